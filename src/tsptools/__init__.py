@@ -1,0 +1,1 @@
+"""Unix-style tools for the travelling salesman problem."""

@@ -1,0 +1,1 @@
+"""Instances, solutions and records: plain data, no I/O."""

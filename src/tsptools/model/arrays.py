@@ -1,0 +1,15 @@
+"""The array types that cross module borders, and the limits on their size."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Cities = NDArray[np.int32]
+"""City numbers, counted from 0."""
+
+Floats = NDArray[np.float64]
+
+MAX_POINTS = 20_000_000
+MAX_MATRIX_SIDE = 25_000
+
+MAX_MAGNITUDE = 1e290
+"""No coordinate or cost is larger, so that every length is a finite double."""

@@ -1,0 +1,121 @@
+"""The one interface between a method and everything that runs it.
+
+A solver is a frozen dataclass whose fields are its parameters, called with a task. `apply` does
+the rest: it turns a record into a task, and the solution into the next record.
+"""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from typing import Any, ClassVar, Protocol
+
+from tsptools._native.stop import StopRule
+from tsptools.model.arrays import Cities
+from tsptools.model.instance import Instance
+from tsptools.model.record import Record, ScoredEdges, with_tour
+from tsptools.model.solution import Solution
+from tsptools.model.tours import oriented, tour_fault
+from tsptools.version import VERSION
+
+Report = Callable[[float], None]
+
+
+def ignore(length: float) -> None:
+    """The report of a task that nobody watches."""
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """All that a solver may see of a record: never its optimum or reference tour."""
+
+    instance: Instance
+    stop: StopRule
+    """The clock. Without a time limit, a solver also stops by its own count of work done."""
+    tour: Cities | None = None
+    """A valid tour to start from."""
+    edges: ScoredEdges | None = None
+    seed: int = 0
+    threads: int = 1
+    report: Report = ignore
+    """Takes the best length so far, as often as is cheap; it feeds progress and traces."""
+
+
+class Solver(Protocol):
+    """A method with its parameters."""
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+    tool: ClassVar[str]
+    method: ClassVar[str]
+
+    def __call__(self, task: Task) -> Solution:
+        """A valid tour, also if the stop rule ends the search early; else a DataError."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options that all solvers share."""
+
+    time_limit: float | None = None
+    seed: int = 0
+    threads: int = 1
+    restart: bool = False
+    trace: bool = False
+
+
+def apply(
+    solver: Solver,
+    record: Record,
+    settings: Settings,
+    within: StopRule | None = None,
+    watch: Report = ignore,
+) -> Record:
+    """Solves a record. The clock starts here; interrupting ``within`` ends the search early."""
+    instance = record.instance
+    stop = StopRule(settings.time_limit, within)
+    given = None if settings.restart else record.tour
+    if given is not None and tour_fault(instance, given):
+        given = None
+    trace: list[list[float]] = []
+
+    def report(length: float) -> None:
+        watch(length)
+        if settings.trace and (not trace or length < trace[-1][1]):
+            trace.append([round(stop.elapsed(), 6), length])
+
+    task = Task(instance, stop, given, record.edges, settings.seed, settings.threads, report)
+    solution = solver(task)
+    best = solution.tour
+    if given is not None and instance.length(given) < solution.length:
+        best = given
+    solved = with_tour(record, oriented(instance, best))
+
+    step = _step(solver, settings, solution, round(stop.elapsed(), 6))
+    if settings.trace:
+        earlier = [point for point in trace if point[1] >= solution.length]
+        step["trace"] = [*earlier, [step["seconds"], solution.length]]
+    bounds = [bound for bound in (record.lower_bound, solution.lower_bound) if bound is not None]
+    return replace(
+        solved,
+        optimal=solved.optimal or solution.optimal,
+        lower_bound=max(bounds, default=None),
+        steps=(*record.steps, step),
+    )
+
+
+def _step(solver: Solver, settings: Settings, solution: Solution, seconds: float) -> dict[str, Any]:
+    """The entry in a record's history: the solver's own result, and how to get it again."""
+    return {
+        "tool": solver.tool,
+        "method": solver.method,
+        "seed": settings.seed,
+        "seconds": seconds,
+        "length": solution.length,
+        "stopped": solution.stopped,
+        **solution.details,
+        "parameters": {
+            **asdict(solver),
+            "time_limit": settings.time_limit,
+            "threads": settings.threads,
+            "restart": settings.restart,
+        },
+        "version": VERSION,
+    }
