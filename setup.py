@@ -65,6 +65,7 @@ setup(
             "cdivision": True,
             "auto_pickle": False,
             "binding": False,
+            "show_performance_hints": MODE == "release",
         },
     ),
     options={"build": {"build_base": f"build/{MODE}"}, "build_ext": {"parallel": os.cpu_count()}},

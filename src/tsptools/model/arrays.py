@@ -6,6 +6,9 @@ from numpy.typing import NDArray
 Cities = NDArray[np.int32]
 """City numbers, counted from 0."""
 
+Nodes = NDArray[np.int32]
+"""Numbers of the nodes of a graph, which only solvers see."""
+
 Floats = NDArray[np.float64]
 
 MAX_POINTS = 20_000_000

@@ -1,0 +1,149 @@
+"""Builds a first cycle from edges: disjoint paths grow together until few are left.
+
+The paths start as the graph's fixed edges. An edge is taken if it joins the ends of two different
+paths, which each end knows in O(1).
+"""
+
+cimport cython
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+from .graph cimport NONE
+from .neighbours cimport Neighbour, Neighbours
+from .rng cimport Rng, random_below, shuffle
+from .stop cimport StopRule
+
+import numpy as np
+
+cdef int SKIP_ONE_IN = 8  # Passing over the nearest makes starts more varied, and longer.
+
+
+@cython.final
+cdef class Fragments:
+    def __init__(self, Graph graph):
+        self.graph = graph
+        self.count = graph.n
+        self.arena = Arena()
+        self.pieces = <Piece*>self.arena.take(graph.n, sizeof(Piece))
+        cdef int a, b, k
+        cdef int refused = 0
+        with nogil:
+            for a in range(graph.n):
+                self.pieces[a].link[0] = self.pieces[a].link[1] = NONE
+                self.pieces[a].far_end = a
+            for a in range(graph.n):
+                for k in range(2):
+                    b = graph.nodes[a].fixed[k]
+                    if b > a and not self.join(a, b):
+                        refused += 1
+        self.cyclic = refused > 0 and self.count > 1
+
+    cdef bint join(self, int a, int b) noexcept nogil:
+        cdef Piece* u = &self.pieces[a]
+        cdef Piece* v = &self.pieces[b]
+        if u.link[1] != NONE or v.link[1] != NONE or u.far_end == b or a == b:
+            return False
+        u.link[u.link[0] != NONE] = b
+        v.link[v.link[0] != NONE] = a
+        cdef int first = u.far_end, last = v.far_end
+        self.pieces[first].far_end = last
+        self.pieces[last].far_end = first
+        self.count -= 1
+        return True
+
+    def add(self, const int[::1] a, const int[::1] b):
+        """Takes each of these edges that fits, in the order given."""
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(a.shape[0]):
+                self.join(a[i], b[i])
+
+    def add_cheapest(self, Neighbours neighbours, const int[::1] nodes, StopRule stop):
+        """Greedy matching on the candidates of a subgraph, whose node i is nodes[i] here."""
+        keys_array = np.empty(<Py_ssize_t>nodes.shape[0] * neighbours.width, np.uint64)
+        cdef uint64_t[::1] keys = keys_array
+        cdef Py_ssize_t i, count = 0
+        cdef int a, k
+        with nogil:
+            for a in range(nodes.shape[0]):
+                for k in range(neighbours.width):
+                    if neighbours.of(a)[k].node == NONE:
+                        break
+                    keys[count] = sort_key(neighbours.of(a)[k].cost, a * neighbours.width + k)
+                    count += 1
+        if stop.reached():
+            return
+        keys_array[:count].sort()
+        with nogil:
+            for i in range(count):
+                if i % 4096 == 0 and stop.reached():
+                    break
+                a = <unsigned>keys[i] // neighbours.width
+                k = <unsigned>keys[i] % neighbours.width
+                if self.pieces[nodes[a]].link[1] == NONE:
+                    self.join(nodes[a], nodes[neighbours.of(a)[k].node])
+
+    def add_at_random(self, Neighbours neighbours, uint64_t seed):
+        """Nodes take their cheapest free candidate in a random order, twice over.
+
+        Each seed gives another set of mostly short edges, in O(n).
+        """
+        cdef Rng rng = Rng(seed)
+        cdef int[::1] turns = np.arange(self.graph.n, dtype=np.int32)
+        cdef const Neighbour* candidate
+        cdef int _, i, a
+        with nogil:
+            shuffle(&rng, &turns[0], self.graph.n)
+            for _ in range(2):
+                for i in range(self.graph.n):
+                    a = turns[i]
+                    if self.pieces[a].link[1] != NONE:
+                        continue
+                    candidate = neighbours.of(a)
+                    if candidate.node != NONE and random_below(&rng, SKIP_ONE_IN) == 0:
+                        candidate += 1
+                    while candidate.node != NONE and not self.join(a, candidate.node):
+                        candidate += 1
+
+    def ends(self):
+        """The nodes that can take another edge."""
+        result = np.empty(2 * self.count, np.int32)
+        cdef int[::1] ends = result
+        cdef int a, count = 0
+        for a in range(self.graph.n):
+            if self.pieces[a].link[1] == NONE:
+                ends[count] = a
+                count += 1
+        return result[:count]
+
+    def cycle(self):
+        """Strings the paths together by node number, entering each at its cheaper end.
+
+        Nodes are numbered along a space-filling curve or a tour, so the joins are fair ones.
+        """
+        result = np.empty(self.graph.n, np.int32)
+        cdef int[::1] cycle = result
+        cdef int a, node, far, before, last = NONE, count = 0
+        with nogil:
+            for a in range(self.graph.n):
+                node = a
+                far = self.pieces[a].far_end
+                if self.pieces[a].link[1] != NONE or far < a:
+                    continue
+                if far != a and last != NONE:
+                    if self.graph.cost(last, far) < self.graph.cost(last, a):
+                        node = far
+                before = NONE
+                while node != NONE:
+                    cycle[count] = last = node
+                    count += 1
+                    node = self.pieces[last].link[self.pieces[last].link[0] == before]
+                    before = last
+        return result
+
+
+cdef inline uint64_t sort_key(float cost, unsigned index) noexcept nogil:
+    """The cost above the index: the bits of a positive float sort as it does."""
+    cdef unsigned bits
+    memcpy(&bits, &cost, sizeof(bits))
+    return <uint64_t>bits << 32 | index

@@ -1,0 +1,69 @@
+cimport cython
+from libc.math cimport sqrt
+from libc.stdint cimport int64_t
+
+from .arena cimport Arena
+from .distance cimport CEILING, Formula, Point
+
+ctypedef int64_t cost_t
+
+cpdef enum:
+    NONE = -1  # In place of a node.
+    HUB = -1  # In place of a city: the node that joins the two ends of a path.
+    FIXED = -1  # The cost of an edge that no move may remove. All other costs are 0 or more.
+
+cpdef enum:
+    BOTH  # The one node of a city in a symmetric problem.
+    ARRIVAL
+    DEPARTURE
+
+
+# All that the common case reads, in half a cache line.
+cdef struct Node:
+    Point at
+    int fixed[2]  # The other ends of its fixed edges, or NONE.
+
+
+cdef struct Role:
+    int city
+    int side  # BOTH, ARRIVAL or DEPARTURE.
+    double potential  # Taken off every matrix entry that touches the node.
+
+
+# Turns a length v into the cost max(v * coarse, min(v * fine, plateau)), at most `largest`.
+# The two scales differ only for a matrix with entries too far apart for 64 bits.
+cdef struct Pricing:
+    double coarse, fine, plateau
+    cost_t largest
+    cost_t forbidden  # More than any tour without a forbidden edge.
+    cost_t impossible  # Between two arrivals or two departures.
+
+
+@cython.final
+cdef class Graph:
+    cdef readonly int n
+    cdef readonly Formula formula
+    cdef readonly Pricing pricing
+    cdef Node* nodes
+    cdef Role* roles
+    cdef const double[:, ::1] matrix  # The instance's own, shared by all its subgraphs.
+    cdef bint plain  # Every edge that is not fixed costs its rounded straight line.
+    cdef Arena arena
+
+    cdef Graph blank(self, int n)
+    cdef cost_t general_cost(self, int a, int b) noexcept nogil
+
+    cdef inline cost_t cost(self, int a, int b) noexcept nogil:
+        cdef const Node* u = &self.nodes[a]
+        cdef const Node* v = &self.nodes[b]
+        if u.fixed[0] == b or u.fixed[1] == b:
+            return FIXED
+        if not self.plain:
+            return self.general_cost(a, b)
+        cdef double dx = u.at.x - v.at.x
+        cdef double dy = u.at.y - v.at.y
+        cdef double dz = u.at.z - v.at.z
+        cdef double length = sqrt(dx * dx + dy * dy + dz * dz)
+        if self.formula == CEILING:
+            return <cost_t>length + (<cost_t>length < length)
+        return <cost_t>(length + 0.5)

@@ -1,0 +1,144 @@
+"""The one problem that kernels solve: a shortest cycle on symmetric, whole-number costs.
+
+solvers/reduction.py brings every instance into this form. Whole numbers make each gain exact, so
+no search can go round in circles on rounding errors. Costs are computed when asked for: the graph
+takes O(n) memory beside the instance's own matrix, if it has one.
+
+A kernel owes the graph one thing: it never removes an edge whose cost is FIXED.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+
+from .distance cimport LOOKUP, ROUNDED, distance
+
+import numpy as np
+
+
+@cython.final
+cdef class Graph:
+    def __cinit__(self):
+        self.arena = Arena()
+
+    @staticmethod
+    def of_points(Formula formula, const double[:, ::1] points, bint hub, Pricing pricing):
+        """A node for each point, and one more after them if there is a hub."""
+        cdef Graph graph = Graph()
+        graph.formula = formula
+        graph.pricing = pricing
+        graph.matrix = None
+        graph = graph.blank(points.shape[0] + hub)
+        graph.plain = formula in (ROUNDED, CEILING) and not hub
+        cdef int a
+        for a in range(points.shape[0]):
+            graph.nodes[a].at = Point(points[a, 0], points[a, 1], points[a, 2])
+            graph.roles[a].city = a
+        if hub:
+            graph.nodes[graph.n - 1].at = graph.nodes[0].at
+            graph.roles[graph.n - 1].city = HUB
+        return graph
+
+    @staticmethod
+    def of_matrix(
+        const double[:, ::1] matrix,
+        const int[::1] cities,
+        const int[::1] sides,
+        const double[::1] potentials,
+        Pricing pricing,
+    ):
+        """A node for each entry of `cities`, with its side and potential."""
+        cdef Graph graph = Graph()
+        graph.formula = LOOKUP
+        graph.pricing = pricing
+        graph.matrix = matrix
+        graph = graph.blank(cities.shape[0])
+        cdef int a
+        for a in range(graph.n):
+            graph.roles[a] = Role(cities[a], sides[a], potentials[a])
+        return graph
+
+    cdef Graph blank(self, int n):
+        """A graph that prices edges as this one does, with n nodes yet to be described."""
+        cdef Graph graph = Graph()
+        graph.n = n
+        graph.formula = self.formula
+        graph.pricing = self.pricing
+        graph.matrix = self.matrix
+        graph.nodes = <Node*>graph.arena.take(n, sizeof(Node))
+        graph.roles = <Role*>graph.arena.take(n, sizeof(Role))
+        cdef int a
+        for a in range(n):
+            graph.nodes[a].fixed[0] = graph.nodes[a].fixed[1] = NONE
+        return graph
+
+    cdef cost_t general_cost(self, int a, int b) noexcept nogil:
+        cdef const Role* u = &self.roles[a]
+        cdef const Role* v = &self.roles[b]
+        cdef const Pricing* pricing = &self.pricing
+        cdef double length
+        if u.side == v.side != BOTH:
+            return pricing.impossible
+        if u.city == HUB or v.city == HUB:
+            return 0
+        if self.formula != LOOKUP:
+            length = distance(self.formula, &self.nodes[a].at, &self.nodes[b].at)
+            return <cost_t>(length * pricing.coarse + 0.5)
+        if u.city == v.city:
+            return 0
+        if u.side == ARRIVAL:
+            u, v = v, u
+        length = self.matrix[u.city, v.city]
+        if length == INFINITY:
+            return pricing.forbidden
+        length = max(0.0, length - u.potential - v.potential)
+        length = max(length * pricing.coarse, min(length * pricing.fine, pricing.plateau))
+        return <cost_t>(min(length, <double>pricing.largest) + 0.5)
+
+    def select(self, const int[::1] nodes):
+        """The subgraph whose node i is nodes[i], with the fixed edges that lie within it."""
+        cdef Graph graph = self.blank(nodes.shape[0])
+        cdef int[::1] renamed = np.zeros(self.n, np.int32)  # The new number plus 1; 0 is outside.
+        cdef bint has_hub = False
+        cdef int a, k, other
+        with nogil:
+            for a in range(graph.n):
+                renamed[nodes[a]] = a + 1
+            for a in range(graph.n):
+                graph.nodes[a].at = self.nodes[nodes[a]].at
+                graph.roles[a] = self.roles[nodes[a]]
+                has_hub |= graph.roles[a].city == HUB
+                for k in range(2):
+                    other = self.nodes[nodes[a]].fixed[k]
+                    if other != NONE:
+                        graph.nodes[a].fixed[k] = renamed[other] - 1
+        graph.plain = self.formula in (ROUNDED, CEILING) and not has_hub
+        return graph
+
+    def fix(self, const int[::1] a, const int[::1] b):
+        """Fixes the edges from a[i] to b[i]. No node may end up with more than two."""
+        cdef int i
+        for i in range(a.shape[0]):
+            attach(&self.nodes[a[i]], b[i])
+            attach(&self.nodes[b[i]], a[i])
+
+    def costs(self, const int[::1] a, const int[::1] b):
+        result = np.empty(a.shape[0], np.int64)
+        cdef cost_t[::1] costs = result
+        cdef int i
+        with nogil:
+            for i in range(a.shape[0]):
+                costs[i] = self.cost(a[i], b[i])
+        return result
+
+    def cycle_cost(self, const int[::1] cycle):
+        cdef cost_t total = self.cost(cycle[self.n - 1], cycle[0])
+        cdef int i
+        with nogil:
+            for i in range(1, self.n):
+                total += self.cost(cycle[i - 1], cycle[i])
+        return total
+
+
+cdef void attach(Node* node, int other) noexcept:
+    if node.fixed[0] != other and node.fixed[1] != other:
+        node.fixed[node.fixed[0] != NONE] = other

@@ -1,0 +1,359 @@
+"""Variable-depth local search, after Lin and Kernighan, "An Effective Heuristic Algorithm for the
+Traveling-Salesman Problem", chained by kicks as in Martin, Otto and Felten, "Large-Step Markov
+Chains for the Traveling Salesman Problem".
+
+A move removes an edge (t1, t2) and goes on in steps. Each step tries every sequential 2-opt and
+3-opt exchange on the candidate lists, Or-opt's moves of a path among them, while the gain so far
+stays positive. The first exchange that shortens the tour ends the move. If there is none, the one
+with the most gain before closing is made on trial, and its closing edge is the next (t1, t2).
+Every flip goes into a journal, so that undoing a move or a kick costs what making it did.
+"""
+
+cimport cython
+from libc.stdint cimport uint64_t
+
+from .graph cimport FIXED, NONE, cost_t
+from .neighbours cimport Neighbour
+from .rng cimport random_below
+from .stop cimport StopRule
+from .tour cimport FORWARD, Visit
+
+cdef enum:
+    MOST_STEPS = 50
+    JOURNAL_SIZE = 16384  # A kick's repair is cut short before it fills this.
+    FLIPS_A_MOVE = 3 * MOST_STEPS
+    WORK_A_TRY = 12  # The work of weighing one t5,
+    WORK_A_FLIP = 50  # and of one flip.
+    WORK_A_POLL = 100000  # Between two looks at the clock.
+    WALK = 10  # Steps between the edges of a kick. Wider kicks take longer to repair.
+
+
+cdef enum Shape:
+    TWO_OPT  # t1 t2 .. t4 t3
+    TWO_FLIPS  # The same, then another 2-opt move from t4.
+    SWAP  # t1 t2 .. t5 t6 .. t3 t4: the two paths change places.
+    TURN_BOTH  # t1 t2 .. t6 t5 .. t3 t4: each of the two is reversed.
+
+
+cdef struct Step:
+    Shape shape
+    int t3, t4, t5, t6
+    cost_t gain  # Removed less added, without the closing edge.
+
+
+# The steps of the move under way: no later step removes an edge that these added.
+cdef struct Chain:
+    cost_t start  # The tour's cost before the move.
+    int length
+    int added[2 * MOST_STEPS][2]
+
+
+@cython.final
+cdef class LinKernighan:
+    """Improves a cycle of at least five nodes. At first every node is waiting to be tried."""
+
+    def __init__(self, Neighbours neighbours, const int[::1] cycle, int depth, uint64_t seed):
+        self.graph = neighbours.graph
+        self.neighbours = neighbours
+        self.tour = Tour(self.graph, cycle)
+        self.depth = min(depth, MOST_STEPS)
+        self.rng = Rng(seed)
+        self.arena = Arena()
+        self.queue = self.arena.ints(self.graph.n)
+        self.queued = <unsigned char*>self.arena.take(self.graph.n, 1)
+        self.journal = <Flip*>self.arena.take(JOURNAL_SIZE, sizeof(Flip))
+        cdef int a
+        for a in range(self.graph.n):
+            wake(self, a)
+
+    def descend(self, int64_t work, StopRule stop):
+        """Makes improving moves, for at most about that much work. True if none is left."""
+        cdef int64_t limit = self.work + work
+        cdef int64_t poll = 0
+        with nogil:
+            while self.waiting and self.work < limit:
+                if self.work >= poll:
+                    poll = self.work + WORK_A_POLL
+                    if stop.reached():
+                        break
+                improve_next(self)
+                self.flips = 0
+        return self.waiting == 0
+
+    def iterate(self, int64_t work, StopRule stop):
+        """Kicks and repairs for about that much work, keeping each result that is no longer."""
+        cdef int64_t limit = self.work + work
+        cdef int64_t poll = 0
+        cdef cost_t before
+        with nogil:
+            while self.work < limit:
+                if self.work >= poll:
+                    poll = self.work + WORK_A_POLL
+                    if stop.reached():
+                        break
+                before = self.tour.cost
+                kick(self)
+                while self.waiting and self.flips < JOURNAL_SIZE - FLIPS_A_MOVE:
+                    improve_next(self)
+                if self.tour.cost > before:
+                    undo(self, 0)
+                self.flips = 0
+
+
+cdef inline void wake(LinKernighan search, int a) noexcept nogil:
+    cdef int tail = search.head + search.waiting
+    if not search.queued[a]:
+        search.queued[a] = True
+        search.queue[tail if tail < search.graph.n else tail - search.graph.n] = a
+        search.waiting += 1
+
+
+cdef void wake_since(LinKernighan search, int mark) noexcept nogil:
+    cdef int i
+    for i in range(mark, search.flips):
+        wake(search, search.journal[i].t1)
+        wake(search, search.journal[i].t2)
+        wake(search, search.journal[i].t3)
+        wake(search, search.journal[i].t4)
+
+
+cdef inline void flip(LinKernighan search, int t1, int t2, int t3, int t4) noexcept nogil:
+    if t2 != t4 and t1 != t3:
+        search.tour.exchange(t1, t2, t3, t4)
+        search.journal[search.flips] = Flip(t1, t2, t3, t4)
+        search.flips += 1
+        search.work += WORK_A_FLIP
+
+
+cdef void undo(LinKernighan search, int mark) noexcept nogil:
+    cdef const Flip* done
+    while search.flips > mark:
+        search.flips -= 1
+        done = &search.journal[search.flips]
+        search.tour.exchange(done.t1, done.t4, done.t3, done.t2)
+        search.work += WORK_A_FLIP
+
+
+cdef void improve_next(LinKernighan search) noexcept nogil:
+    """Looks for an improving move from either edge of the first waiting node."""
+    cdef int t1 = search.queue[search.head]
+    cdef Visit edges = search.tour.visits[t1]
+    cdef int mark = search.flips
+    cdef int longer = edges.cost[1] > edges.cost[0]
+    search.head = search.head + 1 if search.head + 1 < search.graph.n else 0
+    search.waiting -= 1
+    search.queued[t1] = False
+    search.work += WORK_A_TRY
+    if move(search, t1, edges.link[longer], edges.cost[longer]):
+        wake_since(search, mark)
+    elif move(search, t1, edges.link[1 - longer], edges.cost[1 - longer]):
+        wake_since(search, mark)
+
+
+cdef bint move(LinKernighan search, int t1, int t2, cost_t gain) noexcept nogil:
+    """Shortens the tour by a move that starts by removing (t1, t2), or leaves it as it is."""
+    cdef int mark = search.flips
+    cdef Chain chain
+    cdef Step step = Step(TWO_OPT, NONE, NONE, NONE, NONE, 0)
+    cdef int level
+    chain.length = 0
+    chain.start = search.tour.cost
+    for level in range(search.depth):
+        if best_step(search, t1, t2, gain, &chain, &step):
+            make(search, t1, t2, &step)
+            assert search.tour.cost == chain.start - step.gain + search.graph.cost(step.t6, t1)
+            return True
+        if step.t6 == NONE or level == search.depth - 1:
+            break
+        make(search, t1, t2, &step)
+        remember(&chain, t2, step.t3)
+        remember(&chain, step.t4, step.t5)
+        t2 = step.t6
+        gain = step.gain
+    undo(search, mark)
+    return False
+
+
+cdef bint best_step(
+    LinKernighan search, int t1, int t2, cost_t gain, const Chain* chain, Step* best
+) noexcept nogil:
+    """Finds a step that closes with a gain (True), else the best one to go on from, if any."""
+    cdef int ahead = search.tour.step(t1, FORWARD) == t2
+    cdef const Neighbour* third = search.neighbours.of(t2)
+    cdef const Visit* visit
+    cdef int t3, t4, side, k
+    cdef cost_t gain2
+    best.t6 = NONE
+    best.gain = 0
+    while third.cost < gain:
+        t3 = third.node
+        visit = &search.tour.visits[t3]
+        if not search.tour.adjacent(t2, t3):
+            for k in range(2):
+                side = search.tour.side(t3, ahead ^ k ^ 1)
+                t4 = visit.link[side]
+                if visit.cost[side] == FIXED or was_added(chain, t3, t4):
+                    continue
+                gain2 = gain - third.cost + visit.cost[side]
+                if k == 0 and closes(search, t4, t1, gain2):
+                    best[0] = Step(TWO_OPT, t3, t4, t4, t4, gain2)
+                    return True
+                if third_exchange(search, t1, t2, t3, t4, ahead, k == 0, gain2, chain, best):
+                    return True
+        third += 1
+    return False
+
+
+cdef inline bint third_exchange(
+    LinKernighan search,
+    int t1,
+    int t2,
+    int t3,
+    int t4,
+    int ahead,
+    bint closable,
+    cost_t gain,
+    const Chain* chain,
+    Step* best,
+) noexcept nogil:
+    """Tries each t5 and t6. Unless `closable`, the path from t2 to t3 has become a cycle of its
+    own, which (t5, t6) must open."""
+    cdef const Neighbour* fifth = search.neighbours.of(t4)
+    cdef int start = search.tour.position(t2 if ahead else t3)
+    cdef unsigned span = search.tour.position(t3 if ahead else t2) - start
+    cdef int t5
+    cdef bint inside
+    cdef Step step
+    step.t3 = t3
+    step.t4 = t4
+    while fifth.cost < gain:
+        t5 = step.t5 = fifth.node
+        step.gain = gain - fifth.cost
+        fifth += 1
+        search.work += WORK_A_TRY
+        if search.tour.adjacent(t4, t5) or t5 == t1:
+            continue
+        inside = <unsigned>(search.tour.position(t5) - start) <= span
+        if closable:
+            step.shape = TWO_FLIPS
+            if weigh(search, t1, step, ahead if inside else 1 - ahead, chain, best):
+                return True
+        elif inside:
+            step.shape = SWAP
+            if weigh(search, t1, step, ahead, chain, best):
+                return True
+            step.shape = TURN_BOTH
+            if t5 != t2 and weigh(search, t1, step, 1 - ahead, chain, best):
+                return True
+    return False
+
+
+cdef inline bint weigh(
+    LinKernighan search, int t1, Step step, int direction, const Chain* chain, Step* best
+) noexcept nogil:
+    """Completes a step by the t6 in that direction from t5. True if it closes with a gain."""
+    cdef int side = search.tour.side(step.t5, direction)
+    cdef cost_t removed = search.tour.visits[step.t5].cost[side]
+    if removed == FIXED:
+        return False
+    step.t6 = search.tour.visits[step.t5].link[side]
+    step.gain += removed
+    if closes(search, step.t6, t1, step.gain):
+        best[0] = step
+        return True
+    if step.gain > best.gain and step.gain > search.neighbours.of(step.t6).cost:
+        if not was_added(chain, step.t5, step.t6):
+            best[0] = step
+    return False
+
+
+cdef inline bint closes(LinKernighan search, int last, int t1, cost_t gain) noexcept nogil:
+    return search.graph.cost(last, t1) < gain
+
+
+cdef inline void remember(Chain* chain, int a, int b) noexcept nogil:
+    chain.added[chain.length][0] = min(a, b)
+    chain.added[chain.length][1] = max(a, b)
+    chain.length += 1
+
+
+cdef inline bint was_added(const Chain* chain, int a, int b) noexcept nogil:
+    cdef int low = min(a, b), high = max(a, b)
+    cdef bint found = False
+    cdef int i
+    for i in range(chain.length):
+        found |= (chain.added[i][0] == low) & (chain.added[i][1] == high)
+    return found
+
+
+cdef void make(LinKernighan search, int t1, int t2, const Step* step) noexcept nogil:
+    cdef int t3 = step.t3, t4 = step.t4, t5 = step.t5, t6 = step.t6
+    if step.shape == TWO_OPT:
+        flip(search, t1, t2, t3, t4)
+    elif step.shape == TWO_FLIPS:
+        flip(search, t1, t2, t3, t4)
+        flip(search, t1, t4, t5, t6)
+    elif step.shape == TURN_BOTH:
+        flip(search, t1, t2, t5, t6)
+        flip(search, t2, t5, t4, t3)
+    else:
+        flip(search, t1, t2, t4, t3)
+        flip(search, t1, t3, t5, t6)
+        flip(search, t3, t5, t4, t2)
+
+
+cdef void kick(LinKernighan search) noexcept nogil:
+    """A double bridge on four edges near one another: A B C D becomes A D C B.
+
+    No sequential move undoes it, and no path changes direction.
+    """
+    cdef int[4] a, b
+    cdef int k
+    search.work += 4 * WALK * WORK_A_TRY
+    if not choose_edges(search, a):
+        return
+    for k in range(4):
+        b[k] = search.tour.step(a[k], FORWARD)
+    flip(search, a[0], b[0], b[3], a[3])
+    flip(search, a[0], a[3], a[2], b[2])
+    flip(search, a[3], a[2], a[1], b[1])
+    flip(search, a[2], a[1], b[3], b[0])
+    for k in range(4):
+        wake(search, a[k])
+        wake(search, b[k])
+
+
+cdef bint choose_edges(LinKernighan search, int* tails) noexcept nogil:
+    """Four nodes in tour order whose forward edges may go, found by one random walk."""
+    cdef int a = random_below(&search.rng, search.graph.n)
+    cdef int count = 0, k, _
+    for _ in range(12):
+        if search.tour.cost_from(a, FORWARD) == FIXED:
+            a = search.tour.step(a, FORWARD)
+        if search.tour.cost_from(a, FORWARD) != FIXED and is_new(a, tails, count):
+            k = count
+            while k > 0 and search.tour.position(tails[k - 1]) > search.tour.position(a):
+                tails[k] = tails[k - 1]
+                k -= 1
+            tails[k] = a
+            count += 1
+            if count == 4:
+                return True
+        a = wander(search, a)
+    return False
+
+
+cdef inline bint is_new(int a, const int* nodes, int count) noexcept nogil:
+    cdef int k
+    for k in range(count):
+        if nodes[k] == a:
+            return False
+    return True
+
+
+cdef inline int wander(LinKernighan search, int a) noexcept nogil:
+    cdef int _, b
+    for _ in range(WALK):
+        b = search.neighbours.of(a)[random_below(&search.rng, search.neighbours.width)].node
+        a = search.tour.step(a, FORWARD) if b == NONE else b
+    return a

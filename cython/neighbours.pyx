@@ -1,0 +1,121 @@
+"""Candidate lists: for each node, the few edges that a search tries to add, with their costs."""
+
+cimport cython
+from libc.stdint cimport INT64_MAX
+
+from .distance cimport LOOKUP
+from .graph cimport FIXED, HUB, NONE
+from .stop cimport StopRule
+
+import numpy as np
+
+from .kdtree import KdTree
+
+SECTOR_SLOTS = 8
+
+
+@cython.final
+cdef class Neighbours:
+    """Row a of `table` proposes nodes for a, in any order and with NONE for none.
+
+    Repeats, fixed edges and impossible ones are dropped, and the `width` cheapest are kept.
+    """
+
+    def __init__(self, Graph graph, const int[:, ::1] table, int width, StopRule stop):
+        self.graph = graph
+        self.width = width
+        self.arena = Arena()
+        self.rows = <Neighbour*>self.arena.take(graph.n, (width + 1) * sizeof(Neighbour))
+        cdef Neighbour* row
+        cdef bint stopped = False
+        cdef int a, k
+        with nogil:
+            for a in range(graph.n):
+                row = <Neighbour*>self.of(a)
+                if a % 1024 == 1023:
+                    stopped = stop.reached()
+                clear(row, 0 if stopped else width)
+                for k in range(0 if stopped else table.shape[1]):
+                    if table[a, k] != NONE and not listed(row, table[a, k]):
+                        offer(graph, a, table[a, k], row, width)
+
+    def table(self):
+        """A row for each node, cheapest first, padded with NONE."""
+        result = np.full((self.graph.n, self.width), NONE, np.int32)
+        cdef int[:, ::1] table = result
+        cdef int a, k
+        for a in range(self.graph.n):
+            for k in range(self.width):
+                if self.of(a)[k].node == NONE:
+                    break
+                table[a, k] = self.of(a)[k].node
+        return result
+
+
+def nearby(Graph graph, int nearest, StopRule stop, *, bint sectors=False):
+    """A table for `Neighbours`: the nearest nodes of each, and those of its sectors if asked.
+
+    A hub is as near as can be to every node, so it comes on top of that count. The search takes
+    O(n log n) for points and O(n^2) for a matrix, which has no sectors.
+    """
+    sectors = sectors and graph.formula != LOOKUP
+    result = np.full((graph.n, nearest + SECTOR_SLOTS * sectors + 1), NONE, np.int32)
+    if graph.formula == LOOKUP:
+        scan_all(graph, result, nearest, stop)
+    else:
+        KdTree(graph, stop).fill(result, nearest, stop)
+    propose_hubs(graph, result)
+    return result
+
+
+cdef scan_all(Graph graph, int[:, ::1] table, int nearest, StopRule stop):
+    """Each node scans from its own number on, so that ties do not all go to the same few."""
+    cdef Arena arena = Arena()
+    cdef Neighbour* row = <Neighbour*>arena.take(nearest + 1, sizeof(Neighbour))
+    cdef int a, b, k
+    with nogil:
+        for a in range(graph.n):
+            if stop.reached():
+                break
+            clear(row, nearest)
+            for k in range(a + 1, a + graph.n):
+                b = k if k < graph.n else k - graph.n
+                if graph.roles[b].city != HUB:
+                    offer(graph, a, b, row, nearest)
+            for k in range(nearest):
+                table[a, k] = row[k].node
+
+
+cdef propose_hubs(Graph graph, int[:, ::1] table):
+    """Puts the hub into the last column, unless fixed edges have left no room at it."""
+    cdef int hub, a
+    for hub in range(graph.n):
+        if graph.roles[hub].city != HUB:
+            continue
+        if graph.nodes[hub].fixed[0] == NONE or graph.nodes[hub].fixed[1] == NONE:
+            for a in range(graph.n):
+                if a != hub and graph.cost(a, hub) == 0:
+                    table[a, table.shape[1] - 1] = hub
+
+
+cdef inline void clear(Neighbour* row, int width) noexcept nogil:
+    cdef int k
+    for k in range(width + 1):
+        row[k] = Neighbour(INT64_MAX, NONE)
+
+
+cdef inline bint listed(const Neighbour* row, int b) noexcept nogil:
+    while row.node != NONE and row.node != b:
+        row += 1
+    return row.node == b
+
+
+cdef inline void offer(Graph graph, int a, int b, Neighbour* row, int width) noexcept nogil:
+    cdef cost_t cost = graph.cost(a, b)
+    cdef int k = width - 1
+    if cost >= row[k].cost or cost == FIXED or cost == graph.pricing.impossible or a == b:
+        return
+    while k > 0 and row[k - 1].cost > cost:
+        row[k] = row[k - 1]
+        k -= 1
+    row[k] = Neighbour(cost, b)

@@ -1,0 +1,3 @@
+from tsptools.model.arrays import Cities, Floats
+
+def shortest_cycle(lengths: Floats, partners: Cities) -> Cities | None: ...
