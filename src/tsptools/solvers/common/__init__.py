@@ -1,0 +1,1 @@
+"""What lies beneath the solvers: constraints, whole-number costs and first tours."""

@@ -1,0 +1,32 @@
+"""First cycles, from the greedy rule: take the cheapest edge that fits, again and again."""
+
+import numpy as np
+
+from tsptools._native.fragments import Fragments
+from tsptools._native.neighbours import Neighbours, nearby
+from tsptools._native.stop import StopRule
+from tsptools.model.arrays import Nodes
+
+_NEAREST_ENDS = 5  # Each end is offered this many others in a round. More make rounds fewer.
+
+
+def greedy_cycle(neighbours: Neighbours, stop: StopRule) -> Nodes:
+    fragments = Fragments(neighbours.graph)
+    fragments.add_cheapest(neighbours, np.arange(neighbours.graph.n, dtype=np.int32), stop)
+    return completed(fragments, stop)
+
+
+def completed(fragments: Fragments, stop: StopRule) -> Nodes:
+    """Joins paths in rounds, each on the nearest of the ends that are left.
+
+    A cycle comes back at once when stopped, however poor.
+    """
+    while fragments.count > 2 and not stop.reason():
+        before = fragments.count
+        ends = fragments.ends()
+        graph = fragments.graph.select(ends)
+        table = nearby(graph, _NEAREST_ENDS, stop)
+        fragments.add_cheapest(Neighbours(graph, table, table.shape[1], stop), ends, stop)
+        if fragments.count > 0.9 * before:  # Ties can make every end want the same few.
+            break
+    return fragments.cycle()

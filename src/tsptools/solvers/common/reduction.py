@@ -1,0 +1,157 @@
+"""Brings every instance into the one form that kernels solve, and their cycles back.
+
+- A path is a cycle through one more node, the hub, which is at no distance from any city. Fixed
+  edges tie it to the start and the end.
+- In an asymmetric problem a city is two nodes, arrival and departure, joined by a fixed edge, after
+  Jonker and Volgenant, "Transforming Asymmetric into Symmetric Traveling Salesman Problems".
+- A forbidden edge costs more than any cycle without one.
+- Points are numbered along a space-filling curve, so that neighbours are close in memory too.
+"""
+
+import numpy as np
+
+from tsptools._native.distance import embed
+from tsptools._native.fragments import Fragments
+from tsptools._native.graph import ARRIVAL, BOTH, DEPARTURE, HUB, NONE, Graph
+from tsptools._native.layout import first_twins, hilbert_order
+from tsptools._native.stop import StopRule
+from tsptools.model.arrays import Cities, Floats, Nodes
+from tsptools.model.errors import NoTourError
+from tsptools.model.instance import Instance
+from tsptools.model.metrics import METRICS
+from tsptools.model.record import ScoredEdges
+from tsptools.model.tours import oriented
+from tsptools.solvers.common import feasibility, pricing
+
+_FEWEST_NODES = 8  # Twins are not merged below this, which leaves room for any move.
+
+
+class Reduction:
+    """An instance of three cities or more as a graph. Raises NoTourError on a quick proof.
+
+    With ``merge_twins``, cities in the same place share a node and are visited together. That can
+    cost a unit where distances are rounded, so it is not for proofs.
+    """
+
+    def __init__(self, instance: Instance, stop: StopRule, *, merge_twins: bool = False) -> None:
+        self.instance = instance
+        self._twins = np.empty((0, 2), np.int32)  # A city without a node, and the one it follows.
+        fixed = feasibility.fixed_edges(instance)
+        if instance.metric == "matrix":
+            assert instance.matrix is not None
+            self.graph = self._from_matrix(instance.matrix, stop)
+        else:
+            assert instance.coords is not None
+            self.graph = self._from_points(instance.coords, merge_twins)
+        self._fix(fixed)
+
+    def cycle(self, tour: Cities) -> Nodes:
+        """The cycle that stands for a valid tour."""
+        if len(self._twins):
+            tour = tour[self._cities[self._arrivals[tour]] == tour]
+        if self.instance.open:
+            tour = np.append(tour, np.int32(HUB))
+        if self.instance.symmetric:
+            return self._arrivals[tour]
+        return np.column_stack([self._arrivals[tour], self._departures[tour]]).ravel()
+
+    def tour(self, cycle: Nodes) -> Cities:
+        """The tour that a cycle stands for. Raises NoTourError if it has a forbidden edge."""
+        if not self.allows(cycle):
+            raise NoTourError(
+                "none found: every tour tried has a forbidden edge, but another may exist; "
+                "allow more time"
+            )
+        tour = self._cities[cycle]
+        if not self.instance.symmetric:
+            arriving = cycle == self._arrivals[tour]
+            forward = arriving[0] == (tour[0] == tour[1])
+            tour = tour[arriving][:: 1 if forward else -1]
+        if self.instance.open:
+            tour = np.roll(tour, -int(tour.argmin()))[1:]
+        if len(self._twins):
+            places = np.empty(self.instance.n, np.int32)
+            places[tour] = np.arange(len(tour))
+            tour = np.insert(tour, places[self._twins[:, 1]] + 1, self._twins[:, 0])
+        return oriented(self.instance, tour)
+
+    def allows(self, cycle: Nodes) -> bool:
+        """Whether a cycle has no forbidden edge."""
+        if self.instance.metric != "matrix":
+            return True
+        dearest = self.graph.costs(cycle, np.roll(cycle, 1)).max()
+        return bool(dearest < self.graph.pricing["forbidden"])
+
+    def nodes(self, pairs: Cities) -> tuple[Nodes, Nodes]:
+        """The two ends in the graph of each edge between cities."""
+        return self._departures[pairs[:, 0]], self._arrivals[pairs[:, 1]]
+
+    def favourites(self, edges: ScoredEdges, count: int) -> Nodes:
+        """A table for `Neighbours`: each node's best scored edges, best first."""
+        a, b = self.nodes(edges.pairs)
+        nodes, others = np.concatenate([a, b]), np.concatenate([b, a])
+        order = np.argsort(-np.tile(edges.scores, 2), kind="stable")
+        keys = nodes.astype(np.int64) * self.graph.n + others
+        order = order[np.sort(np.unique(keys[order], return_index=True)[1])]
+        order = order[np.argsort(nodes[order], kind="stable")]
+        nodes, others = nodes[order], others[order]
+        ranks = np.arange(len(nodes)) - np.searchsorted(nodes, nodes)
+        kept = ranks < count
+        table = np.full((self.graph.n, count), NONE, np.int32)
+        table[nodes[kept], ranks[kept]] = others[kept]
+        return table
+
+    def _from_points(self, coords: Floats, merge_twins: bool) -> Graph:
+        metric = METRICS[self.instance.metric]
+        points = embed(metric.formula, coords)
+        cities = hilbert_order(points)
+        points = points.take(cities, axis=0)
+        if merge_twins:
+            firsts = first_twins(points, self._constrained()[cities])
+            kept = firsts == np.arange(len(cities))
+            if not kept.all():
+                kept[np.flatnonzero(~kept)[: max(0, _FEWEST_NODES - kept.sum())]] = True
+                self._twins = np.column_stack([cities[~kept], cities[firsts[~kept]]])
+                cities, points = cities[kept], points[kept]
+        self._number(cities)
+        self._arrivals[self._twins[:, 0]] = self._arrivals[self._twins[:, 1]]
+        return pricing.graph_of_points(points, metric, hub=self.instance.open)
+
+    def _from_matrix(self, matrix: Floats, stop: StopRule) -> Graph:
+        found = pricing.survey(matrix, stop)
+        if found.forbidding:
+            feasibility.check_allowed_edges(self.instance, matrix, stop)
+        self._number(np.arange(self.instance.n, dtype=np.int32))
+        sides = [BOTH] if self.instance.symmetric else [ARRIVAL, DEPARTURE]
+        pattern = np.tile(np.array(sides, np.int32), len(self._cities) // len(sides))
+        return pricing.graph_of_matrix(matrix, found, self._cities, pattern)
+
+    def _number(self, cities: Cities) -> None:
+        """Gives nodes to these cities in turn, then to the hub, whose index HUB is the last."""
+        if self.instance.open:
+            cities = np.append(cities, np.int32(HUB))
+        each = 1 if self.instance.symmetric else 2
+        self._cities = cities if each == 1 else np.repeat(cities, each)
+        self._arrivals = np.empty(self.instance.n + 1, np.int32)
+        self._arrivals[cities] = np.arange(0, each * len(cities), each, dtype=np.int32)
+        self._departures = self._arrivals if each == 1 else self._arrivals + 1
+
+    def _constrained(self) -> Cities:
+        """1 for each city that has to stay itself."""
+        marks = np.zeros(self.instance.n, np.int32)
+        marks[self.instance.fixed_edges] = 1
+        marks[[city for city in (self.instance.start, self.instance.end) if city is not None]] = 1
+        return marks
+
+    def _fix(self, edges: Cities) -> None:
+        instance = self.instance
+        if not instance.symmetric:
+            arrivals = np.arange(0, self.graph.n, 2, dtype=np.int32)
+            self.graph.fix(arrivals, arrivals + 1)
+        if instance.open:
+            ties = [tie for tie in ((HUB, instance.start), (instance.end, HUB)) if None not in tie]
+            self.graph.fix(*self.nodes(np.array(ties, np.int32).reshape(-1, 2)))
+        if len(edges):
+            self.graph.fix(*self.nodes(edges))
+            if Fragments(self.graph).cyclic:
+                raise feasibility.impossible("the fixed edges end it before it has all cities")
