@@ -30,7 +30,7 @@ def check_size(n: int, *, matrix: bool) -> None:
 
 
 def points(values: ArrayLike, metric: str) -> Floats:
-    array = _table(values, "coords", matrix=False)
+    array = table(values, "coords", matrix=False)
     dimensions = METRICS[metric].dimensions
     if array.shape[1] not in dimensions:
         wanted = " or ".join(map(str, dimensions))
@@ -43,7 +43,7 @@ def points(values: ArrayLike, metric: str) -> Floats:
 
 
 def square_matrix(values: ArrayLike) -> Floats:
-    array = _table(values, "matrix", matrix=True)
+    array = table(values, "matrix", matrix=True)
     n, columns = array.shape
     if n != columns:
         raise DataError(f"the matrix is not square: {n} rows of {columns}")
@@ -111,7 +111,7 @@ def edges(values: ArrayLike, n: int) -> Cities:
     return pairs
 
 
-def _table(values: ArrayLike, field: str, *, matrix: bool) -> Floats:
+def table(values: ArrayLike, field: str, *, matrix: bool) -> Floats:
     """Rows of numbers as a read-only array, sharing the caller's memory where it can."""
     try:
         given = np.asarray(values)

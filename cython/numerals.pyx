@@ -1,0 +1,84 @@
+"""Reads lines of blank-separated numbers, in one pass and to the nearest double.
+
+A numeral of up to 15 digits and a power of ten up to 10^22 are both exact doubles, so one
+division rounds correctly (Clinger, "How to Read Floating Point Numbers Accurately"). All other
+numerals go to Python's own conversion, which no locale can change.
+"""
+
+from cpython.conversion cimport PyOS_string_to_double
+from libc.stdint cimport int64_t
+
+import numpy as np
+
+cdef enum:
+    EXACT_DIGITS = 15
+
+
+cdef inline bint is_blank(char c) noexcept:
+    return c == c" " or c == c"\t" or c == c"\v" or c == c"\f"
+
+
+cdef inline const char* short_numeral(const char* text, double* value) noexcept:
+    """Reads a plain decimal of few digits, and returns its end; NULL for anything else."""
+    cdef bint negative = text[0] == c"-"
+    cdef bint fraction = False
+    cdef int digits = 0
+    cdef int64_t mantissa = 0
+    cdef double divisor = 1
+    text += negative
+    while digits <= EXACT_DIGITS:
+        if c"0" <= text[0] <= c"9":
+            mantissa = 10 * mantissa + (text[0] - c"0")
+            digits += 1
+            if fraction:
+                divisor *= 10
+        elif text[0] == c"." and not fraction:
+            fraction = True
+        elif digits and (is_blank(text[0]) or text[0] == c"\n"):
+            value[0] = -(mantissa / divisor) if negative else mantissa / divisor
+            return text
+        else:
+            break
+        text += 1
+    return NULL
+
+
+cdef const char* any_numeral(const char* text, double* value) noexcept:
+    """Reads whatever `float` would, and returns its end; NULL if the word is no number."""
+    cdef char* end = NULL
+    try:
+        value[0] = PyOS_string_to_double(text, &end, NULL)
+    except ValueError:
+        return NULL
+    return end if is_blank(end[0]) or end[0] == c"\n" else NULL
+
+
+def read_lines(bytes text):
+    """Reads up to the first line that holds anything but numbers, or has no line feed.
+
+    Returns the numbers, how many stand on each line, and the bytes that those lines take.
+    """
+    cdef Py_ssize_t size = text.rfind(b"\n") + 1
+    all_values = np.empty(size // 2 + 1)
+    all_widths = np.empty(text.count(b"\n"), dtype=np.int32)
+    cdef double[::1] values = all_values
+    cdef int[::1] widths = all_widths
+    cdef const char* start = text
+    cdef const char* at = start
+    cdef const char* end
+    cdef Py_ssize_t lines = 0, count = 0, width = 0, used = 0
+    while at != NULL and used < size:
+        if is_blank(at[0]):
+            at += 1
+        elif at[0] == c"\n":
+            at += 1
+            used = at - start
+            widths[lines] = width
+            lines += 1
+            count += width
+            width = 0
+        else:
+            end = short_numeral(at, &values[count + width])
+            at = end if end != NULL else any_numeral(at, &values[count + width])
+            width += 1
+    return all_values[:count], all_widths[:lines], used

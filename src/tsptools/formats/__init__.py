@@ -1,0 +1,1 @@
+"""Reading and writing records: a module a format, the sniffer, the stream reader and writer."""

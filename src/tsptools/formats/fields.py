@@ -1,0 +1,192 @@
+"""Between a record and its JSON fields, in which cities count from 1."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from tsptools.formats.numbers import is_whole, json_length
+from tsptools.formats.text import excerpt
+from tsptools.model import validation
+from tsptools.model.arrays import Cities, Floats
+from tsptools.model.errors import DataError, Source
+from tsptools.model.instance import Instance
+from tsptools.model.record import SCHEMA, Record, ScoredEdges
+
+_LARGEST_CITY = 2**31 - 2
+
+
+def to_fields(record: Record) -> dict[str, Any]:
+    """The fields to write, in order. Tables of numbers stay arrays."""
+    instance = record.instance
+    known = {
+        "schema": SCHEMA,
+        "name": instance.name,
+        "metric": instance.metric,
+        "coords": instance.coords,
+        "matrix": instance.matrix,
+        "labels": instance.labels,
+        "display": record.display,
+        "open": instance.open or None,
+        "start": _from_one(instance.start),
+        "end": _from_one(instance.end),
+        "fixed_edges": instance.fixed_edges + 1 if len(instance.fixed_edges) else None,
+        "tour": _from_one(record.tour),
+        "length": json_length(instance, record.length),
+        "optimal": bool(record.optimal) or None,
+        "optimum": json_length(instance, record.optimum),
+        "lower_bound": json_length(instance, record.lower_bound),
+        "reference_tour": _from_one(record.reference_tour),
+        "edges": None if record.edges is None else _edge_rows(record.edges),
+        "steps": [_step(instance, step) for step in record.steps] or None,
+    }
+    fields = {key: value for key, value in known.items() if value is not None}
+    return fields | {key: value for key, value in record.extra.items() if key not in known}
+
+
+def from_fields(fields: dict[str, Any], name: str = "", source: Source | None = None) -> Record:
+    """The record for a parsed object, which is used up. A known field that is null is absent."""
+    schema = _number(fields, "schema")
+    if schema is not None and schema != SCHEMA:
+        advice = ": upgrade tsptools" if schema > SCHEMA else ""
+        raise DataError(f"the record has schema {schema:g}; this version reads {SCHEMA}{advice}")
+    instance = _instance(fields, name)
+    return Record(
+        instance,
+        tour=_cities(fields, "tour"),
+        length=_number(fields, "length"),
+        edges=_scored_edges(fields, instance.n),
+        optimum=_number(fields, "optimum"),
+        lower_bound=_number(fields, "lower_bound"),
+        optimal=_flag(fields, "optimal"),
+        reference_tour=_cities(fields, "reference_tour"),
+        steps=_steps(fields),
+        display=_display(fields, instance.n),
+        extra=fields,
+        source=source,
+    )
+
+
+def city_numbers(values: Any, what: str, first: int = 1) -> Cities:
+    """Whole numbers counted from ``first`` as cities counted from 0, whether they exist or not."""
+    array = _array(values, what)
+    wrong = ~(np.abs(array) < _LARGEST_CITY) | (array != np.rint(array))
+    if wrong.any():
+        raise DataError(f"{what} has {array[wrong][0]:g}, which is not a city's number")
+    return (array - first).astype(np.int32)
+
+
+def _from_one(cities: Any) -> Any:
+    return None if cities is None else np.add(cities, 1)
+
+
+def _edge_rows(edges: ScoredEdges) -> list[tuple[int, int, float]]:
+    origins, destinations = (edges.pairs + 1).reshape(-1, 2).T.tolist()
+    return list(zip(origins, destinations, edges.scores.tolist(), strict=True))
+
+
+def _step(instance: Instance, step: Mapping[str, Any]) -> dict[str, Any]:
+    length = step.get("length")
+    if isinstance(length, float):
+        return {**step, "length": json_length(instance, length)}
+    return dict(step)
+
+
+def _instance(fields: dict[str, Any], default_name: str) -> Instance:
+    coords, matrix = fields.pop("coords", None), fields.pop("matrix", None)
+    if coords is None and matrix is None:
+        has = f"; its fields are {excerpt(', '.join(fields))}" if fields else ""
+        raise DataError(f"a record needs coords or a matrix{has}")
+    name = _typed(fields, "name", (str, int, float), "text")
+    labels = _typed(fields, "labels", (list,), "a list of names")
+    if labels and not set(map(type, labels)) <= {str, int, float}:
+        raise DataError("labels must be a list of names")
+    fixed_edges = _typed(fields, "fixed_edges", (list,), "a list of pairs of cities")
+    return Instance(
+        coords,
+        matrix=matrix,
+        metric=_typed(fields, "metric", (str,), "text"),
+        name=default_name if name is None else str(name),
+        labels=labels,
+        open=_flag(fields, "open"),
+        start=_city(fields, "start"),
+        end=_city(fields, "end"),
+        fixed_edges=city_numbers(fixed_edges, "fixed_edges") if fixed_edges else (),
+    )
+
+
+def _typed(fields: dict[str, Any], key: str, types: tuple[type, ...], wanted: str) -> Any:
+    value = fields.pop(key, None)
+    if value is not None and type(value) not in types:
+        raise DataError(f"{key} must be {wanted}, not {excerpt(str(value))}")
+    return value
+
+
+def _flag(fields: dict[str, Any], key: str) -> bool:
+    # pandas turns a column of true and null into 1.0 and null.
+    value = fields.pop(key, None)
+    if value not in (None, False, True):
+        raise DataError(f"{key} must be true or false, not {excerpt(str(value))}")
+    return bool(value)
+
+
+def _number(fields: dict[str, Any], key: str) -> float | None:
+    value = _typed(fields, key, (int, float), "a number")
+    try:
+        return float(value) if value is not None and math.isfinite(value) else None
+    except OverflowError:
+        raise DataError(f"{key} is too large") from None
+
+
+def _city(fields: dict[str, Any], key: str) -> int | None:
+    value = _typed(fields, key, (int, float), "a city's number")
+    if value is not None and not is_whole(value):
+        raise DataError(f"{key} must be a city's number, not {excerpt(str(value))}")
+    return None if value is None else int(value) - 1
+
+
+def _cities(fields: dict[str, Any], key: str) -> Cities | None:
+    values = _typed(fields, key, (list,), "a list of city numbers")
+    cities = None if values is None else city_numbers(values, key)
+    if cities is not None and cities.ndim != 1:
+        raise DataError(f"{key} must be a flat list of city numbers")
+    return cities
+
+
+def _array(values: Any, what: str) -> Floats:
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind in "iuf":
+            return array.astype(np.float64, copy=False)
+    except ValueError:
+        pass
+    raise DataError(f"{what} must hold only numbers, in rows of one length")
+
+
+def _scored_edges(fields: dict[str, Any], n: int) -> ScoredEdges | None:
+    values = _typed(fields, "edges", (list,), "a list of [from, to, score]")
+    if values is None:
+        return None
+    rows = _array(values, "edges") if values else np.empty((0, 3))
+    if rows.shape[1:] != (3,) or not np.isfinite(rows).all():
+        raise DataError("edges must be a list of [from, to, score], with finite scores")
+    pairs = validation.cities(city_numbers(rows[:, :2], "edges"), n, "a scored edge")
+    return ScoredEdges(pairs, rows[:, 2].copy())
+
+
+def _steps(fields: dict[str, Any]) -> tuple[Mapping[str, Any], ...]:
+    steps = tuple(_typed(fields, "steps", (list,), "a list of objects") or ())
+    if not all(isinstance(step, dict) for step in steps):
+        raise DataError("steps must be a list of objects")
+    return steps
+
+
+def _display(fields: dict[str, Any], n: int) -> Floats | None:
+    values = fields.pop("display", None)
+    if values is None:
+        return None
+    positions = _array(values, "display")
+    if positions.shape not in ((n, 2), (n, 3)):
+        raise DataError(f"display must give a position for each of the {n} cities")
+    return validation.points(positions, "euclidean")

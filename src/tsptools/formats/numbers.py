@@ -1,0 +1,46 @@
+"""Numbers as they are written: whole ones without a point, the others to the last digit."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tsptools.model.arrays import Floats
+from tsptools.model.instance import Instance
+from tsptools.model.metrics import METRICS
+
+_EXACT_INTEGERS = 2.0**53
+_BLOCK_CELLS = 1 << 16
+
+
+def json_length(instance: Instance, length: float | None) -> float | int | None:
+    """A length as a JSON value: an integer where the metric gives those, None if not finite."""
+    if length is None or not abs(length) < np.inf:
+        return None
+    integral = METRICS[instance.metric].rounded or instance.metric == "matrix"
+    return int(length) if integral and is_whole(length) else float(length)
+
+
+def is_whole(value: float) -> bool:
+    return abs(value) <= _EXACT_INTEGERS and value == int(value)
+
+
+def numeral(value: float) -> str:
+    """The shortest text that reads back as the same double."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def all_whole(array: Floats) -> bool:
+    """Whether integers can stand for all of the array's finite numbers."""
+    return all(
+        (~np.isfinite(rows) | ((rows == np.rint(rows)) & (np.abs(rows) <= _EXACT_INTEGERS))).all()
+        for _, rows in blocks(array)
+    )
+
+
+def blocks(array: NDArray[Any]) -> Iterator[tuple[int, NDArray[Any]]]:
+    """The array a few rows at a time, each with its first row's index, to keep copies small."""
+    rows = 1 + _BLOCK_CELLS // max(1, array[:1].size)
+    for first in range(0, len(array), rows):
+        yield first, array[first : first + rows]

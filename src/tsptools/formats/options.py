@@ -1,0 +1,22 @@
+"""What the user says about the input, beyond what it says itself."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from tsptools.model.record import Record, with_instance
+
+
+class Options(NamedTuple):
+    metric: str | None = None
+    """A key of METRICS that overrides the input's own."""
+    columns: Sequence[str] = ()
+    """Where a spreadsheet has its coordinates and labels."""
+
+    def remeasured(self, record: Record) -> Record:
+        """The record under the user's metric, without the fields that this makes untrue."""
+        if self.metric in (None, record.instance.metric):
+            return record
+        changed = with_instance(record, record.instance.replace(metric=self.metric))
+        # An invalid tour stays too, for evaluation to report.
+        return replace(changed, tour=record.tour)

@@ -1,0 +1,82 @@
+"""Reads a stream of records in any format."""
+
+from collections.abc import Iterator, Sequence
+from importlib import import_module
+
+from tsptools.formats.options import Options
+from tsptools.formats.rounding import rounding_swamps
+from tsptools.formats.sniff import sniff
+from tsptools.formats.stream import File, Stream, open_stream
+from tsptools.model.errors import DataError, Source
+from tsptools.model.metrics import metric_name
+from tsptools.model.record import Record
+
+# Each module has `scan(stream, options)`, and is imported only when its format turns up.
+_PARSERS = {"json": "json_in", "tsplib": "tsplib_in", "csv": "csv_in", "ml4co": "ml4co"}
+
+INPUT_FORMATS = tuple(_PARSERS)
+
+
+def read(
+    source: File,
+    *,
+    format: str | None = None,
+    metric: str | None = None,
+    columns: str | Sequence[str] | None = None,
+) -> Iterator[Record]:
+    """The records in a file, each as soon as it has arrived.
+
+    Args:
+        source: A path, ``-`` for standard input, or an open binary file; gzipped or not.
+        format: ``json``, ``tsplib``, ``csv`` or ``ml4co``. By default the content tells.
+        metric: Measures distances this way, whatever the file says.
+        columns: A spreadsheet's coordinates, by name or from 1: ``"east,north"``, ``"2,3"``, or
+            with roles, ``"lat=3,lon=2,label=Town"``.
+
+    Raises:
+        DataError: At the first bad record, with the file, the line and the cause.
+    """
+    for item in scan(source, format=format, metric=metric, columns=columns):
+        if isinstance(item, DataError):
+            raise item
+        yield item
+
+
+def scan(
+    source: File,
+    *,
+    format: str | None = None,
+    metric: str | None = None,
+    columns: str | Sequence[str] | None = None,
+) -> Iterator[Record | DataError]:
+    """As `read`, but yields an error in place of each bad record and goes on where it can."""
+    if format is not None and format not in _PARSERS:
+        raise ValueError(f"unknown format {format!r}; use one of {', '.join(_PARSERS)}")
+    options = Options(
+        metric and metric_name(metric),
+        columns.split(",") if isinstance(columns, str) else columns or (),
+    )
+    with open_stream(source) as stream:
+        try:
+            yield from _scan(stream, format, options)
+        except DataError as error:
+            yield error
+
+
+def _scan(stream: Stream, format: str | None, options: Options) -> Iterator[Record | DataError]:
+    format = format or sniff(stream)
+    if format is None:
+        raise DataError("the input is empty: there are no cities", Source(stream.name))
+    parser = import_module(f"tsptools.formats.{_PARSERS[format]}")
+    for item in parser.scan(stream, options):
+        # A record that has passed a solver has been warned of, earlier in the pipeline.
+        unseen = isinstance(item, Record) and (options.metric or not item.steps)
+        if unseen and rounding_swamps(item.instance):
+            stream.warn(
+                f"{item.instance.metric} rounds to whole numbers, which swamps the distances "
+                "between these points: use --metric euclidean",
+                item.source.line,
+            )
+        yield item
+        if stream.failed:
+            return

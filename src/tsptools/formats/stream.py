@@ -1,0 +1,171 @@
+"""An input as parsers see it: lines and numbers, counted, and fetched only when asked for."""
+
+import io
+import re
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from os import PathLike, fspath
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tsptools.formats import limits
+from tsptools.formats.text import CHUNK_BYTES, decode_line, plain_chunks
+from tsptools.model.arrays import Floats
+from tsptools.model.errors import DataError, DataWarning, Source
+
+File = str | PathLike[str] | IO[bytes]
+"""A path, ``-`` for standard input or output, or an open binary file."""
+
+BOM = b"\xef\xbb\xbf"
+
+# Byte-order marks and DOS end-of-file marks stand between files that were joined.
+_BLANK = re.compile(rb"(?:[\s\x1a]++|\xef\xbb\xbf)*+")
+
+
+class Numbers(NamedTuple):
+    """A run of lines that hold only numbers."""
+
+    values: Floats
+    widths: NDArray[np.int32]
+    """How many numbers stand on each line, blank lines included."""
+    first_line: int
+
+    def line_of(self, index: int) -> int:
+        """The line on which ``values[index]`` stands."""
+        return self.first_line + int(np.searchsorted(np.cumsum(self.widths), index, side="right"))
+
+
+class Stream:
+    """Plain text (see `plain_chunks`) from a file, which is never asked for more than is needed."""
+
+    def __init__(self, file: IO[Any], name: str) -> None:
+        self.name = name
+        self.line = 1
+        """The number of the line that comes next."""
+        self.buffer = bytearray()
+        """What has been fetched and not yet taken."""
+        self.failed = False
+        """The bytes themselves are at fault, so there is no reading on."""
+        self._chunks = plain_chunks(_chunks(file))
+        self._warned: set[str] = set()
+
+    @cached_property
+    def stem(self) -> str:
+        """The name for records that bring none."""
+        path = Path(self.name.strip("<>"))
+        return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+
+    def error(self, cause: str, line: int | None = None) -> DataError:
+        return DataError(cause, Source(self.name, line or self.line))
+
+    def warn(self, cause: str, line: int | None = None) -> None:
+        """Warns once for each cause, however long the stream."""
+        if cause not in self._warned:
+            self._warned.add(cause)
+            warnings.warn(f"{Source(self.name, line)}: {cause}", DataWarning, stacklevel=2)
+
+    def decode(self, text: bytes, line: int | None = None) -> str:
+        """Text in which letters matter, so that a guess at its encoding deserves a warning."""
+        try:
+            return text.decode()
+        except UnicodeDecodeError:
+            self.warn("read as Windows-1252; if names look wrong, save the file as UTF-8", line)
+            return decode_line(text)
+
+    def fetch(self) -> bool:
+        """Waits for more text; False at the end of the input."""
+        try:
+            chunk = next(self._chunks, b"")
+        except DataError as error:
+            raise self.fail(error.cause) from None
+        self.buffer += chunk
+        return bool(chunk)
+
+    def fail(self, cause: str) -> DataError:
+        """An error after which nothing more can be read."""
+        self.failed = True
+        return self.error(cause, self.line + self.buffer.count(b"\n"))
+
+    def take(self, size: int) -> bytes:
+        with memoryview(self.buffer) as view:
+            text = bytes(view[:size])
+        self.drop(size)
+        return text
+
+    def drop(self, size: int) -> None:
+        self.line += self.buffer.count(b"\n", 0, size)
+        del self.buffer[:size]
+
+    def skip_blank(self) -> bool:
+        """Moves to the next character that is not blank; False if there is none."""
+        while True:
+            blank = _BLANK.match(self.buffer)
+            self.drop(blank.end() if blank else 0)
+            if self.buffer and not BOM.startswith(self.buffer[: len(BOM)]):
+                return True
+            if not self.fetch():
+                return bool(self.buffer)
+
+    def line_end(self, start: int = 0) -> int:
+        """Fetches the whole line that begins at ``start`` in the buffer, and returns its end."""
+        searched = start
+        while (end := self.buffer.find(b"\n", searched)) < 0:
+            searched = len(self.buffer)
+            if searched - start > limits.MAX_LINE_BYTES:
+                raise self.fail(f"the line is over the limit of {limits.MAX_LINE_BYTES:,} bytes")
+            if not self.fetch():
+                return searched
+        return end + 1
+
+    def peek_line(self) -> bytes:
+        return bytes(self.buffer[: self.line_end()])
+
+    def take_line(self) -> bytes:
+        """The next line with its line feed; empty at the end of the input."""
+        return self.take(self.line_end())
+
+    def take_numbers(self, most: int) -> Numbers:
+        """Takes lines while they hold only numbers, stopping soon after there are over ``most``."""
+        from tsptools._native.numerals import read_lines
+
+        first_line = self.line
+        values, widths = bytearray(), bytearray()  # These grow in place, unlike arrays.
+        window = 1 << 10  # Starts small, so that a short section costs little in a long buffer.
+        while len(values) <= 8 * most and (end := self.line_end()):
+            end = max(end, self.buffer.rfind(b"\n", 0, window) + 1)
+            window = min(4 * window, CHUNK_BYTES)
+            text = bytes(self.buffer[:end])
+            new_values, new_widths, used = read_lines(text.removesuffix(b"\n") + b"\n")
+            values += new_values.data
+            widths += new_widths.data
+            self.drop(used)
+            if used < end:
+                break
+        return Numbers(np.frombuffer(values), np.frombuffer(widths, np.int32), first_line)
+
+
+@contextmanager
+def open_stream(source: File) -> Iterator[Stream]:
+    if source == "-":
+        # Unbuffered, so that a thread waiting here holds no lock that would hinder Python's exit.
+        yield Stream(getattr(sys.stdin.buffer, "raw", sys.stdin.buffer), "<stdin>")
+    elif isinstance(source, str | PathLike):
+        with Path(source).open("rb", buffering=0) as file:
+            yield Stream(file, fspath(source))
+    else:
+        name = getattr(source, "name", None)
+        yield Stream(source, name if isinstance(name, str) else "<input>")
+
+
+def _chunks(file: IO[Any]) -> Iterator[bytes]:
+    """Whatever the file has ready, without waiting for a chunk to fill."""
+    if isinstance(file, io.TextIOBase):
+        return (line.encode(errors="replace") for line in file)
+    read = getattr(file, "read1", file.read)
+    return iter(lambda: read(CHUNK_BYTES), b"")

@@ -1,0 +1,118 @@
+"""Tour files: TSPLIB's and LKH's, Concorde's, and bare lists of cities."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from tsptools.formats.fields import city_numbers
+from tsptools.formats.numbers import blocks, numeral
+from tsptools.formats.stream import File, Stream, open_stream
+from tsptools.formats.text import excerpt
+from tsptools.formats.tsplib_out import header
+from tsptools.formats.tsplib_sections import first_non_number
+from tsptools.model.arrays import MAX_POINTS, Cities, Floats
+from tsptools.model.errors import DataError, Source
+from tsptools.model.record import Record
+from tsptools.model.tours import permutation_fault, tour_fault
+
+_PUNCTUATION = re.compile(rb"->|[][(),;]")
+_SECTION = re.compile(rb"TOUR_SECTION[ \t]*:?", re.IGNORECASE)
+
+
+def read_tour(path: File, n: int) -> Cities:
+    """The first tour in a file, counted from 0, for an instance of ``n`` cities.
+
+    The file may count from 0 or 1 and may repeat the first city. A tour that misses or doubles a
+    city is returned as it stands, for `tour_fault` to name the city.
+    """
+    with open_stream(path) as stream:
+        try:
+            stream.skip_blank()
+            if stream.buffer.startswith(b"{"):
+                return _from_record(stream)
+            bare = not stream.buffer[:1].isalpha()
+            if not bare:
+                _skip_header(stream)
+            values, first_width = _numbers(stream)
+            cities = city_numbers(
+                _without_counts(values, first_width, n) if bare else values, "the tour", 0
+            )
+        except DataError as error:
+            raise DataError(error.cause, error.source or Source(stream.name)) from None
+    if len(cities) > 1 and cities[0] == cities[-1]:
+        cities = cities[:-1]
+    return cities if (cities == 0).any() else cities - 1
+
+
+def pieces(record: Record) -> Iterator[bytes]:
+    """A TSPLIB tour file."""
+    instance, tour = record.instance, record.tour
+    if tour is None:
+        raise DataError("the record has no tour to write: solve it first")
+    if fault := permutation_fault(instance.n, tour):
+        raise DataError(f"the tour is invalid: {fault}")
+    notes = [] if tour_fault(instance, tour) else [f"Length = {numeral(instance.length(tour))}"]
+    if instance.open:
+        notes.append("an open path, without the way back")
+    yield header(instance, "TOUR", notes) + b"TOUR_SECTION\n"
+    for _, cities in blocks(tour + 1):
+        yield "".join(f"{city}\n" for city in cities.tolist()).encode()
+    yield b"-1\nEOF\n"
+
+
+def _from_record(stream: Stream) -> Cities:
+    from tsptools.formats.json_in import take_record
+
+    tour = take_record(stream).tour
+    if tour is None:
+        raise DataError("the record has no tour")
+    return tour
+
+
+def _skip_header(stream: Stream) -> None:
+    while stream.skip_blank():
+        if section := _SECTION.match(stream.peek_line()):
+            stream.drop(section.end())
+            return
+        stream.take_line()
+    raise DataError("this is no tour: expected city numbers, or a TOUR_SECTION")
+
+
+def _numbers(stream: Stream) -> tuple[Floats, int]:
+    """The numbers up to -1 or EOF, and how many stand on the first line."""
+    from tsptools._native.numerals import read_lines
+
+    values = bytearray()
+    first_width = 0
+    while stream.skip_blank():
+        line = stream.line
+        text = _PUNCTUATION.sub(b" ", stream.take_line()).strip()
+        if text.upper() == b"EOF":
+            break
+        if text.startswith(b"#"):
+            continue
+        row, _, used = read_lines(text + b"\n")
+        if not used:
+            raise stream.error(f"{excerpt(first_non_number(text))} is not a city's number", line)
+        first_width = first_width or len(row)
+        values += row.data
+        values += stream.take_numbers(3 * MAX_POINTS).values.data
+        if len(values) > 8 * (3 * MAX_POINTS + 2):
+            raise stream.error(f"the tour is over the limit of {MAX_POINTS:,} cities")
+    numbers = np.frombuffer(values)
+    ends = np.flatnonzero(numbers == -1)
+    numbers = numbers[: ends[0]] if len(ends) else numbers
+    if not len(numbers):
+        raise DataError("the tour has no cities")
+    return numbers, first_width
+
+
+def _without_counts(values: Floats, first_width: int, n: int) -> Floats:
+    """The cities of Concorde's two layouts, which count from 0; other lists as they are."""
+    rest = values[first_width:]
+    if first_width == 2 and values[0] == values[1] and len(rest) == 3 * values[0]:
+        return rest[::3]  # linkern: "n n", then "from to length" for each edge.
+    counted = first_width == 1 and values[0] in (n, len(rest)) and (rest == 0).any()
+    # One city a line, from 0, may begin with the last city, whose number is also that of the rest.
+    return rest if counted and not (values[0] == n - 1 and len(values) == n) else values

@@ -1,0 +1,117 @@
+"""Writes a stream of records in any format."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+from typing import IO
+
+from tsptools.formats.atomic import atomic_file
+from tsptools.formats.stream import File
+from tsptools.model.errors import DataError
+from tsptools.model.instance import Instance
+from tsptools.model.record import Record
+
+# Each module has `pieces(record)`, which refuses a record before its first piece, and may have
+# OPENING, BETWEEN and CLOSING, the bytes round the records. It is imported only when needed.
+_ENCODERS = {
+    "json": "jsonl",
+    "tsplib": "tsplib_out",
+    "tour": "tours",
+    "csv": "csv_out",
+    "geojson": "geojson",
+    "ml4co": "ml4co",
+}
+_ENDINGS = {f".{name}": name for name in _ENCODERS} | {".tsp": "tsplib", ".atsp": "tsplib"}
+
+OUTPUT_FORMATS = tuple(_ENCODERS)
+
+
+class Writer:
+    """Sends each record on, whole, as soon as it is given. `open_writer` makes one."""
+
+    def __init__(self, file: IO[bytes], format: str, *, gzip: bool = False) -> None:
+        if format not in _ENCODERS:
+            raise ValueError(f"unknown format {format!r}; use one of {', '.join(_ENCODERS)}")
+        self._encoder = import_module(f"tsptools.formats.{_ENCODERS[format]}")
+        self._file = file
+        self._begun = False
+        self._packer = None
+        if gzip:
+            import zlib
+
+            self._packer = zlib.compressobj(wbits=31)
+
+    def write(self, record: Record) -> None:
+        """Raises DataError, with nothing written, if the format cannot hold the record."""
+        encode: Callable[[Record], Iterator[bytes]] = self._encoder.pieces
+        pieces = encode(record)
+        try:
+            first = next(pieces)
+        except DataError as error:
+            raise DataError(error.cause, error.source or record.source) from None
+        self._put(self._frame("BETWEEN" if self._begun else "OPENING") + first)
+        self._begun = True
+        for piece in pieces:
+            self._put(piece)
+        self._file.flush()
+
+    def finish(self) -> None:
+        self._put((b"" if self._begun else self._frame("OPENING")) + self._frame("CLOSING"))
+        if self._packer:
+            self._file.write(self._packer.flush())
+        self._file.flush()
+
+    def _frame(self, part: str) -> bytes:
+        return getattr(self._encoder, part, b"")
+
+    def _put(self, data: bytes) -> None:
+        rest = memoryview(self._packer.compress(data) if self._packer else data)
+        while rest:  # An unbuffered file may take only a part.
+            rest = rest[self._file.write(rest) :]
+
+
+def format_for(path: str | PathLike[str]) -> str:
+    """The format that a file's ending asks for, ``.gz`` aside; ``json`` for any other ending."""
+    return _ENDINGS.get(Path(Path(path).name.lower().removesuffix(".gz")).suffix, "json")
+
+
+@contextmanager
+def open_writer(target: File, format: str | None = None) -> Iterator[Writer]:
+    """A writer to ``target``. A path is replaced only when the block ends without an exception."""
+    with ExitStack() as stack:
+        if target == "-":
+            sys.stdout.flush()
+            writer = Writer(sys.stdout.buffer, format or "json")
+        elif isinstance(target, str | PathLike):
+            file = stack.enter_context(atomic_file(target))
+            gzip = Path(target).suffix.lower() == ".gz"
+            writer = Writer(file, format or format_for(target), gzip=gzip)
+        else:
+            writer = Writer(target, format or "json")
+        yield writer
+        writer.finish()
+
+
+def write(
+    records: Record | Instance | Iterable[Record | Instance],
+    target: File,
+    format: str | None = None,
+) -> None:
+    """Writes one record or instance, or any number of them.
+
+    Args:
+        records: Taken one at a time, so a generator may be endless.
+        target: A path, ``-`` for standard output, or an open binary file. A path is replaced
+            atomically, and gzipped if it ends in ``.gz``.
+        format: ``json``, ``tsplib``, ``tour``, ``csv``, ``geojson`` or ``ml4co``. By default the
+            path's ending tells, and else it is JSON Lines.
+
+    Raises:
+        DataError: If the format cannot hold a record.
+    """
+    with open_writer(target, format) as writer:
+        for item in [records] if isinstance(records, Record | Instance) else records:
+            writer.write(Record(item) if isinstance(item, Instance) else item)
