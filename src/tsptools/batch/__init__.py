@@ -1,0 +1,1 @@
+"""Runs a solver over a stream: jobs, shards, resume, signals, Dask."""

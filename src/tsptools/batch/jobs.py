@@ -1,0 +1,82 @@
+"""The unit of work: one record, solved once."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from tsptools._native.stop import StopRule
+from tsptools.batch.shards import Shard
+from tsptools.model.errors import DataError
+from tsptools.model.record import Record
+from tsptools.solvers.base import Settings, Solver, apply
+
+SEEDS = 2**64
+
+Outcome = Record | Exception | None
+"""None: a signal came before there was anything to show."""
+
+
+@dataclass(eq=False)
+class Job:
+    """A record with the settings of one run, and how far the run has come."""
+
+    number: int
+    """Its place in this process's output, from 0."""
+    record: Record
+    settings: Settings
+    started: float | None = None
+    """When it began to run here, on the monotonic clock."""
+    best: float | None = None
+    """The shortest length so far, while it runs here."""
+
+    @property
+    def size(self) -> int:
+        """Roughly the bytes that it holds."""
+        instance = self.record.instance
+        arrays = (instance.coords, instance.matrix, *(self.record.edges or ()))
+        return sum(array.nbytes for array in arrays if array is not None)
+
+
+Done = Callable[[Job, Outcome], None]
+"""Takes a job's outcome, from any thread."""
+
+
+def plan(
+    items: Iterable[Record | DataError], settings: Settings, shard: Shard, runs: int
+) -> Iterator[Job | DataError]:
+    """The jobs of a shard: each of its records with `runs` seeds in a row.
+
+    Every shard passes on every error, since one that ends the input concerns them all. A bad
+    record keeps its place, so that mending it moves no other.
+    """
+    for position, item in enumerate(items):
+        if isinstance(item, DataError):
+            yield item
+        elif shard.holds(position):
+            for run in range(runs):
+                number = position // shard.total * runs + run
+                seed = (settings.seed + run) % SEEDS
+                yield Job(number, item, replace(settings, seed=seed) if run else settings)
+
+
+def perform(solver: Solver, job: Job, stop: StopRule) -> Outcome:
+    """Solves a job. It never raises: a failure waits for its turn in the output."""
+
+    def watch(length: float) -> None:
+        job.best = length
+
+    if stop.reason():
+        return None
+    job.started = time.monotonic()
+    try:
+        return apply(solver, job.record, job.settings, stop, watch)
+    except DataError as error:
+        if stop.reason():  # "None found" says nothing of a search that was cut short.
+            return None
+        return type(error)(error.cause, error.source or job.record.source)
+    except Exception as error:
+        return error
+
+
+def was_interrupted(result: Record) -> bool:
+    return bool(result.steps[-1]["stopped"] == "interrupted")

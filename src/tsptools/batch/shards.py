@@ -1,0 +1,49 @@
+"""Splitting one stream between processes that do not talk to each other."""
+
+from __future__ import annotations
+
+import os
+from typing import NamedTuple
+
+
+class Shard(NamedTuple):
+    """Every `total`-th record, beginning with the one at `first`, counted from 0."""
+
+    first: int = 0
+    total: int = 1
+
+    def __str__(self) -> str:
+        return f"{self.first}/{self.total}"
+
+    def holds(self, position: int) -> bool:
+        return position % self.total == self.first
+
+
+def parse_shard(text: str) -> Shard:
+    """Reads ``I/N`` or ``auto``; else a ValueError that says why not."""
+    if text == "auto":
+        return _array_task()
+    first, _, total = text.partition("/")
+    if not (first.isdecimal() and total.isdecimal()):
+        raise ValueError(f"{text!r} is neither I/N, such as 0/8, nor auto")
+    if int(first) >= int(total):
+        raise ValueError(f"I counts from 0 and stays below N, so there is no shard {text}")
+    return Shard(int(first), int(total))
+
+
+def _array_task() -> Shard:
+    """Our place in a Slurm job array, which may begin anywhere and have any stride."""
+    try:
+        task, low, high, count = (
+            int(os.environ[f"SLURM_ARRAY_TASK_{name}"]) for name in ("ID", "MIN", "MAX", "COUNT")
+        )
+        step = int(os.environ.get("SLURM_ARRAY_TASK_STEP", 1))
+    except (KeyError, ValueError):
+        raise ValueError("auto needs a Slurm job array (sbatch --array); else give I/N") from None
+    tasks = range(low, high + 1, max(1, step))
+    if len(tasks) != count or task not in tasks:
+        raise ValueError(
+            f"the {count} tasks of this array are not evenly spaced from {low} to {high}: "
+            "give $SLURM_ARRAY_TASK_ID/N"
+        )
+    return Shard(tasks.index(task), count)

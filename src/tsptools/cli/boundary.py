@@ -1,0 +1,91 @@
+"""The one place where exceptions, warnings and signals become messages and exit codes."""
+
+import os
+import signal
+import sys
+import threading
+import warnings
+from importlib import import_module
+from typing import NoReturn
+
+from tsptools.batch.signals import SIGNALS, Signalled, raise_on_signals
+from tsptools.cli import messages
+from tsptools.cli.messages import voice
+
+DONE = 0
+FAILED = 1
+WRONG_USAGE = 2
+_SIGNALLED = 128
+
+
+def run(module: str, program: str) -> NoReturn:
+    """Runs the `command` of a module on the process's arguments, and exits."""
+    voice.program = program
+    try:
+        raise_on_signals()
+        code = _invoke(module, program)
+        sys.stdout.flush()
+    except Signalled as signalled:
+        code = _SIGNALLED + signalled.number
+    except BrokenPipeError:
+        code = DONE
+    except Exception as exception:
+        code = _explain(exception)
+    _leave(code)
+
+
+def _invoke(module: str, program: str) -> int:
+    import click
+
+    from tsptools.model.errors import DataWarning
+
+    warnings.showwarning = lambda message, *where, **more: messages.warn(message)
+    warnings.simplefilter("always", DataWarning)
+    command = import_module(module).command
+    try:
+        with command.make_context(program, sys.argv[1:]) as context:
+            return command.invoke(context) or DONE
+    except click.exceptions.Exit as early:
+        return early.exit_code
+    except click.exceptions.NoArgsIsHelpError as idle:
+        idle.show()
+        return WRONG_USAGE
+    except click.UsageError as misuse:
+        words = " ".join(misuse.format_message().split()).rstrip(".")
+        messages.error(f"{words} (see {voice.program} --help)")
+        return WRONG_USAGE
+    except click.ClickException as failure:
+        messages.error(failure.format_message())
+        return failure.exit_code
+
+
+def _explain(exception: Exception) -> int:
+    from tsptools.model.errors import DataError
+
+    if voice.debug:
+        sys.excepthook(type(exception), exception, exception.__traceback__)
+    match exception:
+        case DataError():
+            messages.error(exception)
+        case OSError(strerror=str(cause), filename=file):
+            messages.error(cause if file is None else f"{file}: {cause}")
+        case MemoryError():
+            messages.error("out of memory")
+        case _:
+            hint = "" if voice.debug else " (--debug shows where)"
+            messages.error(f"internal error: {type(exception).__name__}: {exception}{hint}")
+    return FAILED
+
+
+def _leave(code: int) -> NoReturn:
+    """Exits, without waiting for a thread that still reads or solves, or for a stalled pipe."""
+    for number in SIGNALS:
+        signal.signal(number, signal.SIG_IGN if code > _SIGNALLED else signal.SIG_DFL)
+    messages.clear_status()
+    if code > _SIGNALLED or threading.active_count() > 1:
+        os._exit(code)
+    try:
+        sys.stdout.flush()
+    except OSError:  # Python would try again, and complain.
+        os._exit(code)
+    sys.exit(code)

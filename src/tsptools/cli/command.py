@@ -1,0 +1,124 @@
+"""How a command is declared: options in named groups, and help that ends with examples.
+
+    @tool(examples=["tsp-convert stops.csv --to tsplib"])
+    @option("--flag", is_flag=True, help="An option of its own.")
+    @input_options
+    @output_options
+    def command(flag: bool, source: Input, output: Output) -> None:
+        ...
+
+A command may return an exit code. Otherwise it raises, and `boundary` does the rest.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from functools import wraps
+from typing import Any
+
+import click
+
+from tsptools.cli.messages import voice
+from tsptools.version import VERSION
+
+Body = Callable[..., Any]
+Decorator = Callable[[Body], Body]
+
+_OWN = "Options"
+_GENERAL = "General"
+_HELP_WIDTH = 100
+
+
+class GroupedOption(click.Option):
+    """An option that knows the heading under which the help lists it."""
+
+    def __init__(self, *args: Any, group: str = _OWN, **settings: Any) -> None:
+        super().__init__(*args, **settings)
+        self.group = group
+
+
+class Tool(click.Command):
+    """A command whose help is grouped and ends with examples."""
+
+    def __init__(self, *args: Any, examples: Sequence[str], **settings: Any) -> None:
+        super().__init__(*args, **settings)
+        self.examples = examples
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {_OWN: []}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (row := parameter.get_help_record(ctx)):
+                groups.setdefault(getattr(parameter, "group", _OWN), []).append(row)
+        width = max(len(flags) for rows in groups.values() for flags, _ in rows)
+        for heading, rows in groups.items():
+            if rows:
+                with formatter.section(heading):
+                    formatter.write_dl([(flags.ljust(width), text) for flags, text in rows])
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Examples"):
+            formatter.write("".join(f"  {example}\n" for example in self.examples))
+
+
+def option(*flags: str, group: str = _OWN, **settings: Any) -> Decorator:
+    """`click.option`, listed under a heading."""
+    return click.option(*flags, cls=GroupedOption, group=group, **settings)
+
+
+def bundle(name: str, holder: type[Any], *parameters: Decorator) -> Decorator:
+    """Adds parameters that reach the command as one argument: a dataclass with their names."""
+
+    def decorate(body: Body) -> Body:
+        @wraps(body)
+        def bundled(**values: Any) -> Any:
+            mine = {f.name: values.pop(f.name) for f in fields(holder) if f.name in values}
+            return body(**{name: holder(**mine)}, **values)
+
+        for parameter in reversed(parameters):
+            parameter(bundled)
+        return bundled
+
+    return decorate
+
+
+def tool(*, examples: Sequence[str]) -> Callable[[Body], Tool]:
+    """Makes a function a command, with the options that every command has."""
+
+    def decorate(body: Body) -> Tool:
+        command: Tool = click.command(
+            cls=Tool,
+            examples=examples,
+            add_help_option=False,
+            context_settings={"max_content_width": _HELP_WIDTH},
+        )(body)
+        for add in (
+            _voice_flag("-q", "--quiet", help="No progress and no warnings."),
+            _voice_flag("-v", "--verbose", help="Say what is being done."),
+            _voice_flag("--debug", help="Show a traceback with an error."),
+            version_option(cls=GroupedOption, group=_GENERAL),
+            click.help_option("-h", "--help", cls=GroupedOption, group=_GENERAL),
+        ):
+            add(command)
+        return command
+
+    return decorate
+
+
+def version_option(**settings: Any) -> Callable[[Any], Any]:
+    return click.version_option(VERSION, message="tsptools %(version)s", **settings)
+
+
+def _voice_flag(*flags: str, help: str) -> Decorator:
+    def store(context: click.Context, parameter: click.Parameter, value: bool) -> None:
+        setattr(voice, str(parameter.name), value)
+
+    return option(
+        *flags,
+        group=_GENERAL,
+        is_flag=True,
+        is_eager=True,
+        expose_value=False,
+        callback=store,
+        help=help,
+    )

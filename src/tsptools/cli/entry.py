@@ -1,0 +1,39 @@
+"""Where every script starts. It imports the one command that is run, and nothing before that."""
+
+import os
+from collections.abc import Callable
+
+COMMANDS: dict[str, str] = {}
+"""Each command's job, by the name after ``tsp-``, in the order of the overview."""
+
+_BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+def _start(module: str, program: str) -> None:
+    # BLAS starts a thread a core as NumPy loads. That is slow, and the cores belong to the jobs.
+    for variable in _BLAS_THREADS:
+        os.environ.setdefault(variable, "1")
+
+    from tsptools.cli.boundary import run
+
+    run(module, program)
+
+
+def _script(name: str, job: str) -> Callable[[], None]:
+    COMMANDS[name] = job
+    return lambda: _start(module_of(name), f"tsp-{name}")
+
+
+def module_of(name: str) -> str:
+    return f"tsptools.cli.commands.{name.replace('-', '_')}"
+
+
+def tsptools() -> None:
+    _start("tsptools.cli.overview", "tsptools")
+
+
+tsp_gen = _script("gen", "Make random instances")
+tsp_solve = _script("solve", "Find the best tour in the time given")
+tsp_eval = _script("eval", "Check solutions: lengths, gaps, summaries")
+tsp_render = _script("render", "Draw tours and other pictures")
+tsp_convert = _script("convert", "Change the format and nothing else")

@@ -1,0 +1,126 @@
+"""The options that say what to read, and how to change each problem on the way in."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import click
+
+from tsptools.cli.command import bundle, option
+from tsptools.formats.reader import INPUT_FORMATS, scan
+from tsptools.model.errors import DataError
+from tsptools.model.instance import Instance
+from tsptools.model.metrics import metric_name
+from tsptools.model.record import Record, with_instance
+
+STDIN = "-"
+
+
+@dataclass(frozen=True)
+class Input:
+    """The records that a command was given. Iterate over it; a bad record raises."""
+
+    paths: tuple[str, ...] = ()
+    input_format: str | None = None
+    columns: str | None = None
+    metric: str | None = None
+    open: bool = False
+    start: str | None = None
+    end: str | None = None
+
+    def __post_init__(self) -> None:
+        if not self.paths and (sys.stdin is None or sys.stdin.isatty()):
+            raise click.exceptions.NoArgsIsHelpError(click.get_current_context())
+
+    def __iter__(self) -> Iterator[Record]:
+        for item in self.scan():
+            if isinstance(item, DataError):
+                raise item
+            yield item
+
+    def scan(self) -> Iterator[Record | DataError]:
+        """Each record, or in its place what is wrong with it."""
+        for path in self.paths or (STDIN,):
+            for item in scan(
+                path, format=self.input_format, metric=self.metric, columns=self.columns
+            ):
+                yield item if isinstance(item, DataError) else self._posed(item)
+
+    def _posed(self, record: Record) -> Record | DataError:
+        """The record with the problem that the options ask for."""
+        if not self.open and self.start is None and self.end is None:
+            return record
+        instance = record.instance
+        changes: dict[str, Any] = {"open": self.open or instance.open}
+        try:
+            for role, name in (("start", self.start), ("end", self.end)):
+                if name is not None:
+                    changes[role] = find_city(instance, name, f"--{role}")
+            return with_instance(record, instance.replace(**changes))
+        except DataError as error:
+            return DataError(error.cause, record.source)
+
+
+def find_city(instance: Instance, name: str, flag: str) -> int:
+    """The city that a user means: by its label, else by its number from 1."""
+    labels = instance.labels or ()
+    for fold in (str, lambda text: text.strip().casefold()):
+        wanted = fold(name)
+        cities = [city for city, label in enumerate(labels) if fold(label) == wanted]
+        if len(cities) == 1:
+            return cities[0]
+        if cities:
+            raise DataError(
+                f"{flag} {name}: cities {cities[0] + 1} and {cities[1] + 1} both have this label; "
+                "give a number"
+            )
+    if name.isdecimal() and len(name) <= len(str(instance.n)) and 1 <= int(name) <= instance.n:
+        return int(name) - 1
+
+    from difflib import get_close_matches
+
+    if close := get_close_matches(name, labels, n=1):
+        raise DataError(f"{flag} {name}: no city has this label; did you mean {close[0]!r}?")
+    lack = "no city has this label" if labels else "the cities have no labels"
+    lack = "there is no such city" if name.isdecimal() else lack
+    raise DataError(f"{flag} {name}: {lack}; their numbers are 1 to {instance.n}")
+
+
+def _metric(context: click.Context, parameter: click.Parameter, value: str | None) -> str | None:
+    try:
+        return None if value is None else metric_name(value)
+    except DataError as error:
+        raise click.BadParameter(error.cause) from None
+
+
+_INPUT = "Input"
+_COLUMNS_HELP = "A CSV's columns, by name or number: east,north or lat=3,lon=2,label=Town."
+
+input_options = bundle(
+    "source",
+    Input,
+    click.argument("paths", nargs=-1, metavar="[FILE]...", type=click.Path(readable=False)),
+    option(
+        "--from",
+        "input_format",
+        group=_INPUT,
+        type=click.Choice(list(INPUT_FORMATS), case_sensitive=False),
+        metavar="FORMAT",
+        help=f"{', '.join(INPUT_FORMATS)}. Default: told from the content.",
+    ),
+    option("--columns", group=_INPUT, metavar="LIST", help=_COLUMNS_HELP),
+    option(
+        "--metric",
+        group=_INPUT,
+        metavar="NAME",
+        callback=_metric,
+        help="euclidean, haversine or a TSPLIB type, instead of the input's.",
+    ),
+    option("--open", group=_INPUT, is_flag=True, help="A path, without the way back."),
+    option("--start", group=_INPUT, metavar="CITY", help="The first city: a label or a number."),
+    option("--end", group=_INPUT, metavar="CITY", help="The last city of an open path."),
+)
+"""Gives a command `source: Input`."""

@@ -1,0 +1,53 @@
+"""tsptools: every command as a subcommand, and an overview of them."""
+
+from importlib import import_module
+
+import click
+
+from tsptools.cli.command import version_option
+from tsptools.cli.entry import COMMANDS, module_of
+from tsptools.cli.messages import voice
+
+_EXAMPLES = (
+    "tsptools gen -n 100 | tsptools solve",
+    "tsp-gen -n 100 --count 8 | tsp-solve | tsp-eval --summary",
+    "tsp-gen -n 500 | tsp-solve | tsp-render -o tour.svg",
+)
+
+
+class Overview(click.Group):
+    """Imports only the subcommand that is run."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        voice.program = f"tsptools {cmd_name}"
+        subcommand: click.Command = import_module(module_of(cmd_name)).command
+        return subcommand
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Examples"):
+            formatter.write("".join(f"  {example}\n" for example in _EXAMPLES))
+
+
+@click.group(cls=Overview, invoke_without_command=True, add_help_option=False)
+@version_option()
+@click.help_option("-h", "--help")
+@click.pass_context
+def command(context: click.Context) -> None:
+    """Unix-style tools for the travelling salesman problem.
+
+    Each is a filter over a stream of records, one JSON object a line: an instance and whatever is
+    known about it so far. They read TSPLIB, JSON, CSV and ml4co, also gzipped.
+
+    Every command is a program too: 'tsptools solve' is 'tsp-solve'.
+    """
+    if context.invoked_subcommand is None:
+        click.echo(context.get_help())

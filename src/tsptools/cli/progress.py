@@ -1,0 +1,92 @@
+"""One line of progress on stderr, while that is a terminal."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from tsptools.batch.runner import Runner
+from tsptools.cli import messages
+from tsptools.cli.messages import printable, voice
+from tsptools.cli.summary import counted, number
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+_DELAY = 0.5  # Seconds. A shorter run shows nothing, and does not pay for importing rich.
+_REFRESH = 0.1
+_BAR_WIDTH = 20
+
+
+class Progress:
+    """Shows how a runner is doing. Call `tick` often."""
+
+    def __init__(self, runner: Runner, time_limit: float | None) -> None:
+        self._runner = runner
+        self._time_limit = time_limit
+        self._wanted = not voice.quiet and os.isatty(2) and os.environ.get("TERM") != "dumb"
+        self._started = self._last_record = time.monotonic()
+        self._due = self._started + _DELAY
+
+    def tick(self) -> None:
+        if self._wanted and (now := time.monotonic()) >= self._due:
+            self._due = now + _REFRESH
+            if self._runner.current is not None and _in_foreground():
+                messages.show_status(self._line(now - self._started))
+            else:
+                messages.clear_status()  # The line belongs to the stage that we wait for.
+
+    def make_way(self) -> None:
+        """Frees the line for a record, which we or the next stage may be about to show."""
+        now = time.monotonic()
+        if now - self._last_record > _REFRESH or (self._wanted and sys.stdout.isatty()):
+            messages.clear_status()
+            self._due = max(self._due, now + _REFRESH / 2)
+        self._last_record = now
+
+    @cached_property
+    def _console(self) -> Console:
+        from rich.console import Console
+
+        return Console(stderr=True, markup=False, emoji=False, highlight=False)
+
+    def _line(self, elapsed: float) -> str:
+        from rich.progress_bar import ProgressBar
+        from rich.table import Table
+        from rich.text import Text
+
+        runner, job = self._runner, self._runner.current
+        facts = [f"{int(elapsed) // 60}:{int(elapsed) % 60:02}"]
+        share = None
+        if runner.arrived > 1:
+            total = f" of {runner.arrived:,}" if runner.ended else ""
+            rate = (runner.finished - runner.recalled) / elapsed
+            facts += [f"{runner.finished:,}{total} done", f"{rate:,.1f}/s"]
+            share = runner.finished / runner.arrived if runner.ended else None
+        elif self._time_limit and job is not None and job.started is not None:
+            share = (time.monotonic() - job.started) / self._time_limit
+        if job is not None:
+            instance = job.record.instance
+            facts += [printable(instance.name), counted(instance.n, "city", "cities")]
+            if job.best is not None:
+                facts.append(f"best {number(job.best)}")
+
+        row = Table.grid(padding=(0, 1))
+        row.add_row(
+            Text(voice.program, style="bold", no_wrap=True),
+            ProgressBar(1, share or 0, _BAR_WIDTH, pulse=share is None),
+            Text("  ".join(facts), no_wrap=True, overflow="ellipsis"),
+        )
+        with self._console.capture() as drawn:
+            self._console.print(row, width=self._console.width - 1)
+        return drawn.get().partition("\n")[0]
+
+
+def _in_foreground() -> bool:
+    try:
+        return os.tcgetpgrp(2) == os.getpgrp()
+    except OSError:  # Not our controlling terminal, so no shell has put us in its background.
+        return True

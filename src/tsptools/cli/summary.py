@@ -1,0 +1,143 @@
+"""Records as a person reads them on a terminal.
+
+It needs no more than bold and dim, so it does without rich, which would take longer to import than
+a small problem takes to solve.
+"""
+
+import os
+import shutil
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import click
+
+from tsptools.cli.messages import printable
+from tsptools.model.instance import Instance
+from tsptools.model.record import Record
+from tsptools.model.tours import tour_fault
+
+_INDENT = 10
+_MOST_STOPS = 60  # A longer tour is shown by its ends.
+_END_STOPS = 6
+_MOST_ROUTES = 12
+_STOPS = {"time_limit": "time limit reached", "budget": "work budget spent"}
+
+
+def summary(record: Record) -> str:
+    """A heading, and a row for each thing that is known."""
+    instance = record.instance
+    heading = f"{_style(printable(instance.name or 'unnamed'), bold=True)}  {_problem(instance)}"
+    rows = [_style(f"  {key}".ljust(_INDENT), dim=True) + text for key, text in _rows(record)]
+    return "\n".join([heading, *rows])
+
+
+def number(value: float) -> str:
+    """A length: whole numbers in full, others to 7 digits."""
+    return f"{value:,.0f}" if abs(value) < 1e15 and _is_coarse(value) else f"{value:,.7g}"
+
+
+def counted(count: int, one: str, many: str | None = None) -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def _is_coarse(value: float) -> bool:
+    return abs(value) >= 1e6 or value == round(value)
+
+
+def _problem(instance: Instance) -> str:
+    facts = [counted(instance.n, "city", "cities"), instance.metric]
+    if not instance.symmetric:
+        facts.append("asymmetric")
+    if instance.open:
+        facts.append("open path")
+    if len(instance.fixed_edges):
+        facts.append(counted(len(instance.fixed_edges), "fixed edge"))
+    return ", ".join(facts)
+
+
+def _rows(record: Record) -> Iterator[tuple[str, str]]:
+    instance = record.instance
+    if record.tour is None:
+        if record.length is not None:
+            yield "length", _length(record, record.length)
+    elif fault := tour_fault(instance, record.tour):
+        yield "tour", f"invalid: {fault}"
+    else:
+        yield "length", _length(record, instance.length(record.tour))
+        yield "path" if instance.open else "tour", _route(instance, record.tour.tolist())
+    yield from _routes(record)
+    if isinstance(front := record.extra.get("front"), list):
+        yield "front", counted(len(front), "solution")
+    if record.edges is not None:
+        yield "edges", f"{len(record.edges.scores):,} scored"
+    for step in record.steps:
+        yield "solver", printable(_step(step))
+
+
+def _length(record: Record, length: float) -> str:
+    unit = " km" if record.instance.metric == "haversine" else ""
+    facts = [_style(number(length) + unit, bold=True)]
+    if record.optimal:
+        facts.append("proven optimal")
+    else:
+        for name, mark in (("optimum", record.optimum), ("lower bound", record.lower_bound)):
+            if mark:
+                facts.append(f"{(length - mark) / abs(mark):.2%} over the {name} {number(mark)}")
+    return ", ".join(facts)
+
+
+def _routes(record: Record) -> Iterator[tuple[str, str]]:
+    """The salesmen's routes. They are fields as JSON has them, which nothing has checked."""
+    routes = record.extra.get("routes")
+    if not isinstance(routes, list):
+        return
+    for place, route in enumerate(routes[:_MOST_ROUTES], 1):
+        known = range(1, record.instance.n + 1)
+        if isinstance(route, list) and route and all(type(c) is int and c in known for c in route):
+            cities = [city - 1 for city in route]
+            lead = f"{number(record.instance.length(cities))}:"
+            yield f"route {place}", _route(record.instance, cities, lead)
+    if len(routes) > _MOST_ROUTES:
+        yield "", f"and {counted(len(routes) - _MOST_ROUTES, 'more route')}"
+
+
+def _route(instance: Instance, cities: Sequence[int], lead: str = "") -> str:
+    """The cities in visiting order, broken into lines between them."""
+
+    def names(part: Sequence[int]) -> list[str]:
+        labels = instance.labels
+        return [printable(labels[city]) if labels else str(city + 1) for city in part]
+
+    stops = [*cities] if instance.open or not instance.labels else [*cities, cities[0]]
+    if len(cities) <= _MOST_STOPS:
+        words = names(stops)
+    else:
+        gap = f"... {len(stops) - 2 * _END_STOPS:,} more (--to csv lists all) ..."
+        words = [*names(stops[:_END_STOPS]), gap, *names(stops[-_END_STOPS:])]
+    if instance.labels:
+        words[1:] = [f"> {word}" for word in words[1:]]
+
+    room = shutil.get_terminal_size().columns - _INDENT
+    lines = [f"{lead} {words[0]}" if lead else words[0]]
+    for word in words[1:]:
+        if len(lines[-1]) + len(word) < room:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return ("\n" + " " * _INDENT).join(lines)
+
+
+def _step(step: Any) -> str:
+    facts = [" ".join(str(step[key]) for key in ("tool", "method") if key in step)]
+    if "seed" in step:
+        facts.append(f"seed {step['seed']}")
+    if isinstance(seconds := step.get("seconds"), int | float):
+        facts.append(f"{seconds:,.3f} s")
+    if isinstance(stopped := step.get("stopped"), str):
+        facts.append(_STOPS.get(stopped, stopped))
+    return ", ".join(filter(None, facts))
+
+
+def _style(text: str, **style: Any) -> str:
+    plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    return text if plain else click.style(text, **style)

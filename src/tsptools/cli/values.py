@@ -1,0 +1,52 @@
+"""The kinds of value that options take, where click's own let too much through."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from tsptools.cli.command import Decorator, option
+
+
+def whole(least: int, most: int | None = None) -> Callable[[str], int]:
+    """An option's type: a whole number between bounds."""
+
+    def n(text: str) -> int:  # Click shows the name in the help.
+        try:
+            number = int(text)
+        except ValueError:
+            raise click.BadParameter(f"{text!r} is not a whole number") from None
+        if number < least:
+            raise click.BadParameter(f"{text} is less than {least}")
+        if most is not None and number > most:
+            raise click.BadParameter(f"{text} is more than {most}")
+        return number
+
+    return n
+
+
+def amount(*, zero: bool = True) -> Callable[[str], float]:
+    """An option's type: a finite number that is not negative. Click's ranges take nan."""
+
+    def x(text: str) -> float:
+        try:
+            number = float(text)
+        except ValueError:
+            number = math.nan
+        if not math.isfinite(number) or number < 0 or not (number or zero):
+            least = "from 0 up" if zero else "above 0"
+            raise click.BadParameter(f"{text!r} is not a number {least}")
+        return number
+
+    return x
+
+
+def seed_option(**settings: Any) -> Decorator:
+    return option(
+        "--seed",
+        type=whole(0, 2**64 - 1),
+        default=0,
+        help="Of the random numbers: 0 (the default) to 2^64-1.",
+        **settings,
+    )
