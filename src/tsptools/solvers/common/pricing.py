@@ -27,10 +27,11 @@ _ENTRIES_AT_ONCE = 1 << 16  # A block of a matrix stays in the cache for all pas
 _FEWEST_STEPS = 1024  # A typical edge that costs less than this is priced too coarsely.
 
 
-def graph_of_points(points: Floats, metric: Metric, *, hub: bool) -> Graph:
-    """A node for each point, which this scales in place, and then the hub."""
+def graph_of_points(points: Floats, metric: Metric, *, hub: bool) -> tuple[Graph, int]:
+    """A node for each point and then the hub; and how often this doubled the points, in place."""
     pricing = _pricing(len(points) + hub, forbidding=False)
     formula = metric.formula
+    doublings = 0
     if formula == Formula.HAVERSINE:
         pricing["coarse"] = 2.0 ** _doublings(_HALF_THE_EQUATOR, pricing["largest"])
     elif not metric.spherical:
@@ -44,7 +45,7 @@ def graph_of_points(points: Floats, metric: Metric, *, hub: bool) -> Graph:
             doublings = min(doublings, 0)
         if doublings:
             np.ldexp(points, doublings, out=points)
-    return Graph.of_points(formula, points, hub, pricing)
+    return Graph.of_points(formula, points, hub, pricing), doublings
 
 
 @dataclass

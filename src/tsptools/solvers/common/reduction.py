@@ -35,6 +35,10 @@ class Reduction:
 
     def __init__(self, instance: Instance, stop: StopRule, *, merge_twins: bool = False) -> None:
         self.instance = instance
+        self.doublings = 0
+        """The graph's points are the instance's times 2 to this power."""
+        self.survey: pricing.Survey | None = None
+        """Of the matrix, if there is one."""
         self._twins = np.empty((0, 2), np.int32)  # A city without a node, and the one it follows.
         fixed = feasibility.fixed_edges(instance)
         if instance.metric == "matrix":
@@ -115,10 +119,11 @@ class Reduction:
                 cities, points = cities[kept], points[kept]
         self._number(cities)
         self._arrivals[self._twins[:, 0]] = self._arrivals[self._twins[:, 1]]
-        return pricing.graph_of_points(points, metric, hub=self.instance.open)
+        graph, self.doublings = pricing.graph_of_points(points, metric, hub=self.instance.open)
+        return graph
 
     def _from_matrix(self, matrix: Floats, stop: StopRule) -> Graph:
-        found = pricing.survey(matrix, stop)
+        found = self.survey = pricing.survey(matrix, stop)
         if found.forbidding:
             feasibility.check_allowed_edges(self.instance, matrix, stop)
         self._number(np.arange(self.instance.n, dtype=np.int32))
