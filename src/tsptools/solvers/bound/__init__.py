@@ -1,0 +1,1 @@
+"""Lower bounds that hold over all edges, whatever the rounding."""

@@ -1,0 +1,116 @@
+"""Whole-number costs that a proof can rest on, and the way back from costs to lengths.
+
+The costs of a search need only rank edges well. Those of a proof must be in proportion to the
+lengths, up to a known error, or else too low. So a proof reprices the graph with one scale, a power
+of two, and caps the entries of a matrix that are too large for it. Then for every tour
+
+    length >= offset + unit * (cost - slack),
+
+where the cost leaves out the fixed edges, and the slack is 0 if lengths are whole numbers.
+"""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from tsptools._native import repricing
+from tsptools._native.graph import FIXED
+from tsptools.model.arrays import Nodes
+from tsptools.model.metrics import METRICS
+from tsptools.solvers.common import feasibility
+from tsptools.solvers.common.pricing import Survey
+from tsptools.solvers.common.reduction import Reduction
+
+_EDGE_BITS = 46  # Rounding in doubles stays far below one unit of cost.
+_CYCLE_BITS = 56  # Sums of costs and penalties stay far below 2^63.
+_TINIEST = Fraction(math.ulp(0.0))
+
+
+class Yardstick:
+    """A reduction's graph, repriced. The reduction must not have been stopped or merge twins.
+
+    Args:
+        length: That of some tour, if one is known. It tells which entries may be capped.
+        order: Node i of the new graph is node ``order[i]`` of the reduction's.
+    """
+
+    def __init__(
+        self, reduction: Reduction, length: float | None = None, order: Nodes | None = None
+    ) -> None:
+        instance, n = reduction.instance, reduction.graph.n
+        fixed = instance.distances(*feasibility.fixed_edges(instance).T)
+        waived = repricing.waived(reduction.graph)
+        terms = np.concatenate([fixed, waived[waived != 0]]).tolist()
+        self._offset = sum(map(Fraction, terms), Fraction(0))
+        bits = min(_EDGE_BITS, _CYCLE_BITS - n.bit_length())
+
+        if (survey := reduction.survey) is None:
+            whole = METRICS[instance.metric].rounded and reduction.doublings == 0
+            exponent = bits - math.frexp(_diameter(reduction))[1]
+            if reduction.doublings or instance.metric == "euclidean":
+                exponent = min(exponent, reduction.doublings)
+        else:
+            whole = survey.whole and max(survey.highest, -survey.leaving.min()) < 2**50
+            excess = None if length is None else length - float(self._offset)
+            reach = _dearest_entry(reduction, survey, excess, 1 if whole else abs(length or 0) / n)
+            exponent = bits - math.frexp(reach)[1]
+        exponent = min(exponent, 1023 + reduction.doublings)
+
+        self.unit = Fraction(2) ** -exponent
+        """The length that one unit of cost stands for."""
+        self.exact = whole and exponent >= 0
+        """Whether lengths are whole numbers, and costs in exact proportion to them."""
+        self.largest = 2**bits
+        """No allowed edge costs more."""
+        self._slack = 0 if self.exact else n * (2 + math.floor(4 * _TINIEST / self.unit))
+        if not self.exact and survey is not None:  # Taking off the potentials rounds too.
+            potentials = np.abs(survey.leaving).sum() + survey.entering.sum()
+            potentials += n * max(0, -survey.leaving.min())
+            self._offset -= Fraction(potentials) / 2**50
+        self.graph = repricing.repriced(
+            reduction.graph,
+            np.arange(n, dtype=np.int32) if order is None else order,
+            {
+                "coarse": math.ldexp(1, exponent - reduction.doublings),
+                "fine": 0,
+                "plateau": 0,
+                "largest": self.largest,
+                "forbidden": 2 * self.largest,
+                "impossible": 4 * self.largest,
+            },
+        )
+
+    def cost(self, a: Nodes, b: Nodes) -> int:
+        """The sum over the edges that are not fixed."""
+        costs = self.graph.costs(np.ascontiguousarray(a), np.ascontiguousarray(b))
+        return int(costs[costs != FIXED].sum())
+
+    def least_length(self, cost: int) -> float:
+        """No tour that costs this much or more is shorter."""
+        length = self._offset + self.unit * max(0, cost - self._slack)
+        return float(math.ceil(length) if self.exact else length)
+
+
+def _diameter(reduction: Reduction) -> float:
+    """No edge between points is longer, by the triangle inequality."""
+    instance = reduction.instance
+    radius = float(instance.distances(0, np.arange(instance.n)).max())
+    return 2 * (radius + METRICS[instance.metric].rounded)
+
+
+def _dearest_entry(
+    reduction: Reduction, survey: Survey, excess: float | None, least: float
+) -> float:
+    """The cap on the entries of a matrix, once the potentials are taken off.
+
+    No optimal tour has an edge above the ``excess`` of a known one. Without that, the cap is where
+    the search takes an entry to mean "avoid this".
+    """
+    reach = survey.highest - float(survey.leaving.min())
+    pricing = reduction.graph.pricing
+    if excess is not None:
+        reach = min(reach, 2 * excess)
+    elif pricing["fine"]:
+        reach = min(reach, pricing["plateau"] / pricing["fine"])
+    return max(reach, least)
