@@ -1,6 +1,7 @@
 """Files that appear whole or not at all."""
 
 import errno
+import fcntl
 import os
 import stat
 from collections.abc import Iterator
@@ -12,44 +13,79 @@ _MOST_LINKS = 40
 
 
 @contextmanager
-def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+def atomic_file(path: str | os.PathLike[str], *, keep: bool = False) -> Iterator[BinaryIO]:
     """A binary file that replaces ``path`` when the block ends without an exception.
 
     A symbolic link keeps pointing at the new file, which has the old one's permissions. What
     cannot be replaced (a pipe, a device, ``/dev/stdout``) is written to directly.
+
+    With ``keep``, for work too dear to lose, the draft is ``<path>.partial``. It is locked against
+    a second writer, and stays after an exception unless it is empty.
     """
     target = _follow_links(Path(path))
     if _is_descriptor(target):
         # Opening it anew would write over what a shell's >> is appending to.
         with os.fdopen(os.dup(int(target.name)), "wb") as file:
             yield file
-        return
-    old = target.stat() if target.exists() else None
-    if old and not stat.S_ISREG(old.st_mode):
+    elif not replaceable(path):
         with Path(path).open("wb") as file:
             yield file
-        return
-    if old and not os.access(target, os.W_OK):
-        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), os.fspath(path))
-
-    draft = target.with_name(f".{target.name[:50]}.{os.urandom(6).hex()}.part")
-    try:
-        with draft.open("xb") as file:
-            if old:
+    else:
+        name = f"{target.name}.partial" if keep else f".{target.name[:50]}.{os.urandom(6).hex()}"
+        draft = target.with_name(name)
+        with _open_draft(draft, target, os.fspath(path)) as file:
+            try:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+                draft.replace(target)
+            except BaseException:
                 with suppress(OSError):
-                    os.fchown(file.fileno(), old.st_uid, old.st_gid)
-                with suppress(OSError):  # Not every file system has permissions.
-                    os.fchmod(file.fileno(), stat.S_IMODE(old.st_mode))
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(target)
-    except BaseException as error:
+                    if not (keep and file.tell()):
+                        draft.unlink()
+                raise
+
+
+def replaceable(path: str | os.PathLike[str]) -> bool:
+    """Whether the path is an ordinary file or does not exist yet."""
+    target = _follow_links(Path(path))
+    return not _is_descriptor(target) and (target.is_file() or not target.exists())
+
+
+def _open_draft(draft: Path, target: Path, shown: str) -> BinaryIO:
+    """The draft, empty and locked, with the target's permissions. Errors name ``shown``."""
+    old = target.stat() if target.exists() else None
+    if old and not os.access(target, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), shown)
+
+    def without_truncating(name: str, flags: int) -> int:
+        return os.open(name, flags & ~os.O_TRUNC | os.O_NOFOLLOW, 0o666)
+
+    try:
+        file = open(os.fspath(draft), "wb", opener=without_truncating)  # noqa: SIM115
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, shown) from None
+    if not _lock(file, draft):
+        file.close()
+        raise OSError(errno.EBUSY, "another process is writing it", shown)
+    file.truncate()
+    if old:
         with suppress(OSError):
-            draft.unlink()
-        if isinstance(error, OSError) and error.filename == str(draft):
-            error.filename = os.fspath(path)
-        raise
+            os.fchown(file.fileno(), old.st_uid, old.st_gid)
+        with suppress(OSError):  # Not every file system has permissions.
+            os.fchmod(file.fileno(), stat.S_IMODE(old.st_mode))
+    return file
+
+
+def _lock(file: BinaryIO, draft: Path) -> bool:
+    """False if another process has the draft, or has just made it the target."""
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        return os.path.samestat(os.fstat(file.fileno()), draft.stat())
+    except (BlockingIOError, FileNotFoundError):
+        return False
+    except OSError:  # Nor has every file system locks.
+        return True
 
 
 def _follow_links(path: Path) -> Path:

@@ -26,8 +26,8 @@ def to_fields(record: Record) -> dict[str, Any]:
         "metric": instance.metric,
         "coords": instance.coords,
         "matrix": instance.matrix,
-        "labels": instance.labels,
         "display": record.display,
+        "labels": instance.labels,
         "open": instance.open or None,
         "start": _from_one(instance.start),
         "end": _from_one(instance.end),
@@ -70,7 +70,10 @@ def from_fields(fields: dict[str, Any], name: str = "", source: Source | None = 
 
 def city_numbers(values: Any, what: str, first: int = 1) -> Cities:
     """Whole numbers counted from ``first`` as cities counted from 0, whether they exist or not."""
-    array = _array(values, what)
+    try:
+        array = validation.numbers(values, what)
+    except DataError:
+        raise DataError(f"{what} must be given by city numbers") from None
     wrong = ~(np.abs(array) < _LARGEST_CITY) | (array != np.rint(array))
     if wrong.any():
         raise DataError(f"{what} has {array[wrong][0]:g}, which is not a city's number")
@@ -154,21 +157,11 @@ def _cities(fields: dict[str, Any], key: str) -> Cities | None:
     return cities
 
 
-def _array(values: Any, what: str) -> Floats:
-    try:
-        array = np.asarray(values)
-        if array.dtype.kind in "iuf":
-            return array.astype(np.float64, copy=False)
-    except ValueError:
-        pass
-    raise DataError(f"{what} must hold only numbers, in rows of one length")
-
-
 def _scored_edges(fields: dict[str, Any], n: int) -> ScoredEdges | None:
     values = _typed(fields, "edges", (list,), "a list of [from, to, score]")
     if values is None:
         return None
-    rows = _array(values, "edges") if values else np.empty((0, 3))
+    rows = validation.numbers(values, "edges") if values else np.empty((0, 3))
     if rows.shape[1:] != (3,) or not np.isfinite(rows).all():
         raise DataError("edges must be a list of [from, to, score], with finite scores")
     pairs = validation.cities(city_numbers(rows[:, :2], "edges"), n, "a scored edge")
@@ -186,7 +179,7 @@ def _display(fields: dict[str, Any], n: int) -> Floats | None:
     values = fields.pop("display", None)
     if values is None:
         return None
-    positions = _array(values, "display")
+    positions = validation.numbers(values, "display")
     if positions.shape not in ((n, 2), (n, 3)):
         raise DataError(f"display must give a position for each of the {n} cities")
     return validation.points(positions, "euclidean")

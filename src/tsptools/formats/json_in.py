@@ -22,7 +22,8 @@ from tsptools.model.record import Record
 _SLICE_BYTES = 1 << 18
 _TABLE_KEY = re.compile(rb'[{,]\s*"(coords|matrix)"\s*:\s*$')
 _NEXT_ROW = re.compile(rb"\]\s*,(?=\s*\[)")
-_NUMERIC_FIELDS = ("coords", "matrix", "display", "tour", "reference_tour", "edges")
+# Long fields in which no huge integer can matter.
+_BULK_FIELDS = {"coords", "matrix", "display", "tour", "reference_tour", "edges", "labels", "table"}
 
 
 class _SyntaxError(DataError):
@@ -43,15 +44,20 @@ def scan(stream: Stream, options: Options) -> Iterator[Record | DataError]:
 
 
 def take_record(stream: Stream, options: Options | None = None) -> Record:
-    """Takes the object that comes next."""
+    """Takes the object that comes next, as a record."""
     source = Source(stream.name, stream.line)
-    outline = _outline(stream)
     try:
-        fields = _parse(stream, outline)
-        record = from_fields(fields, stream.stem, source)
+        record = from_fields(take_fields(stream), stream.stem, source)
         return options.remeasured(record) if options else record
     except DataError as error:
-        raise DataError(error.cause, error.source or source) from None
+        raise type(error)(error.cause, error.source or source) from None
+
+
+def take_fields(stream: Stream) -> dict[str, Any]:
+    """Takes the object that comes next."""
+    outline = _outline(stream)
+    try:
+        return _parse(stream, outline)
     finally:
         stream.drop(outline.size)
 
@@ -119,7 +125,7 @@ def _parse(stream: Stream, outline: Outline) -> dict[str, Any]:
             done = stop
     text = b"".join([*parts, buffer[done : outline.size]])
     fields: dict[str, Any] = _loads(text, stream)
-    if any(_may_be_rounded(fields[key]) for key in fields if key not in _NUMERIC_FIELDS):
+    if any(_may_be_rounded(fields[key]) for key in fields if key not in _BULK_FIELDS):
         fields = _loads_leniently(text, stream, 0)
     return fields | tables
 

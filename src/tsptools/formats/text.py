@@ -77,6 +77,16 @@ def excerpt(text: str | bytes) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
+def first_non_number(line: bytes) -> bytes:
+    """The word to blame when a line of numbers cannot be read."""
+    for word in line.split():
+        try:
+            float(word.replace(b"_", b"?"))
+        except ValueError:
+            return word
+    return line
+
+
 def _with_head(chunks: Iterable[bytes]) -> tuple[bytes, Iterator[bytes]]:
     """The first few bytes, and all the chunks again."""
     rest = iter(chunks)

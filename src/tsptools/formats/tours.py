@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tsptools._native.numerals import read_lines
 from tsptools.formats.fields import city_numbers
 from tsptools.formats.numbers import blocks, numeral
 from tsptools.formats.stream import File, Stream, open_stream
-from tsptools.formats.text import excerpt
+from tsptools.formats.text import excerpt, first_non_number
 from tsptools.formats.tsplib_out import header
-from tsptools.formats.tsplib_sections import first_non_number
 from tsptools.model.arrays import MAX_POINTS, Cities, Floats
 from tsptools.model.errors import DataError, Source
 from tsptools.model.record import Record
@@ -31,15 +31,16 @@ def read_tour(path: File, n: int) -> Cities:
             stream.skip_blank()
             if stream.buffer.startswith(b"{"):
                 return _from_record(stream)
-            bare = not stream.buffer[:1].isalpha()
-            if not bare:
-                _skip_header(stream)
-            values, first_width = _numbers(stream)
-            cities = city_numbers(
-                _without_counts(values, first_width, n) if bare else values, "the tour", 0
-            )
+            has_section = stream.buffer[:1].isalpha() and _skip_header(stream)
+            values, widths = _numbers(stream)
+            values = values if has_section else _without_counts(values, widths, n)
+            return counted_from_zero(city_numbers(values, "the tour", first=0))
         except DataError as error:
             raise DataError(error.cause, error.source or Source(stream.name)) from None
+
+
+def counted_from_zero(cities: Cities) -> Cities:
+    """The tour in a list that counts from 0 or 1, and may end with its first city again."""
     if len(cities) > 1 and cities[0] == cities[-1]:
         cities = cities[:-1]
     return cities if (cities == 0).any() else cities - 1
@@ -62,29 +63,32 @@ def pieces(record: Record) -> Iterator[bytes]:
 
 
 def _from_record(stream: Stream) -> Cities:
-    from tsptools.formats.json_in import take_record
+    from tsptools.formats.json_in import take_fields
 
-    tour = take_record(stream).tour
-    if tour is None:
+    tour = take_fields(stream).get("tour")
+    if not isinstance(tour, list) or not tour:
         raise DataError("the record has no tour")
-    return tour
+    return counted_from_zero(city_numbers(tour, "the tour", first=0).ravel())
 
 
-def _skip_header(stream: Stream) -> None:
+def _skip_header(stream: Stream) -> bool:
+    """Moves past TSPLIB's entries, or else a column's heading, and tells if it was the former."""
+    heading_only = b":" not in stream.peek_line()
     while stream.skip_blank():
         if section := _SECTION.match(stream.peek_line()):
             stream.drop(section.end())
-            return
+            return True
+        if heading_only and stream.buffer[:1].isdigit():
+            return False
+        heading_only &= stream.line == 1
         stream.take_line()
     raise DataError("this is no tour: expected city numbers, or a TOUR_SECTION")
 
 
-def _numbers(stream: Stream) -> tuple[Floats, int]:
-    """The numbers up to -1 or EOF, and how many stand on the first line."""
-    from tsptools._native.numerals import read_lines
-
+def _numbers(stream: Stream) -> tuple[Floats, list[int]]:
+    """The numbers up to -1 or EOF, and how many stand on the first two lines."""
     values = bytearray()
-    first_width = 0
+    widths: list[int] = []
     while stream.skip_blank():
         line = stream.line
         text = _PUNCTUATION.sub(b" ", stream.take_line()).strip()
@@ -95,9 +99,11 @@ def _numbers(stream: Stream) -> tuple[Floats, int]:
         row, _, used = read_lines(text + b"\n")
         if not used:
             raise stream.error(f"{excerpt(first_non_number(text))} is not a city's number", line)
-        first_width = first_width or len(row)
         values += row.data
-        values += stream.take_numbers(3 * MAX_POINTS).values.data
+        if len(widths) < 2:
+            widths.append(len(row))
+        else:  # Plain lines need not be taken one by one.
+            values += stream.take_numbers(3 * MAX_POINTS).values.data
         if len(values) > 8 * (3 * MAX_POINTS + 2):
             raise stream.error(f"the tour is over the limit of {MAX_POINTS:,} cities")
     numbers = np.frombuffer(values)
@@ -105,14 +111,16 @@ def _numbers(stream: Stream) -> tuple[Floats, int]:
     numbers = numbers[: ends[0]] if len(ends) else numbers
     if not len(numbers):
         raise DataError("the tour has no cities")
-    return numbers, first_width
+    return numbers, widths
 
 
-def _without_counts(values: Floats, first_width: int, n: int) -> Floats:
-    """The cities of Concorde's two layouts, which count from 0; other lists as they are."""
-    rest = values[first_width:]
-    if first_width == 2 and values[0] == values[1] and len(rest) == 3 * values[0]:
+def _without_counts(values: Floats, widths: list[int], n: int) -> Floats:
+    """The cities of a list that may begin with their count, as Concorde's do."""
+    rest = values[widths[0] :]
+    if widths == [2, 3] and len(rest) == 3 * values[0]:
         return rest[::3]  # linkern: "n n", then "from to length" for each edge.
-    counted = first_width == 1 and values[0] in (n, len(rest)) and (rest == 0).any()
-    # One city a line, from 0, may begin with the last city, whose number is also that of the rest.
-    return rest if counted and not (values[0] == n - 1 and len(values) == n) else values
+    if widths[0] > 1 or not len(rest) or values[0] not in (n, len(rest)):
+        return values
+    # With one number a line, the first is a city if that makes a tour.
+    as_listed = counted_from_zero(city_numbers(values, "the tour", first=0))
+    return values if widths == [1, 1] and not permutation_fault(n, as_listed) else rest

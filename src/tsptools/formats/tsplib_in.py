@@ -9,7 +9,7 @@ import numpy as np
 from tsptools.formats import tsplib_sections as sections
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Numbers, Stream
-from tsptools.formats.text import decode_line, excerpt
+from tsptools.formats.text import decode_line, excerpt, first_non_number
 from tsptools.model import validation
 from tsptools.model.arrays import MAX_MATRIX_SIDE, MAX_POINTS, Floats
 from tsptools.model.errors import DataError, Source
@@ -148,7 +148,7 @@ def _take_section(stream: Stream, problem: _Problem, key: str) -> None:
     text = stream.peek_line().strip()
     entry = _ENTRY.match(text)
     if text and not text.startswith((b"#", b"\x1a", b"\xef")) and not _ends_section(entry):
-        raise stream.error(f"{excerpt(sections.first_non_number(text))} in {key} is not a number")
+        raise stream.error(f"{excerpt(first_non_number(text))} in {key} is not a number")
 
 
 def _ends_section(entry: re.Match[bytes] | None) -> bool:

@@ -101,12 +101,3 @@ def edges(stream: Stream, numbers: Numbers, first_id: int) -> Cities:
     if len(ends) % 2:
         raise stream.error("a fixed edge lacks its second city", numbers.line_of(len(ends) - 1))
     return ends.reshape(-1, 2)
-
-
-def first_non_number(line: bytes) -> bytes:
-    for word in line.split():
-        try:
-            float(word.replace(b"_", b"?"))
-        except ValueError:
-            return word
-    return line

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from copy import copy
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from tsptools.model.metrics import METRICS, metric_name
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-_FIELDS = ("coords", "matrix", "metric", "name", "labels", "open", "start", "end", "fixed_edges")
+_TERMS = ("name", "labels", "open", "start", "end", "fixed_edges")
 
 
 class Instance:
@@ -52,11 +52,25 @@ class Instance:
         end: int | None = None,
         fixed_edges: ArrayLike = (),
     ) -> None:
-        self.name = name
         self.metric = metric_name(metric or ("euclidean" if matrix is None else "matrix"))
         self.coords = None if coords is None else validation.points(coords, self.metric)
         self.matrix = None if matrix is None else validation.square_matrix(matrix)
         self.n = validation.city_count(self.coords, self.matrix, self.metric)
+        self.symmetric = self.metric != "matrix" or distance.is_symmetric(self._measured)
+        """Whether every edge costs the same in both directions."""
+        self._set_terms(name, labels, open, start, end, fixed_edges)
+
+    def _set_terms(
+        self,
+        name: str,
+        labels: Sequence[str] | None,
+        open: bool,
+        start: int | None,
+        end: int | None,
+        fixed_edges: ArrayLike,
+    ) -> None:
+        """Sets all that can change without another pass over the distances."""
+        self.name = name
         self.labels = None if labels is None else validation.labels(labels, self.n)
         self.open = bool(open)
         self.start = None if start is None else validation.city(start, self.n, "start")
@@ -72,12 +86,29 @@ class Instance:
 
     def replace(self, **changes: Any) -> Instance:
         """A copy with some of the constructor's arguments changed."""
-        return Instance(**{field: getattr(self, field) for field in _FIELDS} | changes)
+        fields = {field: getattr(self, field) for field in _TERMS} | changes
+        if len(fields) > len(_TERMS):
+            geometry = {"coords": self.coords, "matrix": self.matrix, "metric": self.metric}
+            return Instance(**geometry | fields)
+        changed = copy(self)
+        changed._set_terms(**fields)
+        return changed
 
-    @cached_property
-    def symmetric(self) -> bool:
-        """Whether every edge costs the same in both directions."""
-        return self.metric != "matrix" or distance.is_symmetric(self._measured)
+    @staticmethod
+    def from_tsplib95(problem: Any) -> Instance:
+        """The instance for a problem of the tsplib95 package, its nodes in ascending order."""
+        from tsptools.model.tsplib95_bridge import from_problem
+
+        return from_problem(problem)
+
+    def to_tsplib95(self) -> Any:
+        """A ``tsplib95.models.StandardProblem`` with the same distances.
+
+        A metric that tsplib95 lacks becomes ``SPECIAL``, with its function attached.
+        """
+        from tsptools.model.tsplib95_bridge import to_problem
+
+        return to_problem(self)
 
     def distances(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
         """The length of each edge, after broadcasting: 0 from a city to itself."""

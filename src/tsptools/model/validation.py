@@ -6,6 +6,7 @@ The kernels check nothing, so all that reaches them has passed through here.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from types import NoneType
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -111,17 +112,27 @@ def edges(values: ArrayLike, n: int) -> Cities:
     return pairs
 
 
-def table(values: ArrayLike, field: str, *, matrix: bool) -> Floats:
-    """Rows of numbers as a read-only array, sharing the caller's memory where it can."""
+def numbers(values: ArrayLike, field: str, *, none: float | None = None) -> Floats:
+    """Numbers of any shape, sharing the caller's memory where it can. ``none`` replaces None."""
     try:
-        given = np.asarray(values)
-        if given.dtype.kind not in "biufO":
+        # Left to itself, NumPy would make every cell as large as the longest string in a list.
+        given = np.asarray(values, dtype=object if isinstance(values, list | tuple) else None)
+        if given.dtype == object:
+            types = set(map(type, given.ravel().tolist()))
+            if types & {str, bytes, bool} or (none is None and NoneType in types):
+                raise TypeError
+            if NoneType in types:
+                given = np.where(np.equal(given, np.array(None)), np.array(none), given)
+        elif given.dtype.kind not in "biuf":
             raise TypeError
-        if matrix and given.dtype == object:
-            given = np.where(np.equal(given, np.array(None)), np.inf, given)
-        array = np.ascontiguousarray(given, dtype=np.float64).view()
+        return np.ascontiguousarray(given, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         raise DataError(f"{field} must be rows of numbers, all of one length") from None
+
+
+def table(values: ArrayLike, field: str, *, matrix: bool) -> Floats:
+    """Rows of numbers as a read-only array."""
+    array = numbers(values, field, none=np.inf if matrix else np.nan).view()
     check_size(len(array), matrix=matrix)
     if array.ndim != 2:
         raise DataError(f"{field} must be rows of numbers, one row a city")

@@ -1,0 +1,90 @@
+"""Writes one GeoJSON FeatureCollection (RFC 7946): a line for each trip, a point for each city."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from tsptools.formats.itinerary import Trip, trips
+from tsptools.formats.jsonl import dumps
+from tsptools.formats.numbers import blocks, json_length
+from tsptools.model.arrays import Floats
+from tsptools.model.errors import DataError
+from tsptools.model.instance import Instance
+from tsptools.model.metrics import METRICS
+from tsptools.model.record import Record
+
+OPENING = b'{"type":"FeatureCollection","features":[\n'
+BETWEEN = b",\n"
+CLOSING = b"\n]}\n"
+
+Position = list[float]
+
+
+def pieces(record: Record) -> Iterator[bytes]:
+    instance = record.instance
+    positions = _positions(instance)
+    solution = trips(record)
+    several = bool(record.extra.get("routes"))
+    visits: dict[int, dict[str, Any]] = {}
+    for route, trip in enumerate(solution, 1):
+        which = {"route": route} if several else {}
+        if len(trip.cities) > 1:
+            length = json_length(instance, math.fsum(trip.legs.data))
+            properties = {"name": instance.name, **which, "length": length}
+            yield _feature(_line(instance, trip, positions), properties) + BETWEEN
+        for stop, city in enumerate(trip.cities.tolist(), 1):
+            visits.setdefault(city, {**which, "stop": stop})
+
+    for first, rows in blocks(positions):
+        points = (
+            _feature(
+                {"type": "Point", "coordinates": position},
+                {
+                    "name": instance.labels[city] if instance.labels else str(city + 1),
+                    "city": city + 1,
+                    **visits.get(city, {}),
+                },
+            )
+            for city, position in enumerate(rows.tolist(), first)
+        )
+        yield (BETWEEN if first else b"") + BETWEEN.join(points)
+
+
+def _feature(geometry: dict[str, Any], properties: dict[str, Any]) -> bytes:
+    return dumps({"type": "Feature", "geometry": geometry, "properties": properties})
+
+
+def _positions(instance: Instance) -> Floats:
+    """Longitude and latitude in decimal degrees."""
+    if instance.coords is None or not METRICS[instance.metric].spherical:
+        raise DataError(
+            "GeoJSON needs latitudes and longitudes: "
+            "if that is what the coordinates are, use --metric haversine"
+        )
+    positions = instance.coords[:, ::-1].copy()
+    if instance.metric == "GEO":  # The decimals are minutes.
+        degrees = np.trunc(positions)
+        positions = degrees + (positions - degrees) * 5 / 3
+    longitudes = positions[:, 0]
+    longitudes -= 360 * np.sign(longitudes) * (np.abs(longitudes) > 180)
+    return positions
+
+
+def _line(instance: Instance, trip: Trip, positions: Floats) -> dict[str, Any]:
+    """The trip, cut where it crosses longitude 180, or maps would draw it round the world."""
+    stops = positions[trip.cities if instance.open else np.append(trip.cities, trip.cities[0])]
+    parts: list[list[Position]] = [[stops[0].tolist()]]
+    for (lon, lat), (next_lon, next_lat) in pairwise(stops.tolist()):
+        if abs(next_lon - lon) > 180:
+            edge = math.copysign(180, lon)
+            span = next_lon + 2 * edge - lon
+            crossing = lat + (next_lat - lat) * ((edge - lon) / span if span else 0)
+            parts[-1].append([edge, crossing])
+            parts.append([[-edge, crossing]])
+        parts[-1].append([next_lon, next_lat])
+    if len(parts) == 1:
+        return {"type": "LineString", "coordinates": parts[0]}
+    return {"type": "MultiLineString", "coordinates": parts}

@@ -1,0 +1,47 @@
+"""A record's solution as the stops of one or several trips, for the formats that list them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tsptools.formats.fields import city_numbers
+from tsptools.model import validation
+from tsptools.model.arrays import Cities, Floats
+from tsptools.model.errors import DataError
+from tsptools.model.record import Record
+from tsptools.model.tours import tour_fault
+
+
+class Trip(NamedTuple):
+    """The tour, or one salesman's route."""
+
+    cities: Cities
+    legs: Floats
+    """From each city to the next. The last leads back to the first, or is 0 on an open path."""
+
+
+def trips(record: Record) -> list[Trip]:
+    """The routes if there are any, else the tour, else nothing. A faulty one is refused."""
+    instance = record.instance
+    routes = record.extra.get("routes")
+    if isinstance(routes, list) and routes:
+        orders = [
+            validation.cities(city_numbers(r, "a route"), instance.n, "a route") for r in routes
+        ]
+        if any(order.ndim != 1 for order in orders):
+            raise DataError("routes must be lists of city numbers")
+    elif record.tour is None:
+        return []
+    elif fault := tour_fault(instance, record.tour):
+        raise DataError(f"the tour is invalid: {fault}")
+    else:
+        orders = [record.tour]
+    return [
+        Trip(
+            order,
+            instance.distances(
+                order, np.append(order[1:], order[-1:] if instance.open else order[:1])
+            ),
+        )
+        for order in orders
+    ]

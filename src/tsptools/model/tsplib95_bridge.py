@@ -1,0 +1,74 @@
+"""Between instances and the problems of the tsplib95 package."""
+
+from typing import Any
+
+import numpy as np
+import tsplib95
+
+from tsptools.model import validation
+from tsptools.model.errors import DataError
+from tsptools.model.instance import Instance
+
+_SHARED_METRICS = {
+    "EUC_2D",
+    "EUC_3D",
+    "CEIL_2D",
+    "MAN_2D",
+    "MAN_3D",
+    "MAX_2D",
+    "MAX_3D",
+    "ATT",
+    "GEO",
+}
+_TABULATED = {"EXPLICIT", "SPECIAL", "XRAY1", "XRAY2"}
+
+
+def from_problem(problem: Any) -> Instance:
+    if (kind := (problem.type or "TSP").split()[0].upper()) not in ("TSP", "ATSP"):
+        raise DataError(f"TYPE {kind} is another kind of problem: only TSP and ATSP can be read")
+    if problem.edge_data:
+        raise DataError("edge data cannot be read: give a matrix, with inf for the missing edges")
+    nodes = sorted(problem.get_nodes())
+    coords = [problem.node_coords[node] for node in nodes] if problem.node_coords else None
+    metric, matrix = problem.edge_weight_type, None
+    if metric in _TABULATED:
+        validation.check_size(len(nodes), matrix=True)
+        metric = "matrix"
+        matrix = np.array([[problem.get_weight(a, b) for b in nodes] for a in nodes], dtype=float)
+    # tsplib95 counts a bare matrix's nodes from 0, but leaves its fixed edges as in the file.
+    names = nodes if problem.node_coords or problem.display_data else range(1, len(nodes) + 1)
+    cities = {name: city for city, name in enumerate(names)}
+    fixed_edges = [[cities.get(node, -1) for node in edge] for edge in problem.fixed_edges]
+    return Instance(
+        coords, matrix=matrix, metric=metric, name=problem.name or "", fixed_edges=fixed_edges
+    )
+
+
+def to_problem(instance: Instance) -> Any:
+    if instance.open:
+        raise DataError("TSPLIB has no open paths")
+    fields: dict[str, Any] = {
+        "name": instance.name,
+        "type": "TSP" if instance.symmetric else "ATSP",
+        "dimension": instance.n,
+    }
+    if len(instance.fixed_edges):
+        fields["fixed_edges"] = (instance.fixed_edges + 1).tolist()
+    if instance.coords is not None:
+        fields["node_coords"] = dict(enumerate(instance.coords.tolist(), 1))
+    if instance.metric == "matrix":
+        assert instance.matrix is not None
+        rows = [[int(c) if c.is_integer() else c for c in row] for row in instance.matrix.tolist()]
+        return tsplib95.models.StandardProblem(
+            edge_weight_type="EXPLICIT",
+            edge_weight_format="FULL_MATRIX",
+            edge_weights=rows,
+            **fields,
+        )
+    if instance.metric in _SHARED_METRICS:
+        return tsplib95.models.StandardProblem(edge_weight_type=instance.metric, **fields)
+
+    def measure(a: list[float], b: list[float]) -> float:
+        return 0 if a is b else float(Instance([a, b], metric=instance.metric).distances(0, 1))
+
+    return tsplib95.models.StandardProblem(special=measure, edge_weight_type="SPECIAL", **fields)
