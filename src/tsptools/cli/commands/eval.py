@@ -1,0 +1,161 @@
+"""tsp-eval: check solutions from any source; lengths, gaps, summaries."""
+
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from pathlib import Path
+
+import click
+
+from tsptools.cli import messages
+from tsptools.cli.boundary import DONE, FAILED
+from tsptools.cli.command import option, tool
+from tsptools.cli.inputs import STDIN, Input, input_options
+from tsptools.cli.outputs import OUTPUT, STDOUT, output_path_option
+from tsptools.cli.values import amount
+from tsptools.evaluate import report
+from tsptools.evaluate.listing import read_optima
+from tsptools.evaluate.optima import known_optimum
+from tsptools.evaluate.summary import STATISTICS, Summary
+from tsptools.evaluate.verdict import Verdict, judge, misstates_length, solution
+from tsptools.formats.atomic import atomic_file
+from tsptools.formats.tours import read_tour
+from tsptools.model.errors import DataError
+from tsptools.model.record import Record
+
+_ENDINGS = {".csv": "csv", ".txt": "table"}
+
+
+@tool(
+    examples=[
+        "tsp-gen -n 100 --count 8 | tsp-solve | tsp-eval --summary",
+        "tsp-solve berlin52.tsp | tsp-eval --max-gap 0.5",
+        "tsp-eval berlin52.tsp --tour berlin52.opt.tour --cross-check",
+    ]
+)
+@option("--tour", metavar="FILE", help="Judge this tour instead of the record's own.")
+@option("--optima", metavar="CSV", help="Rows of name and optimum. TSPLIB's are built in.")
+@option("--summary", is_flag=True, help="One row a method instead of one a record.")
+@option(
+    "--by",
+    metavar="FIELD",
+    multiple=True,
+    help="Split the summary by name, n, seed or a solver's parameter. Can be repeated.",
+)
+@option(
+    "--max-gap",
+    type=amount(),
+    help="Fail unless every length is known to be within X percent of the optimum.",
+)
+@option("--cross-check", is_flag=True, help="Have tsplib95 measure every edge of the tour too.")
+@input_options
+@output_path_option
+@option(
+    "--to",
+    "form",
+    group=OUTPUT,
+    type=click.Choice(["json", "csv", "table"], case_sensitive=False),
+    metavar="FORMAT",
+    help="json, csv, table. Default: json; on a terminal, table.",
+)
+def command(
+    tour: str | None,
+    optima: str | None,
+    summary: bool,
+    by: tuple[str, ...],
+    max_gap: float | None,
+    cross_check: bool,
+    source: Input,
+    output_path: str,
+    form: str | None,
+) -> int:
+    """Check the solution of each record, measure it anew and compare it with the optimum.
+
+    The exit code is 1 if any solution is missing, invalid or fails a check.
+    """
+    if [tour, optima, *(source.paths or [STDIN])].count(STDIN) > 1:
+        raise click.UsageError("standard input can be read only once: name a file")
+    if by and not summary:
+        raise click.UsageError("--by needs --summary")
+    if taken := set(by) & set(STATISTICS):
+        raise click.UsageError(f"--by {taken.pop()}: the summary has a column of this name")
+
+    checks = _Checks({} if optima is None else read_optima(optima), max_gap, cross_check)
+    judged = checks.over(source if tour is None else _with_tour(source, tour))
+    rows = _summarised(judged, by) if summary else (verdict.row() for _, verdict in judged)
+    _write(rows, output_path, form, summary)
+    return FAILED if checks.failed else DONE
+
+
+@dataclass
+class _Checks:
+    """Judges records, and tells of each failure without ending the stream."""
+
+    optima: Mapping[str, float]
+    max_gap: float | None
+    cross_check: bool
+    failed: bool = False
+
+    def over(self, records: Iterable[Record]) -> Iterator[tuple[Record, Verdict]]:
+        record = None
+        for record in records:
+            verdict = judge(record, known_optimum(record.instance, self.optima))
+            where = f"{record.source}: {verdict.name}"
+            if verdict.length is not None and misstates_length(record, verdict.length):
+                lengths = f"{verdict.length:.15g}, not {record.length:.15g}"
+                messages.warn(f"{where}: the tour's length is {lengths} as the record says")
+            yield record, verdict
+            if fault := self._fault(record, verdict):
+                self.failed = True
+                messages.error(f"{where}: {fault}")
+        if record is None:
+            raise DataError("there are no records to judge")
+
+    def _fault(self, record: Record, verdict: Verdict) -> str | None:
+        if (tour := solution(record)) is None:
+            return f"{verdict.fault}: solve the instance first, or give --tour"
+        if not verdict.valid:
+            return f"invalid tour: {verdict.fault}"
+        if self.cross_check:
+            from tsptools.evaluate.crosscheck import disagreement
+
+            if fault := disagreement(record.instance, tour):
+                return fault
+            messages.note(f"{verdict.name}: tsplib95 agrees on every edge")
+        return None if self.max_gap is None else verdict.gap_fault(self.max_gap)
+
+
+def _with_tour(records: Iterable[Record], path: str) -> Iterator[Record]:
+    """The records with another's tour, and without the history of their own."""
+    tour_of = cache(partial(read_tour, path))
+    for record in records:
+        optimum = judge(record).optimum
+        tour = tour_of(record.instance.n)
+        yield replace(record, tour=tour, length=None, optimum=optimum, optimal=False, steps=())
+
+
+def _summarised(
+    judged: Iterable[tuple[Record, Verdict]], by: tuple[str, ...]
+) -> Iterator[report.Row]:
+    summary = Summary(by)
+    for record, verdict in judged:
+        summary.add(record, verdict)
+    summary.check_fields()
+    return summary.rows()
+
+
+def _write(rows: Iterable[report.Row], path: str, form: str | None, summary: bool) -> None:
+    terminal = path == STDOUT and sys.stdout.isatty()
+    form = form or ("table" if terminal else _ENDINGS.get(Path(path).suffix.lower(), "json"))
+    if form == "table":
+        from tsptools.cli.tables import summary_lines, verdict_lines
+
+        lines = (summary_lines if summary else verdict_lines)(rows, terminal=terminal)
+    else:
+        lines = report.csv_lines(rows) if form == "csv" else report.json_lines(rows)
+    with nullcontext(sys.stdout.buffer) if path == STDOUT else atomic_file(path) as file:
+        for line in lines:
+            file.write(line)
+            file.flush()

@@ -1,0 +1,86 @@
+"""A second opinion on every edge of a tour, from tsplib95, which shares no code with us."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from tsplib95 import distances, utils
+
+from tsptools.model.arrays import Cities
+from tsptools.model.instance import Instance
+from tsptools.model.metrics import METRICS
+
+_TSPLIB_PI = 3.141592
+_EARTH_METRES = {"haversine": 6371008.8, "GEOM": 6378388.0}
+_ROUNDINGS: dict[str, Callable[[float], float]] = {
+    "euclidean": float,
+    "CEIL_3D": math.ceil,
+    "EXACT_2D": lambda length: utils.nint(1000 * length),
+    "EXACT_3D": lambda length: utils.nint(1000 * length),
+}
+"""Metrics that tsplib95 does not name, but that are its straight line, rounded otherwise."""
+
+_SLACK = {"haversine": 0.0015, "GEOM": 1.0}
+"""On the globe tsplib95 gives whole metres, from an arc cosine that blurs short edges."""
+
+Weight = Callable[[int, int], float]
+
+
+def disagreement(instance: Instance, tour: Cities) -> str | None:
+    """The first edge of a valid tour to which tsplib95 gives another length, if any."""
+    if instance.n == 1:
+        return None
+    stops = tour if instance.open else np.append(tour, tour[:1])
+    ours = instance.distances(stops[:-1], stops[1:]).tolist()
+    weight = _weight(instance)
+    slack = _SLACK.get(instance.metric, 0.0)
+    tolerance = 0.0 if METRICS[instance.metric].rounded else 1e-12
+    for a, b, length in zip(stops[:-1].tolist(), stops[1:].tolist(), ours, strict=True):
+        try:
+            theirs = weight(a, b)
+        except (OverflowError, ValueError):
+            theirs = math.nan
+        if not math.isclose(length, theirs, rel_tol=tolerance, abs_tol=slack):
+            return (
+                f"the edge from city {a + 1} to city {b + 1} has length {length:.15g}, "
+                f"but tsplib95 makes it {theirs:.15g}"
+            )
+    return None
+
+
+def _weight(instance: Instance) -> Weight:
+    """How tsplib95 measures the edge between two cities, counted from 0."""
+    metric = instance.metric
+    if metric == "matrix":
+        problem = instance.to_tsplib95()
+        first = min(problem.get_nodes())
+        return lambda a, b: float(problem.get_weight(a + first, b + first))
+
+    assert instance.coords is not None
+    points = instance.coords.tolist()
+    measure: Callable[[Any, Any], float]
+    if metric in _ROUNDINGS:
+        measure = partial(distances.euclidean, round=_ROUNDINGS[metric])
+    elif metric in _EARTH_METRES:
+        points = [list(map(_with_minutes, point)) for point in points]
+        measure = partial(distances.geographical, radius=_EARTH_METRES[metric])
+    else:
+        measure = distances.TYPES[metric]
+    if metric == "GEO":
+        points = [list(map(_for_true_pi, point)) for point in points]
+    if metric == "haversine":  # From metres, rounded up.
+        return lambda a, b: (measure(points[a], points[b]) - 0.5) / 1000
+    return lambda a, b: measure(points[a], points[b])
+
+
+def _for_true_pi(coordinate: float) -> float:
+    """tsplib95 uses the true pi where TSPLIB prescribes 3.141592; this angle makes up for it."""
+    return _with_minutes(utils.parse_degrees(coordinate) * _TSPLIB_PI / math.pi)
+
+
+def _with_minutes(degrees: float) -> float:
+    """Decimal degrees as GEO writes them, with the minutes as decimals."""
+    fraction, whole = math.modf(degrees)
+    return whole + 0.6 * fraction

@@ -1,0 +1,70 @@
+"""Known optima: TSPLIB's, told by an instance's content, and a user's own, told by its name."""
+
+import csv
+import warnings
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from tsptools.evaluate.fingerprint import fingerprint
+from tsptools.model.errors import DataWarning
+from tsptools.model.instance import Instance
+
+TSPLIB_TABLE = Path(__file__).with_name("tsplib_optima.csv")
+
+
+class Entry(NamedTuple):
+    """A row of the table."""
+
+    name: str
+    n: int
+    metric: str
+    fingerprint: str
+    optimum: int
+
+
+def known_optimum(instance: Instance, listed: Mapping[str, float] | None = None) -> float | None:
+    """The optimum that ``listed`` has under the instance's `name_key`, else TSPLIB's.
+
+    A listed value is left aside if it is TSPLIB's for another problem of the same name.
+    """
+    entry = _entry(instance)
+    key = name_key(instance.name)
+    if listed and key in listed:
+        if entry or (key, listed[key]) not in _names_and_optima():
+            return listed[key]
+        warnings.warn(
+            f"{instance.name}: the listed optimum is not used: it is TSPLIB's, and this problem "
+            "differs from TSPLIB's in its cities, metric or constraints",
+            DataWarning,
+            stacklevel=2,
+        )
+    return float(entry.optimum) if entry else None
+
+
+def name_key(name: str) -> str:
+    """A name without what varies between files: letter case and TSPLIB's endings."""
+    return name.strip().casefold().removesuffix(".gz").removesuffix(".tsp").removesuffix(".atsp")
+
+
+def _entry(instance: Instance) -> Entry | None:
+    candidates = _table().get((instance.n, instance.metric))
+    return candidates.get(fingerprint(instance)) if candidates else None
+
+
+@cache
+def _table() -> dict[tuple[int, str], dict[str, Entry]]:
+    """The entries by size and metric, which spares most instances their fingerprint."""
+    table: dict[tuple[int, str], dict[str, Entry]] = {}
+    _, *rows = csv.reader(TSPLIB_TABLE.read_text("ascii").splitlines())
+    for name, n, metric, digest, optimum in rows:
+        entry = Entry(name, int(n), metric, digest, int(optimum))
+        table.setdefault((entry.n, metric), {})[digest] = entry
+    return table
+
+
+@cache
+def _names_and_optima() -> set[tuple[str, float]]:
+    entries = (entry for group in _table().values() for entry in group.values())
+    return {(name_key(entry.name), entry.optimum) for entry in entries}

@@ -1,0 +1,34 @@
+"""Writes verdicts or summaries, one row at a time, as JSON Lines or CSV."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from tsptools.formats.cells import safe_cell
+from tsptools.formats.jsonl import dumps
+
+Row = Mapping[str, Any]
+
+
+def json_lines(rows: Iterable[Row]) -> Iterator[bytes]:
+    return (dumps(row) + b"\n" for row in rows)
+
+
+def csv_lines(rows: Iterable[Row]) -> Iterator[bytes]:
+    for index, row in enumerate(rows):
+        if index == 0:
+            yield _csv_line(row.keys())
+        yield _csv_line(row.values())
+
+
+def _csv_line(values: Iterable[Any]) -> bytes:
+    line = io.StringIO()
+    csv.writer(line).writerow(map(_cell, values))
+    return line.getvalue().removesuffix("\r\n").encode(errors="replace") + b"\n"
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        return safe_cell(value)
+    return "" if value is None else dumps(value).decode()

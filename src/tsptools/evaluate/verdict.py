@@ -1,0 +1,146 @@
+"""What can be said of one record's solution."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from tsptools.formats.numbers import is_whole, json_length
+from tsptools.model.arrays import Cities
+from tsptools.model.record import Record
+from tsptools.model.tours import tour_fault
+
+FIELDS = (
+    "name",
+    "n",
+    "valid",
+    "length",
+    "optimum",
+    "gap",
+    "lower_bound",
+    "bound_gap",
+    "seconds",
+    "method",
+)
+
+_ROUNDING = 1e-12  # Lengths this close, relatively, differ only in the order of their sums.
+_PRINTING = 1e-5  # A stated length may have been printed with six digits.
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A judged solution. Whatever is unknown is None."""
+
+    name: str
+    n: int
+    fault: str | None
+    """Why the record holds no valid solution."""
+    length: float | None
+    """Recomputed from the instance; None unless the solution is valid."""
+    optimum: float | None
+    lower_bound: float | None
+    seconds: float | None
+    method: str | None
+
+    @property
+    def valid(self) -> bool:
+        return self.fault is None
+
+    @property
+    def gap(self) -> float | None:
+        return percent_over(self.length, self.optimum)
+
+    @property
+    def bound_gap(self) -> float | None:
+        return percent_over(self.length, self.lower_bound)
+
+    def row(self) -> dict[str, Any]:
+        """The fields that are written."""
+        return {field: getattr(self, field) for field in FIELDS}
+
+    def gap_fault(self, limit: float) -> str | None:
+        """Why the length is not known to be within ``limit`` percent of the optimum, if so."""
+        if self.optimum is not None:
+            base, gap, what = self.optimum, self.gap, "the optimum"
+        elif self.lower_bound is not None:
+            base, gap, what = self.lower_bound, self.bound_gap, "the lower bound"
+        else:
+            return "the gap is unknown, since no optimum or lower bound is: give --optima"
+        if gap is None:
+            return f"length {self.length:.12g} has no gap in percent over {what} {base:.12g}"
+        if gap > limit and not math.isclose(gap, limit, rel_tol=1e-9):
+            return f"length {self.length:.12g} is {gap:.4g}% over {what}, more than {limit:g}%"
+        return None
+
+
+def solution(record: Record) -> Cities | None:
+    """The record's tour, or else its reference tour."""
+    return record.reference_tour if record.tour is None else record.tour
+
+
+def judge(record: Record, optimum: float | None = None) -> Verdict:
+    """Checks and measures the record's `solution`.
+
+    Without ``optimum``, the record's own word on it is taken.
+    """
+    instance = record.instance
+    tour = solution(record)
+    fault = "there is no tour" if tour is None else tour_fault(instance, tour)
+    length = None if tour is None or fault else instance.length(tour)
+    is_reference = record.tour is None and tour is not None
+    return Verdict(
+        name=instance.name,
+        n=instance.n,
+        fault=fault,
+        length=json_length(instance, length),
+        optimum=json_length(instance, _own_optimum(record, length) if optimum is None else optimum),
+        lower_bound=json_length(instance, record.lower_bound),
+        seconds=None if is_reference else _total_seconds(record),
+        method="reference" if is_reference else method_name(record),
+    )
+
+
+def misstates_length(record: Record, length: float) -> bool:
+    """Whether the record claims another length than its tour has."""
+    if record.tour is None or record.length is None:
+        return False
+    whole = is_whole(record.length) and is_whole(length)
+    return not math.isclose(record.length, length, rel_tol=_ROUNDING if whole else _PRINTING)
+
+
+def method_name(record: Record) -> str | None:
+    """The solvers that the record has passed, as a pipeline: ``mcts:kopt | solve:auto``."""
+    return " | ".join(map(_step_name, record.steps)) or None
+
+
+def _step_name(step: Mapping[str, Any]) -> str:
+    parts = (str(step.get("tool") or "").removeprefix("tsp-"), str(step.get("method") or ""))
+    return ":".join(filter(None, parts)) or "unnamed"
+
+
+def percent_over(length: float | None, base: float | None) -> float | None:
+    """The excess in percent of the base's size, so that worse is higher also below zero.
+
+    Any excess over zero has no such measure.
+    """
+    if length is None or base is None:
+        return None
+    if math.isclose(length, base, rel_tol=_ROUNDING):
+        return 0.0
+    percent = 100 * (length - base) / abs(base) if base else math.inf
+    return percent if math.isfinite(percent) else None
+
+
+def _own_optimum(record: Record, length: float | None) -> float | None:
+    reference = record.reference_tour
+    if reference is not None and tour_fault(record.instance, reference) is None:
+        return record.instance.length(reference)
+    proven = record.optimal and percent_over(length, record.length) == 0
+    return length if record.optimum is None and proven else record.optimum
+
+
+def _total_seconds(record: Record) -> float | None:
+    """The time of all steps together, if each states its own."""
+    times: list[Any] = [step.get("seconds") for step in record.steps]
+    known = times and all(type(time) in (int, float) and 0 <= time < 1e15 for time in times)
+    return round(math.fsum(times), 9) if known else None

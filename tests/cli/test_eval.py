@@ -1,0 +1,100 @@
+import csv
+import json
+
+import pytest
+from shell import lines, on_terminal, run, started
+
+BOX = {"name": "box", "coords": [[0, 0], [3, 4], [3, 0], [0, 4]]}
+BEST = BOX | {"tour": [1, 3, 2, 4]}
+CROSSED = BOX | {"tour": [1, 2, 3, 4]}
+
+
+def step(tool, seed=0):
+    return {"steps": [{"tool": tool, "method": "auto", "seed": seed, "seconds": 0.5}]}
+
+
+def test_a_length_is_measured_anew_and_a_false_one_draws_a_warning():
+    claims = {"length": 14, "optimum": 15, "lower_bound": 12} | step("tsp-solve")
+    result = run("tsp-eval", lines(CROSSED | claims))
+    assert result.record == {
+        "name": "box",
+        "n": 4,
+        "valid": True,
+        "length": 18,
+        "optimum": 15,
+        "gap": 20,
+        "lower_bound": 12,
+        "bound_gap": 50,
+        "seconds": 0.5,
+        "method": "solve:auto",
+    }
+    assert "<stdin>:1: box: the tour's length is 18, not 14" in result.stderr
+
+
+def test_each_bad_solution_is_named_and_the_stream_goes_on():
+    result = run("tsp-eval", lines(BOX | {"tour": [1, 2, 2, 4]}, BOX, BEST), code=1)
+    assert [row["valid"] for row in result.records] == [False, False, True]
+    doubled, unsolved = result.stderr.splitlines()
+    assert ":1: box: invalid tour: city 2 is visited more than once; city 3 is missing" in doubled
+    assert ":2: box: there is no tour" in unsolved
+
+
+def test_a_row_is_written_before_the_next_record_arrives():
+    with started("tsp-eval") as process:
+        process.stdin.write(lines(BEST).encode())
+        assert json.loads(process.stdout.readline())["length"] == 14
+
+
+def test_another_programs_tour_replaces_the_records_own_and_can_come_from_a_pipe():
+    proven = BEST | {"length": 14, "optimal": True} | step("tsp-solve")
+    result = run("tsp-eval --tour <(echo 0 1 2 3 0)", lines(proven, BOX))
+    facts = [(row["length"], row["optimum"], row["method"]) for row in result.records]
+    assert (facts, result.stderr) == ([(18, 14, None), (18, None, None)], "")
+
+
+@pytest.mark.parametrize("name", ["gr666", "tsp225", "gr120"])
+def test_tsplibs_optimal_tours_have_no_gap_and_tsplib95_agrees(tsplib, name):
+    line = f"tsp-eval {name}.tsp --tour {name}.opt.tour --max-gap 0 --cross-check"
+    result = run(line, cwd=tsplib)
+    assert (result.record["gap"], result.stderr) == (0, "")
+    assert isinstance(result.record["length"], int)
+
+
+def test_the_reference_tour_of_a_test_set_is_the_optimum(tmp_path):
+    (tmp_path / "crossed").write_text("1 2 3 4")
+    row = run("tsp-eval --tour crossed", "0 0 3 4 3 0 0 4 output 1 3 2 4 1\n", cwd=tmp_path).record
+    assert (row["length"], row["optimum"]) == (18, 14)
+
+
+@pytest.mark.parametrize(
+    ("options", "stdin", "message"),
+    [
+        ("--max-gap 28 --optima <(echo box,14)", lines(CROSSED), "28.57% over the optimum"),
+        ("--max-gap 99", lines(BEST), "the gap is unknown"),
+        ("--max-gap 99", "", "empty"),
+    ],
+)
+def test_max_gap_fails_on_a_long_tour_and_when_it_cannot_tell(options, stdin, message):
+    assert message in run(f"tsp-eval {options}", stdin, code=1).stderr
+
+
+def test_a_summary_as_csv_has_a_row_a_method_and_no_formulas(tmp_path):
+    runs = [BEST | step("tsp-solve"), CROSSED | step("=1+1"), CROSSED | step("tsp-solve", 1)]
+    run("tsp-eval --summary --optima <(echo box,10) -o table.csv", lines(*runs), cwd=tmp_path)
+    rows = csv.DictReader((tmp_path / "table.csv").read_text().splitlines())
+    assert [(r["method"], r["count"], r["mean_length"], r["mean_gap"]) for r in rows] == [
+        ("solve:auto", "2", "16.0", "60.0"),
+        ("'=1+1:auto", "1", "18.0", "80.0"),
+    ]
+
+
+@pytest.mark.parametrize("options", ["", "--summary --by name"])
+def test_a_terminal_gets_a_table_in_which_names_stay_text(tmp_path, options):
+    (tmp_path / "in").write_text(lines(CROSSED | {"name": "[red]\x1b[2J", "optimum": 15}))
+    shown = on_terminal(f"tsp-eval in {options}", cwd=tmp_path).stdout
+    assert "[red]\\x1b[2J" in shown and "20.000%" in shown and "{" not in shown
+
+
+@pytest.mark.parametrize("options", ["--tour -", "--by name", "--max-gap nan"])
+def test_wrong_usage(options):
+    assert len(run(f"tsp-eval {options}", lines(BEST), code=2).stderr.splitlines()) == 1
