@@ -1,0 +1,150 @@
+"""tsp-render: pictures of records."""
+
+import shutil
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+import click
+
+from tsptools.cli import messages
+from tsptools.cli.boundary import DONE, FAILED
+from tsptools.cli.command import option, tool
+from tsptools.cli.inputs import Input, input_options
+from tsptools.cli.outputs import OUTPUT, STDOUT, output_path_option
+from tsptools.cli.values import whole
+from tsptools.formats.atomic import atomic_file
+from tsptools.model.errors import DataError
+from tsptools.model.record import Record
+from tsptools.model.tours import tour_fault
+from tsptools.render.names import NamePattern, is_pattern
+from tsptools.render.panel import Panel
+from tsptools.render.styles import STYLES, style_named
+
+_FORMATS = ("png", "svg", "pdf", "text")
+_MOST_PANELS = 100
+_PROMPT_ROWS = 2
+
+
+@tool(
+    examples=[
+        "tsp-gen -n 200 | tsp-solve | tsp-render",
+        "tsp-gen -n 1000 --count 8 | tsp-solve | tsp-render -o tours.png",
+        "tsp-gen -n 50 --count 3 | tsp-solve | tsp-render -o 'pictures/{name}.svg'",
+        "tsp-gen -n 1000 | tsp-solve --trace | tsp-render --style convergence -o progress.pdf",
+    ]
+)
+@option(
+    "--style",
+    type=click.Choice(STYLES, case_sensitive=False),
+    default="tour",
+    metavar="NAME",
+    help=f"{', '.join(STYLES)}. Default: tour.",
+)
+@option("--no-labels", is_flag=True, help="Leave out the cities' names and numbers.")
+@option("--width", type=whole(200, 10_000), help="Of a PNG, in pixels. Default: 1600 to 4000.")
+@input_options
+@output_path_option
+@option(
+    "--to",
+    "form",
+    group=OUTPUT,
+    type=click.Choice(_FORMATS, case_sensitive=False),
+    metavar="FORMAT",
+    help=f"{', '.join(_FORMATS)}. Default: png; on a terminal, text.",
+)
+def command(
+    style: str,
+    no_labels: bool,
+    width: int | None,
+    source: Input,
+    output_path: str,
+    form: str | None,
+) -> int:
+    """Draw the records of each FILE, or of standard input.
+
+    Several records make a grid. With {name} or {index} in the name after -o, each gets a file.
+    """
+    form = _format(output_path, form)
+    invalid: list[str] = []
+
+    def panels(records: Iterable[Record]) -> Iterator[Panel]:
+        for panel in style_named(style)(records):
+            yield replace(panel, labels=[]) if no_labels else panel
+
+    records = _checked(source, invalid)
+    if is_pattern(output_path):
+        pattern = _pattern(output_path)
+        for record in records:
+            path = pattern.next_path(record.instance.name)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            _write(panels([record]), str(path), form, width)
+    else:
+        _write(panels(records), output_path, form, width)
+    return FAILED if invalid else DONE
+
+
+def _format(path: str, chosen: str | None) -> str:
+    if path == STDOUT:
+        terminal = sys.stdout.isatty()
+        if terminal and chosen in ("png", "pdf"):
+            raise click.UsageError(f"a terminal cannot show {chosen}: give -o FILE, or redirect")
+        return chosen or ("text" if terminal else "png")
+    ending = Path(path).suffix.lower()
+    form = chosen or {"": "png", ".txt": "text"}.get(ending, ending[1:])
+    if form not in _FORMATS:
+        raise click.UsageError(f"cannot draw {ending} files: use .png, .svg, .pdf or .txt")
+    return form
+
+
+def _pattern(text: str) -> NamePattern:
+    try:
+        return NamePattern(text)
+    except ValueError as error:
+        raise click.UsageError(f"-o {text}: {error}") from None
+
+
+def _checked(records: Iterable[Record], invalid: list[str]) -> Iterator[Record]:
+    """An invalid tour is drawn all the same, since a picture shows best what is wrong with it."""
+    record = None
+    for record in records:
+        if record.tour is not None and (fault := tour_fault(record.instance, record.tour)):
+            invalid.append(record.instance.name)
+            messages.error(f"{record.source}: {record.instance.name}: invalid tour: {fault}")
+        yield record
+    if record is None:
+        raise DataError("there are no records to draw")
+
+
+def _write(panels: Iterator[Panel], path: str, form: str, width: int | None) -> None:
+    terminal = path == STDOUT and sys.stdout.isatty()
+    with nullcontext(sys.stdout.buffer) if path == STDOUT else atomic_file(path) as file:
+        for piece in _texts(panels, terminal) if form == "text" else [_grid(panels, form, width)]:
+            file.write(piece)
+            file.flush()
+    messages.note(f"{path}: drawn")
+
+
+def _grid(panels: Iterator[Panel], form: str, width: int | None) -> bytes:
+    from tsptools.render.figure import picture  # Loads while the tools upstream still work.
+
+    shown = list(islice(panels, _MOST_PANELS))
+    if next(panels, None):
+        messages.warn(
+            f"a grid holds {_MOST_PANELS} pictures, so the rest are left out: "
+            f"-o '{{index}}.{form}' makes a file for each"
+        )
+    return picture(shown, form, width)
+
+
+def _texts(panels: Iterator[Panel], terminal: bool) -> Iterator[bytes]:
+    from tsptools.cli.tables import rendered
+    from tsptools.render.terminal import drawing
+
+    columns, rows = shutil.get_terminal_size()
+    for index, panel in enumerate(panels):
+        text = rendered(drawing(panel, columns, rows - _PROMPT_ROWS), terminal=terminal)
+        yield b"\n" + text if index else text

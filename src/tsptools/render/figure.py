@@ -1,0 +1,110 @@
+"""Draws panels with matplotlib, as a grid, in PNG, SVG or PDF."""
+
+import io
+import logging
+import math
+import warnings
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+# Without a folder for its cache, matplotlib works but complains as it is imported.
+logging.getLogger("matplotlib").setLevel(logging.ERROR)
+
+import matplotlib.style  # noqa: E402
+from matplotlib.figure import Figure  # noqa: E402
+
+from tsptools.render import plot  # noqa: E402
+from tsptools.render.fonts import families_for, fitted, shrunk  # noqa: E402
+from tsptools.render.panel import FAINT, GREY, INK, Panel  # noqa: E402
+
+_SETTINGS: dict[str, Any] = {
+    "text.parse_math": False,  # A label such as $x$ stays as it is.
+    "text.color": INK,
+    "axes.edgecolor": FAINT,
+    "axes.labelcolor": GREY,
+    "xtick.labelcolor": GREY,
+    "ytick.labelcolor": GREY,
+    "svg.fonttype": "none",  # Text stays text.
+    "svg.hashsalt": "tsptools",  # With no dates either, the same input gives the same bytes.
+    "pdf.fonttype": 42,
+}
+_METADATA: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+_POINTS_AN_INCH = 72
+_FLATTEST, _TALLEST, _CHART_SHAPE = 0.25, 1.25, 0.6  # A panel's height over its width.
+_LEAST_PIXELS, _MOST_PIXELS = 1600, 4000
+_PIXELS_A_CITY = 10  # Across, were the cities spread evenly.
+
+
+class _Cell(NamedTuple):
+    """The measures of each place in the grid, in points."""
+
+    width: float
+    height: float
+    font: float
+    left: float
+    bottom: float
+    right: float
+    top: float
+    """These four are the margins round the drawing."""
+
+
+def picture(panels: Sequence[Panel], format: str, pixels: int | None = None) -> bytes:
+    """The file for some panels. ``pixels`` is the width of a PNG."""
+    columns = len(panels) if len(panels) <= 3 else math.ceil(math.sqrt(len(panels)))
+    columns += len(panels) % columns != 0 and len(panels) % (columns + 1) == 0
+    rows = math.ceil(len(panels) / columns)
+    cell = _cell(panels, columns)
+    inches = (columns * cell.width / _POINTS_AN_INCH, rows * cell.height / _POINTS_AN_INCH)
+    families = families_for(panels, embedded=format != "svg")
+    settings = _SETTINGS | {"font.size": cell.font, "font.family": families}
+    file = io.BytesIO()
+    with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(figsize=inches)
+        for index, panel in enumerate(panels):
+            row, column = divmod(index, columns)
+            _add(figure, panel, cell, column * cell.width, (rows - 1 - row) * cell.height)
+        dpi = ((pixels or _default_pixels(panels, columns)) + 0.01) / inches[0]
+        figure.savefig(file, format=format, dpi=dpi, metadata=_METADATA.get(format))
+    return file.getvalue()
+
+
+def _cell(panels: Sequence[Panel], columns: int) -> _Cell:
+    width, font = {1: (576, 10), 2: (400, 9), 3: (320, 8)}.get(columns, (280, 7.5))
+    has_axes = any(panel.axes for panel in panels)
+    has_titles = any(panel.axes and panel.axes[0].title for panel in panels)
+    legend_rows = max(math.ceil(len(p.legend()) / plot.legend_columns(p)) for p in panels)
+    left = font * (1.6 + 3.6 * has_axes + 2.4 * has_titles)
+    bottom = font * (1.4 + 1.2 * has_axes + 1.6 * has_titles + 1.6 * legend_rows)
+    right, top = 1.6 * font, 5.4 * font
+    shapes = [p.box.height / p.box.width if p.to_scale else _CHART_SHAPE for p in panels]
+    shape = min(max(sum(shapes) / len(shapes), _FLATTEST), _TALLEST)
+    height = round(shape * (width - left - right) + bottom + top)
+    return _Cell(width, height, font, left, bottom, right, top)
+
+
+def _add(figure: Figure, panel: Panel, cell: _Cell, x: float, y: float) -> None:
+    """Draws a panel in the cell whose lower left corner is at (x, y)."""
+    across, upward = figure.get_size_inches() * _POINTS_AN_INCH
+    width, height = cell.width - cell.left - cell.right, cell.height - cell.bottom - cell.top
+    left, top = (x + cell.left) / across, y + cell.height
+    axes = figure.add_axes((left, (y + cell.bottom) / upward, width / across, height / upward))
+    plot.draw(axes, panel, (width, height), cell.font)
+
+    for text, size, drop, weight, color in (
+        (panel.title, 1.4 * cell.font, 2.8, "bold", INK),
+        (panel.caption, cell.font, 4.4, "normal", GREY),
+    ):
+        size = shrunk(text, width, size, weight)
+        shown = fitted(text, width, size, weight)
+        baseline = (top - drop * cell.font) / upward
+        figure.text(left, baseline, shown, size=size, weight=weight, color=color)
+    plot.add_legend(axes, panel, (left, (y + cell.font / 2) / upward), width, cell.font)
+
+
+def _default_pixels(panels: Sequence[Panel], columns: int) -> int:
+    """More for a wide grid, and for many cities."""
+    cities = max(plot.dot_count(panel) for panel in panels)
+    wanted = columns * max(600, _PIXELS_A_CITY * math.isqrt(cities))
+    return min(max(wanted, _LEAST_PIXELS), _MOST_PIXELS)

@@ -1,0 +1,164 @@
+"""Where the cities of a record lie on paper, whatever kind of instance it holds."""
+
+import itertools
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tsptools.model.arrays import Cities, Floats
+from tsptools.model.metrics import METRICS
+from tsptools.model.record import Record
+from tsptools.render import scaling
+from tsptools.render.panel import FAINT, Axis, Box, Label, Line, Panel
+from tsptools.render.ticks import round_values
+
+_MARGIN, _WIDE_MARGIN = 0.03, 0.08
+_FEW = 50  # Cities. So few are likely to have labels, which need the wide margin.
+_POLAR_LATITUDE = 55  # Cities beyond it that surround the pole are seen from above the pole.
+_RECENTRE_GAIN = 45  # Degrees of width that moving the map's edge from longitude 180 must save.
+_AZIMUTH, _ELEVATION = math.radians(-32), math.radians(22)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The cities' positions, and the backdrop that explains them."""
+
+    points: Floats
+    note: str = ""
+    """What a reader must know of the view."""
+    axes: tuple[Axis, Axis] | None = None
+    guides: Floats | None = None
+    """Faint lines that belong to the view."""
+    guide_labels: list[Label] = field(default_factory=list)
+    period: float | None = None
+    """The width of the whole globe, on a map whose edges meet."""
+
+    def panel(self, title: str, caption: str) -> Panel:
+        """The backdrop, for a style to draw on."""
+        shown = self.points if self.guides is None else np.vstack([self.points, self.guides])
+        return Panel(
+            title,
+            " · ".join(filter(None, (caption, self.note))),
+            Box.around(shown, _WIDE_MARGIN if len(self.points) <= _FEW else _MARGIN),
+            axes=self.axes,
+            lines=[] if self.guides is None else [Line(self.guides, FAINT, weight=0.5)],
+            labels=list(self.guide_labels),
+        )
+
+    def path(self, cities: Cities) -> Floats:
+        """A line through cities. A leg that is shorter round the back of the globe goes there."""
+        points = self.points[cities]
+        if self.period is None:
+            return points
+        laps = np.round(np.diff(points[:, 0]) / self.period)
+        legs = np.flatnonzero(np.abs(laps) > 0)
+        shift = np.outer(laps[legs], (self.period, 0))
+        detours = np.stack([points[legs + 1] - shift, shift * np.nan, points[legs] + shift], axis=1)
+        return np.insert(points, np.repeat(legs + 1, 3), detours.reshape(-1, 2), axis=0)
+
+    def edges(self, pairs: Cities) -> Floats:
+        """A separate line for each pair of cities."""
+        gap = np.full((1, 2), np.nan)
+        with_gap = Layout(np.vstack([self.points, gap]), period=self.period)
+        return with_gap.path(np.insert(pairs, 2, len(self.points), axis=1).ravel())
+
+
+def layout(record: Record) -> Layout:
+    instance = record.instance
+    coords = instance.coords
+    if coords is not None and METRICS[instance.metric].spherical:
+        if instance.metric == "GEO":  # The decimals are minutes.
+            coords = np.trunc(coords) + (coords - np.trunc(coords)) * 5 / 3
+        return _globe(coords[:, 0], coords[:, 1])
+    if record.display is not None:
+        coords = record.display
+    if coords is None:
+        assert instance.matrix is not None
+        return Layout(scaling.positions(instance.matrix), "positions estimated")
+    # Any magnitude becomes the unit box, where drawing libraries keep their precision.
+    coords = coords - coords.min(axis=0)
+    coords = coords / (coords.max() or 1.0)
+    return _space(coords) if coords[:, 2:].any() else Layout(coords[:, :2])
+
+
+def _space(coords: Floats) -> Layout:
+    """Points in three dimensions, seen obliquely from above, in their bounding box."""
+    across = (math.cos(_AZIMUTH), -math.sin(_AZIMUTH), 0)
+    tilt = math.sin(_ELEVATION)
+    upward = (tilt * math.sin(_AZIMUTH), tilt * math.cos(_AZIMUTH), math.cos(_ELEVATION))
+    view = np.array([across, upward]).T
+    size = coords.max(axis=0)
+    corners = itertools.product((0, 1), repeat=3)
+    frame = [
+        point
+        for a, b in itertools.combinations(corners, 2)
+        if math.dist(a, b) == 1
+        for point in (a, b, (np.nan,) * 3)
+    ]
+    middles = np.array([(0.5, 0, 0), (1, 0.5, 0), (0, 0, 0.5)]) * size @ view
+    names = [Label(x, y, name, True) for (x, y), name in zip(middles, "xyz", strict=True)]
+    return Layout(coords @ view, guides=np.array(frame) * size @ view, guide_labels=names)
+
+
+def _globe(latitudes: Floats, longitudes: Floats) -> Layout:
+    """North up and east to the right, true to shape at the middle latitude."""
+    longitudes = _unwrapped(longitudes)
+    polar = latitudes.min() > _POLAR_LATITUDE or latitudes.max() < -_POLAR_LATITUDE
+    if polar and np.ptp(longitudes) > 150:
+        return _pole(latitudes, longitudes)
+    middle = (latitudes.min() + latitudes.max()) / 2
+    squeeze = max(math.cos(math.radians(middle)), 0.01)
+    points = np.column_stack([longitudes * squeeze, latitudes])
+
+    # The ticks reach past the cities, since a panel may be wider or taller than they are.
+    box = Box.around(points, _MARGIN)
+    span = max(box.width, box.height, 1e-7)
+    meridians = _graticule((box.left + box.right) / 2 / squeeze, span / squeeze)
+    parallels = [value for value in _graticule(middle, span) if abs(value) <= 90]
+    axes = (
+        Axis([(value * squeeze, _degrees((value + 180) % 360 - 180, "WE")) for value in meridians]),
+        Axis([(value, _degrees(value, "SN")) for value in parallels]),
+    )
+    return Layout(points, axes=axes, period=360 * squeeze)
+
+
+def _unwrapped(longitudes: Floats) -> Floats:
+    """Longitudes in one unbroken range, past 180 if the cities lie on both sides of it."""
+    usual = (longitudes + 180) % 360 - 180
+    ordered = np.sort(usual)
+    gaps = np.diff(ordered, append=ordered[0] + 360)
+    if gaps.max() < gaps[-1] + _RECENTRE_GAIN:
+        return usual
+    return np.where(usual <= ordered[gaps.argmax()], usual + 360, usual)
+
+
+def _pole(latitudes: Floats, longitudes: Floats) -> Layout:
+    """The azimuthal equidistant view, with a parallel and two meridians for orientation."""
+    side = 1 if latitudes[0] > 0 else -1
+
+    def project(radii: Floats | float, degrees: Floats) -> Floats:
+        angles = np.radians(degrees)
+        return np.column_stack([radii * np.sin(angles), -side * radii * np.cos(angles)])
+
+    radii = 90 - np.abs(latitudes)
+    rim = float(radii.max()) * 1.08 or 1.0
+    ring = project(rim, np.linspace(0, 360, 121))
+    spokes = project(rim, np.array([np.nan, 0, 180, np.nan, 90, -90]))
+    texts = {1: "0°", 2: "180°", 4: "90°E", 5: "90°W"}
+    return Layout(
+        project(radii, longitudes),
+        "North Pole" if side > 0 else "South Pole",
+        guides=np.vstack([ring, spokes]),
+        guide_labels=[Label(spokes[i, 0], spokes[i, 1], text, True) for i, text in texts.items()],
+    )
+
+
+def _graticule(middle: float, span: float) -> list[float]:
+    steps = (1, 1.5, 3, 6, 10) if span > 70 else (1, 2, 5, 10)  # Wide steps divide 180.
+    return round_values(middle - 2 * span, middle + 2 * span, 28, steps)
+
+
+def _degrees(value: float, sides: str) -> str:
+    size = round(abs(value), 8)
+    return f"{size:.11g}°{'' if size in (0, 180) else sides[value > 0]}"

@@ -1,0 +1,182 @@
+"""Draws the marks of one panel on matplotlib's axes. Sizes are in points."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis as Ruler
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba
+from matplotlib.lines import Line2D
+
+from tsptools.model.arrays import Floats
+from tsptools.render.fonts import fitted, text_width
+from tsptools.render.labels import LONGEST_LABEL, Room, place
+from tsptools.render.panel import Axis, Box, Dots, Line, Panel, plain
+from tsptools.render.raster import along, passes
+
+_MOST_DOTS = 12_000  # Beyond this, dots only hide the line through them.
+_MOST_ARROWS = 10
+_LEGS_A_PATH = 500  # One path of many long legs would overflow the rasteriser.
+_TANGLE = 4000  # Panel widths. A longer line paints a solid blot, slowly, so it becomes shading.
+_SHADING_STEPS = 4e7  # More make the shading finer and slower.
+_ARROWHEAD = np.array([1, -0.8 + 0.65j, -0.4, -0.8 - 0.65j])
+_GRID = "#eceff2"
+
+
+def draw(axes: Axes, panel: Panel, size: tuple[float, float], font: float) -> None:
+    box = panel.box.shaped(size[1] / size[0]) if panel.to_scale else panel.box
+    axes.set(xlim=(box.left, box.right), ylim=(box.bottom, box.top))
+    if panel.axes is None:
+        axes.set_axis_off()
+    else:
+        _rule(axes.xaxis, panel.axes[0], box.left, box.right, size[0] / (5.5 * font))
+        _rule(axes.yaxis, panel.axes[1], box.bottom, box.top, size[1] / (1.6 * font))
+
+    # Marks shrink with the room that each city has.
+    cities = dot_count(panel)
+    spacing = math.sqrt(size[0] * size[1] / max(cities, 1))
+    stroke = min(max(0.19 * spacing**0.6, 0.15), 0.17 * font)
+    for line in panel.lines:
+        if _widths(line, box) > _TANGLE:
+            _add_shading(axes, line, box)
+            continue
+        axes.add_collection(_stroke(line, stroke), autolim=False)
+        if line.directed:
+            _add_arrows(axes, line, max(2.8 * stroke, 2.5) * box.width / size[0])
+    toured = any(len(line.points) >= cities for line in panel.lines)
+    for dots in panel.dots:
+        if len(dots.points) <= _MOST_DOTS or not toured:
+            axes.add_line(_markers(dots, 2.6 * stroke, font))
+    _add_labels(axes, panel, box, size, 0.85 * font)
+
+
+def dot_count(panel: Panel) -> int:
+    return sum(len(dots.points) for dots in panel.dots)
+
+
+def legend_columns(panel: Panel) -> int:
+    return 4 if max(map(len, panel.legend()), default=0) <= 12 else 2
+
+
+def add_legend(
+    axes: Axes, panel: Panel, corner: tuple[float, float], width: float, font: float
+) -> None:
+    """The legend, below the drawing, from a corner in the figure's own coordinates."""
+    if not (marks := panel.legend()):
+        return
+    columns = legend_columns(panel)
+    axes.legend(
+        [_sample(mark, font) for mark in marks.values()],
+        [fitted(name, width / min(columns, len(marks)) - 3 * font, font) for name in marks],
+        loc="lower left",
+        bbox_to_anchor=corner,
+        bbox_transform=axes.figure.transFigure,
+        ncols=columns,
+        frameon=False,
+        borderaxespad=0,
+        handlelength=1.2,
+        handletextpad=0.5,
+        columnspacing=1.3,
+    )
+
+
+def _sample(mark: Line | Dots, font: float) -> Line2D:
+    if isinstance(mark, Dots):
+        return _markers(mark, 0.4 * font, font)
+    return Line2D([], [], color=mark.color, linewidth=0.17 * font * mark.weight)
+
+
+def _rule(ruler: Ruler, axis: Axis, low: float, high: float, room: float) -> None:
+    ticks = axis.within(low, high, room)
+    ruler.set_ticks([at for at, _ in ticks], [text for _, text in ticks])
+    ruler.set_tick_params(length=0, pad=5)
+    ruler.set_label_text(axis.title)
+    ruler.grid(color=_GRID)
+
+
+def _stroke(line: Line, width: float) -> LineCollection:
+    firsts = range(0, len(line.points) - 1, _LEGS_A_PATH)
+    return LineCollection(
+        [line.points[first : first + _LEGS_A_PATH + 1] for first in firsts],
+        colors=line.color,
+        linewidths=width * line.weight,
+        joinstyle="round",
+        capstyle="round",
+        snap=False,
+    )
+
+
+def _widths(line: Line, box: Box) -> float:
+    """How many times a line's length would cross the box."""
+    return float(np.nansum(np.hypot(*np.diff(box.fractions(line.points), axis=0).T)))
+
+
+def _add_shading(axes: Axes, line: Line, box: Box) -> None:
+    """A line as an image that is darker where it passes more often."""
+    side = int(np.clip(_SHADING_STEPS / _widths(line, box), 200, 1500))
+    counts = passes(box.fractions(line.points) * side, side, side)
+    image = np.tile(np.array(to_rgba(line.color), dtype=np.float32), (side, side, 1))
+    image[..., 3] = np.where(counts, 0.2 + 0.8 * np.sqrt(counts / counts.max()), 0)
+    extent = (box.left, box.right, box.bottom, box.top)
+    axes.imshow(image, extent=extent, origin="lower", aspect="auto", interpolation="none", zorder=2)
+
+
+def _markers(dots: Dots, size: float, font: float) -> Line2D:
+    look: dict[str, Any] = {"markersize": size, "markeredgewidth": 0}
+    if dots.shape != "dot":
+        look = {"markersize": 0.95 * font, "markeredgewidth": 1, "markeredgecolor": "white"}
+    return Line2D(
+        dots.points[:, 0],
+        dots.points[:, 1],
+        linestyle="none",
+        marker="s" if dots.shape == "square" else "o",
+        color=dots.color,
+        zorder=3,
+        snap=False,
+        rasterized=len(dots.points) > _MOST_DOTS,
+        **look,
+    )
+
+
+def _add_arrows(axes: Axes, line: Line, size: float) -> None:
+    """An arrowhead on the longest leg of each stretch of the line, where one fits."""
+    points = line.points[:, 0] + 1j * line.points[:, 1]
+    legs = np.nan_to_num(np.diff(points))
+    stretches = np.array_split(np.arange(len(legs)), _MOST_ARROWS)
+    longest = [stretch[np.abs(legs[stretch]).argmax()] for stretch in stretches if len(stretch)]
+    heads = [
+        points[i] + legs[i] / 2 + size * _ARROWHEAD * legs[i] / abs(legs[i])
+        for i in longest
+        if abs(legs[i]) > 3 * size
+    ]
+    shapes = [np.column_stack([head.real, head.imag]) for head in heads]
+    axes.add_collection(PolyCollection(shapes, color=line.color, linewidth=0, zorder=2), False)
+
+
+def _add_labels(axes: Axes, panel: Panel, box: Box, size: tuple[float, float], font: float) -> None:
+    if not panel.labels:
+        return
+
+    def on_paper(points: Floats) -> Floats:
+        return box.fractions(points) * size
+
+    texts = [plain(label.text, LONGEST_LABEL) for label in panel.labels]
+    sizes = np.array([(text_width(text, font), 1.15 * font) for text in texts])
+    points = on_paper(np.array([label[:2] for label in panel.labels]))
+    lines = [on_paper(line.points) for line in panel.lines if len(line.points) <= _MOST_DOTS]
+    ink = np.vstack([points, *(2 * batch for line in lines for batch in along(line / 2))])
+    room = Room(size, (0.65 * font, 0.45 * font), points, ink)
+    for i, corner in place(panel.labels, points, sizes, room).items():
+        x, y = (corner + sizes[i] / 2) / size
+        axes.text(
+            x,
+            y,
+            texts[i],
+            size=font,
+            transform=axes.transAxes,
+            ha="center",
+            va="center_baseline",
+            bbox={"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.75, "linewidth": 0},
+        )

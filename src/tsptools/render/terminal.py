@@ -1,0 +1,158 @@
+"""Draws a panel in the terminal. A Braille character is two dots wide and four high."""
+
+import math
+
+import numpy as np
+from rich.cells import cell_len
+from rich.text import Text
+
+from tsptools.model.arrays import Floats
+from tsptools.render.labels import LONGEST_LABEL, Room, place
+from tsptools.render.panel import GREY, INK, Axis, Box, Dots, Line, Panel, plain
+from tsptools.render.raster import passes
+
+_BLANK_BRAILLE = 0x2800
+_BRAILLE_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
+_SYMBOLS = {"dot": "•", "circle": "●", "square": "■"}
+_CELLS_A_SYMBOL = 40  # With less room a city, Braille dots say more than symbols do.
+_CHART_ROWS = 20
+
+
+class _Canvas:
+    """Character cells, with rows from the top, that show a box."""
+
+    def __init__(self, box: Box, columns: int, rows: int) -> None:
+        self.box, self.columns, self.rows = box, columns, rows
+        self._dots = np.zeros((4 * rows, 2 * columns), dtype=bool)
+        self._colors = np.full((rows, columns), INK, dtype=object)
+        self._written: dict[tuple[int, int], str] = {}
+
+    def cells(self, points: Floats) -> Floats:
+        """Column and row, with fractions."""
+        across, upward = self.box.fractions(points).T
+        return np.column_stack([across * self.columns, (1 - upward) * self.rows])
+
+    def line(self, points: Floats, color: str) -> None:
+        middles = np.floor(self.cells(points) * (2, 4)) + 0.5
+        y, x = passes(middles, 2 * self.columns, 4 * self.rows).nonzero()
+        self._dots[y, x] = True
+        self._colors[y // 4, x // 2] = color
+
+    def scatter(self, points: Floats, color: str) -> None:
+        """Each point is a line to itself, with the pen lifted after it."""
+        self.line(np.hstack([points, points, points * np.nan]).reshape(-1, 2), color)
+
+    def write(self, column: int, row: int, text: str, color: str = INK) -> None:
+        if 0 <= row < self.rows and 0 <= column <= self.columns - cell_len(text):
+            self._written |= {(row, column + i): "" for i in range(cell_len(text))}
+            self._written[row, column] = text
+            self._colors[row, column] = color
+
+    def inked(self) -> Floats:
+        """The middles of the cells that hold dots."""
+        return np.argwhere(self._codes())[:, ::-1].astype(np.float64) + 0.5
+
+    def text(self) -> list[Text]:
+        lines = []
+        for row, codes in enumerate(self._codes()):
+            line = Text()
+            for column, code in enumerate(codes):
+                shown = self._written.get(
+                    (row, column), chr(_BLANK_BRAILLE + code) if code else " "
+                )
+                line.append(shown, _style(self._colors[row, column]))
+            lines.append(line)
+        return lines
+
+    def _codes(self) -> list[list[int]]:
+        cells = self._dots.reshape(self.rows, 4, self.columns, 2)
+        codes: list[list[int]] = (cells * _BRAILLE_BITS[:, None]).sum(axis=(1, 3)).tolist()
+        return codes
+
+
+def drawing(panel: Panel, columns: int, rows: int) -> Text:
+    """A panel with its title and legend, in at most so many characters across and down."""
+    above = [Text(plain(panel.title), "bold")] if panel.title else []
+    above.append(Text(plain(panel.caption), GREY))
+    below = _legend(panel, columns)
+    axes = None if panel.to_scale else panel.axes
+    ticks = axes[1].within(panel.box.bottom, panel.box.top, math.inf) if axes else []
+    indent = max((len(text) + 2 for _, text in ticks), default=0)
+    room = max(rows - len(above) - len(below) - (3 if axes else 0), 4)
+
+    canvas = _canvas(panel, max(columns - indent, 8), room)
+    _paint(canvas, panel)
+    lines = above + (_framed(canvas, axes, indent) if axes else canvas.text()) + below
+    for line in lines:
+        line.rstrip()
+        line.truncate(columns, overflow="ellipsis")
+    return Text("\n").join(lines)
+
+
+def _canvas(panel: Panel, columns: int, rows: int) -> _Canvas:
+    if not panel.to_scale:
+        return _Canvas(panel.box, columns, min(rows, _CHART_ROWS))
+    # Cells are about twice as high as wide. Without labels, spare width would only be margin.
+    rows = min(rows, max(math.ceil(columns * panel.box.height / panel.box.width / 2), 3))
+    needed = math.ceil(2 * rows * panel.box.width / panel.box.height)
+    longest = max((cell_len(plain(label.text, LONGEST_LABEL)) for label in panel.labels), default=0)
+    columns = min(columns, needed + 2 * longest)
+    return _Canvas(panel.box.shaped(2 * rows / columns), columns, rows)
+
+
+def _paint(canvas: _Canvas, panel: Panel) -> None:
+    for line in panel.lines:
+        canvas.line(line.points, line.color)
+    for dots in panel.dots:
+        if dots.shape != "dot" or len(dots.points) * _CELLS_A_SYMBOL < canvas.columns * canvas.rows:
+            for column, row in canvas.cells(dots.points):
+                canvas.write(int(column), int(row), _SYMBOLS[dots.shape], dots.color)
+        elif not any(len(line.points) >= len(dots.points) for line in panel.lines):
+            canvas.scatter(dots.points, dots.color)
+    if panel.labels:
+        texts = [plain(label.text, LONGEST_LABEL) for label in panel.labels]
+        points = np.floor(canvas.cells(np.array([label[:2] for label in panel.labels]))) + 0.5
+        sizes = np.array([(cell_len(text), 1.0) for text in texts])
+        room = Room((canvas.columns, canvas.rows), (0.5, 0.5), points, canvas.inked())
+        for i, (column, row) in place(panel.labels, points, sizes, room).items():
+            canvas.write(int(column), int(row), texts[i])
+
+
+def _framed(canvas: _Canvas, axes: tuple[Axis, Axis], indent: int) -> list[Text]:
+    """The canvas with an axis on its left and one below."""
+    box = canvas.box
+    sides = {
+        int(canvas.cells(np.array([(box.left, at)]))[0, 1]): text
+        for at, text in axes[1].within(box.bottom, box.top, canvas.rows / 1.5)
+    }
+    lines = [Text(axes[1].title, GREY)]
+    for row, line in enumerate(canvas.text()):
+        edge = f"{sides[row]} ┤" if row in sides else "│"
+        lines.append(Text.assemble((edge.rjust(indent), GREY), line))
+    rule, texts = ["─"] * canvas.columns, ""
+    for at, text in axes[0].within(box.left, box.right, canvas.columns / 9):
+        column = min(int(canvas.cells(np.array([(at, box.top)]))[0, 0]), canvas.columns - 1)
+        rule[column] = "┬"
+        start = min(column - len(text) // 2, canvas.columns - len(text)) + indent
+        texts = texts.ljust(start) + text if start > len(texts) else texts
+    return [*lines, Text("└".rjust(indent) + "".join(rule), GREY), Text(texts, GREY)]
+
+
+def _legend(panel: Panel, columns: int) -> list[Text]:
+    lines: list[Text] = []
+    for name, mark in panel.legend().items():
+        entry = Text.assemble((_symbol(mark), _style(mark.color)), f" {name}   ")
+        if lines and lines[-1].cell_len + entry.cell_len <= columns:
+            lines[-1].append(entry)
+        else:
+            lines.append(entry)
+    return lines
+
+
+def _symbol(mark: Line | Dots) -> str:
+    return "⠒⠒" if isinstance(mark, Line) else _SYMBOLS[mark.shape]
+
+
+def _style(color: str) -> str:
+    """Ink is the terminal's own colour, since the background may be dark."""
+    return "" if color == INK else color
