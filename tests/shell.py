@@ -6,8 +6,11 @@ import pty
 import shlex
 import subprocess
 import sysconfig
+import time
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+
+import psutil
 
 PATIENCE = 120  # Seconds. Only a hang takes this long.
 
@@ -42,6 +45,10 @@ def environment(**changes):
 def lines(*records):
     """Records as JSON Lines."""
     return "".join(json.dumps(record) + "\n" for record in records)
+
+
+def listing(folder):
+    return sorted(path.name for path in folder.iterdir())
 
 
 def run(line, stdin="", *, cwd=None, code=0, env=None):
@@ -85,3 +92,21 @@ def on_terminal(line, *, cwd=None, env=None):
                 shown += chunk
         os.close(ours)
         return Result(bash.wait(PATIENCE), shown.replace(b"\r\n", b"\n"), "")
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.002)
+
+
+def wait_until_busy(process, seconds=0.15):
+    """Waits until a process's side threads have computed for so much longer: a search is on."""
+    watched = psutil.Process(process.pid)
+
+    def spent():
+        return sum(thread.user_time for thread in watched.threads()[1:])
+
+    enough = spent() + seconds
+    wait_for(lambda: spent() > enough)

@@ -19,6 +19,7 @@ from tsptools.model.errors import DataError
 from tsptools.model.record import Record
 
 _TICK = 0.05  # The longest wait, in seconds, between two calls of `tick` and of the pool.
+_PATIENCE = 0.5  # A waiting reader looks this often whether the pool has grown.
 _READ_AHEAD_BYTES = 64 * 2**20  # Past this, only the records that are being solved are held.
 
 
@@ -34,7 +35,7 @@ class Memory(Protocol):
 class Runner:
     """One pass over a stream of jobs."""
 
-    def __init__(self, pool: Pool, memory: Memory | None = None) -> None:
+    def __init__(self, pool: Pool) -> None:
         self.finished = 0
         """How many jobs have a result, in whatever order."""
         self.recalled = 0
@@ -46,7 +47,7 @@ class Runner:
         self.ended = False
         """Whether that is all."""
         self._pool = pool
-        self._memory = memory
+        self._memory: Memory | None = None
         self._events: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._window = _Window(pool)
         self._order: deque[Job | Exception] = deque()
@@ -66,12 +67,17 @@ class Runner:
 
     def interrupt(self) -> None:
         """Ends the run with the best results so far. A signal handler may call it."""
-        self._events.put(self._stop)
+        self._stopping = True
+        self._events.put(self._pool.interrupt)
 
     def results(
-        self, jobs: Iterable[Job | DataError], tick: Callable[[], None] = lambda: None
+        self,
+        jobs: Iterable[Job | DataError],
+        memory: Memory | None = None,
+        tick: Callable[[], None] = lambda: None,
     ) -> Iterator[Record | DataError]:
         """The result or the error of each job, in order. Any other exception is raised."""
+        self._memory = memory
         Thread(target=self._read, args=(jobs,), daemon=True).start()
         try:
             while self._order or not (self.ended or self._stopping):
@@ -131,10 +137,6 @@ class Runner:
         # After a signal, the end of a pipe may only be the end of the process that wrote to it.
         self._skipped |= broken or self._stopping
 
-    def _stop(self) -> None:
-        self._stopping = True
-        self._pool.interrupt()
-
     def _due(self) -> Iterator[Record | DataError]:
         """The outcomes that no unfinished job precedes."""
         while self._order:
@@ -164,7 +166,8 @@ class _Window:
     def enter(self, job: Job | Exception) -> bool:
         """Waits for room. False if the run is over."""
         with self._changed:
-            self._changed.wait_for(self._has_room)
+            while not self._has_room():
+                self._changed.wait(_PATIENCE)
             self._count += 1
             self._bytes += job.size if isinstance(job, Job) else 0
             return not self._closed

@@ -22,6 +22,10 @@ class Signalled(BaseException):
         self.number = number
 
 
+class Unfinished(Exception):
+    """Unwinds a block of `deferred_signals` whose work a signal has cut short."""
+
+
 class _Handler:
     """Answers the first signal with `react`, or else by raising, and insistent ones by raising."""
 
@@ -59,9 +63,13 @@ def deferred_signals(react: Callable[[], None]) -> Iterator[None]:
     replaced = handler.install()
     try:
         yield
-    except BrokenPipeError:
-        if handler.number is None:  # Else the same Ctrl-C has ended the next stage.
+    except (Unfinished, BrokenPipeError) as error:  # The same Ctrl-C ends the next stage too.
+        if handler.number is None:
             raise
+        signalled = Signalled(handler.number)
+        for note in getattr(error, "__notes__", ()):
+            signalled.add_note(note)
+        raise signalled from None
     finally:
         if handler.number is None:  # Else ours stays, to absorb echoes while the process leaves.
             for number, previous in replaced.items():

@@ -27,6 +27,8 @@ def run(module: str, program: str) -> NoReturn:
         sys.stdout.flush()
     except Signalled as signalled:
         code = _SIGNALLED + signalled.number
+        if hasattr(signalled, "__notes__"):
+            messages.error(_with_notes("interrupted", signalled))
     except BrokenPipeError:
         code = DONE
     except Exception as exception:
@@ -66,15 +68,21 @@ def _explain(exception: Exception) -> int:
         sys.excepthook(type(exception), exception, exception.__traceback__)
     match exception:
         case DataError():
-            messages.error(exception)
+            message = str(exception)
         case OSError(strerror=str(cause), filename=file):
-            messages.error(cause if file is None else f"{file}: {cause}")
+            message = cause if file is None else f"{file}: {cause}"
         case MemoryError():
-            messages.error("out of memory")
+            message = "out of memory"
         case _:
             hint = "" if voice.debug else " (--debug shows where)"
-            messages.error(f"internal error: {type(exception).__name__}: {exception}{hint}")
+            message = f"internal error: {type(exception).__name__}: {exception}{hint}"
+    messages.error(_with_notes(message, exception))
     return FAILED
+
+
+def _with_notes(message: str, exception: BaseException) -> str:
+    """Notes say what was saved."""
+    return "; ".join([message, *getattr(exception, "__notes__", ())])
 
 
 def _leave(code: int) -> NoReturn:

@@ -25,8 +25,12 @@ from tsptools.version import VERSION
 Body = Callable[..., Any]
 Decorator = Callable[[Body], Body]
 
+# Headings in the help.
+INPUT = "Input"
+OUTPUT = "Output"
 _OWN = "Options"
 _GENERAL = "General"
+
 _HELP_WIDTH = 100
 
 
@@ -51,8 +55,9 @@ class Tool(click.Command):
             if isinstance(parameter, click.Option) and (row := parameter.get_help_record(ctx)):
                 groups.setdefault(getattr(parameter, "group", _OWN), []).append(row)
         width = max(len(flags) for rows in groups.values() for flags, _ in rows)
-        for heading, rows in groups.items():
-            if rows:
+        last = [heading for heading in (INPUT, OUTPUT, _GENERAL) if heading in groups]
+        for heading in [*(heading for heading in groups if heading not in last), *last]:
+            if rows := groups[heading]:
                 with formatter.section(heading):
                     formatter.write_dl([(flags.ljust(width), text) for flags, text in rows])
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import click
 
-from tsptools.cli.command import bundle, option
+from tsptools.cli.command import INPUT, bundle, option
 from tsptools.formats.reader import INPUT_FORMATS, scan
-from tsptools.model.errors import DataError
+from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import metric_name
 from tsptools.model.record import Record, with_instance
@@ -35,6 +36,12 @@ class Input:
         if not self.paths and (sys.stdin is None or sys.stdin.isatty()):
             raise click.exceptions.NoArgsIsHelpError(click.get_current_context())
 
+    @property
+    def is_stored(self) -> bool:
+        """Whether all of it is in files, so that reading never waits for another program."""
+        paths = self.paths or (STDIN,)
+        return all(Path("/dev/stdin" if path == STDIN else path).is_file() for path in paths)
+
     def __iter__(self) -> Iterator[Record]:
         for item in self.scan():
             if isinstance(item, DataError):
@@ -44,10 +51,12 @@ class Input:
     def scan(self) -> Iterator[Record | DataError]:
         """Each record, or in its place what is wrong with it."""
         for path in self.paths or (STDIN,):
-            for item in scan(
-                path, format=self.input_format, metric=self.metric, columns=self.columns
-            ):
-                yield item if isinstance(item, DataError) else self._posed(item)
+            items = scan(path, format=self.input_format, metric=self.metric, columns=self.columns)
+            try:
+                for item in items:
+                    yield item if isinstance(item, DataError) else self._posed(item)
+            except OSError as error:
+                yield DataError(error.strerror or str(error), Source(path))
 
     def _posed(self, record: Record) -> Record | DataError:
         """The record with the problem that the options ask for."""
@@ -96,7 +105,6 @@ def _metric(context: click.Context, parameter: click.Parameter, value: str | Non
         raise click.BadParameter(error.cause) from None
 
 
-_INPUT = "Input"
 _COLUMNS_HELP = "A CSV's columns, by name or number: east,north or lat=3,lon=2,label=Town."
 
 input_options = bundle(
@@ -106,21 +114,21 @@ input_options = bundle(
     option(
         "--from",
         "input_format",
-        group=_INPUT,
+        group=INPUT,
         type=click.Choice(list(INPUT_FORMATS), case_sensitive=False),
         metavar="FORMAT",
         help=f"{', '.join(INPUT_FORMATS)}. Default: told from the content.",
     ),
-    option("--columns", group=_INPUT, metavar="LIST", help=_COLUMNS_HELP),
+    option("--columns", group=INPUT, metavar="LIST", help=_COLUMNS_HELP),
     option(
         "--metric",
-        group=_INPUT,
+        group=INPUT,
         metavar="NAME",
         callback=_metric,
         help="euclidean, haversine or a TSPLIB type, instead of the input's.",
     ),
-    option("--open", group=_INPUT, is_flag=True, help="A path, without the way back."),
-    option("--start", group=_INPUT, metavar="CITY", help="The first city: a label or a number."),
-    option("--end", group=_INPUT, metavar="CITY", help="The last city of an open path."),
+    option("--open", group=INPUT, is_flag=True, help="A path, without the way back."),
+    option("--start", group=INPUT, metavar="CITY", help="The first city: a label or a number."),
+    option("--end", group=INPUT, metavar="CITY", help="The last city of an open path."),
 )
 """Gives a command `source: Input`."""

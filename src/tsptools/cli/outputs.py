@@ -1,22 +1,32 @@
 """The options that say where records go, and in what form."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from typing import BinaryIO
 
 import click
 
 from tsptools.cli import messages
-from tsptools.cli.command import bundle, option
-from tsptools.formats.writer import OUTPUT_FORMATS, open_writer
+from tsptools.cli.command import OUTPUT, bundle, option
+from tsptools.formats.atomic import atomic_file, replaceable
+from tsptools.formats.writer import OUTPUT_FORMATS, Writer, format_for, open_writer
 from tsptools.model.record import Record
 
 STDOUT = "-"
-OUTPUT = "Output"
-"""The heading in the help."""
+
+
+@dataclass
+class Sink:
+    """Takes records, and counts them."""
+
+    send: Callable[[Record], None]
+    count: int = 0
+
+    def write(self, record: Record) -> None:
+        self.send(record)
+        self.count += 1
 
 
 @dataclass(frozen=True)
@@ -26,20 +36,51 @@ class Output:
     output_path: str = STDOUT
     output_format: str | None = None
 
-    @contextmanager
-    def open(self) -> Iterator[Callable[[Record], None]]:
-        """A function that writes one record. A file appears only if the block ends well."""
-        if self.output_path == STDOUT and self.output_format is None and sys.stdout.isatty():
-            yield _show
-        else:
-            with open_writer(self.output_path, self.output_format) as writer:
-                yield writer.write
+    @property
+    def is_file(self) -> bool:
+        """Whether it is a regular file, or will be: not a pipe or a device."""
+        return self.output_path != STDOUT and replaceable(self.output_path)
 
     def write(self, records: Iterable[Record]) -> None:
-        with self.open() as write:
+        with self.open() as sink:
             for record in records:
-                write(record)
+                sink.write(record)
                 messages.note(f"{record.instance.name}: written")
+
+    @contextmanager
+    def open(self, *, keep: bool = False) -> Iterator[Sink]:
+        """A file appears only if the block ends well; else `keep` leaves it as FILE.partial."""
+        if self.output_path == STDOUT and self.output_format is None and sys.stdout.isatty():
+            yield Sink(_show)
+            return
+        try:
+            if keep and self.is_file:
+                with atomic_file(self.output_path, keep=True) as draft, self._kept(draft) as sink:
+                    yield sink
+            else:
+                with open_writer(self.output_path, self.output_format) as writer:
+                    yield Sink(writer.write)
+        except OSError as error:  # A failed write does not say where it went.
+            if error.filename is None:
+                error.filename = "<stdout>" if self.output_path == STDOUT else self.output_path
+            raise
+
+    @contextmanager
+    def _kept(self, draft: BinaryIO) -> Iterator[Sink]:
+        """Leaves a draft well-formed, whatever happens, and says what it holds."""
+        path = self.output_path
+        gzip = path.lower().endswith(".gz")
+        writer = Writer(draft, self.output_format or format_for(path), gzip=gzip)
+        sink = Sink(writer.write)
+        try:
+            yield sink
+        except BaseException as error:
+            if sink.count:
+                with suppress(OSError):
+                    writer.finish()
+                    error.add_note(f"the results so far ({sink.count:,}) are in {draft.name}")
+            raise
+        writer.finish()
 
 
 def _show(record: Record) -> None:

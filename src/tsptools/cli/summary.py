@@ -31,6 +31,12 @@ def summary(record: Record) -> str:
     return "\n".join([heading, *rows])
 
 
+def headline(record: Record) -> str:
+    """What a solver has just made of a record, in one line."""
+    length = "" if record.length is None else f"length {number(record.length)}; "
+    return f"{record.instance.name}: {_problem(record.instance)}; {length}{_step(record.steps[-1])}"
+
+
 def number(value: float) -> str:
     """A length: whole numbers in full, others to 7 digits."""
     return f"{value:,.0f}" if abs(value) < 1e15 and _is_coarse(value) else f"{value:,.7g}"

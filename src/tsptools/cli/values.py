@@ -42,6 +42,13 @@ def amount(*, zero: bool = True) -> Callable[[str], float]:
     return x
 
 
+def nonempty(text: str) -> str:
+    """An option's type: text, of which an unset shell variable would leave nothing."""
+    if not text:
+        raise click.BadParameter("it is empty")
+    return text
+
+
 def seed_option(**settings: Any) -> Decorator:
     return option(
         "--seed",

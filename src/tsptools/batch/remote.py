@@ -1,0 +1,231 @@
+"""Runs jobs on a Dask cluster: the only module that imports Dask.
+
+Dask places the tasks, and redoes those of a lost worker. A task costs its client and its scheduler
+about as much as a small record takes to solve, so short jobs travel in bundles. All talk with Dask
+is on one event loop in a thread of its own: a silent scheduler never holds up the main thread.
+"""
+
+import asyncio
+import errno
+import json
+import logging
+import math
+import pickle
+import time
+import uuid
+import warnings
+from collections import deque
+from collections.abc import Callable, Coroutine
+from contextlib import suppress
+from pathlib import Path
+from threading import Thread
+from typing import Any, NamedTuple
+
+from distributed import Client, KilledWorker
+
+from tsptools._native.stop import StopRule
+from tsptools.batch.jobs import Done, Job, Outcome, perform
+from tsptools.batch.pools import READ_AHEAD
+from tsptools.model.errors import DataError, Source
+from tsptools.solvers.base import Solver
+
+_CONNECT_SECONDS = 10
+_CENSUS_SECONDS = 1.0  # How often the workers are counted: a cluster grows and shrinks.
+_GRACE_SECONDS = 5.0  # After a signal, how long workers have to hand in their best.
+_TASKS_PER_THREAD = 2  # One runs while the next is on its way.
+_BUNDLE_SECONDS = 0.25  # Longer bundles cost the client less, but hold results back.
+_LARGEST_BUNDLE = 64
+_LINGER_SECONDS = 0.04  # How long a bundle that is not full waits for more jobs.
+
+_stop_rules: dict[str, StopRule] = {}
+"""On a worker: what interrupts the tasks of each run."""
+
+
+class _Order(NamedTuple):
+    job: Job
+    done: Done
+    placed: float
+
+
+class DaskPool:
+    """The workers of the scheduler at an address, or of the one that a scheduler file names."""
+
+    def __init__(
+        self, solver: Solver, scheduler: str, most: int | None, warn: Callable[[str], None]
+    ) -> None:
+        """`most` bounds the tasks at once, which else are as many as the workers can use."""
+        self.width = 1
+        self.depth = READ_AHEAD
+        self._solver = solver
+        self._scheduler = scheduler
+        self._most = most
+        self._run = uuid.uuid4().hex
+        self._waiting: deque[_Order] = deque()
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._chores: set[asyncio.Task[None]] = set()
+        self._seconds_per_byte = math.inf
+        self._more = True
+        self._stopped = False
+
+        address = _address(scheduler)
+        logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)  # We say what went wrong.
+        warnings.filterwarnings("ignore", "Sending large graph")
+        self._loop = asyncio.new_event_loop()
+        Thread(target=self._loop.run_forever, daemon=True).start()
+        if not asyncio.run_coroutine_threadsafe(self._connect(address), self._loop).result():
+            warn(f"{scheduler} has no workers yet; waiting for them")
+
+    def submit(self, job: Job, done: Done) -> None:
+        self._waiting.append(_Order(job, done, time.monotonic()))
+
+    def dispatch(self, more: bool) -> None:
+        self._more = more
+        if self._waiting and len(self._tasks) < self._slots:
+            self._loop.call_soon_threadsafe(self._send)
+
+    def interrupt(self) -> None:
+        self._loop.call_soon_threadsafe(self._begin, self._interrupt(), self._chores)
+
+    def close(self) -> None:
+        with suppress(Exception):  # Dask forgets a client that just vanishes, too.
+            asyncio.run_coroutine_threadsafe(self._close(), self._loop).result(_CENSUS_SECONDS)
+
+    @property
+    def _slots(self) -> int:
+        return min(_TASKS_PER_THREAD * self.width, self._most or _TASKS_PER_THREAD * self.width)
+
+    # All that follows runs on the event loop.
+
+    async def _connect(self, address: str) -> int:
+        try:
+            self._client: Any = await Client(
+                address, asynchronous=True, set_as_default=False, timeout=_CONNECT_SECONDS
+            )
+            threads = await self._count_threads()
+        except ValueError as error:
+            raise DataError(f"not a scheduler's address: {error}", Source(address)) from None
+        except OSError:
+            cause = f"no Dask scheduler answered within {_CONNECT_SECONDS} s"
+            raise ConnectionError(errno.ECONNREFUSED, cause, address) from None
+        self._begin(self._keep_counting(), self._chores)
+        return threads
+
+    async def _count_threads(self) -> int:
+        threads: int = sum((await self._client.nthreads()).values())
+        self.width = max(1, min(threads, self._most or threads))
+        self.depth = max(self.depth, READ_AHEAD * self.width)
+        return threads
+
+    async def _keep_counting(self) -> None:
+        while True:
+            await asyncio.sleep(_CENSUS_SECONDS)
+            with suppress(Exception):  # The tasks will tell of a lost scheduler.
+                await self._count_threads()
+
+    def _begin(self, work: Coroutine[Any, Any, None], kept: set[asyncio.Task[None]]) -> None:
+        """Starts a coroutine and keeps hold of it, as the loop does not."""
+        task = self._loop.create_task(work)
+        kept.add(task)
+        task.add_done_callback(kept.discard)
+        task.add_done_callback(lambda _: self._send())
+
+    def _send(self) -> None:
+        while self._waiting and self._stopped:
+            order = self._waiting.popleft()
+            order.done(order.job, None)
+        while self._waiting and len(self._tasks) < self._slots and (bundle := self._bundle()):
+            self._begin(self._solve(bundle), self._tasks)
+
+    def _bundle(self) -> list[_Order]:
+        """The next jobs that are worth a task, or none if more should be awaited."""
+        size = self._waiting[0].job.size
+        wanted = int(min(_LARGEST_BUNDLE, _BUNDLE_SECONDS / (size * self._seconds_per_byte))) or 1
+        self.depth = self.width * max(READ_AHEAD, 2 * _TASKS_PER_THREAD * wanted)
+        if not self._more:  # The last jobs are spread over all the workers.
+            wanted = min(wanted, math.ceil(len(self._waiting) / self.width))
+        fresh = time.monotonic() - self._waiting[0].placed < _LINGER_SECONDS
+        if len(self._waiting) < wanted and fresh:
+            return []
+        bundle = [self._waiting.popleft()]
+        room = (2 * wanted - 1) * size  # A much larger record may take much longer.
+        while len(bundle) < wanted and self._waiting and self._waiting[0].job.size <= room:
+            bundle.append(self._waiting.popleft())
+            room -= bundle[-1].job.size
+        return bundle
+
+    async def _solve(self, bundle: list[_Order]) -> None:
+        jobs = [order.job for order in bundle]
+        outcomes: list[Outcome]
+        try:
+            outcomes = await self._remotely(jobs)
+        except (Exception, asyncio.CancelledError) as error:
+            outcomes = [None if self._stopped else self._failure(error)] * len(jobs)
+        for order, outcome in zip(bundle, outcomes, strict=True):
+            order.done(order.job, outcome)
+
+    async def _remotely(self, jobs: list[Job]) -> list[Outcome]:
+        parcel = pickle.dumps((self._solver, jobs), pickle.HIGHEST_PROTOCOL)
+        key = f"{self._solver.tool}-{uuid.uuid4().hex}"
+        future = self._client.submit(_work, self._run, parcel, key=key, priority=-jobs[0].number)
+        try:
+            seconds, answer = await future
+        except KilledWorker:
+            if len(jobs) > 1:  # Find the one that is to blame.
+                return [outcome for job in jobs for outcome in await self._remotely([job])]
+            cause = "every worker that tried this record was lost; does it need more memory?"
+            return [DataError(cause, jobs[0].record.source)]
+        finally:
+            future.release()
+        self._seconds_per_byte = seconds / sum(job.size for job in jobs)
+        outcomes: list[Outcome] = pickle.loads(answer)
+        return outcomes
+
+    def _failure(self, error: BaseException) -> OSError:
+        lost = isinstance(error, OSError) or self._client.status != "running"
+        cause = "the scheduler was lost" if lost else f"Dask failed: {error!r}"
+        if not lost:
+            cause += "; do the scheduler and the workers have this version of tsptools?"
+        return ConnectionError(errno.ECONNABORTED, cause, self._scheduler)
+
+    async def _interrupt(self) -> None:
+        self._stopped = True
+        self._send()
+        with suppress(Exception):
+            async with asyncio.timeout(_GRACE_SECONDS):
+                if self._tasks and await self._client.run(_stop, self._run, on_error="ignore"):
+                    await asyncio.wait(self._tasks)
+        for task in self._tasks:
+            task.cancel()
+
+    async def _close(self) -> None:
+        self._stopped = True
+        if self._tasks:  # Dask cannot take back a task that has begun.
+            await self._client.run(_stop, self._run, on_error="ignore")
+        await self._client.close()
+
+
+def _address(scheduler: str) -> str:
+    """We read a scheduler file ourselves: Dask would let its configuration name another address."""
+    path = Path(scheduler)
+    if ":" in scheduler and not path.is_file():
+        return scheduler
+    with suppress(ValueError):
+        match json.loads(path.read_bytes()):
+            case {"address": str(address)} if address:
+                return address
+    raise DataError("not a scheduler file: it holds no address", Source(scheduler))
+
+
+def _work(run: str, parcel: bytes) -> tuple[float, bytes]:
+    """On a worker: solves a bundle. Dask carries bytes much faster than objects."""
+    solver, jobs = pickle.loads(parcel)
+    stop = _stop_rules.setdefault(run, StopRule())
+    started = time.perf_counter()
+    outcomes = [perform(solver, job, stop) for job in jobs]
+    return time.perf_counter() - started, pickle.dumps(outcomes, pickle.HIGHEST_PROTOCOL)
+
+
+def _stop(run: str) -> bool:
+    """On a worker: interrupts a run's tasks, also those yet to begin."""
+    _stop_rules.setdefault(run, StopRule()).interrupt()
+    return True

@@ -1,0 +1,28 @@
+"""tsp-solve: the best tour in the time given."""
+
+from tsptools.cli.command import option, tool
+from tsptools.cli.solving import Batch, solver_options
+from tsptools.cli.values import amount
+from tsptools.solvers.auto import Auto
+
+
+@tool(
+    examples=[
+        "tsp-gen -n 1000 | tsp-solve --time-limit 0.5",
+        "tsp-gen -n 20 | tsp-solve --open --start 1 --to csv",
+        "tsp-gen --count 10 | tsp-solve --runs 3 --resume -o tours.jsonl",
+    ]
+)
+@option(
+    "--effort",
+    type=amount(),
+    default=1.0,
+    help="Scales the work done without a time limit. Default: 1.",
+)
+@solver_options
+def command(effort: float, batch: Batch) -> int:
+    """Find a short tour for each record of each FILE, or of standard input.
+
+    Ctrl-C ends the search and writes the best tour so far.
+    """
+    return batch.run(Auto(effort))
