@@ -16,10 +16,11 @@ def test_tsplib95_agrees_under_every_metric(metric, scale):
     assert disagreement(Instance(points, metric=metric), TOUR) is None
 
 
-def test_tsplib95_agrees_on_an_asymmetric_matrix_of_fractions():
+@pytest.mark.parametrize("open", [False, True])
+def test_tsplib95_agrees_on_an_asymmetric_matrix_of_fractions(open):
     matrix = np.random.default_rng(0).uniform(-1, 1, (5, 5))
     matrix[0, 2] = np.inf
-    assert disagreement(Instance(matrix=matrix), TOUR[:5]) is None
+    assert disagreement(Instance(matrix=matrix, open=open), TOUR[:5]) is None
 
 
 def test_a_geo_edge_that_depends_on_the_value_of_pi_raises_no_false_alarm():

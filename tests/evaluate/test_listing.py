@@ -28,6 +28,7 @@ def test_a_list_reads_the_same_however_it_was_saved(data):
         (b"name,optimum\nbox,inf\n", ":2: the optimum 'inf' is not"),
         (b"name,optimum\nbox,14\nBox,15\n", ":3: 'Box' is listed above"),
         (b"name,optimum\nbox,7,542\n", ":2: the row has 3 cells"),
+        (b"name,optimum\n,14\n", ":2: the optimum '14' has no name"),
         (b"box,4,14\n", ":1: several columns"),
         (b"name,optimum\n", "there are no optima"),
         (b"", "there are no optima"),

@@ -69,6 +69,7 @@ def test_a_foreign_step_may_say_little():
         ({"optimum": 0.0}, 1e9, "no gap in percent"),
         ({"lower_bound": 10.0}, 40, None),
         ({"lower_bound": 10.0}, 39.9, "40% over the lower bound"),
+        ({"lower_bound": 15.0}, 40, "the lower bound 15 is false"),
         ({}, 1e9, "the gap is unknown"),
     ],
 )

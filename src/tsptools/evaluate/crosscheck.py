@@ -12,6 +12,7 @@ from tsptools.model.arrays import Cities
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
 
+_LARGEST_MATRIX = 4000  # tsplib95 keeps a Python object for each cost: a gigabyte at this size.
 _TSPLIB_PI = 3.141592
 _EARTH_METRES = {"haversine": 6371008.8, "GEOM": 6378388.0}
 _ROUNDINGS: dict[str, Callable[[float], float]] = {
@@ -29,9 +30,11 @@ Weight = Callable[[int, int], float]
 
 
 def disagreement(instance: Instance, tour: Cities) -> str | None:
-    """The first edge of a valid tour to which tsplib95 gives another length, if any."""
+    """Why tsplib95 does not confirm each edge of a valid tour, or None if it does."""
     if instance.n == 1:
         return None
+    if instance.metric == "matrix" and instance.n > _LARGEST_MATRIX:
+        return f"a matrix of over {_LARGEST_MATRIX:,} cities is too large to cross-check"
     stops = tour if instance.open else np.append(tour, tour[:1])
     ours = instance.distances(stops[:-1], stops[1:]).tolist()
     weight = _weight(instance)
@@ -51,10 +54,13 @@ def disagreement(instance: Instance, tour: Cities) -> str | None:
 
 
 def _weight(instance: Instance) -> Weight:
-    """How tsplib95 measures the edge between two cities, counted from 0."""
+    """How tsplib95 measures the edge between two cities, counted from 0.
+
+    Points go straight to its formulas: `to_tsplib95` would lend it our kernel for other metrics.
+    """
     metric = instance.metric
     if metric == "matrix":
-        problem = instance.to_tsplib95()
+        problem = Instance(matrix=instance.matrix).to_tsplib95()  # It knows no open paths.
         first = min(problem.get_nodes())
         return lambda a, b: float(problem.get_weight(a + first, b + first))
 

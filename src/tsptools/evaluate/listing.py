@@ -30,6 +30,8 @@ def read_optima(file: File) -> dict[str, float]:
         optimum = number(cell, notation.mark)
         if optimum is None or not math.isfinite(optimum):
             raise stream.error(f"the optimum {excerpt(cell)} is not a finite number", line)
+        if not name:
+            raise stream.error(f"the optimum {excerpt(cell)} has no name", line)
         if optima.setdefault(name_key(plain_cell(name)), optimum) != optimum:
             raise stream.error(f"{excerpt(name)} is listed above with another optimum", line)
     if not optima:

@@ -1,6 +1,7 @@
 """Known optima: TSPLIB's, told by an instance's content, and a user's own, told by its name."""
 
 import csv
+import unicodedata
 import warnings
 from collections.abc import Mapping
 from functools import cache
@@ -44,8 +45,9 @@ def known_optimum(instance: Instance, listed: Mapping[str, float] | None = None)
 
 
 def name_key(name: str) -> str:
-    """A name without what varies between files: letter case and TSPLIB's endings."""
-    return name.strip().casefold().removesuffix(".gz").removesuffix(".tsp").removesuffix(".atsp")
+    """A name without what varies between files: case, the coding of accents, TSPLIB's endings."""
+    key = unicodedata.normalize("NFC", name).strip().casefold()
+    return key.removesuffix(".gz").removesuffix(".tsp").removesuffix(".atsp")
 
 
 def _entry(instance: Instance) -> Entry | None:

@@ -68,6 +68,8 @@ class Verdict:
             return "the gap is unknown, since no optimum or lower bound is: give --optima"
         if gap is None:
             return f"length {self.length:.12g} has no gap in percent over {what} {base:.12g}"
+        if self.optimum is None and gap < 0:
+            return f"the lower bound {base:.12g} is false: the tour's length is {self.length:.12g}"
         if gap > limit and not math.isclose(gap, limit, rel_tol=1e-9):
             return f"length {self.length:.12g} is {gap:.4g}% over {what}, more than {limit:g}%"
         return None
