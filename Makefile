@@ -1,8 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+FUZZ_CORPUS ?= build/fuzz
+FUZZ_SECONDS ?= 600
 
-.PHONY: install kernels test lint clean
+.PHONY: install kernels test lint fuzz clean
 
 install: $(VENV)/installed kernels
 
@@ -22,6 +24,14 @@ lint: install
 
 test: lint
 	$(BIN)/pytest
+
+# Ten minutes for each parser. The corpus is kept, so that a later run goes on from it.
+fuzz: install
+	$(BIN)/python -m pip install --quiet atheris
+	for parser in tsplib json csv ml4co tours; do \
+		$(BIN)/python tests/formats/fuzz.py $$parser $(FUZZ_CORPUS)/$$parser \
+			-max_total_time=$(FUZZ_SECONDS) || exit; \
+	done
 
 clean:
 	rm -rf build src/*.egg-info src/tsptools/_native/*.so

@@ -8,7 +8,7 @@ import pytest
 import tsplib95
 from formats.samples import ASYM, BEST, RECT, read_one, written
 
-from tsptools.model.errors import DataError
+from tsptools.model.errors import DataError, DataWarning
 from tsptools.model.instance import Instance
 
 INF = np.inf
@@ -58,6 +58,32 @@ def test_the_scale_is_a_power_of_ten_stated_in_the_comment():
     record = read_one(written(Instance(np.array(RECT) / 10), "tsplib"))
     assert record.extra["comment"].startswith("scale 1e6:")
     assert record.instance.length(BEST) == 1_400_000
+
+
+def test_points_far_from_the_origin_are_moved_to_it():
+    record = read_one(written(Instance(np.array(RECT) + 5e6), "tsplib"))
+    assert record.extra["comment"].endswith("origin at 5000000 5000000")
+    assert record.instance.coords.tolist() == (np.array(RECT) * 1e5).tolist()
+
+
+def test_small_whole_costs_are_not_scaled_away_for_a_few_huge_ones():
+    matrix = np.where(np.array(ASYM) == 9, 1e9, ASYM)
+    assert (
+        read_one(written(Instance(matrix=matrix), "tsplib")).instance.matrix.tolist()
+        == matrix.tolist()
+    )
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [
+        Instance(matrix=np.where(np.array(ASYM) == 9, 1e15, ASYM)),
+        Instance([*RECT, *(np.array(RECT) + 0.5), *np.add(RECT, 1e9)]),
+    ],
+)
+def test_distances_that_no_scale_can_hold_are_warned_of(instance):
+    with pytest.warns(DataWarning, match="lose accuracy"):
+        written(instance, "tsplib")
 
 
 def test_forbidden_and_fixed_edges_come_back():

@@ -82,7 +82,7 @@ def label_candidates(header: Cells | None, rows: Sequence[Cells], taken: list[in
     words = {column: _words(header[column]) if header else [] for column in free}
     return [
         *(column for name in _LABEL_NAMES for column in free if name in words[column]),
-        *(c for c in free if any(row[c] and not is_number(row[c]) for row in rows)),
+        *(column for column in free if _tells_apart([row[column] for row in rows])),
         *(c for c in free if _ID_NAMES.intersection(words[c]) or (c == 0 and not words[c])),
     ]
 
@@ -91,6 +91,11 @@ def counts_up(cells: Cells) -> bool:
     """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..., in any order."""
     values = {number(cell) for cell in cells}
     return any(values == set(range(first, first + len(cells))) for first in (0, 1))
+
+
+def _tells_apart(cells: Cells) -> bool:
+    """Whether a column holds text, and not the same in every row."""
+    return len(set(cells)) >= min(2, len(cells)) and not all(map(is_number, filter(None, cells)))
 
 
 def _role_and_name(entry: str) -> tuple[str, str]:

@@ -53,6 +53,8 @@ def read(sheet: Sheet, sample: list[Row], rest: Iterator[Row], options: Options)
         batch = list(islice(rows, _BATCH_ROWS))
     coords = np.concatenate(points)
     _check_count(sheet, sample[:start], len(coords))
+    if kept and _is_total(kept[-1], coords):
+        raise stream.error("this row holds totals, not a city: remove it", int(lines[-1][-1]))
 
     candidates = columns.label_candidates(header, evidence[:SAMPLE_CELLS], chosen.coordinates)
     labels = _labels(kept, candidates if chosen.label is None else [chosen.label])
@@ -163,6 +165,12 @@ def _check_count(sheet: Sheet, above: list[Row], n: int) -> None:
         raise sheet.stream.error(cause, above[-1].line)
 
 
+def _is_total(cells: Cells, coords: Floats) -> bool:
+    """Whether the last row, of which these are the cells, sums up the others."""
+    named = any(cell.lower().startswith(("total", "sum", "gesamt")) for cell in cells)
+    return named and len(coords) > 2 and np.allclose(coords[:-1].sum(axis=0), coords[-1], 1e-3, 0)
+
+
 def _labels(rows: list[Cells], candidates: list[int]) -> list[str] | None:
     """The first column that says more than the cities' numbers."""
     for column in candidates:
@@ -187,6 +195,6 @@ def _table(sheet: Sheet, header: Cells, rows: list[Cells], notation: Notation) -
         "rows": rows,
         "separator": None if sheet.separator in (",", BLANKS) else sheet.separator,
         "decimal": "," if notation.mark == "," else None,
-        "bom": sheet.marked or None,
+        "bom": sheet.stream.marked or None,
     }
     return {key: value for key, value in table.items() if value is not None}

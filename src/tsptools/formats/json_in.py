@@ -165,7 +165,7 @@ def _loads_leniently(text: bytes, stream: Stream, offset: int) -> Any:
     import json
 
     try:
-        return json.loads(stream.decode(text))
+        return json.loads(stream.decode(text, stream.line))
     except json.JSONDecodeError as error:
         line = stream.line + stream.buffer.count(b"\n", 0, offset) + error.lineno - 1
         near = excerpt(error.doc[error.pos : error.pos + 20].partition("\n")[0])

@@ -64,8 +64,10 @@ def dumps(value: Any) -> bytes:
 
 
 def _rows(rows: Floats, whole: bool) -> bytes:
-    text = dumps(np.ascontiguousarray(rows))[1:-1]
-    return text.replace(b".0,", b",").replace(b".0]", b"]") if whole else text
+    if not whole:
+        return dumps(np.ascontiguousarray(rows))[1:-1]
+    # Adding zero turns -0.0 into 0.0: integers have only one zero.
+    return dumps(rows + 0.0)[1:-1].replace(b".0,", b",").replace(b".0]", b"]")
 
 
 def _plain(value: Any) -> Any:

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -59,9 +60,8 @@ class Sheet:
 
     def __init__(self, stream: Stream) -> None:
         self.stream = stream
-        self.marked = stream.peek_line().startswith(BOM)
-        """Whether the text is one that a spreadsheet would misread as UTF-8 without a mark."""
-        if self.marked:
+        if stream.peek_line().startswith(BOM):
+            stream.marked = True
             stream.drop(len(BOM))
         if hint := _EXCEL_HINT.fullmatch(stream.peek_line().decode("latin-1")):
             stream.take_line()
@@ -102,13 +102,8 @@ class Sheet:
             if end > _MOST_CELLS and _cell_count(stream.buffer[:end], separator) > _MOST_CELLS:
                 raise stream.error(f"the row is over the limit of {_MOST_CELLS:,} cells")
             block = stream.take(max(end, stream.buffer.rfind(b"\n") + 1))
-            try:
-                text = block.decode()
-            except UnicodeDecodeError:
-                self.marked = True
-                lines = enumerate(block.splitlines(keepends=True), line)
-                text = "".join(stream.decode(data, number) for number, data in lines)
-            text = text.replace("\ufeff", "").replace("\x1a", "")
+            text = stream.decode(block, line).replace("\ufeff", "").replace("\x1a", "")
+            text = unicodedata.normalize("NFC", text)  # macOS stores accents apart from letters.
             if separator != BLANKS and '" ' in text:
                 text = padded_quote.sub('"', text)
             yield io.StringIO(text, newline="\n")

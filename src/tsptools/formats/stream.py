@@ -52,6 +52,8 @@ class Stream:
         """What has been fetched and not yet taken."""
         self.failed = False
         """The bytes themselves are at fault, so there is no reading on."""
+        self.marked = False
+        """The text had a byte-order mark or a code page, as from Excel, which needs the mark."""
         self._chunks = plain_chunks(_chunks(file))
         self._warned: set[str] = set()
 
@@ -70,12 +72,14 @@ class Stream:
             self._warned.add(cause)
             warnings.warn(f"{Source(self.name, line)}: {cause}", DataWarning, stacklevel=2)
 
-    def decode(self, text: bytes, line: int | None = None) -> str:
-        """Text in which letters matter, so that a guess at its encoding deserves a warning."""
+    def decode(self, text: bytes, line: int) -> str:
+        """Text from ``line`` on in which letters matter, so that a guess deserves a warning."""
         try:
             return text.decode()
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            line += text.count(b"\n", 0, error.start)
             self.warn("read as Windows-1252; if names look wrong, save the file as UTF-8", line)
+            self.marked = True
             return decode_line(text)
 
     def fetch(self) -> bool:

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import chain
 
 from tsptools.formats import limits
@@ -35,11 +36,11 @@ def decode_text(data: bytes) -> str:
 
 
 def decode_line(data: bytes) -> str:
-    """Text from `plain_chunks`: UTF-8 if it can be, else Windows-1252."""
+    """Text from `plain_chunks`: UTF-8, with any byte that is not read as Windows-1252."""
     try:
         return data.decode()
     except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+        return data.decode(errors="surrogateescape").translate(_windows_letters())
 
 
 def plain_chunks(chunks: Iterable[bytes]) -> Iterator[bytes]:
@@ -85,6 +86,11 @@ def first_non_number(line: bytes) -> bytes:
         except ValueError:
             return word
     return line
+
+
+@cache
+def _windows_letters() -> dict[int, str]:
+    return dict(enumerate(bytes(range(128, 256)).decode("cp1252", "replace"), 0xDC80))
 
 
 def _with_head(chunks: Iterable[bytes]) -> tuple[bytes, Iterator[bytes]]:

@@ -87,7 +87,7 @@ def _take(stream: Stream, problem: _Problem) -> None:
             problem.lines[key] = line
             _check_entry(stream, problem, key)
         elif key == "COMMENT":
-            problem.comments.append(value)
+            problem.comments.append(" ".join(value.split()))
         elif not _is_remark(text, entry, problem):
             raise stream.error(f"expected KEYWORD : value, not {excerpt(text)}", line)
 

@@ -1,0 +1,16 @@
+"""The fuzzer's seeds, and every input with which it has found a fault."""
+
+import pytest
+from formats.fuzz import OPTIONS, SEEDS, exercise
+
+FINDINGS = [
+    ("ml4co", b"-0 0\n"),  # Written as -0, which came back from JSON as 0.
+]
+
+
+@pytest.mark.parametrize(
+    ("parser", "data"), [*((name, seed) for name in SEEDS for seed in SEEDS[name]), *FINDINGS]
+)
+def test_input_is_refused_cleanly_or_survives_every_writer(parser, data):
+    for padding in range(2 * len(OPTIONS)):
+        exercise(parser, data + b"\n" * padding)
