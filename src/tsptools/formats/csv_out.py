@@ -3,8 +3,8 @@
 import csv
 import io
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, islice
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
@@ -12,9 +12,9 @@ import numpy as np
 from tsptools.formats.cells import plain_cell, safe_cell
 from tsptools.formats.columns import LEG_COLUMNS
 from tsptools.formats.itinerary import Trip, trips
-from tsptools.formats.numbers import numeral
+from tsptools.formats.numbers import number_lines
 from tsptools.formats.stream import BOM
-from tsptools.model.arrays import Floats
+from tsptools.model.arrays import Cities, Floats
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
 
@@ -22,14 +22,20 @@ BETWEEN = b"\n"
 
 _PIECE_CELLS = 1 << 16
 
+Rows = list[list[str]]
+
 
 class _Table(NamedTuple):
-    header: Sequence[str]
-    row: Callable[[int], Sequence[str]]
-    """The cells of a city, safe to open in a spreadsheet."""
+    header: list[str]
+    rows: Callable[[Cities], Rows]
+    """The cells of these cities, safe to open in a spreadsheet."""
     separator: str = ","
     decimal: str = "."
     bom: bool = False
+
+    def slices(self, length: int) -> Iterator[slice]:
+        step = 1 + _PIECE_CELLS // len(self.header)
+        return (slice(first, first + step) for first in range(0, length, step))
 
 
 def pieces(record: Record) -> Iterator[bytes]:
@@ -39,18 +45,17 @@ def pieces(record: Record) -> Iterator[bytes]:
         table = _matrix_table(instance)
     else:
         table = _users_table(record, bool(solution)) or _city_table(instance)
-    rows: Iterator[Sequence[str]]
     if solution:
-        rows = _itinerary(table, solution, routes=bool(record.extra.get("routes")))
+        batches = _itinerary(table, solution, routes=bool(record.extra.get("routes")))
     else:
-        rows = chain([table.header], map(table.row, range(instance.n)))
-    mark = BOM if table.bom else b""
-    while batch := list(islice(rows, 1 + _PIECE_CELLS // len(table.header))):
-        yield mark + _text(batch, table.separator)
-        mark = b""
+        cities = np.arange(instance.n, dtype=np.int32)
+        batches = chain([[table.header]], (table.rows(cities[s]) for s in table.slices(instance.n)))
+    yield (BOM if table.bom else b"") + _text(next(batches), table.separator)
+    for batch in batches:
+        yield _text(batch, table.separator)
 
 
-def _text(rows: Iterable[Sequence[str]], separator: str) -> bytes:
+def _text(rows: Rows, separator: str) -> bytes:
     text = io.StringIO()
     # Both characters stand in the terminator so that a cell with either is quoted.
     writer = csv.writer(text, delimiter=separator, lineterminator="\r\n")
@@ -58,12 +63,20 @@ def _text(rows: Iterable[Sequence[str]], separator: str) -> bytes:
     return text.getvalue().replace("\r\n", "\n").encode(errors="replace")
 
 
-def _itinerary(table: _Table, solution: list[Trip], *, routes: bool) -> Iterator[Sequence[str]]:
-    yield [*table.header, *["route"] * routes, *LEG_COLUMNS]
-    for route, (cities, legs) in enumerate(solution, 1):
-        for city, *distances in zip(cities.tolist(), legs, _running(legs), strict=True):
-            cells = [numeral(distance).replace(".", table.decimal) for distance in distances]
-            yield [*table.row(city), *[str(route)] * routes, *cells]
+def _itinerary(table: _Table, solution: list[Trip], *, routes: bool) -> Iterator[Rows]:
+    yield [[*table.header, *["route"] * routes, *LEG_COLUMNS]]
+    for number, (cities, legs) in enumerate(solution, 1):
+        route = [str(number)] * routes
+        distances = np.column_stack([legs, _running(legs)])
+        for part in table.slices(len(cities)):
+            pairs = zip(
+                table.rows(cities[part]), _numerals(distances[part], table.decimal), strict=True
+            )
+            yield [cells + route + added for cells, added in pairs]
+
+
+def _numerals(rows: Floats, decimal: str = ".") -> Rows:
+    return [line.split() for line in number_lines(rows).decode().replace(".", decimal).splitlines()]
 
 
 def _running(legs: Floats) -> Floats:
@@ -76,24 +89,31 @@ def _running(legs: Floats) -> Floats:
 def _city_table(instance: Instance) -> _Table:
     labels, coords = instance.labels, instance.coords
     axes = [] if coords is None else ["x", "y", "z"][: coords.shape[1]]
+    if instance.metric in ("haversine", "GEOM"):
+        axes = ["lat", "lon"]
 
-    def row(city: int) -> list[str]:
-        label = [safe_cell(labels[city])] if labels else []
-        position = [] if coords is None else coords[city].tolist()
-        return [str(city + 1), *label, *map(numeral, position)]
+    def rows(cities: Cities) -> Rows:
+        numbers = cities[:, None].astype(np.float64) + 1
+        cells = _numerals(numbers if coords is None else np.hstack([numbers, coords[cities]]))
+        if labels:
+            for row, city in zip(cells, cities.tolist(), strict=True):
+                row.insert(1, safe_cell(labels[city]))
+        return cells
 
-    axes = ["lat", "lon"] if instance.metric in ("haversine", "GEOM") else axes
-    return _Table(["city", *["label"] * bool(labels), *axes], row)
+    return _Table(["city", *["label"] * bool(labels), *axes], rows)
 
 
 def _matrix_table(instance: Instance) -> _Table:
     matrix = instance.matrix
     assert matrix is not None
-    labels = [
-        safe_cell(label) or str(i)
-        for i, label in enumerate(instance.labels or [""] * instance.n, 1)
-    ]
-    return _Table(["city", *labels], lambda i: [labels[i], *map(numeral, matrix[i].tolist())])
+    names = enumerate(instance.labels or [""] * instance.n, 1)
+    labels = [safe_cell(name.strip()) or str(number) for number, name in names]
+
+    def rows(cities: Cities) -> Rows:
+        costs = _numerals(matrix[cities])
+        return [[labels[city], *row] for city, row in zip(cities, costs, strict=True)]
+
+    return _Table(["city", *labels], rows)
 
 
 def _users_table(record: Record, solved: bool) -> _Table | None:
@@ -114,7 +134,7 @@ def _users_table(record: Record, solved: bool) -> _Table | None:
     separator, decimal = table.get("separator"), table.get("decimal")
     return _Table(
         _safe_cells(header[:width]),
-        lambda city: _safe_cells(rows[city][:width]),
+        lambda cities: [_safe_cells(rows[city][:width]) for city in cities.tolist()],
         separator if separator in ("\t", ";", "|") else ",",
         "," if decimal == "," else ".",
         table.get("bom") is True and not all(str(row).isascii() for row in (header, *rows)),

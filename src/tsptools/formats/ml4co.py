@@ -11,7 +11,7 @@ import numpy as np
 
 from tsptools._native.numerals import read_lines
 from tsptools.formats.fields import city_numbers
-from tsptools.formats.numbers import blocks, numeral
+from tsptools.formats.numbers import blocks, number_lines
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Stream
 from tsptools.formats.text import excerpt, first_non_number
@@ -56,7 +56,7 @@ def pieces(record: Record) -> Iterator[bytes]:
     if tour is not None and (fault := permutation_fault(instance.n, tour)):
         raise DataError(f"the tour is invalid: {fault}")
     for _, rows in blocks(table):
-        yield " ".join(map(numeral, rows.ravel().tolist())).encode() + b" "
+        yield number_lines(rows).replace(b"\n", b" ")
     stops = [] if tour is None else (np.append(tour, tour[0]) + 1).tolist()
     yield " ".join(["output", *map(str, stops)]).encode() + b"\n"
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import orjson
 from numpy.typing import NDArray
 
 from tsptools.model.arrays import Floats
@@ -29,6 +30,13 @@ def is_whole(value: float) -> bool:
 def numeral(value: float) -> str:
     """The shortest text that reads back as the same double."""
     return repr(float(value)).removesuffix(".0")
+
+
+def number_lines(rows: NDArray[Any]) -> bytes:
+    """A line for each row, with blanks between numbers that read back as the same doubles."""
+    text = orjson.dumps(np.ascontiguousarray(rows), option=orjson.OPT_SERIALIZE_NUMPY)
+    text = text[2:-1].replace(b".0,", b",").replace(b".0]", b"]").replace(b"null", b"inf")
+    return text.replace(b"],[", b"\n").replace(b"]", b"\n").replace(b",", b" ")
 
 
 def all_whole(array: Floats) -> bool:

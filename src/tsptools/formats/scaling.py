@@ -31,11 +31,11 @@ class Weights(NamedTuple):
     forbidden: int | None
     """The weight of a forbidden edge, if there is one."""
 
-    def rows(self, matrix: Floats) -> Iterator[list[list[int]]]:
+    def rows(self, matrix: Floats) -> Iterator[Floats]:
         """The weights, some rows at a time, with zeros on the diagonal."""
         for costs in _without_diagonal(matrix):
             weights = np.rint(_scaled(costs, self.power or 0))
-            yield np.where(np.isinf(costs), self.forbidden or 0, weights).astype(np.int64).tolist()
+            yield np.where(np.isinf(costs), self.forbidden or 0, weights) + 0.0  # No -0.
 
 
 def fit_points(coords: Floats) -> tuple[Floats, list[str]]:

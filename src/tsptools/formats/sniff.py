@@ -10,7 +10,7 @@ _JSON_START = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:\{|\]|\[\s*[-\d]))')
 _TELLING_LINES = {
     "json": re.compile(rb'\s*\{\s*(?:["\']|\w+\s*:|$)'),
     "tsplib": re.compile(
-        rb"\s*(?:DIMENSION\s*[:=\s]\s*\d+\s*$|TYPE\s*:\s*(?:A?TSP|TOUR|CVRP|SOP|HCP)\b"
+        rb"\s*(?:DIMENSION[:=\s]++\d++\s*$|TYPE\s*:\s*(?:A?TSP|TOUR|CVRP|SOP|HCP)\b"
         rb"|EDGE_WEIGHT_(?:TYPE|FORMAT)\b|(?:NODE_COORD|EDGE_WEIGHT|TOUR)_SECTION\b)",
         re.IGNORECASE,
     ),

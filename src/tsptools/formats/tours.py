@@ -7,7 +7,7 @@ import numpy as np
 
 from tsptools._native.numerals import read_lines
 from tsptools.formats.fields import city_numbers
-from tsptools.formats.numbers import blocks, numeral
+from tsptools.formats.numbers import blocks, number_lines, numeral
 from tsptools.formats.stream import File, Stream, open_stream
 from tsptools.formats.text import excerpt, first_non_number
 from tsptools.formats.tsplib_out import header
@@ -58,7 +58,7 @@ def pieces(record: Record) -> Iterator[bytes]:
         notes.append("an open path, without the way back")
     yield header(instance, "TOUR", notes) + b"TOUR_SECTION\n"
     for _, cities in blocks(tour + 1):
-        yield "".join(f"{city}\n" for city in cities.tolist()).encode()
+        yield number_lines(cities[:, None])
     yield b"-1\nEOF\n"
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tsptools.formats.numbers import blocks, numeral
+from tsptools.formats.numbers import blocks, number_lines
 from tsptools.formats.scaling import fit_matrix, fit_points, scale_note
 from tsptools.formats.tsplib_in import FORBIDDEN_NOTE
 from tsptools.model.arrays import Floats
@@ -101,8 +101,7 @@ def _matrix_problem(
         **entries,
     )
     yield _fixed_edges(instance) + b"EDGE_WEIGHT_SECTION\n"
-    for rows in weights.rows(matrix):
-        yield "".join(" ".join(map(str, row)) + "\n" for row in rows).encode()
+    yield from map(number_lines, weights.rows(matrix))
 
 
 def _fixed_edges(instance: Instance) -> bytes:
@@ -114,5 +113,4 @@ def _fixed_edges(instance: Instance) -> bytes:
 def _point_section(name: str, coords: Floats) -> Iterator[bytes]:
     yield f"{name}\n".encode()
     for first, rows in blocks(coords):
-        numbered = enumerate(rows.tolist(), first + 1)
-        yield "".join(f"{i} {' '.join(map(numeral, row))}\n" for i, row in numbered).encode()
+        yield number_lines(np.column_stack([first + 1 + np.arange(len(rows)), rows]))
