@@ -120,6 +120,20 @@ def test_a_journal_torn_at_any_byte_keeps_its_whole_lines(tmp_path):
         journal.close(discard=False)
 
 
+def test_old_entries_are_found_between_new_ones(tmp_path):
+    entries = [Entry(str(number), b"%5000d\n" % number) for number in range(20)]
+    journal = Journal(tmp_path / "journal")
+    journal.begin({})
+    for number, entry in enumerate(entries):
+        journal.add(number, entry)
+    journal.close(discard=False)
+    journal = Journal(tmp_path / "journal")
+    for number, entry in enumerate(entries):
+        assert journal.find(number) == entry
+        journal.add(100 + number, entry)
+    journal.close(discard=False)
+
+
 def test_a_damaged_line_is_solved_again(stopped):
     state = stopped / "out.resume"
     state.write_bytes(state.read_bytes().replace(b'"tour":[1,', b'"tour":[2,', 1))

@@ -44,12 +44,13 @@ class Journal:
         self.entries = 0
         self._offsets = array("q")
         self._synced = time.monotonic()
-        self._file = path.open("a+b")
+        self._file = path.open("ab", buffering=0)  # A full disk leaves nothing to flush later.
+        self._reader = path.open("rb")
         try:
             self._lock()
             self._load()
         except BaseException:
-            self._file.close()
+            self.close(discard=False)
             raise
 
     def begin(self, run: dict[str, Any]) -> None:
@@ -62,8 +63,8 @@ class Journal:
         """What an earlier process added for a job."""
         if number >= len(self._offsets) or self._offsets[number] == _ABSENT:
             return None
-        self._file.seek(self._offsets[number])
-        _, _, digest, result = self._file.readline().split(b" ", 3)
+        self._reader.seek(self._offsets[number])
+        _, _, digest, result = self._reader.readline().split(b" ", 3)
         return Entry(digest.decode(), result)
 
     def add(self, number: int, entry: Entry) -> None:
@@ -77,6 +78,7 @@ class Journal:
     def close(self, *, discard: bool) -> None:
         if discard:
             self.path.unlink(missing_ok=True)
+        self._reader.close()
         self._file.close()
 
     def _lock(self) -> None:
@@ -88,13 +90,12 @@ class Journal:
                 raise DataError(cause, Source(str(self.path))) from None
 
     def _load(self) -> None:
-        self._file.seek(0)
-        header = self._file.readline()
+        header = self._reader.readline()
         if not header.endswith(b"\n") and _OPENING.startswith(header[: len(_OPENING)]):
             return  # New, or torn before it held anything.
         self.run = self._read_header(header)
         offset = sound = len(header)
-        for line in self._file:
+        for line in self._reader:
             check, _, body = line.partition(b" ")
             if body.endswith(b"\n") and check == _check(body):
                 self._index(int(body[: body.index(b" ")]), offset)
@@ -122,11 +123,10 @@ class Journal:
         self._offsets[number] = offset
 
     def _append(self, line: bytes) -> None:
-        """Writes past the buffer, so that a full disk leaves nothing to be tried again later."""
         rest = memoryview(line)
         try:
             while rest:
-                rest = rest[os.write(self._file.fileno(), rest) :]
+                rest = rest[self._file.write(rest) :]
         except OSError as error:
             error.filename = str(self.path)
             raise

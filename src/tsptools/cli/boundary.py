@@ -1,5 +1,6 @@
 """The one place where exceptions, warnings and signals become messages and exit codes."""
 
+import gc
 import os
 import signal
 import sys
@@ -44,6 +45,8 @@ def _invoke(module: str, program: str) -> int:
     warnings.showwarning = lambda message, *where, **more: messages.warn(message)
     warnings.simplefilter("always", DataWarning)
     command = import_module(module).command
+    gc.freeze()  # No later collection, nor the one at exit, need look through the modules.
+    gc.enable()
     try:
         with command.make_context(program, sys.argv[1:]) as context:
             return command.invoke(context) or DONE

@@ -1,5 +1,6 @@
 """Where every script starts. It imports the one command that is run, and nothing before that."""
 
+import gc
 import os
 from collections.abc import Callable
 
@@ -14,6 +15,7 @@ def _start(module: str, program: str) -> None:
     for variable in _BLAS_THREADS:
         os.environ.setdefault(variable, "1")
 
+    gc.disable()  # Imports leave no garbage, and the boundary turns it on again after them.
     from tsptools.cli.boundary import run
 
     run(module, program)

@@ -58,6 +58,10 @@ def clear_status() -> None:
         voice.status_shown = False
 
 
+def counted(count: int, one: str, many: str | None = None) -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
 def printable(text: str) -> str:
     """Text from a file, on one line and unable to steer the terminal."""
     if text.isprintable():

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING
 
 from tsptools.batch.runner import Runner
 from tsptools.cli import messages
-from tsptools.cli.messages import printable, voice
-from tsptools.cli.summary import counted, number
+from tsptools.cli.messages import counted, printable, voice
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -57,6 +56,8 @@ class Progress:
         from rich.progress_bar import ProgressBar
         from rich.table import Table
         from rich.text import Text
+
+        from tsptools.cli.summary import number
 
         runner, job = self._runner, self._runner.current
         facts = [f"{int(elapsed) // 60}:{int(elapsed) % 60:02}"]

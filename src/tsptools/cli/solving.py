@@ -30,11 +30,12 @@ from tsptools.cli import messages
 from tsptools.cli.boundary import DONE, FAILED
 from tsptools.cli.command import Body, bundle, option
 from tsptools.cli.inputs import Input, input_options
+from tsptools.cli.messages import counted
 from tsptools.cli.outputs import Output, Sink, output_options
 from tsptools.cli.progress import Progress
-from tsptools.cli.summary import counted, headline
 from tsptools.cli.values import amount, nonempty, seed_option, whole
 from tsptools.model.errors import DataError
+from tsptools.model.record import Record
 from tsptools.solvers.base import Settings, Solver
 
 if TYPE_CHECKING:
@@ -105,8 +106,7 @@ class Batch:
                 messages.error(error)
                 failures += 1
             else:
-                if messages.voice.verbose:
-                    messages.note(headline(result))
+                _tell_of(result)
         return failures
 
     def _pool(self, solver: Solver) -> Pool:
@@ -139,6 +139,13 @@ class Batch:
         target = Path(self.output.output_path)
         with resuming(target, solver, self.settings, self.shard, self.runs) as memory:
             yield memory
+
+
+def _tell_of(result: Record) -> None:
+    if messages.voice.verbose:
+        from tsptools.cli.summary import headline
+
+        messages.note(headline(result))
 
 
 def _shard(context: click.Context, parameter: click.Parameter, value: str | None) -> Shard:

@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from tsptools.cli.messages import printable
+from tsptools.cli.messages import counted, printable
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
 from tsptools.model.tours import tour_fault
@@ -40,10 +40,6 @@ def headline(record: Record) -> str:
 def number(value: float) -> str:
     """A length: whole numbers in full, others to 7 digits."""
     return f"{value:,.0f}" if abs(value) < 1e15 and _is_coarse(value) else f"{value:,.7g}"
-
-
-def counted(count: int, one: str, many: str | None = None) -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
 def _is_coarse(value: float) -> bool:
