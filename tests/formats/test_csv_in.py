@@ -36,6 +36,8 @@ def labelled(matrix, names, corner=""):
         TOWNS.replace("\n", "\n\n"),
         TOWNS.replace("\n", ",,\n,,,,\n"),
         TOWNS.rstrip(),
+        TOWNS.replace(",", " "),
+        TOWNS.replace("Lon", "Lon,").replace("18.74", "18.74,ring twice"),
         TOWNS.replace("ö", "o\u0308"),
         TOWNS.replace("Name,Lat,Lon", "NAME,LATITUDE,LONGITUDE"),
         TOWNS.replace("Lat,Lon", "stop_lat (deg),stopLng [deg]"),
@@ -44,7 +46,7 @@ def labelled(matrix, names, corner=""):
         TOWNS.replace("São", "Name,Lat,Lon\nSão"),
         TOWNS.replace("São", "# moved in 2024, twice\nSão"),
         "Deliveries, week 12\n\n" + TOWNS,
-        "Deliveries,2024,12\n" + TOWNS,
+        "Deliveries,week,12,2024\n" + TOWNS,
         "Name: deliveries\n" + TOWNS,
         "".join(f",{line}\n" for line in TOWNS.splitlines()),
         "".join('"' + line.replace(";", '","') + '"\n' for line in GERMAN.splitlines()),
@@ -74,6 +76,8 @@ def test_a_code_page_is_a_guess_and_is_named():
         lines(RECT, ",0;").replace("\n", ",0\n"),
         lines(RECT, ",0 ").replace("\n", ",0\n"),
         "  0   0\n3\t4 \n 3 0\n0 4",
+        lines(RECT, " ") + "EOF\n",
+        "x,y,z_score\n" + lines([*point, 7] for point in RECT),
         "4\n" + lines(RECT, " "),
         "Four corners of a box\n" + lines(RECT, " "),
         "# y x\n" + lines([row[::-1] for row in RECT], " "),
@@ -106,7 +110,7 @@ def test_small_real_distances_are_not_rounded():
     assert read_one("0,0\n.3,.2\n.3,0\n0,.2\n").instance.length([0, 2, 1, 3]) == 1
 
 
-@pytest.mark.parametrize("header", ["", "x,y,z\n"])
+@pytest.mark.parametrize("header", ["", "x,y,z\n", "x_km,y_km,z_km\n"])
 def test_three_dimensions(header):
     assert read_one(header + "0,0,0\n1,2,2\n0,0,.5\n").instance.distances(0, 1) == 3
 
@@ -135,6 +139,7 @@ def test_longitude_named_first_is_still_the_longitude():
         ("name,p,q\nA,1,2\nB,3,4\n", "'p', 'q' are read as the coord", [[1, 2], [3, 4]]),
         ("17,1.5,2\n4,3,4\n", "2, 3 are read as the coordinates", [[1.5, 2], [3, 4]]),
         ("17,1,2\n4,3,4\n", "1, 2, 3 are read as the coord", [[17, 1, 2], [4, 3, 4]]),
+        ("1,2\nx,y\n3,4\n", ":2: all above this header is passed over", [[3, 4]]),
         ('x,y\n"1,234",950\n', "'1,234' is read as 1234", [[1234, 950]]),
         ("x;y\n1,234;950\n", "'1,234' is read as 1.234", [[1.234, 950]]),
         ("x;y\n1.234;950\n", "'1.234' is read as 1.234", [[1.234, 950]]),
@@ -143,6 +148,14 @@ def test_longitude_named_first_is_still_the_longitude():
 def test_a_guess_is_never_silent(text, message, coords):
     with pytest.warns(DataWarning, match=message):
         assert read_one(text).instance.coords.tolist() == coords
+
+
+def test_degrees_have_no_thousands():
+    assert read_one('lat,lon\n"50,123","8,456"\n').instance.coords.tolist() == [[50.123, 8.456]]
+
+
+def test_names_of_several_words_need_no_quotes_between_blanks():
+    assert read_one("New York 1 2\nRome 3 4\n").instance.labels == ("New York", "Rome")
 
 
 def test_one_clear_number_settles_the_decimal_mark():
@@ -181,7 +194,7 @@ def test_spellings_of_numbers(cell, value):
         ("7\n1,2\n3,4\n", {}, ":1: '7' is neither a city nor"),
         ("a,x,y\nA,1,2\nB,3,4\nTotal,4,6\n", {}, ":4: this row holds totals"),
         (TOWNS + "Total,,\n", {}, ":5: column 'Lat' is empty"),
-        ("name,x,y\nA,1,2\nMain St, 5,3,4\n", {}, ":3: the row has 4 cells.*quote"),
+        ("name,x,y\nA,1,2\nMain St, 5,3,4\n", {}, ":3: expected 3 cells.*not 4: quote"),
         ('x,y,name\n1,2,"A\n3,4,B\n5,6,"C\n', {}, ":2: a quote is not closed"),
         ("x,y\n", {}, "no cities"),
         ("Dear colleague,\nhere it is.\n", {}, "found no cities"),
@@ -198,6 +211,7 @@ def test_spellings_of_numbers(cell, value):
         (lines(M5).replace("64", "far", 1), {}, ":2: column 5 holds 'far'"),
         (lines(M5).replace("64", "nan", 1), {}, ":2: column 5 holds 'nan'"),
         (lines(M5).replace("64", "-inf", 1), {}, ":2: the cost from city 2 to city 5"),
+        (lines(labelled(ASYM, "ABCD")) + "\nSource: atlas", {}, ":7: the matrix is not square"),
         (lines(labelled(ASYM, "ABCD")[:4]), {}, "not square: 3 rows of 4"),
         (lines(labelled(ASYM, "ABCD")), {"metric": "euclidean"}, "needs coordinates"),
         ("0," + "1," * 30_000 + "1\n", {"metric": "matrix"}, "limit for a matrix is 25,000"),

@@ -63,22 +63,30 @@ class Notation:
     Cells that can be read only one way decide. Without any, the separator does, with a warning.
     """
 
-    def __init__(self, sample: Iterable[str], separator: str, warn: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        sample: Iterable[str],
+        separator: str,
+        warn: Callable[[str], None],
+        *,
+        degrees: bool = False,
+    ) -> None:
         readings = {tuple(_possible_marks(cell)): cell for cell in sample if _has_mark(cell)}
         evident = [marks[0] for marks in readings if len(marks) == 1]
         doubtful = readings.get((".", ","), "")
         if len(evident) == 1:
             self.mark = evident[0]
-            return
-        if doubtful:
-            self.mark = "," if "," in doubtful and separator != "," else "."
-        else:
+        elif not doubtful:
             self.mark = "," if separator == ";" and not evident else "."
-        if "," in doubtful or (doubtful and separator == ";"):
-            warn(
-                f"{excerpt(doubtful)} is read as {number(doubtful, self.mark):g}; "
-                "if that is wrong, save the numbers with a decimal point and no thousands marks"
-            )
+        elif degrees:  # These have no thousands.
+            self.mark = "," if "," in doubtful else "."
+        else:
+            self.mark = "," if "," in doubtful and separator != "," else "."
+            if "," in doubtful or separator == ";":
+                warn(
+                    f"{excerpt(doubtful)} is read as {number(doubtful, self.mark):g}; if that is "
+                    "wrong, save the numbers with a decimal point and no thousands marks"
+                )
 
     def floats(self, cells: Sequence[str]) -> Floats | None:
         """The cells' numbers, quickly; None if any needs a closer look by `number`."""

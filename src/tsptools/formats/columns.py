@@ -152,14 +152,16 @@ def _from_roles(roles: dict[str, int]) -> Columns:
 
 
 def _from_header(header: Cells) -> Columns:
-    found = {role: _named(header, role) for role in _NAMES}
-    flat = found["x"] + found["y"] + found["z"] if found["x"] and found["y"] else []
-    round_ = found["lat"] + found["lon"] if found["lat"] and found["lon"] else []
-    if (flat and round_) or any(
-        len(found[role]) > 1 for role in ("xyz" if flat else ("lat", "lon"))
-    ):
-        raise _ambiguous(header, sorted({*flat, *round_}))
-    return Columns(flat or round_, spherical=bool(round_))
+    x, y, z, lat, lon = (_named(header, role) for role in _NAMES)
+    if len(x) == len(y) == 1 and not (lat and lon):
+        # A third coordinate is called as the first is: z_km goes with x_km, and z_score does not.
+        others = set(_words(header[x[0]])) | _NAMES["z"] | {"coord", "coordinate"}
+        z = [column for column in z if others.issuperset(_words(header[column]))]
+        if len(z) < 2:
+            return Columns(x + y + z)
+    if len(lat) == len(lon) == 1 and not (x and y):
+        return Columns(lat + lon, spherical=True)
+    raise _ambiguous(header, sorted({*x, *y, *z, *lat, *lon}))
 
 
 def _from_content(header: Cells | None, rows: Sequence[Cells], label: int | None) -> Columns:

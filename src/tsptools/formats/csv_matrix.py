@@ -94,7 +94,7 @@ def _square(
     n = len(lengths)
     if layout.header and len(layout.header) != n:
         cause = f"the matrix is not square: {n} rows of {len(layout.header)}"
-        raise sheet.stream.error(cause, lines[-1])
+        raise sheet.stream.error(cause, lines[min(n - 1, len(layout.header))])
     if set(lengths) == {n}:
         return values.reshape(n, n)
     rows = np.split(values, np.cumsum(lengths[:-1]))

@@ -121,6 +121,8 @@ def _with_matching_labels(top: Row, body: list[Row]) -> Layout | None:
     # R leaves out the corner.
     cornerless = not top.numbers and top.cell(margin).casefold() == labels[0]
     header = top.cells[margin + 1 - cornerless : top.width]
+    if len(header) > 2 and not all(map(_is_cost, labels)):
+        del labels[len(header) :]  # A note below the matrix must not hide it.
     folded = [cell.casefold() for cell in header]
     in_order = labels == folded[: len(labels)]
     if not (all(labels) and (in_order or len(set(labels) & set(folded)) == len(labels))):
