@@ -62,8 +62,8 @@ def render(path):
 
 def evaluate(path):
     for count in (20_000, 100_000):
-        write_records(path, 20, count)
-        measure(f"{count:,} records of 20 cities", "tsp-eval", path, "--summary")
+        write_records(path, 10, count)
+        measure(f"{count:,} records of 10 cities", "tsp-eval", path, "--summary")
 
 
 if __name__ == "__main__":

@@ -80,8 +80,8 @@ def test_max_gap_fails_on_a_long_tour_and_when_it_cannot_tell(options, stdin, me
 
 def test_a_summary_as_csv_has_a_row_a_method_and_no_formulas(tmp_path):
     runs = [BEST | step("tsp-solve"), CROSSED | step("=1+1"), CROSSED | step("tsp-solve", 1)]
-    run("tsp-eval --summary --optima <(echo box,10) -o table.csv", lines(*runs), cwd=tmp_path)
-    rows = csv.DictReader((tmp_path / "table.csv").read_text().splitlines())
+    run("tsp-eval --summary --optima <(echo box,10) -o t.csv.gz", lines(*runs), cwd=tmp_path)
+    rows = csv.DictReader(run("gzip -dc t.csv.gz", cwd=tmp_path).stdout.splitlines())
     assert [(r["method"], r["count"], r["mean_length"], r["mean_gap"]) for r in rows] == [
         ("solve:auto", "2", "16.0", "60.0"),
         ("'=1+1:auto", "1", "18.0", "80.0"),

@@ -46,7 +46,7 @@ def test_a_bad_record_leaves_the_old_picture_as_it_was(tmp_path):
 
 def test_an_invalid_tour_is_drawn_but_fails():
     result = run("tsp-render --to text", lines(BOX | {"tour": [1, 2, 3]}), code=1)
-    assert "city 4 is missing" in result.stderr and "not visited once" in result.stdout
+    assert "city 4 is missing" in result.stderr and "missing or doubled" in result.stdout
 
 
 def test_convergence_needs_a_trace():

@@ -41,7 +41,7 @@ def test_without_a_tour_there_are_only_cities():
 def test_the_missing_city_of_an_invalid_tour_is_marked():
     panel = tour_panel(Instance(RECT), tour=np.array([0, 1, 2, 9]))
     assert "invalid: there is no city 10" in panel.caption
-    assert panel.legend()["not visited once"].points.tolist() == [[0, 1]]
+    assert panel.legend()["missing or doubled"].points.tolist() == [[0, 1]]
 
 
 def test_the_traces_of_a_chain_follow_one_another_and_never_rise():

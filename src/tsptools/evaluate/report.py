@@ -2,6 +2,7 @@
 
 import csv
 import io
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -20,6 +21,12 @@ def csv_lines(rows: Iterable[Row]) -> Iterator[bytes]:
         if index == 0:
             yield _csv_line(row.keys())
         yield _csv_line(row.values())
+
+
+def gzipped(lines: Iterable[bytes]) -> Iterator[bytes]:
+    packer = zlib.compressobj(wbits=31)
+    yield from map(packer.compress, lines)
+    yield packer.flush()
 
 
 def _csv_line(values: Iterable[Any]) -> bytes:

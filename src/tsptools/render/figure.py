@@ -75,13 +75,19 @@ def _cell(panels: Sequence[Panel], columns: int) -> _Cell:
     has_axes = any(panel.axes for panel in panels)
     has_titles = any(panel.axes and panel.axes[0].title for panel in panels)
     legend_rows = max(math.ceil(len(p.legend()) / plot.legend_columns(p)) for p in panels)
-    left = font * (1.6 + 3.6 * has_axes + 2.4 * has_titles)
+    left = font * (1.6 + 0.65 * max(map(_longest_tick, panels)) + 1.6 * has_titles)
     bottom = font * (1.4 + 1.2 * has_axes + 1.6 * has_titles + 1.6 * legend_rows)
     right, top = 1.6 * font, 5.4 * font
     shapes = [p.box.height / p.box.width if p.to_scale else _CHART_SHAPE for p in panels]
     shape = min(max(sum(shapes) / len(shapes), _FLATTEST), _TALLEST)
     height = round(shape * (width - left - right) + bottom + top)
     return _Cell(width, height, font, left, bottom, right, top)
+
+
+def _longest_tick(panel: Panel) -> int:
+    """In characters, on the upright axis."""
+    ticks = panel.axes[1].within(panel.box.bottom, panel.box.top, math.inf) if panel.axes else []
+    return max((len(text) for _, text in ticks), default=4 if panel.axes else 0)
 
 
 def _add(figure: Figure, panel: Panel, cell: _Cell, x: float, y: float) -> None:

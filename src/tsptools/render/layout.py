@@ -10,11 +10,9 @@ from tsptools.model.arrays import Cities, Floats
 from tsptools.model.metrics import METRICS
 from tsptools.model.record import Record
 from tsptools.render import scaling
-from tsptools.render.panel import FAINT, Axis, Box, Label, Line, Panel
+from tsptools.render.panel import GREY, Axis, Box, Label, Line, Panel
 from tsptools.render.ticks import round_values
 
-_MARGIN, _WIDE_MARGIN = 0.03, 0.08
-_FEW = 50  # Cities. So few are likely to have labels, which need the wide margin.
 _POLAR_LATITUDE = 55  # Cities beyond it that surround the pole are seen from above the pole.
 _RECENTRE_GAIN = 45  # Degrees of width that moving the map's edge from longitude 180 must save.
 _AZIMUTH, _ELEVATION = math.radians(-32), math.radians(22)
@@ -40,9 +38,9 @@ class Layout:
         return Panel(
             title,
             " · ".join(filter(None, (caption, self.note))),
-            Box.around(shown, _WIDE_MARGIN if len(self.points) <= _FEW else _MARGIN),
+            Box.around(shown, _margin(self.points)),
             axes=self.axes,
-            lines=[] if self.guides is None else [Line(self.guides, FAINT, weight=0.5)],
+            lines=[] if self.guides is None else [Line(self.guides, GREY, weight=0.3)],
             labels=list(self.guide_labels),
         )
 
@@ -82,6 +80,11 @@ def layout(record: Record) -> Layout:
     return _space(coords) if coords[:, 2:].any() else Layout(coords[:, :2])
 
 
+def _margin(points: Floats) -> float:
+    """Few cities are likely to have labels, which need more of it."""
+    return 0.08 if len(points) <= 50 else 0.03
+
+
 def _space(coords: Floats) -> Layout:
     """Points in three dimensions, seen obliquely from above, in their bounding box."""
     across = (math.cos(_AZIMUTH), -math.sin(_AZIMUTH), 0)
@@ -112,7 +115,7 @@ def _globe(latitudes: Floats, longitudes: Floats) -> Layout:
     points = np.column_stack([longitudes * squeeze, latitudes])
 
     # The ticks reach past the cities, since a panel may be wider or taller than they are.
-    box = Box.around(points, _MARGIN)
+    box = Box.around(points, _margin(points))
     span = max(box.width, box.height, 1e-7)
     meridians = _graticule((box.left + box.right) / 2 / squeeze, span / squeeze)
     parallels = [value for value in _graticule(middle, span) if abs(value) <= 90]

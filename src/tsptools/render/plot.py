@@ -32,7 +32,7 @@ def draw(axes: Axes, panel: Panel, size: tuple[float, float], font: float) -> No
         axes.set_axis_off()
     else:
         _rule(axes.xaxis, panel.axes[0], box.left, box.right, size[0] / (5.5 * font))
-        _rule(axes.yaxis, panel.axes[1], box.bottom, box.top, size[1] / (1.6 * font))
+        _rule(axes.yaxis, panel.axes[1], box.bottom, box.top, size[1] / (1.8 * font))
 
     # Marks shrink with the room that each city has.
     cities = dot_count(panel)

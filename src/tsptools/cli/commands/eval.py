@@ -148,13 +148,16 @@ def _summarised(
 
 def _write(rows: Iterable[report.Row], path: str, form: str | None, summary: bool) -> None:
     terminal = path == STDOUT and sys.stdout.isatty()
-    form = form or ("table" if terminal else _ENDINGS.get(Path(path).suffix.lower(), "json"))
+    ending = Path(path.lower().removesuffix(".gz")).suffix
+    form = form or ("table" if terminal else _ENDINGS.get(ending, "json"))
     if form == "table":
         from tsptools.cli.tables import summary_lines, verdict_lines
 
         lines = (summary_lines if summary else verdict_lines)(rows, terminal=terminal)
     else:
         lines = report.csv_lines(rows) if form == "csv" else report.json_lines(rows)
+    if path.lower().endswith(".gz"):
+        lines = report.gzipped(lines)
     with nullcontext(sys.stdout.buffer) if path == STDOUT else atomic_file(path) as file:
         for line in lines:
             file.write(line)

@@ -38,7 +38,7 @@ def _panel(record: Record) -> Panel:
             start, end = int(tour[0]), int(tour[-1])
         missed = np.bincount(tour, minlength=instance.n) != 1
         if missed.any():
-            panel.dots.append(Dots(view.points[missed], RED, "circle", "not visited once"))
+            panel.dots.append(Dots(view.points[missed], RED, "circle", "missing or doubled"))
     if len(instance.fixed_edges):
         panel.lines.append(Line(view.edges(instance.fixed_edges), ORANGE, 1.5, name="fixed edge"))
     if start is not None:
