@@ -12,9 +12,9 @@ import click
 
 from tsptools.cli import messages
 from tsptools.cli.boundary import DONE, FAILED
-from tsptools.cli.command import option, tool
+from tsptools.cli.command import OUTPUT, option, tool
 from tsptools.cli.inputs import Input, input_options
-from tsptools.cli.outputs import OUTPUT, STDOUT, output_path_option
+from tsptools.cli.outputs import STDOUT, output_path_option
 from tsptools.cli.values import whole
 from tsptools.formats.atomic import atomic_file
 from tsptools.model.errors import DataError
