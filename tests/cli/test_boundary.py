@@ -54,6 +54,7 @@ def test_a_terminal_as_input_gets_the_help():
         ("tsp-solve --resume -o /dev/null", "--resume needs -o"),
         ("tsp-solve --scheduler ''", "empty"),
         ("tsp-convert --metric taxi", "haversine"),
+        ("tsp-convert -o folder/", "names no file"),
         ("tsp-gen -n 9:3", "LOW is above HIGH"),
         ("tsp-gen -n 1000000000000", "is more than"),
         ("tsptools slove", "slove"),
@@ -82,6 +83,12 @@ def test_a_full_disk_is_named():
     assert run("tsp-gen > /dev/full", code=1).stderr == (
         "tsp-gen: <stdout>: No space left on device\n"
     )
+
+
+def test_closed_streams_are_errors_only_when_they_are_needed(tmp_path):
+    assert run("tsp-gen >&-", code=1).stderr == "tsp-gen: <stdout>: Bad file descriptor\n"
+    run("tsp-gen -v -o out <&- >&- 2>&-", cwd=tmp_path)
+    assert run("cat out", cwd=tmp_path).record["name"] == "uniform100-s0-1"
 
 
 def test_a_closed_pipe_ends_quietly():

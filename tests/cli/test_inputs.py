@@ -75,6 +75,12 @@ def test_a_doubtful_city_is_refused(name, words):
         find_city(labelled("Depot", "Mill", "Mill"), name, "--start")
 
 
+def test_a_number_that_is_another_city_s_label_is_warned_of():
+    result = run("tsp-convert --start 1", lines(LINE | {"labels": list("01234")}))
+    assert result.record["start"] == 2
+    assert "--start 1 is taken as a label" in result.stderr
+
+
 def test_files_and_stdin_are_read_in_the_order_given(tmp_path):
     (tmp_path / "a.json").write_text(lines(LINE))
     (tmp_path / "c.json.gz").write_bytes(gzip.compress(lines(LINE).encode()))

@@ -45,7 +45,8 @@ def test_a_bad_record_leaves_the_old_target_and_keeps_the_results_before_it(tmp_
 
 
 @pytest.mark.parametrize(
-    ("command", "stream"), [("tsp-convert", [BOX, BAD]), ("tsp-solve --resume", [BAD])]
+    ("command", "stream"),
+    [("tsp-convert", [BOX, BAD]), ("tsp-solve --resume", [BAD]), ("tsp-solve --keep-going", [BAD])],
 )
 def test_a_failure_with_no_work_to_save_leaves_no_file(command, stream, tmp_path):
     run(f"{command} -o out", lines(*stream), cwd=tmp_path, code=1)

@@ -37,6 +37,11 @@ def test_a_stated_length_is_not_trusted_and_a_wrong_tour_is_named():
     assert "invalid: city 4 is missing" in summary(Record(Instance(BOX), tour=tour[:3]))
 
 
+def test_tsplib_s_optimum_is_shown_without_being_asked_for(tsplib):
+    shown = on_terminal(f"tsp-solve {tsplib / 'pr1002.tsp'} --time-limit 0").stdout
+    assert "% over the optimum 259,045" in shown
+
+
 def test_lengths_are_readable_at_any_scale():
     lengths = [7542.0, 1.4e10, 1.4e-8, 7.71234567, 1e200]
     assert list(map(number, lengths)) == [

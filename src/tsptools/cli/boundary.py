@@ -9,7 +9,7 @@ import warnings
 from importlib import import_module
 from typing import NoReturn
 
-from tsptools.batch.signals import SIGNALS, Signalled, raise_on_signals
+from tsptools.batch.signals import SIGNALS, Signalled, deferred_signals, raise_on_signals
 from tsptools.cli import messages
 from tsptools.cli.messages import voice
 
@@ -22,6 +22,7 @@ _SIGNALLED = 128
 def run(module: str, program: str) -> NoReturn:
     """Runs the `command` of a module on the process's arguments, and exits."""
     voice.program = program
+    _fill_closed_streams()
     try:
         raise_on_signals()
         code = _invoke(module, program)
@@ -37,16 +38,24 @@ def run(module: str, program: str) -> NoReturn:
     _leave(code)
 
 
+def _fill_closed_streams() -> None:
+    """A closed descriptor would go to the next file that is opened. These fail when written to."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, os.fdopen(os.open(os.devnull, os.O_RDONLY), mode))
+
+
 def _invoke(module: str, program: str) -> int:
-    import click
+    with deferred_signals(lambda: None):  # An import would disguise or swallow the exception.
+        import click
 
-    from tsptools.model.errors import DataWarning
+        from tsptools.model.errors import DataWarning
 
-    warnings.showwarning = lambda message, *where, **more: messages.warn(message)
-    warnings.simplefilter("always", DataWarning)
-    command = import_module(module).command
+        command = import_module(module).command
     gc.freeze()  # No later collection, nor the one at exit, need look through the modules.
     gc.enable()
+    warnings.showwarning = lambda message, *where, **more: messages.warn(message)
+    warnings.simplefilter("always", DataWarning)
     try:
         with command.make_context(program, sys.argv[1:]) as context:
             return command.invoke(context) or DONE
@@ -97,6 +106,7 @@ def _leave(code: int) -> NoReturn:
         os._exit(code)
     try:
         sys.stdout.flush()
+        sys.stderr.flush()
     except OSError:  # Python would try again, and complain.
         os._exit(code)
     sys.exit(code)

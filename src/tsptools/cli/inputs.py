@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from tsptools.cli import messages
 from tsptools.cli.command import INPUT, bundle, option
 from tsptools.formats.reader import INPUT_FORMATS, scan
 from tsptools.model.errors import DataError, Source
@@ -33,7 +34,7 @@ class Input:
     end: str | None = None
 
     def __post_init__(self) -> None:
-        if not self.paths and (sys.stdin is None or sys.stdin.isatty()):
+        if not self.paths and sys.stdin.isatty():
             raise click.exceptions.NoArgsIsHelpError(click.get_current_context())
 
     @property
@@ -76,18 +77,22 @@ class Input:
 def find_city(instance: Instance, name: str, flag: str) -> int:
     """The city that a user means: by its label, else by its number from 1."""
     labels = instance.labels or ()
+    short = name.isdecimal() and len(name) <= len(str(instance.n))
+    numbered = int(name) - 1 if short and 1 <= int(name) <= instance.n else None
     for fold in (str, lambda text: text.strip().casefold()):
         wanted = fold(name)
         cities = [city for city, label in enumerate(labels) if fold(label) == wanted]
         if len(cities) == 1:
+            if numbered not in (None, cities[0]):
+                messages.warn(f"{flag} {name} is taken as a label: that of city {cities[0] + 1}")
             return cities[0]
         if cities:
             raise DataError(
                 f"{flag} {name}: cities {cities[0] + 1} and {cities[1] + 1} both have this label; "
                 "give a number"
             )
-    if name.isdecimal() and len(name) <= len(str(instance.n)) and 1 <= int(name) <= instance.n:
-        return int(name) - 1
+    if numbered is not None:
+        return numbered
 
     from difflib import get_close_matches
 

@@ -75,7 +75,6 @@ def _say(message: object) -> None:
 
 
 def _write(text: str) -> None:
-    if sys.stderr is not None:
-        with suppress(OSError):  # Nobody is listening: the exit code still tells.
-            sys.stderr.write(text)
-            sys.stderr.flush()
+    with suppress(OSError):  # Nobody is listening: the exit code still tells.
+        sys.stderr.write(text)
+        sys.stderr.flush()

@@ -9,7 +9,8 @@ from typing import BinaryIO
 import click
 
 from tsptools.cli import messages
-from tsptools.cli.command import OUTPUT, bundle, option
+from tsptools.cli.command import OUTPUT as OUTPUT
+from tsptools.cli.command import bundle, option
 from tsptools.formats.atomic import atomic_file, replaceable
 from tsptools.formats.writer import OUTPUT_FORMATS, Writer, format_for, open_writer
 from tsptools.model.record import Record
@@ -91,8 +92,8 @@ def _show(record: Record) -> None:
 
 
 def _file_name(context: click.Context, parameter: click.Parameter, value: str) -> str:
-    if not value:
-        raise click.BadParameter("the file's name is empty")
+    if not value or value.endswith("/"):
+        raise click.BadParameter(f"{value!r} names no file")
     return value
 
 

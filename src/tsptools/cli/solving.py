@@ -83,6 +83,8 @@ class Batch:
             failures = self._deliver(runner, memory, sink)
             if not runner.whole or (self.resume and runner.interrupted):
                 raise Unfinished
+            if failures and not sink.count:  # An older target is better than none.
+                raise click.exceptions.Exit(FAILED)
             if memory:
                 memory.confirm()
         recalled = f", {runner.recalled:,} of them from an earlier run" if runner.recalled else ""

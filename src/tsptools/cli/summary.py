@@ -12,6 +12,7 @@ from typing import Any
 import click
 
 from tsptools.cli.messages import counted, printable
+from tsptools.evaluate.optima import known_optimum
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
 from tsptools.model.tours import tour_fault
@@ -82,8 +83,11 @@ def _length(record: Record, length: float) -> str:
     if record.optimal:
         facts.append("proven optimal")
     else:
-        for name, mark in (("optimum", record.optimum), ("lower bound", record.lower_bound)):
-            if mark:
+        optimum = known_optimum(record.instance) if record.optimum is None else record.optimum
+        for name, mark in (("optimum", optimum), ("lower bound", record.lower_bound)):
+            if mark == length:
+                facts.append(f"equal to the {name}")
+            elif mark:
                 facts.append(f"{(length - mark) / abs(mark):.2%} over the {name} {number(mark)}")
     return ", ".join(facts)
 
