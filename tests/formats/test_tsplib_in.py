@@ -218,6 +218,11 @@ def test_rounding_that_swamps_the_distances_is_warned_of_once():
     assert read_one(SMALL, metric="Euclidean").instance.length([0, 2, 1, 3]) == 1
 
 
+def test_minutes_read_as_decimals_are_warned_of():
+    with pytest.warns(DataWarning, match="degrees.minutes"):
+        read_one(RECT_TSPLIB.replace("EUC_2D", "GEO"), metric="haversine")
+
+
 def test_a_foreign_section_is_passed_over_with_a_warning():
     with pytest.warns(DataWarning, match="ignored"):
         record = read_one(RECT_TSPLIB.replace("EOF", "DEPOT_SECTION\n1\n-1\nEOF"))

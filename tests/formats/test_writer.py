@@ -33,6 +33,13 @@ def test_gzip_by_ending(tmp_path):
     )
 
 
+def test_an_open_text_file_keeps_its_order(tmp_path):
+    with (tmp_path / "a").open("w") as file:
+        file.write("before\n")
+        write(BOX, file)
+    assert (tmp_path / "a").read_text() == "before\n" + written(BOX, "json")
+
+
 def test_a_refused_record_is_named_and_leaves_no_trace():
     file = file_of("")
     with open_writer(file, "geojson") as writer, pytest.raises(DataError, match=r"box\.csv:2: "):

@@ -192,6 +192,8 @@ def _record(stream: Stream, problem: _Problem, options: Options) -> Record:
     if problem.word("TYPE") == "TSP" and not instance.symmetric:
         cause = "TYPE is TSP but the matrix is asymmetric: it is read as asymmetric"
         stream.warn(cause, problem.lines["TYPE"])
+    if problem.word("EDGE_WEIGHT_TYPE") == "GEO" and instance.metric in ("haversine", "GEOM"):
+        stream.warn(f"GEO has degrees.minutes, which {instance.metric} reads as decimal degrees")
     comment = "\n".join(filter(None, problem.comments))
     record = Record(
         instance,

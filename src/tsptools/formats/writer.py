@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from tsptools.formats.atomic import atomic_file
 from tsptools.formats.stream import File
@@ -70,7 +70,8 @@ class Writer:
     def _put(self, data: bytes) -> None:
         rest = memoryview(self._packer.compress(data) if self._packer else data)
         while rest:  # An unbuffered file may take only a part.
-            rest = rest[self._file.write(rest) :]
+            taken: int | None = self._file.write(rest)
+            rest = rest[len(rest) if taken is None else taken :]
 
 
 def format_for(path: str | PathLike[str]) -> str:
@@ -82,15 +83,15 @@ def format_for(path: str | PathLike[str]) -> str:
 def open_writer(target: File, format: str | None = None) -> Iterator[Writer]:
     """A writer to ``target``. A path is replaced only when the block ends without an exception."""
     with ExitStack() as stack:
-        if target == "-":
-            sys.stdout.flush()
-            writer = Writer(sys.stdout.buffer, format or "json")
-        elif isinstance(target, str | PathLike):
+        if target != "-" and isinstance(target, str | PathLike):
             file = stack.enter_context(atomic_file(target))
             gzip = Path(target).suffix.lower() == ".gz"
             writer = Writer(file, format or format_for(target), gzip=gzip)
         else:
-            writer = Writer(target, format or "json")
+            given: Any = sys.stdout if target == "-" else target
+            if hasattr(given, "buffer"):  # A text file.
+                given.flush()
+            writer = Writer(getattr(given, "buffer", given), format or "json")
         yield writer
         writer.finish()
 
