@@ -9,7 +9,6 @@ import numpy as np
 import orjson
 
 from tsptools.formats.fields import to_fields
-from tsptools.formats.json_in import take_record
 from tsptools.formats.numbers import all_whole, blocks
 from tsptools.formats.stream import Stream
 from tsptools.model.arrays import Floats
@@ -26,6 +25,8 @@ def encode(record: Record) -> bytes:
 
 def decode(line: bytes | str, source: Source | None = None) -> Record:
     """The record that a line holds. ``source`` says where it stands, for messages."""
+    from tsptools.formats.json_in import take_record
+
     file = io.StringIO(line) if isinstance(line, str) else io.BytesIO(line)
     stream = Stream(file, source.file if source else "<input>")
     stream.line = (source and source.line) or 1
