@@ -94,6 +94,11 @@ cdef class Graph:
         length = max(length * pricing.coarse, min(length * pricing.fine, pricing.plateau))
         return <cost_t>(min(length, <double>pricing.largest) + 0.5)
 
+    @property
+    def directed(self):
+        """Whether cities have an arrival and a departure."""
+        return self.roles[0].side != BOTH
+
     def select(self, const int[::1] nodes):
         """The subgraph whose node i is nodes[i], with the fixed edges that lie within it."""
         cdef Graph graph = self.blank(nodes.shape[0])

@@ -13,19 +13,19 @@ cimport cython
 from libc.stdint cimport uint64_t
 
 from .graph cimport FIXED, NONE, cost_t
+from .kicks cimport choose_edges
 from .neighbours cimport Neighbour
-from .rng cimport random_below
 from .stop cimport StopRule
 from .tour cimport FORWARD, Visit
 
 cdef enum:
     MOST_STEPS = 50
-    JOURNAL_SIZE = 16384  # A kick's repair is cut short before it fills this.
     FLIPS_A_MOVE = 3 * MOST_STEPS
-    WORK_A_TRY = 12  # The work of weighing one t5,
-    WORK_A_FLIP = 50  # and of one flip.
+    MOST_FLIPS = 2048  # A kick's repair is cut short after this many.
+    WORK_A_TRY = 22  # The work of weighing one t5.
+    WORK_A_FLIP = 80
+    WORK_A_KICK = 500
     WORK_A_POLL = 100000  # Between two looks at the clock.
-    WALK = 10  # Steps between the edges of a kick. Wider kicks take longer to repair.
 
 
 cdef enum Shape:
@@ -61,24 +61,22 @@ cdef class LinKernighan:
         self.arena = Arena()
         self.queue = self.arena.ints(self.graph.n)
         self.queued = <unsigned char*>self.arena.take(self.graph.n, 1)
-        self.journal = <Flip*>self.arena.take(JOURNAL_SIZE, sizeof(Flip))
+        self.journal = <Flip*>self.arena.take(MOST_FLIPS + FLIPS_A_MOVE, sizeof(Flip))
         cdef int a
         for a in range(self.graph.n):
             wake(self, a)
 
-    def descend(self, int64_t work, StopRule stop):
-        """Makes improving moves, for at most about that much work. True if none is left."""
-        cdef int64_t limit = self.work + work
+    def descend(self, StopRule stop):
+        """Makes improving moves until no node is waiting."""
         cdef int64_t poll = 0
         with nogil:
-            while self.waiting and self.work < limit:
+            while self.waiting:
                 if self.work >= poll:
                     poll = self.work + WORK_A_POLL
                     if stop.reached():
                         break
                 improve_next(self)
                 self.flips = 0
-        return self.waiting == 0
 
     def iterate(self, int64_t work, StopRule stop):
         """Kicks and repairs for about that much work, keeping each result that is no longer."""
@@ -93,7 +91,7 @@ cdef class LinKernighan:
                         break
                 before = self.tour.cost
                 kick(self)
-                while self.waiting and self.flips < JOURNAL_SIZE - FLIPS_A_MOVE:
+                while self.waiting and self.flips < MOST_FLIPS:
                     improve_next(self)
                 if self.tour.cost > before:
                     undo(self, 0)
@@ -309,8 +307,8 @@ cdef void kick(LinKernighan search) noexcept nogil:
     """
     cdef int[4] a, b
     cdef int k
-    search.work += 4 * WALK * WORK_A_TRY
-    if not choose_edges(search, a):
+    search.work += WORK_A_KICK
+    if not choose_edges(search.tour, search.neighbours, &search.rng, a):
         return
     for k in range(4):
         b[k] = search.tour.step(a[k], FORWARD)
@@ -321,39 +319,3 @@ cdef void kick(LinKernighan search) noexcept nogil:
     for k in range(4):
         wake(search, a[k])
         wake(search, b[k])
-
-
-cdef bint choose_edges(LinKernighan search, int* tails) noexcept nogil:
-    """Four nodes in tour order whose forward edges may go, found by one random walk."""
-    cdef int a = random_below(&search.rng, search.graph.n)
-    cdef int count = 0, k, _
-    for _ in range(12):
-        if search.tour.cost_from(a, FORWARD) == FIXED:
-            a = search.tour.step(a, FORWARD)
-        if search.tour.cost_from(a, FORWARD) != FIXED and is_new(a, tails, count):
-            k = count
-            while k > 0 and search.tour.position(tails[k - 1]) > search.tour.position(a):
-                tails[k] = tails[k - 1]
-                k -= 1
-            tails[k] = a
-            count += 1
-            if count == 4:
-                return True
-        a = wander(search, a)
-    return False
-
-
-cdef inline bint is_new(int a, const int* nodes, int count) noexcept nogil:
-    cdef int k
-    for k in range(count):
-        if nodes[k] == a:
-            return False
-    return True
-
-
-cdef inline int wander(LinKernighan search, int a) noexcept nogil:
-    cdef int _, b
-    for _ in range(WALK):
-        b = search.neighbours.of(a)[random_below(&search.rng, search.neighbours.width)].node
-        a = search.tour.step(a, FORWARD) if b == NONE else b
-    return a

@@ -1,10 +1,11 @@
 """Candidate lists: for each node, the few edges that a search tries to add, with their costs."""
 
 cimport cython
-from libc.stdint cimport INT64_MAX
+from libc.stdint cimport INT64_MAX, uint64_t
 
 from .distance cimport LOOKUP
-from .graph cimport FIXED, HUB, NONE
+from .graph cimport ARRIVAL, BOTH, DEPARTURE, FIXED, HUB, NONE
+from .rng cimport Rng, random_bits
 from .stop cimport StopRule
 
 import numpy as np
@@ -12,6 +13,12 @@ import numpy as np
 from .kdtree import KdTree
 
 SECTOR_SLOTS = 8
+
+
+cdef struct Rival:
+    cost_t cost
+    unsigned lot  # Settles ties, so that they do not all go to the same few nodes.
+    int node
 
 
 @cython.final
@@ -52,38 +59,73 @@ cdef class Neighbours:
         return result
 
 
-def nearby(Graph graph, int nearest, StopRule stop, *, bint sectors=False):
+def nearby(Graph graph, int nearest, StopRule stop, *, bint sectors=False, potentials=None):
     """A table for `Neighbours`: the nearest nodes of each, and those of its sectors if asked.
 
     A hub is as near as can be to every node, so it comes on top of that count. The search takes
-    O(n log n) for points and O(n^2) for a matrix, which has no sectors.
+    O(n log n) for points and O(n^2) for a matrix, which has no sectors. For a matrix,
+    nearness may be the cost less the `potentials` of both ends.
     """
     sectors = sectors and graph.formula != LOOKUP
     result = np.full((graph.n, nearest + SECTOR_SLOTS * sectors + 1), NONE, np.int32)
     if graph.formula == LOOKUP:
-        scan_all(graph, result, nearest, stop)
+        potentials = np.zeros(graph.n, np.int64) if potentials is None else potentials
+        scan_all(graph, potentials, result, nearest, stop)
     else:
         KdTree(graph, stop).fill(result, nearest, stop)
     propose_hubs(graph, result)
     return result
 
 
-cdef scan_all(Graph graph, int[:, ::1] table, int nearest, StopRule stop):
-    """Each node scans from its own number on, so that ties do not all go to the same few."""
+cdef scan_all(
+    Graph graph, const cost_t[::1] potentials, int[:, ::1] table, int nearest, StopRule stop
+):
+    """Offers each edge to both its ends, in the order in which the matrix lies in memory."""
     cdef Arena arena = Arena()
-    cdef Neighbour* row = <Neighbour*>arena.take(nearest + 1, sizeof(Neighbour))
+    cdef Rival* rows = <Rival*>arena.take(graph.n, nearest * sizeof(Rival))
+    cdef cost_t[::1] worst = np.full(graph.n, INT64_MAX, np.int64)  # In each row.
+    cdef cost_t cost
     cdef int a, b, k
     with nogil:
+        for k in range(graph.n * nearest):
+            rows[k] = Rival(INT64_MAX, 0, NONE)
         for a in range(graph.n):
+            if graph.roles[a].side == ARRIVAL or graph.roles[a].city == HUB:
+                continue
             if stop.reached():
                 break
-            clear(row, nearest)
-            for k in range(a + 1, a + graph.n):
-                b = k if k < graph.n else k - graph.n
-                if graph.roles[b].city != HUB:
-                    offer(graph, a, b, row, nearest)
+            for b in range(a + 1 if graph.roles[a].side == BOTH else 0, graph.n):
+                if graph.roles[b].side == DEPARTURE or graph.roles[b].city == HUB:
+                    continue
+                cost = graph.cost(a, b)
+                if cost == FIXED:
+                    continue
+                cost -= potentials[a] + potentials[b]
+                if cost <= worst[a]:
+                    worst[a] = contend(&rows[a * nearest], nearest, Rival(cost, lot(a, b), b))
+                if cost <= worst[b]:
+                    worst[b] = contend(&rows[b * nearest], nearest, Rival(cost, lot(a, b), a))
+        for a in range(graph.n):
             for k in range(nearest):
-                table[a, k] = row[k].node
+                table[a, k] = rows[a * nearest + k].node
+
+
+cdef inline unsigned lot(int a, int b) noexcept nogil:
+    cdef Rng mixer = Rng(<uint64_t>a << 32 | b)
+    return <unsigned>random_bits(&mixer)
+
+
+cdef inline cost_t contend(Rival* row, int width, Rival rival) noexcept nogil:
+    """Inserts a rival into a sorted row if it beats the last, and returns the last one's cost."""
+    cdef int k = width
+    while k > 0 and (
+        rival.cost < row[k - 1].cost or rival.cost == row[k - 1].cost and rival.lot < row[k - 1].lot
+    ):
+        k -= 1
+        if k + 1 < width:
+            row[k + 1] = row[k]
+        row[k] = rival
+    return row[width - 1].cost
 
 
 cdef propose_hubs(Graph graph, int[:, ::1] table):

@@ -1,3 +1,5 @@
+from numpy.typing import ArrayLike
+
 from tsptools._native.graph import Graph
 from tsptools._native.stop import StopRule
 from tsptools.model.arrays import Nodes
@@ -10,4 +12,11 @@ class Neighbours:
     def __init__(self, graph: Graph, table: Nodes, width: int, stop: StopRule) -> None: ...
     def table(self) -> Nodes: ...
 
-def nearby(graph: Graph, nearest: int, stop: StopRule, *, sectors: bool = False) -> Nodes: ...
+def nearby(
+    graph: Graph,
+    nearest: int,
+    stop: StopRule,
+    *,
+    sectors: bool = False,
+    potentials: ArrayLike | None = None,
+) -> Nodes: ...

@@ -1,15 +1,23 @@
-"""The solver of tsp-solve."""
+"""The solver of tsp-solve. plan.py says what it does when; docs/solver.md says why."""
 
 from dataclasses import dataclass
+from random import Random
 from typing import ClassVar
 
-from tsptools._native.lin_kernighan import LinKernighan
-from tsptools._native.neighbours import Neighbours, nearby
+from tsptools._native.stop import StopRule
+from tsptools.model.arrays import Nodes
 from tsptools.model.solution import Solution
+from tsptools.solvers.auto import plan
+from tsptools.solvers.auto.budget import Budget
+from tsptools.solvers.auto.search import Search
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny
-from tsptools.solvers.common.construction import greedy_cycle
 from tsptools.solvers.common.reduction import Reduction
+
+_FINISHING = 0.25e-6  # Seconds a city that are kept back to hand in the tour.
+_FAVOURITES = 4  # How many of a city's scored edges become candidates.
+_LEAST_FOR_THREADS = 0.05  # Seconds. A shorter search is over before threads pay.
+_REPORTING_SHARE = 0.02  # Of the time, at most, goes into measuring tours for reports.
 
 
 @dataclass(frozen=True)
@@ -23,19 +31,53 @@ class Auto:
     """Scales the work that is done when there is no time limit."""
 
     def __call__(self, task: Task) -> Solution:
-        instance, stop = task.instance, task.stop
+        instance = task.instance
         if instance.n <= tiny.INSTANT:
             return tiny.solve_tiny(instance)
-        reduction = Reduction(instance, stop, merge_twins=True)
-        table = nearby(reduction.graph, 5, stop, sectors=True)
-        neighbours = Neighbours(reduction.graph, table, 8, stop)
-        cycle = greedy_cycle(neighbours, stop) if task.tour is None else reduction.cycle(task.tour)
-        search = LinKernighan(neighbours, cycle, 10, task.seed)
-        search.descend(2**62, stop)
-        work = int(self.effort * 1e9 * min((instance.n / 1000) ** 2, (instance.n / 1000) ** 0.8))
-        while not stop.reason() and (stop.time_limit is not None or search.work < work):
-            search.iterate(min(work, 10**8) + 1, stop)
-            if reduction.allows(cycle := search.tour.cycle()):
-                task.report(instance.length(reduction.tour(cycle)))
-        tour = reduction.tour(search.tour.cycle())
-        return Solution(tour, instance.length(tour), stop.reason() or "budget")
+        budget = self._budget(task)
+        reduction = Reduction(instance, budget.stop, merge_twins=True)
+        search = Search(reduction.graph, budget, Random(task.seed), _Reporter(task, reduction))
+        if task.tour is not None:
+            search.offer(reduction.cycle(task.tour))
+        favourites = None if task.edges is None else reduction.favourites(task.edges, _FAVOURITES)
+
+        with search.on_threads(task.threads if budget.seconds > _LEAST_FOR_THREADS else 1):
+            converged = plan.solve(search, favourites)
+            if not reduction.allows(search.cycle):
+                if instance.n <= tiny.FEASIBLE:
+                    return tiny.solve_tiny(instance)
+                if not budget.timed:  # Any tour at all is worth another second.
+                    budget.seconds = budget.spent() + self.effort
+                    converged = plan.solve(search, favourites)
+
+        stopped = "converged" if converged else task.stop.reason() or budget.ending
+        tour = reduction.tour(search.cycle)
+        return Solution(tour, instance.length(tour), stopped)
+
+    def _budget(self, task: Task) -> Budget:
+        n = task.instance.n
+        if task.stop.time_limit is None:
+            thousands = max(n, 50) / 1000
+            return Budget(task.stop, self.effort * min(thousands**2, thousands**0.8), timed=False)
+        seconds = max(0.0, task.stop.remaining() - _FINISHING * n)
+        return Budget(StopRule(seconds, task.stop), seconds, timed=True)
+
+
+@dataclass
+class _Reporter:
+    """Tells a task the length of the best tour, as often as that is cheap."""
+
+    task: Task
+    reduction: Reduction
+    reported: int | None = None
+    due: float = 0.0
+
+    def __call__(self, cycle: Nodes, cost: int) -> None:
+        stop = self.task.stop
+        start = stop.elapsed()
+        if cost == self.reported or start < self.due:
+            return
+        if stop.remaining() > 2 * _FINISHING * len(cycle) and self.reduction.allows(cycle):
+            self.task.report(self.task.instance.length(self.reduction.tour(cycle)))
+        self.reported = cost
+        self.due = start + (stop.elapsed() - start) / _REPORTING_SHARE

@@ -1,0 +1,51 @@
+"""Chooses what a budget is spent on, by the size of the graph and by what is left."""
+
+from tsptools._native.neighbours import Neighbours
+from tsptools.model.arrays import Nodes
+from tsptools.solvers.auto.chaining import chain
+from tsptools.solvers.auto.evolution import evolve
+from tsptools.solvers.auto.opening import candidates
+from tsptools.solvers.auto.regions import improve_by_paths
+from tsptools.solvers.auto.search import Search
+from tsptools.solvers.common.construction import greedy_cycle
+
+_MOST_NODES = 150_000  # In one population. Larger graphs are improved by paths.
+_LEAST_A_NODE = 15e-6  # Seconds. With less, kicks do better than evolution.
+_ROUND_RATIO = 16  # A trial round costs this much less than the next, and has a tour sooner.
+_SHORTEST_TRIAL = 0.02  # Seconds. Nobody waits for a tour that soon.
+_POLISH = 0.03  # Of a round, for kicks, which mend small faults that all members share.
+_AGREEING_ROUNDS = 10  # If so many in a row find the best length again, the search has converged.
+
+
+def solve(search: Search, favourites: Nodes | None) -> bool:
+    """Spends the budget, from nothing or from a cycle offered before. True if it converged."""
+    budget = search.budget
+    whole = search.graph.n <= _MOST_NODES
+    neighbours = candidates(search, budget.left() if whole else 0, favourites)
+    search.offer(greedy_cycle(neighbours, budget.stop))
+    chain(search, neighbours, depth=1)
+    chain(search, neighbours)
+    if whole:
+        return _in_rounds(search, neighbours)
+    improve_by_paths(search, lambda path: _in_rounds(path, candidates(path, path.budget.left())))
+    chain(search, neighbours, budget.left())
+    return False
+
+
+def _in_rounds(search: Search, neighbours: Neighbours) -> bool:
+    """A round has no good tour until it ends, so short rounds go before the long one."""
+    budget = search.budget
+    agreeing, longest = 0, 0.0
+    while search.per_node(seconds := budget.left()) > _LEAST_A_NODE:
+        least = max(_SHORTEST_TRIAL, 2 * longest, _LEAST_A_NODE / search.per_node(1))
+        while search.watch and seconds / _ROUND_RATIO > least:
+            seconds /= _ROUND_RATIO
+        longest = max(longest, seconds)
+        best, start = search.cost, budget.spent()
+        found = evolve(search, neighbours, (1 - _POLISH) * seconds)
+        chain(search, neighbours, _POLISH * (budget.spent() - start))
+        agreeing = agreeing + 1 if found == search.cost == best else 0
+        if agreeing == _AGREEING_ROUNDS:
+            return True
+    chain(search, neighbours, budget.left())
+    return False

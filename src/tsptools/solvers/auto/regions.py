@@ -1,0 +1,59 @@
+"""A graph too large for a population is improved a path of the cycle at a time.
+
+With its ends tied by a fixed edge, a path is a problem of its own, which fits the cache. Any order
+of it fits back into the cycle, whatever other threads do to other paths.
+"""
+
+from collections.abc import Callable
+from random import Random
+
+import numpy as np
+
+from tsptools.model.arrays import Nodes
+from tsptools.solvers.auto.budget import Budget
+from tsptools.solvers.auto.search import Search
+
+_PATH_NODES = 20_000  # Longer paths have less border, where nothing can change, but run slower.
+_MOST_A_NODE = 500e-6  # Seconds in one pass. Beyond it, new borders help more than time does.
+_LEAST_A_NODE = 6e-6
+
+
+def improve_by_paths(search: Search, improve: Callable[[Search], object]) -> None:
+    """Passes over the whole cycle, cutting it elsewhere each time, while the budget allows."""
+    while (per_node := search.per_node(search.budget.left())) > _LEAST_A_NODE:
+        _one_pass(search, improve, search.budget.left() / -(-per_node // _MOST_A_NODE))
+
+
+def _one_pass(search: Search, improve: Callable[[Search], object], seconds: float) -> None:
+    budget, threads = search.budget, search.threads
+    end = budget.spent() + seconds
+    cycle = np.roll(search.cycle, search.random.randrange(search.graph.n))
+    waves = max(1, round(search.graph.n / (_PATH_NODES * threads)))
+    paths = np.array_split(cycle, min(waves * threads, search.graph.n // 1000))
+
+    def work_on(job: tuple[Nodes, Budget, int]) -> None:
+        _reorder(search, improve, *job)
+
+    while paths and budget.left():
+        wave, paths = paths[:threads], paths[threads:]
+        share = max(0.0, end - budget.spent()) / (len(wave) + len(paths))
+        share *= len(wave) if budget.timed else 1
+        jobs = [(path, budget.part(share), search.seed()) for path in wave]
+        search.each(work_on, jobs)
+        budget.charge(sum(part.work for _, part, _ in jobs))
+        search.offer(cycle.copy())
+
+
+def _reorder(
+    whole: Search, improve: Callable[[Search], object], path: Nodes, budget: Budget, seed: int
+) -> None:
+    """Shortens a path in place."""
+    nodes = np.sort(path)
+    cycle = np.searchsorted(nodes, path).astype(np.int32)
+    graph = whole.graph.select(nodes)
+    graph.fix(cycle[:1], cycle[-1:])
+    search = Search(graph, budget, Random(seed))
+    search.offer(cycle)
+    improve(search)
+    better = np.roll(search.cycle, -int(np.argmax(search.cycle == cycle[0])))
+    path[1:] = nodes[better[1:] if better[-1] == cycle[-1] else better[:0:-1]]
