@@ -1,0 +1,87 @@
+"""tsp-ratsp: a relaxed random walk, and its genetic hybrids."""
+
+from typing import Any
+
+from tsptools.cli.command import option, tool
+from tsptools.cli.methods import MOST_WORK, configured, method_option
+from tsptools.cli.solving import Batch, solver_options
+from tsptools.cli.values import amount, whole
+from tsptools.solvers.base import Solver
+from tsptools.solvers.ratsp.fast import FastRatsp
+from tsptools.solvers.ratsp.published import Ratsp, RatspGa, RatspGa0
+
+_MOST_WALKERS = 1000
+
+_PUBLISHED = "For ratsp, ga0 and ga (N is the number of cities)"
+_HYBRIDS = "For ga0 and ga"
+_GA = "For ga"
+
+
+@tool(
+    examples=[
+        "tsp-gen -n 1000 | tsp-ratsp --time-limit 1",
+        "tsp-gen -n 50 | tsp-ratsp --method ga --runs 10 | tsp-eval --summary",
+        "tsp-gen -n 50 | tsp-ratsp --method ratsp --relaxation 1.5 --open",
+    ]
+)
+@method_option([FastRatsp, Ratsp, RatspGa0, RatspGa])
+@option("--relaxation", type=amount(zero=False), metavar="R", help="Favours savings. Default: 2.5.")
+@option(
+    "--walkers", type=whole(1, _MOST_WALKERS), help="The population; not for ratsp. Default: 5."
+)
+@option(
+    "--rounds",
+    type=whole(1, MOST_WORK),
+    help="Trials a walker. Default: N^4/walkers. For fast, bursts: by size or time limit.",
+)
+@option(
+    "--temperature",
+    group=_PUBLISHED,
+    type=amount(),
+    help="T0. Default: 1 for whole-number lengths, else a tenth of a typical edge.",
+)
+@option(
+    "--patience",
+    group=_PUBLISHED,
+    type=whole(1, MOST_WORK),
+    help="Stop after so many rounds without a new best. Default: N^3.5/walkers.",
+)
+@option(
+    "--switch-1",
+    group=_HYBRIDS,
+    type=whole(0, MOST_WORK),
+    help="Trials of plain descent after a walker's record. Default: N^2.",
+)
+@option(
+    "--cross-wait",
+    group=_HYBRIDS,
+    type=whole(1, MOST_WORK),
+    help="Trials without a record before a crossover. Default: N^3.",
+)
+@option(
+    "--switch-2",
+    group=_GA,
+    type=whole(0, MOST_WORK),
+    help="Moves without a record before only near moves are tried. Default: 2 N^2.",
+)
+@option(
+    "--switch-3",
+    group=_GA,
+    type=whole(0, MOST_WORK),
+    help="Refusals in a row that raise the temperature. Default: N^2.",
+)
+@option(
+    "--temperature-step",
+    group=_GA,
+    type=amount(),
+    help="By how much. Default: as that of --temperature.",
+)
+@solver_options
+def command(method: type[Solver], batch: Batch, **parameters: Any) -> int:
+    """Find a tour for each record by a random walk that favours moves with one large saving.
+
+    The methods ratsp, ga0 and ga are RaTSP, RaTSP_GA0 and RaTSP_GA as Gunji, Tomita and Wakatsuki
+    published them, for up to some 200 cities. The default, fast, is ours: their acceptance and
+    crossover with moves between neighbours, for any size.
+    """
+    return batch.run(configured(method, parameters))

@@ -1,0 +1,34 @@
+"""Temperatures are lengths, whereas kernels count in costs: the rates between the two."""
+
+import numpy as np
+
+from tsptools._native.neighbours import Neighbours, nearby
+from tsptools._native.stop import StopRule
+from tsptools.model.metrics import METRICS
+from tsptools.solvers.common.reduction import Reduction
+
+
+def cost_or(length: float | None, reduction: Reduction, default: float) -> float:
+    """A given length as a cost, finite and above zero; else the default, which is a cost."""
+    return default if length is None else min(max(length * _cost_of_one(reduction), 1e-300), 1e300)
+
+
+def cost_of_a_degree(reduction: Reduction, degrees_an_edge: float, stop: StopRule) -> float:
+    """The unit of a temperature that a paper gives for TSPLIB's whole-number lengths.
+
+    For such lengths it is 1. For others it is such that a tour's typical edge, taken to be the
+    median one to a second nearest neighbour, is that many units long.
+    """
+    graph, survey = reduction.graph, reduction.survey
+    if METRICS[reduction.instance.metric].rounded or (survey and survey.whole):
+        return _cost_of_one(reduction)
+    seconds = Neighbours(graph, nearby(graph, 2, stop), 2, stop).table()[:, 1]
+    nodes = np.flatnonzero(seconds >= 0).astype(np.int32)
+    costs = graph.costs(nodes, seconds[nodes])
+    costs = costs[(costs > 0) & (costs < graph.pricing["forbidden"])]
+    return float(np.median(costs)) / degrees_an_edge if len(costs) else 1.0
+
+
+def _cost_of_one(reduction: Reduction) -> float:
+    pricing = reduction.graph.pricing
+    return max(pricing["coarse"], pricing["fine"]) * 2.0 ** min(reduction.doublings, 1023)
