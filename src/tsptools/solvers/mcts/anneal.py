@@ -1,0 +1,70 @@
+"""The simulated annealing that Shimomura and Takashima measured their tree search against."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from tsptools._native.anneal import Annealer
+from tsptools._native.fragments import Fragments
+from tsptools._native.pieces import entries, seeds, shuffled, strung
+from tsptools._native.stop import StopRule
+from tsptools.model.solution import Solution
+from tsptools.solvers.base import Task
+from tsptools.solvers.common import tiny, units
+from tsptools.solvers.common.incumbent import UNLIMITED, Incumbent
+from tsptools.solvers.common.reduction import Reduction
+
+_HOT, _COLD = 10_000, 10  # The paper's.
+_DEGREES_AN_EDGE = 100  # In the middle of TSPLIB's range.
+_REPORTS = 32
+
+
+@dataclass(frozen=True)
+class Anneal:
+    """Swaps two cities at a falling temperature. None is the paper's value."""
+
+    tool: ClassVar[str] = "tsp-mcts"
+    method: ClassVar[str] = "anneal"
+
+    temperature: float | None = None
+    """The first, as a length: 10,000 if lengths are whole numbers, else 100 typical edges."""
+    final_temperature: float | None = None
+    """10 if lengths are whole numbers, else a tenth of a typical edge."""
+    cooling: float = 0.99
+    steps: int = 1000
+    """At each temperature."""
+    stretch: bool = False
+    """Shares the time limit among the temperatures, instead of counting steps."""
+
+    def __call__(self, task: Task) -> Solution:
+        stop = task.stop
+        if task.instance.n <= 3:
+            return tiny.solve_tiny(task.instance)
+        reduction = Reduction(task.instance, stop)
+        pieces, supply = Fragments(reduction.graph), seeds(task.seed)
+        if task.tour is None:
+            cycle = shuffled(pieces, pieces.cycle(), next(supply))
+        else:
+            cycle = reduction.cycle(task.tour)
+        best = Incumbent(task, reduction, cycle)
+        annealer = Annealer(pieces, entries(pieces, cycle), next(supply))
+        temperature, stages = self._schedule(reduction, stop)
+        for left in range(stages, 0, -1):
+            if stop.reason():
+                break
+            if self.stretch and stop.time_limit is not None:
+                annealer.run(UNLIMITED, temperature, StopRule(stop.remaining() / left, stop))
+            else:
+                annealer.run(self.steps, temperature, stop)
+            temperature *= self.cooling
+            if left % (stages // _REPORTS + 1) == 0:
+                best.offer(strung(pieces, annealer.best_entries()))
+        best.offer(strung(pieces, annealer.best_entries()))
+        return best.solution("budget", swaps=annealer.steps)
+
+    def _schedule(self, reduction: Reduction, stop: StopRule) -> tuple[float, int]:
+        """The first temperature as a cost, and how many there are: at least one."""
+        degree = units.cost_of_a_degree(reduction, _DEGREES_AN_EDGE, stop)
+        hot = units.cost_or(self.temperature, reduction, _HOT * degree)
+        cold = units.cost_or(self.final_temperature, reduction, _COLD * degree)
+        return hot, 1 + max(0, int((math.log(cold) - math.log(hot)) / math.log(self.cooling)))

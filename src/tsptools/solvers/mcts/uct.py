@@ -1,0 +1,84 @@
+"""Monte Carlo tree search as Shimomura and Takashima published it: see cython/uct.pyx."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from tsptools._native.fragments import Fragments
+from tsptools._native.neighbours import Neighbours, nearby
+from tsptools._native.pieces import entries, strung
+from tsptools._native.rollout import Rollout
+from tsptools._native.stop import StopRule
+from tsptools._native.uct import Tree, spanning_tree_cost
+from tsptools.model.solution import Solution
+from tsptools.solvers.base import Task
+from tsptools.solvers.common import tiny
+from tsptools.solvers.common.incumbent import UNLIMITED, Incumbent
+from tsptools.solvers.common.reduction import Reduction
+
+MOST_POWER = 16
+"""At a higher one, the odds of far cities would round to zero."""
+
+_STEPS = 2_000_000  # Of all rollouts together, without a time limit.
+_STEPS_A_REPORT = 100_000
+_NEIGHBOURS = 8  # More make the roulette's proposals likelier, and each of its steps dearer.
+
+
+@dataclass(frozen=True)
+class Uct:
+    """A tree of partial tours, grown by the UCT rule and judged by random completions."""
+
+    tool: ClassVar[str] = "tsp-mcts"
+    method: ClassVar[str] = "uct"
+
+    rollout: Literal["uniform", "roulette"] = "roulette"
+    power: float = 1.0
+    """The roulette's odds are 1 / distance to this power."""
+    cp: float = 2.0
+    """Cp is this many times what ``cp_rule`` measures."""
+    cp_rule: Literal["mst", "sd"] = "mst"
+    """A minimum spanning tree's length, or the standard deviation of the root's children."""
+    tree_size: int = 2_000_000
+    """The most nodes that the tree keeps."""
+    simulations: int | None = None
+    """Rollouts: fewer for more cities, or no limit under a time limit."""
+
+    def __call__(self, task: Task) -> Solution:
+        n, stop = task.instance.n, task.stop
+        if n <= 3:
+            return tiny.solve_tiny(task.instance)
+        reduction = Reduction(task.instance, stop)
+        pieces = Fragments(reduction.graph)
+        budget = self.simulations or (_STEPS // n + 1 if stop.time_limit is None else UNLIMITED)
+        tree = Tree(self._rollout(pieces, task), min(self.tree_size, budget + 1))
+        tree.grow(1, stop)
+        best = Incumbent(task, reduction, strung(pieces, tree.best_entries()))
+
+        def grow(until: int) -> None:
+            while tree.rollouts < until and not stop.reason():
+                tree.grow(min(until - tree.rollouts, _STEPS_A_REPORT // n + 1), stop)
+                best.offer(strung(pieces, tree.best_entries()))
+
+        grow(min(budget, tree.fan))
+        if self.cp and tree.rollouts < budget and not stop.reason():
+            tree.Cp = self.cp * self._measure(tree, reduction, stop)
+        grow(budget)
+        return best.solution("budget", simulations=tree.rollouts, tree_nodes=tree.size)
+
+    def _rollout(self, pieces: Fragments, task: Task) -> Rollout:
+        graph, stop = pieces.graph, task.stop
+        power = self.power if self.rollout == "roulette" else 0
+        table = np.empty((graph.n, 0), np.int32)
+        if power and task.instance.metric != "matrix":
+            table = nearby(graph, _NEIGHBOURS, stop)[:, :_NEIGHBOURS].copy()  # Without the hub.
+        neighbours = Neighbours(graph, table, max(1, table.shape[1]), stop)
+        # The last node is the hub of a path, so that the root's children are the first cities.
+        cycle = pieces.cycle()
+        order = entries(pieces, np.roll(cycle, -1 - int(cycle.argmax())))
+        return Rollout(pieces, np.roll(order, 1), neighbours, power, task.seed)
+
+    def _measure(self, tree: Tree, reduction: Reduction, stop: StopRule) -> float:
+        if self.cp_rule == "mst":
+            return spanning_tree_cost(reduction.graph, stop)
+        return float(np.std(tree.first_costs() or [0]))
