@@ -36,6 +36,9 @@ def tsptools() -> None:
 
 tsp_gen = _script("gen", "Make random instances")
 tsp_solve = _script("solve", "Find the best tour in the time given")
+tsp_ratsp = _script("ratsp", "Solve by a relaxed random walk and its genetic hybrids")
+tsp_mcts = _script("mcts", "Solve by Monte Carlo search")
+tsp_hopfield = _script("hopfield", "Solve with a Hopfield network or Boltzmann machine")
 tsp_eval = _script("eval", "Check solutions: lengths, gaps, summaries")
 tsp_render = _script("render", "Draw tours and other pictures")
 tsp_convert = _script("convert", "Change the format and nothing else")

@@ -1,0 +1,140 @@
+"""An instance as the network sees it: a dense matrix of whole-number costs, and its stable tours.
+
+The network needs the direction of each edge and its true length, so it does not use the shared
+graph. A path is a cycle through one more city, the hub, which comes first and costs nothing.
+"""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tsptools._native.stop import StopRule
+from tsptools.model.arrays import Cities, Floats
+from tsptools.model.errors import DataError
+from tsptools.model.instance import Instance
+from tsptools.model.solution import Solution
+from tsptools.model.tours import oriented
+from tsptools.solvers.common import feasibility, tiny
+
+Costs = NDArray[np.int64]
+
+MOST_CITIES = 1000
+"""A million neurons: a sweep over them takes milliseconds, and their fields 8 MB."""
+
+# Powers of two, far enough apart that no sum over a thousand cities leaves 64 bits.
+_LONGEST_BITS = 36
+_MOST_PENALTY = 2**44
+_FORBIDDEN = 2**48
+
+
+class Weights:
+    """Raises DataError for an instance that the network cannot take."""
+
+    def __init__(self, instance: Instance, stop: StopRule) -> None:
+        _check(instance)
+        self.instance = instance
+        self._hubs = int(instance.open)
+        lengths = _lengths(instance)
+        allowed = lengths != np.inf
+        if instance.matrix is not None and not allowed.all():
+            feasibility.check_allowed_edges(instance, instance.matrix, stop)
+        self._shift = _shift(lengths)
+        np.subtract(lengths, self._shift, out=lengths)
+        np.fill_diagonal(lengths, 0)
+        self._doublings = _LONGEST_BITS - math.frexp(lengths.max(where=allowed, initial=0))[1]
+        self.n = instance.n + self._hubs
+        self.costs = np.zeros((self.n, self.n), np.int64)
+        """Rounded down, while lambda is rounded up: a tour is stable at its very threshold."""
+        costs = np.ldexp(lengths, self._doublings, out=lengths)
+        self.costs[self._hubs :, self._hubs :] = np.minimum(costs, _FORBIDDEN, out=costs)
+        for edges, end in ((self.costs[0, 1:], instance.start), (self.costs[1:, 0], instance.end)):
+            if instance.open and end is not None:
+                edges[np.arange(instance.n) != end] = _FORBIDDEN
+
+    def cost(self, length: float) -> int:
+        """A lambda or a temperature in the units of the costs."""
+        if math.frexp(length)[1] + self._doublings > _MOST_PENALTY.bit_length() - 1 and length:
+            return _MOST_PENALTY
+        return math.ceil(math.ldexp(length, self._doublings))
+
+    def length(self, cost: float) -> float:
+        return math.ldexp(cost, -self._doublings)
+
+    def lenient_penalty(self) -> int:
+        """A lambda at which every tour is stable: the most that two edges of one city can cost."""
+        allowed = np.where(self.costs < _FORBIDDEN, self.costs, 0)
+        if not self.instance.symmetric:
+            return max(1, int((allowed.max(axis=0) + allowed.max(axis=1)).max()))
+        return max(1, int(np.partition(allowed, -2)[:, -2:].sum(axis=1).max()))
+
+    def nearest(self, count: int) -> tuple[Cities, float]:
+        """The cheapest successors of each city, and their typical cost."""
+        costs = self.costs.copy()
+        np.fill_diagonal(costs, 2 * _FORBIDDEN)
+        count = min(count, self.n - 1)
+        near = np.argpartition(costs, count - 1)[:, :count]
+        costs = np.take_along_axis(costs, near, axis=1)
+        costs = costs[(costs > 0) & (costs < _FORBIDDEN)]
+        return near.astype(np.int32), float(np.median(costs)) if len(costs) else 1.0
+
+    def _legs(self, order: Cities) -> Costs:
+        return self.costs[order, np.roll(order, -1)]
+
+    def allows(self, order: Cities) -> bool:
+        return bool(self._legs(order).max() < _FORBIDDEN)
+
+    def threshold(self, order: Cities) -> int:
+        """The least lambda at which these cities, one a column, are a stable state."""
+        legs = self._legs(order)
+        return int((legs + np.roll(legs, 1)).max())
+
+    def order(self, tour: Cities) -> Cities:
+        """The city of each column, for a tour."""
+        return np.append(np.int32(0), tour + 1) if self._hubs else tour
+
+    def tour(self, order: Cities) -> Cities:
+        tour = np.roll(order, -int(order.argmin()))[self._hubs :] - self._hubs
+        return oriented(self.instance, tour.astype(np.int32))
+
+    def solution(self, order: Cities, stopped: str, **details: Any) -> Solution:
+        tour = self.tour(order)
+        details = {"stable_lambda": _stable_lambda(self.instance, tour, self._shift), **details}
+        return Solution(tour, self.instance.length(tour), stopped, details=details)
+
+
+def solve_trivial(instance: Instance) -> Solution:
+    """Up to three cities, which need no network."""
+    solution = tiny.solve_tiny(instance)
+    threshold = _stable_lambda(instance, solution.tour, _shift(_lengths(instance)))
+    return replace(solution, details={"stable_lambda": threshold})
+
+
+def _stable_lambda(instance: Instance, tour: Cities, shift: float) -> float:
+    """The paper's condition: the longest two edges in a row."""
+    legs = instance.distances(tour, np.roll(tour, -1)) - shift
+    if instance.open:
+        legs[-1] = 0
+    return float((legs + np.roll(legs, 1)).max())
+
+
+def _shift(lengths: Floats) -> float:
+    """What is taken off every length so that none is negative, as the condition presumes."""
+    return min(0.0, float(lengths.min()))
+
+
+def _check(instance: Instance) -> None:
+    if instance.n > MOST_CITIES:
+        raise DataError(
+            f"{instance.n:,} cities would take {instance.n**2:,} neurons: the network handles "
+            f"up to {MOST_CITIES:,} cities; use tsp-solve"
+        )
+    if len(instance.fixed_edges):
+        raise DataError("the network has no way to fix an edge: use tsp-solve")
+
+
+def _lengths(instance: Instance) -> Floats:
+    cities = np.arange(instance.n, dtype=np.int32)
+    return instance.distances(cities[:, None], cities)
