@@ -31,12 +31,14 @@ _ENDINGS = {".csv": "csv", ".txt": "table"}
 @tool(
     examples=[
         "tsp-gen -n 100 --count 8 | tsp-solve | tsp-eval --summary",
+        "tsp-gen -n 1000 | tsp-solve | tsp-eval --bound",
         "tsp-solve berlin52.tsp | tsp-eval --max-gap 0.5",
         "tsp-eval berlin52.tsp --tour berlin52.opt.tour --cross-check",
     ]
 )
 @option("--tour", metavar="FILE", help="Judge this tour instead of the record's own.")
 @option("--optima", metavar="CSV", help="Rows of name and optimum. TSPLIB's are built in.")
+@option("--bound", is_flag=True, help="Prove a length that no tour is below: the Held-Karp bound.")
 @option("--summary", is_flag=True, help="One row a method instead of one a record.")
 @option(
     "--by",
@@ -63,6 +65,7 @@ _ENDINGS = {".csv": "csv", ".txt": "table"}
 def command(
     tour: str | None,
     optima: str | None,
+    bound: bool,
     summary: bool,
     by: tuple[str, ...],
     max_gap: float | None,
@@ -83,7 +86,8 @@ def command(
         raise click.UsageError(f"--by {taken.pop()}: the summary has a column of this name")
 
     checks = _Checks({} if optima is None else read_optima(optima), max_gap, cross_check)
-    judged = checks.over(source if tour is None else _with_tour(source, tour))
+    records = source if tour is None else _with_tour(source, tour)
+    judged = checks.over(map(_with_bound, records) if bound else records)
     rows = _summarised(judged, by) if summary else (verdict.row() for _, verdict in judged)
     _write(rows, output_path, form, summary)
     return FAILED if checks.failed else DONE
@@ -134,6 +138,12 @@ def _with_tour(records: Iterable[Record], path: str) -> Iterator[Record]:
         optimum = judge(record).optimum
         tour = tour_of(record.instance.n)
         yield replace(record, tour=tour, length=None, optimum=optimum, optimal=False, steps=())
+
+
+def _with_bound(record: Record) -> Record:
+    from tsptools.solvers.bound.bounded import with_bound
+
+    return with_bound(record)
 
 
 def _summarised(

@@ -19,10 +19,20 @@ from tsptools.solvers.auto import Auto
     default=1.0,
     help="Scales the work done without a time limit. Default: 1.",
 )
+@option("--bound", is_flag=True, help="Also prove a length that no tour is below.")
+@option(
+    "--stop-gap",
+    type=amount(),
+    help="Stop once the tour is proven to be within X percent of the optimum.",
+)
 @solver_options
-def command(effort: float, batch: Batch) -> int:
+def command(effort: float, bound: bool, stop_gap: float | None, batch: Batch) -> int:
     """Find a short tour for each record of each FILE, or of standard input.
 
     Ctrl-C ends the search and writes the best tour so far.
     """
+    if bound or stop_gap is not None:
+        from tsptools.solvers.bound.bounded import Bounded
+
+        return batch.run(Bounded(effort, stop_gap))
     return batch.run(Auto(effort))

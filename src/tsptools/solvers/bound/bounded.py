@@ -1,9 +1,12 @@
-"""The solver of tsp-solve --bound and --stop-gap: the bound first, then the search."""
+"""The bound as the commands use it: beside a given tour, or before a search that it can end."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from tsptools._native.stop import StopRule
+from tsptools.model.errors import NoTourError
+from tsptools.model.record import Record
 from tsptools.model.solution import Solution
 from tsptools.solvers.auto import Auto
 from tsptools.solvers.base import Task
@@ -32,6 +35,15 @@ class Bounded:
         if solution.optimal or bound is None:
             return solution
         return replace(solution, optimal=solution.length <= bound, lower_bound=bound)
+
+
+def with_bound(record: Record) -> Record:
+    """The record with the better of its own bound and a new one, if its instance has any tour."""
+    with suppress(NoTourError):
+        bound = lower_bound(record.instance, StopRule())
+        if bound is not None and (record.lower_bound is None or record.lower_bound < bound):
+            return replace(record, lower_bound=bound)
+    return record
 
 
 def early_bound(task: Task, effort: float = 1.0) -> float | None:
