@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 FUZZ_CORPUS ?= build/fuzz
 FUZZ_SECONDS ?= 600
 
-.PHONY: install kernels test lint fuzz clean
+.PHONY: install kernels test test-slurm lint fuzz clean
 
 install: $(VENV)/installed kernels
 
@@ -24,6 +24,11 @@ lint: install
 
 test: lint
 	$(BIN)/pytest
+
+# The cluster examples on a real Slurm: see tests/batch/slurm.sh for what it needs.
+test-slurm: install
+	$(BIN)/python -m pip install --quiet dask-jobqueue
+	PATH="$(abspath $(BIN)):$$PATH" tests/batch/slurm.sh
 
 # Ten minutes for each parser. The corpus is kept, so that a later run goes on from it.
 fuzz: install

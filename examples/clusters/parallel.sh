@@ -1,0 +1,19 @@
+#!/bin/bash
+# Solves a file of instances with GNU parallel, a process to a shard:
+#
+#     tsp-gen -n 100 --count 10000 -o instances.jsonl
+#     ./parallel.sh instances.jsonl | tsp-eval --summary
+#
+# If it is stopped, run it again. For several machines with a shared file system, give parallel
+# --sshloginfile and --workdir, and raise SHARDS.
+
+set -euo pipefail
+shards=${SHARDS:-$(nproc)}
+mkdir -p tours
+
+seq 0 $((shards - 1)) |
+    parallel --quote tsp-solve "$@" --shard "{}/$shards" --jobs 1 --threads 1 --resume \
+        -o "tours/{}-of-$shards.jsonl"
+
+# A line from each shard in turn is the input's order.
+seq -f "tours/%.0f-of-$shards.jsonl" 0 $((shards - 1)) | xargs paste -d '\n' | sed '/^$/d'
