@@ -9,8 +9,7 @@ from typing import BinaryIO
 import click
 
 from tsptools.cli import messages
-from tsptools.cli.command import OUTPUT as OUTPUT
-from tsptools.cli.command import bundle, option
+from tsptools.cli.command import OUTPUT, bundle, option
 from tsptools.formats.atomic import atomic_file, replaceable
 from tsptools.formats.writer import OUTPUT_FORMATS, Writer, format_for, open_writer
 from tsptools.model.record import Record
