@@ -206,6 +206,7 @@ def test_spellings_of_numbers(cell, value):
         ("x,y\n1,2\n", {"columns": "x"}, "--columns takes X,Y"),
         ("x,y\n1,2\n", {"columns": "x,x"}, "one column cannot"),
         (lines(M5)[:-8], {}, ":5: the matrix is not square"),
+        (lines(M5)[:-4], {}, ":5: the matrix is not square"),
         (lines(M5[:4]), {}, "not square"),
         (lines(M5).replace(",32,64\n", "\n"), {}, ":2: the matrix is not square"),
         (lines(M5).replace("64", "far", 1), {}, ":2: column 5 holds 'far'"),
@@ -264,6 +265,13 @@ def test_a_matrix_larger_than_the_rows_by_which_it_is_recognised():
     ):
         text = lines(table, ";").replace(".", ",")
         assert off_diagonal(read_one(text).instance.matrix) == off_diagonal(matrix)
+
+
+def test_long_rows_with_every_cell_quoted():
+    matrix = off_diagonal(np.random.default_rng(0).random((110, 110)))
+    table = labelled(matrix, [f"Stop {i}, gate 2" for i in range(110)])
+    text = lines([f'"{cell}"'.replace(".", ",") for cell in row] for row in table)
+    assert read_one(text).instance.matrix.tolist() == matrix
 
 
 def test_columns_are_matched_to_rows_by_label():

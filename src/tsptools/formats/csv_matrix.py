@@ -25,7 +25,7 @@ def read(sheet: Sheet, layout: Layout, sample: list[Row], rest: Iterator[Row]) -
     body = [row for row in sample if row.line >= layout.first_line]
     spelled = (cell for row in body for cell in row.cells[first : first + SAMPLE_CELLS])
     notation = Notation(spelled, sheet.separator, stream.warn)
-    validation.check_size(max(len(layout.header or "x"), body[0].width - first), matrix=True)
+    validation.check_size(max(1, len(layout.header or ()), body[0].width - first), matrix=True)
     places = _places(layout, body)
 
     values = bytearray()  # Grows in place, unlike an array.
@@ -90,7 +90,7 @@ def _costs(sheet: Sheet, row: Row, first: int, diagonal: int, notation: Notation
 def _square(
     sheet: Sheet, layout: Layout, values: Floats, lengths: list[int], lines: list[int]
 ) -> Floats:
-    """The rows as a matrix. Only those of a lower triangle may be short."""
+    """The rows as a matrix. Short rows mean a lower triangle, or a file cut short."""
     n = len(lengths)
     if layout.header and len(layout.header) != n:
         cause = f"the matrix is not square: {n} rows of {len(layout.header)}"
@@ -99,8 +99,11 @@ def _square(
         return values.reshape(n, n)
     rows = np.split(values, np.cumsum(lengths[:-1]))
     triangle = n > 2 and all(length - i in (0, 1) for i, length in enumerate(lengths))
+    open_ended = np.isnan(rows[0][:1]).all()  # The last row ends in the diagonal, empty here.
     for i, row in enumerate(rows):
-        if (len(row) < n - (i == n - 1) and not triangle) or not np.isnan(row[n:]).all():
+        if (len(row) < n - int(open_ended and i == n - 1) and not triangle) or not np.isnan(
+            row[n:]
+        ).all():
             cause = f"the matrix is not square: it has {n} rows, and this one has {len(row)} costs"
             raise sheet.stream.error(cause, lines[i])
     matrix = np.full((n, n), np.nan)
