@@ -97,7 +97,7 @@ cdef class Network:
 
         With `until_rest` it ends at the first tour that is stable, and returns whether it has.
         """
-        cdef int64_t work = 0, limit = self.updates + updates
+        cdef int64_t work = WORK_A_POLL, limit = self.updates + updates
         cdef double x, coldness = 2 / temperature
         cdef bint resting = False
         cdef uint64_t bits

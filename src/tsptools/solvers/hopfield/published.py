@@ -177,7 +177,7 @@ def _calm_temperature(network: Network, n: int, penalty: int, stop: StopRule) ->
     """
     faults = [0] * len(_LADDER)
     for rung, share in enumerate(_LADDER):
-        for _ in range(_LOOKS):
+        for _ in range(0 if stop.reason() else _LOOKS):
             network.fluctuate(min(5 * n * n, _BETWEEN_LOOKS), share * max(1, penalty), stop)
             faults[rung] += network.faults
     tolerated = min(faults) + _LOOKS * min(3, n / 8)

@@ -1,6 +1,7 @@
 """The simulated annealing that Shimomura and Takashima measured their tree search against."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -48,16 +49,10 @@ class Anneal:
             cycle = reduction.cycle(task.tour)
         best = Incumbent(task, reduction, cycle)
         annealer = Annealer(pieces, entries(pieces, cycle), next(supply))
-        temperature, stages = self._schedule(reduction, stop)
-        for left in range(stages, 0, -1):
-            if stop.reason():
-                break
-            if self.stretch and stop.time_limit is not None:
-                annealer.run(UNLIMITED, temperature, StopRule(stop.remaining() / left, stop))
-            else:
-                annealer.run(self.steps, temperature, stop)
-            temperature *= self.cooling
-            if left % (stages // _REPORTS + 1) == 0:
+        hot, stages = self._schedule(reduction, stop)
+        for stage, steps, clock in self._stages(stages, stop):
+            annealer.run(steps, hot * self.cooling**stage, clock)
+            if stage % (stages // _REPORTS + 1) == 0:
                 best.offer(strung(pieces, annealer.best_entries()))
         best.offer(strung(pieces, annealer.best_entries()))
         return best.solution("budget", swaps=annealer.steps)
@@ -68,3 +63,15 @@ class Anneal:
         hot = units.cost_or(self.temperature, reduction, _HOT * degree)
         cold = units.cost_or(self.final_temperature, reduction, _COLD * degree)
         return hot, 1 + max(0, int((math.log(cold) - math.log(hot)) / math.log(self.cooling)))
+
+    def _stages(self, count: int, stop: StopRule) -> Iterator[tuple[int, int, StopRule]]:
+        """Each stage's number, and the steps and the clock that end it."""
+        span = stop.remaining()
+        if self.stretch and span < math.inf:
+            # The stage follows the clock, so that a busy machine still gets to the cold end.
+            while left := stop.remaining():
+                yield int(count * (1 - left / span)), UNLIMITED, StopRule(span / count, stop)
+        for stage in range(count):
+            if stop.reason():
+                return
+            yield stage, self.steps, stop

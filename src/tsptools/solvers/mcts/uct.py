@@ -70,7 +70,7 @@ class Uct:
         graph, stop = pieces.graph, task.stop
         power = self.power if self.rollout == "roulette" else 0
         table = np.empty((graph.n, 0), np.int32)
-        if power and task.instance.metric != "matrix":
+        if power and task.instance.metric != "matrix" and not stop.reason():
             table = nearby(graph, _NEIGHBOURS, stop)[:, :_NEIGHBOURS].copy()  # Without the hub.
         neighbours = Neighbours(graph, table, max(1, table.shape[1]), stop)
         # The last node is the hub of a path, so that the root's children are the first cities.
