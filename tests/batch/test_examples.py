@@ -4,7 +4,6 @@ import shutil
 from pathlib import Path
 
 import pytest
-
 from shell import run
 
 EXAMPLES = Path(__file__).parents[2] / "examples/clusters"

@@ -68,7 +68,7 @@ class DaskPool:
         self._stopped = False
 
         address = _address(scheduler)
-        logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)  # We say what went wrong.
+        logging.disable()  # Dask logs what it recovers from, through many loggers. We say the rest.
         warnings.filterwarnings("ignore", "Sending large graph")
         self._loop = asyncio.new_event_loop()
         Thread(target=self._loop.run_forever, daemon=True).start()
