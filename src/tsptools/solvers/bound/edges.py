@@ -21,3 +21,9 @@ def distinct(*groups: Keys) -> Keys:
     """The union, in rising order. Sorting is many times quicker than numpy's `unique`."""
     keys = np.sort(np.concatenate(groups))
     return keys.compress(np.diff(keys, prepend=-1) != 0)
+
+
+def without(keys: Keys, others: Keys) -> Keys:
+    """The keys that are not among the others."""
+    others = np.sort(np.append(others, -1))
+    return keys.compress(others.take(np.searchsorted(others, keys), mode="clip") != keys)

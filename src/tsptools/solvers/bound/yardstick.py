@@ -51,7 +51,7 @@ class Yardstick:
             if reduction.doublings or instance.metric == "euclidean":
                 exponent = min(exponent, reduction.doublings)
         else:
-            whole = survey.whole and max(survey.highest, -survey.leaving.min()) < 2**50
+            whole = survey.whole and np.abs(survey.leaving).max() + survey.entering.max() < 2**50
             excess = None if length is None else length - float(self._offset)
             reach = _dearest_entry(reduction, survey, excess, 1 if whole else abs(length or 0) / n)
             exponent = bits - math.frexp(reach)[1]
@@ -61,7 +61,7 @@ class Yardstick:
         """The length that one unit of cost stands for."""
         self.exact = whole and exponent >= 0
         """Whether lengths are whole numbers, and costs in exact proportion to them."""
-        self.largest = 2**bits
+        self.largest = 1 << bits
         """No allowed edge costs more."""
         self._slack = 0 if self.exact else n * (2 + math.floor(4 * _TINIEST / self.unit))
         if not self.exact and survey is not None:  # Taking off the potentials rounds too.
@@ -90,6 +90,13 @@ class Yardstick:
         """No tour that costs this much or more is shorter."""
         length = self._offset + self.unit * max(0, cost - self._slack)
         return float(math.ceil(length) if self.exact else length)
+
+    def cost_that_proves(self, length: float) -> int:
+        """The least cost whose `least_length` is this or more."""
+        if self.exact:
+            return math.floor((math.ceil(length) - 1 - self._offset) / self.unit) + 1
+        excess = Fraction(length) - self._offset
+        return math.ceil(excess / self.unit) + self._slack if excess > 0 else 0
 
 
 def _diameter(reduction: Reduction) -> float:

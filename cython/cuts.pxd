@@ -1,0 +1,73 @@
+from libc.stdint cimport uint32_t
+
+cdef extern from *:
+    int popcount "__builtin_popcountll"(unsigned long long) noexcept nogil
+    int lowest_bit "__builtin_ctzll"(unsigned long long) noexcept nogil
+
+cdef enum:
+    MOST_TEETH = 31
+
+
+# Where a node lies in a cut. All zeros is outside the handle and every tooth.
+cdef struct Place:
+    uint32_t a, b  # Bit j: it is in the half A, or B, of tooth j.
+    short handle
+    short relief  # How often its degree equation is taken off the cut's row.
+
+
+cdef struct Member:
+    int node
+    Place place
+
+
+# A view of a cut's bytes: its nodes that are not outside, in rising order.
+cdef struct Cut:
+    const Member* members
+    int count
+
+
+cdef inline Cut view(bytes cut) noexcept:
+    return Cut(<const Member*><const char*>cut, len(cut) // sizeof(Member))
+
+
+cdef inline Place outside() noexcept nogil:
+    cdef Place place
+    place.a = place.b = 0
+    place.handle = place.relief = 0
+    return place
+
+
+cdef inline bint is_outside(Place place) noexcept nogil:
+    return not (place.a | place.b | place.handle)
+
+
+cdef inline bint differ(Place u, Place v) noexcept nogil:
+    return u.a != v.a or u.b != v.b or u.handle != v.handle
+
+
+cdef inline int ones(uint32_t bits) noexcept nogil:
+    # Few bits are ever set, and portable builds have no instruction for this.
+    cdef int count = 0
+    while bits:
+        bits &= bits - 1
+        count += 1
+    return count
+
+
+cdef inline int splits(Place u, Place v) noexcept nogil:
+    # The number of teeth that have u in one half and v in the other.
+    return ones((u.a & v.b) | (u.b & v.a))
+
+
+cdef inline int coefficient(Place u, Place v) noexcept nogil:
+    # Of the edge uv in the inequality, before any relief.
+    cdef int split = splits(u, v)
+    return ones((u.a | u.b) ^ (v.a | v.b)) + split + ((split ^ u.handle ^ v.handle) & 1)
+
+
+cdef inline int entry(Place u, Place v) noexcept nogil:
+    # Of the edge uv in the row.
+    return coefficient(u, v) - u.relief - v.relief
+
+
+cdef bytes packed(Place* places, int n)

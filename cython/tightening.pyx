@@ -1,0 +1,112 @@
+"""Local search on a cut: nodes cross the borders of its handle and teeth to make it more violated.
+
+A node also leaves a tooth if that changes nothing. The smaller tooth makes the cut sparser, and
+leaves the linear program fewer ways round it.
+"""
+
+cimport cython
+from libc.stdint cimport uint32_t
+from libc.string cimport memset
+
+from .cuts cimport coefficient, differ, is_outside, lowest_bit, packed
+from .support cimport Arc
+
+cdef double NOISE = 1e-7
+cdef double WORTHWHILE = 1e-4  # A move must gain this, so that level ones cannot make a circle.
+
+
+@cython.final
+cdef class Tightener:
+    def __init__(self, Support support):
+        self.support = support
+        self.arena = Arena()
+        self.places = <Place*>self.arena.take(support.n, sizeof(Place))
+        self.waiting = self.arena.ints(support.n)
+        self.is_waiting = <char*>self.arena.take(support.n, 1)
+
+    cdef bytes tightened(self):
+        """The cut in `places`, after all moves that there are; None if it is no valid one."""
+        cdef int a, k, b
+        memset(self.sizes, 0, sizeof(self.sizes))
+        for a in range(self.support.n):
+            if is_outside(self.places[a]):
+                continue
+            self.count(self.places[a], 1)
+            for k in range(self.support.first[a], self.support.first[a + 1]):
+                b = self.support.arcs[k].to
+                if differ(self.places[a], self.places[b]):
+                    self.wake(a)
+                    self.wake(b)
+        while self.waiting_count:
+            self.waiting_count -= 1
+            a = self.waiting[self.waiting_count]
+            self.is_waiting[a] = False
+            self.improve(a)
+        return packed(self.places, self.support.n)
+
+    cdef void improve(self, int a) noexcept nogil:
+        """Lets a node take a neighbour's side of the handle or of one tooth, if that is better."""
+        cdef Place here = self.places[a], there, place
+        cdef double needed, load = self.load(a, here)
+        cdef uint32_t teeth, bit
+        cdef int k, j
+        for k in range(self.support.first[a], self.support.first[a + 1]):
+            there = self.places[self.support.arcs[k].to]
+            place = here
+            place.handle = there.handle
+            if here.handle != there.handle and load - self.load(a, place) > WORTHWHILE:
+                self.move(a, place)
+                return
+            teeth = (here.a ^ there.a) | (here.b ^ there.b)
+            while teeth:
+                j = lowest_bit(teeth)
+                bit = 1u << j
+                teeth ^= bit
+                if (here.a | here.b) & bit and self.sizes[j][here.b >> j & 1] == 1:
+                    continue
+                place = following(here, there, bit)
+                needed = WORTHWHILE if (there.a | there.b) & bit else -NOISE
+                if load - self.load(a, place) > needed:
+                    self.move(a, place)
+                    return
+
+    cdef double load(self, int a, Place place) noexcept nogil:
+        """What the edges of a node add to the left side if it lies at a place."""
+        cdef double total = 0
+        cdef const Arc* arcs = self.support.arcs
+        cdef int k
+        for k in range(self.support.first[a], self.support.first[a + 1]):
+            total += arcs[k].x * coefficient(place, self.places[arcs[k].to])
+        return total
+
+    cdef void move(self, int a, Place place) noexcept nogil:
+        cdef int k
+        self.count(self.places[a], -1)
+        self.count(place, 1)
+        self.places[a] = place
+        self.wake(a)
+        for k in range(self.support.first[a], self.support.first[a + 1]):
+            self.wake(self.support.arcs[k].to)
+
+    cdef void count(self, Place place, int change) noexcept nogil:
+        cdef uint32_t teeth = place.a | place.b
+        cdef int j
+        while teeth:
+            j = lowest_bit(teeth)
+            self.sizes[j][place.b >> j & 1] += change
+            teeth &= teeth - 1
+
+    cdef void wake(self, int a) noexcept nogil:
+        if not self.is_waiting[a]:
+            self.is_waiting[a] = True
+            self.waiting[self.waiting_count] = a
+            self.waiting_count += 1
+
+
+cdef inline Place following(Place here, Place there, uint32_t tooth) noexcept nogil:
+    """A node that goes from one half of a tooth to the other crosses the handle with it."""
+    if (here.a | here.b) & (there.a | there.b) & tooth:
+        here.handle = there.handle
+    here.a ^= (here.a ^ there.a) & tooth
+    here.b ^= (here.b ^ there.b) & tooth
+    return here

@@ -1,0 +1,101 @@
+"""The solver of tsp-solve --exact: a tour, a bound, and then a back end that closes the gap."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from tsptools._native.stop import StopRule
+from tsptools.model.errors import DataError, NoTourError
+from tsptools.model.solution import Solution
+from tsptools.solvers.base import Task
+from tsptools.solvers.bound.bounded import early_bound
+from tsptools.solvers.common import feasibility, tiny
+from tsptools.solvers.common.reduction import Reduction
+from tsptools.solvers.exact.standing import Standing
+
+MOST_NODES = {"highs": 20_000, "concorde": 6_000}
+"""For each back end. A city of an asymmetric problem counts twice."""
+
+_QUICK_PROOF = 200  # Cities. A smaller proof has its own bound before anyone can interrupt it.
+_FULL_BOUND = 5000  # Cities. From here on, the early bound may well remain the best.
+_SEARCH_SECONDS = 1e-3  # For each city: about what a search takes without a time limit.
+
+
+@dataclass(frozen=True)
+class Exact:
+    """An optimal tour with its proof; if it is stopped, the best tour and the best bound."""
+
+    tool: ClassVar[str] = "tsp-solve"
+    method: ClassVar[str] = "exact"
+
+    effort: float = 1.0
+    """Scales the work that goes into the first tour."""
+    stop_gap: float | None = None
+    """The proof ends once its tour is within this many percent of the bound."""
+    backend: str = "highs"
+
+    def __post_init__(self) -> None:
+        if self.backend not in MOST_NODES:
+            raise ValueError(f"unknown back end {self.backend!r}; use {' or '.join(MOST_NODES)}")
+
+    def __call__(self, task: Task) -> Solution:
+        instance = task.instance
+        if instance.n <= tiny.INSTANT:
+            return tiny.solve_tiny(instance)
+        most = MOST_NODES[self.backend] // (1 if instance.symmetric else 2)
+        if instance.n > most:
+            raise DataError(
+                f"{instance.n:,} cities are too many for a proof with {self.backend}, which takes "
+                f"{most:,}: --bound or --stop-gap certifies a gap instead"
+            )
+        standing = self._opening(task)
+        reduction = Reduction(instance, task.stop)
+        if not task.stop.reason():  # Else the reduction may be unfinished.
+            standing.heed(reduction)
+            self._close_gap(standing, reduction)
+        return _solution(standing)
+
+    def _opening(self, task: Task) -> Standing:
+        """A tour in at most half the time, and a bound in case the proof gets no further."""
+        n, stop = task.instance.n, task.stop
+        standing = Standing(task, self.effort, self.stop_gap or 0)
+        if task.tour is not None:
+            standing.offer(task.tour)
+        if n > _QUICK_PROOF or stop.time_limit is not None or self.backend == "concorde":
+            bound = early_bound(task, effort=min(1, n / _FULL_BOUND))
+            standing.bound = -math.inf if bound is None else bound
+        if not standing.settled:
+            half = StopRule(stop.remaining() / 2, stop)
+            hurried = half.remaining() < self.effort * _SEARCH_SECONDS * n * min(1, n / 1000)
+            standing.search(half if hurried else StopRule(None, half), task.tour, task.seed)
+        return standing
+
+    def _close_gap(self, standing: Standing, reduction: Reduction) -> None:
+        """Where Concorde's 32 bits are too few, branch and cut finishes the proof."""
+        if self.backend == "concorde":
+            from tsptools.solvers.exact.concorde import ask_concorde
+
+            ask_concorde(standing, reduction)
+        if not standing.settled and not standing.task.stop.reason():
+            from tsptools.solvers.exact.tree import branch_and_cut
+
+            branch_and_cut(standing, reduction)
+
+
+def _solution(standing: Standing) -> Solution:
+    if standing.tour is None:
+        if standing.settled:
+            raise feasibility.impossible("every order of the cities breaks a constraint")
+        raise NoTourError("none found, and no proof that there is none: allow more time")
+    if standing.settled:
+        stopped = "converged" if standing.optimal else "gap"
+    else:
+        stopped = standing.task.stop.reason() or "converged"
+    return Solution(
+        standing.tour,
+        standing.length,
+        stopped,
+        optimal=standing.optimal,
+        lower_bound=standing.known_bound,
+        details={"branches": standing.branches, "tolerance": standing.tolerance},
+    )

@@ -1,0 +1,154 @@
+"""Raises the bound of one branch, in rounds that add the cuts and the edges that it lacks."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from itertools import compress
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tsptools._native.graph import Graph
+from tsptools._native.repricing import repriced
+from tsptools._native.stop import StopRule
+from tsptools._native.subtours import violated_subtours
+from tsptools.model.arrays import Floats
+from tsptools.solvers.bound.edges import Keys
+from tsptools.solvers.exact.certificate import Certificate
+from tsptools.solvers.exact.program import Answer, Mask, Model, Program
+from tsptools.solvers.exact.separation import Separator
+
+if TYPE_CHECKING:
+    from highspy import HighsBasis
+
+_FEW_SUBTOURS = 10  # With more of them violated, it is too early for other cuts.
+_PATIENCE = 3  # Rounds that a cut may be slack before it is dropped.
+_EDGES_PER_NODE, _MOST_EDGES_PER_NODE = 2.5, 3.0  # Above the second, go down to the first.
+
+# Cutting gives way to branching when so many rounds close less than this share of the gap.
+_WINDOW = 4
+_LEAST_PROGRESS, _LEAST_PROGRESS_AT_ROOT = 0.05, 0.01
+
+_DUAL_TOLERANCE = 1e-7  # That of HiGHS.
+_RAY_SIZE = 2.0**36  # A ray is scaled to this before it is rounded to whole numbers.
+
+
+@dataclass(eq=False)
+class Branch:
+    """The cycles within a model's bounds that use only the allowed edges."""
+
+    model: Model
+    basis: HighsBasis | None = None
+    allowed: Keys | None = None
+    bound: float = 0
+    """Proven: none of them costs less. A whole number, or infinite if there are none."""
+    depth: int = 0
+
+
+class Cutter:
+    """Works on one branch at a time, in the same program."""
+
+    def __init__(self, graph: Graph, scale: float, seed: int, stop: StopRule) -> None:
+        self.program = Program(graph, scale, stop)
+        self._graph, self._stop = graph, stop
+        self._noise = math.ceil(_DUAL_TOLERANCE / scale)
+        self._separator = Separator(seed, stop)
+        self._idle: Counter[bytes] = Counter()  # For how many rounds each cut has been slack.
+
+    def tighten(self, branch: Branch, cutoff: int) -> Answer | None:
+        """Raises the branch's bound, and returns a solution of `program` without subtours.
+
+        It returns None if the bound reaches the cutoff, and also if it is stopped or HiGHS fails.
+        """
+        program = self.program
+        program.load(branch.model, branch.basis)
+        self._idle.clear()
+        values: list[float] = []
+        while (answer := program.solve()) is not None:
+            if answer.value == math.inf:
+                if self._repair(branch, answer.duals):
+                    continue
+                return None
+            proof = Certificate(
+                self._graph, program.model, branch.allowed, answer.duals, self._noise, self._stop
+            )
+            risen = proof.bound > branch.bound + self._noise
+            branch.bound = max(branch.bound, proof.bound)
+            if branch.bound >= cutoff:
+                return None
+
+            support = program.support(answer.x)
+            cuts = violated_subtours(support, self._stop)
+            if len(cuts) <= _FEW_SUBTOURS and answer.value < cutoff:
+                values.append(answer.value)
+                if not _stalled(values, cutoff, branch.depth):
+                    cuts += self._separator.violated(support)
+            if self._stop.reason():
+                return None
+            if not cuts and not len(proof.wanted):
+                branch.allowed = proof.survivors(cutoff)
+                return self._trimmed(answer, branch.allowed)
+            if risen:  # Dropping on a plateau could go round in circles.
+                self._purge(answer)
+            program.add_edges(proof.wanted)
+            program.add_cuts(list(dict.fromkeys(cuts)))
+        return None
+
+    def _repair(self, branch: Branch, ray: Floats) -> bool:
+        """Adds edges that may give the program a solution, unless the ray proves that none can.
+
+        If all edges cost nothing, a bound above 0 means that there is no cycle.
+        """
+        nodes = np.arange(self._graph.n, dtype=np.int32)
+        pricing = self._graph.pricing
+        pricing["coarse"] = 0
+        proof = Certificate(
+            repriced(self._graph, nodes, pricing),
+            self.program.model,
+            branch.allowed,
+            ray * (_RAY_SIZE / np.abs(ray).max()),
+            int(_RAY_SIZE * _DUAL_TOLERANCE),
+            self._stop,
+        )
+        if proof.bound > 0:
+            branch.bound = math.inf
+            return False
+        self.program.add_edges(proof.wanted)
+        return len(proof.wanted) > 0
+
+    def _purge(self, answer: Answer) -> None:
+        """Drops the cuts that have long been slack, and the edges that are far from being used."""
+        model, n = self.program.model, self._graph.n
+        slack = self.program.slack_cuts()
+        self._idle = Counter({cut: self._idle[cut] + 1 for cut in compress(model.cuts, slack)})
+        old = np.array([self._idle[cut] >= _PATIENCE for cut in model.cuts], np.bool_)
+        dearest = math.inf
+        if len(model.edges) > _MOST_EDGES_PER_NODE * n:
+            dearest = np.sort(answer.reduced_costs)[int(_EDGES_PER_NODE * n)]
+        dear = answer.reduced_costs > max(dearest, self._noise)
+        self._drop(dear & (answer.x == 0), slack & old)
+
+    def _trimmed(self, answer: Answer, allowed: Keys | None) -> Answer:
+        """The same answer, to a program without what it does not rest on."""
+        model = self.program.model
+        edges = (answer.x == 0) & (answer.reduced_costs > self._noise)
+        edges &= allowed is not None and ~np.isin(model.edges, allowed)
+        cuts = self.program.slack_cuts()
+        self._separator.remember(model.cuts)
+        self.program.drop(edges, cuts)
+        duals = np.delete(answer.duals, self._graph.n + np.flatnonzero(cuts))
+        return Answer(answer.value, answer.x[~edges], duals, answer.reduced_costs[~edges])
+
+    def _drop(self, edges: Mask, cuts: Mask) -> None:
+        self._separator.remember(compress(self.program.model.cuts, cuts))
+        self.program.drop(edges, cuts)
+
+
+def _stalled(values: list[float], cutoff: int, depth: int) -> bool:
+    if len(values) <= _WINDOW:
+        return False
+    before = values[-1 - _WINDOW]
+    least = _LEAST_PROGRESS if depth else _LEAST_PROGRESS_AT_ROOT
+    return values[-1] - before < least * (cutoff - before)

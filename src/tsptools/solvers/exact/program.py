@@ -1,0 +1,208 @@
+"""The linear program of a branch, on a few edges and cuts, and the only code that talks to HiGHS.
+
+Nothing that it answers is believed: certificate.py derives every bound anew from its duals.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+from highspy import HighsModelStatus as Status
+from numpy.typing import NDArray
+
+from tsptools._native import cuts as native
+from tsptools._native.graph import FIXED, Graph
+from tsptools._native.stop import StopRule
+from tsptools._native.support import Support
+from tsptools.model.arrays import Floats
+from tsptools.solvers.bound.edges import Keys, ends
+
+Mask = NDArray[np.bool_]
+
+_OPTIONS: dict[str, int | str] = {
+    "output_flag": False,
+    "threads": 1,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_scale_strategy": 0,  # The entries are small whole numbers.
+    "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost more than most runs.
+}
+_WORK_AT_ONCE = 2_000_000  # Pivots times rows between two looks at the stop rule.
+_ZERO = 1e-7  # HiGHS's tolerance on x.
+
+
+class Limits(NamedTuple):
+    """Bounds on the row of one cut."""
+
+    row: int
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The columns, and the rows after the degree equations: lower <= a cut's row <= upper."""
+
+    edges: Keys
+    cuts: tuple[bytes, ...]
+    lower: Floats
+    upper: Floats
+
+    @staticmethod
+    def of_edges(edges: Keys) -> Model:
+        return Model(edges, (), np.empty(0), np.empty(0))
+
+    def restricted(self, limits: Limits) -> Model:
+        model = replace(self, lower=self.lower.copy(), upper=self.upper.copy())
+        model.lower[limits.row], model.upper[limits.row] = limits.lower, limits.upper
+        return model
+
+
+class Answer(NamedTuple):
+    """What HiGHS says, in the graph's units of cost."""
+
+    value: float
+    """Infinite if the program seems to have no solution. Then `duals` is a ray."""
+    x: Floats
+    duals: Floats
+    """Of the degree equations, and then of the cuts."""
+    reduced_costs: Floats
+
+
+class Program:
+    """HiGHS sees each cost multiplied by ``scale``, so that its tolerances suit them."""
+
+    def __init__(self, graph: Graph, scale: float, stop: StopRule) -> None:
+        self._graph, self._scale, self._stop = graph, scale, stop
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        for name, value in _OPTIONS.items():
+            self._highs.setOptionValue(name, value)
+        self.model = Model.of_edges(np.empty(0, np.int64))
+
+    def load(self, model: Model, basis: highspy.HighsBasis | None = None) -> None:
+        self._highs.clearModel()
+        twos = np.full(self._graph.n, 2.0)
+        self._highs.addRows(len(twos), twos, twos, 0, *_no_entries())
+        self.model = Model.of_edges(model.edges[:0])
+        self.add_edges(model.edges)
+        self._add_rows(model.cuts, model.lower, model.upper)
+        if basis is not None:
+            self._highs.setBasis(basis)
+
+    def basis(self) -> highspy.HighsBasis:
+        return self._highs.getBasis()
+
+    def add_edges(self, keys: Keys) -> None:
+        count, n = len(keys), self._graph.n
+        if not count:
+            return
+        a, b = ends(keys)
+        starts, columns, values = native.rows(self.model.cuts, self._columns(keys))
+        rows = np.repeat(np.arange(n, n + len(starts) - 1, dtype=np.int32), np.diff(starts))
+        each = np.arange(count, dtype=np.int32)
+        columns = np.concatenate([each, each, columns])
+        order = np.argsort(columns, kind="stable")
+        costs = self._graph.costs(a, b)
+        self._highs.addCols(
+            count,
+            np.maximum(costs, 0) * self._scale,
+            (costs == FIXED).astype(float),
+            np.ones(count),
+            len(order),
+            np.searchsorted(columns[order], each).astype(np.int32),
+            np.concatenate([a, b, rows])[order],
+            np.concatenate([np.ones(2 * count), values])[order],
+        )
+        self.model = replace(self.model, edges=np.concatenate([self.model.edges, keys]))
+
+    def add_cuts(self, cuts: Sequence[bytes]) -> None:
+        self._add_rows(cuts, native.least(cuts), np.full(len(cuts), np.inf))
+
+    def drop(self, edges: Mask, cuts: Mask) -> None:
+        """The basis stays valid if the edges are not in it and the cuts' slacks are."""
+        if edges.any():
+            self._highs.deleteCols(int(edges.sum()), np.flatnonzero(edges).astype(np.int32))
+        if cuts.any():
+            rows = np.flatnonzero(cuts).astype(np.int32) + self._graph.n
+            self._highs.deleteRows(len(rows), rows)
+        model = self.model
+        kept = tuple(cut for cut, gone in zip(model.cuts, cuts.tolist(), strict=True) if not gone)
+        self.model = Model(model.edges[~edges], kept, model.lower[~cuts], model.upper[~cuts])
+
+    def slack_cuts(self) -> Mask:
+        """The cuts whose slack is in the basis of the last answer, and that no branching binds."""
+        basic = self._highs.getBasicVariables()[1]  # type: ignore[attr-defined]
+        rows = np.zeros(len(basic), np.bool_)
+        rows[-1 - basic[basic < 0]] = True
+        model = self.model
+        free: Mask = (model.lower == native.least(model.cuts)) & (model.upper == np.inf)
+        return rows[self._graph.n :] & free
+
+    def support(self, x: Floats) -> Support:
+        used = x > _ZERO
+        return Support(self._graph.n, *ends(self.model.edges[used]), x[used])
+
+    def solve(self) -> Answer | None:
+        """None if stopped, or if HiGHS fails even from scratch."""
+        pivots = max(50, _WORK_AT_ONCE // self._highs.getNumRow())
+        for _ in range(2):
+            while (status := self._run(pivots)) == Status.kIterationLimit:
+                pass
+            if status == Status.kOptimal:
+                found = self._highs.getSolution()
+                return Answer(
+                    self._highs.getObjectiveValue() / self._scale,
+                    np.array(found.col_value),
+                    np.array(found.row_dual) / self._scale,
+                    np.array(found.col_dual) / self._scale,
+                )
+            if status == Status.kInfeasible:
+                _, has_ray, ray = self._highs.getDualRay()  # type: ignore[attr-defined]
+                if has_ray:
+                    return Answer(math.inf, np.empty(0), ray, np.empty(0))
+            self._highs.clearSolver()
+        return None
+
+    def probe(self, limits: Limits, pivots: int, basis: highspy.HighsBasis) -> float:
+        """Roughly the value with other bounds on a cut's row, after some pivots from a basis."""
+        row, lower, upper = limits
+        self._highs.changeRowBounds(self._graph.n + row, lower, upper)
+        status = self._run(pivots)
+        value = self._highs.getObjectiveValue() / self._scale
+        model = self.model
+        self._highs.changeRowBounds(self._graph.n + row, model.lower[row], model.upper[row])
+        self._highs.setBasis(basis)
+        return math.inf if status == Status.kInfeasible else value
+
+    def _run(self, pivots: int) -> Status:
+        if self._stop.reason():
+            return Status.kInterrupt
+        self._highs.setOptionValue("simplex_iteration_limit", pivots)
+        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + self._stop.remaining())
+        self._highs.run()
+        return self._highs.getModelStatus()
+
+    def _add_rows(self, cuts: Sequence[bytes], lower: Floats, upper: Floats) -> None:
+        if not cuts:
+            return
+        model = self.model
+        starts, columns, values = native.rows(cuts, self._columns(model.edges))
+        self._highs.addRows(len(cuts), lower, upper, len(values), starts[:-1], columns, values)
+        self.model = Model(
+            model.edges,
+            (*model.cuts, *cuts),
+            np.concatenate([model.lower, lower]),
+            np.concatenate([model.upper, upper]),
+        )
+
+    def _columns(self, keys: Keys) -> Support:
+        return Support(self._graph.n, *ends(keys), np.ones(len(keys)))
+
+
+def _no_entries() -> tuple[NDArray[np.int32], NDArray[np.int32], Floats]:
+    return np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0)

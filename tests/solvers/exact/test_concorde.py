@@ -1,0 +1,95 @@
+import math
+
+import numpy as np
+import pytest
+from problems import random_problem
+from shell import lines, run
+
+from tsptools._native.stop import StopRule
+from tsptools.model.errors import DataError, NoTourError
+from tsptools.model.instance import Instance
+from tsptools.solvers.base import Task
+from tsptools.solvers.common.reduction import Reduction
+from tsptools.solvers.common.tiny import solve_tiny
+from tsptools.solvers.exact import Exact, concorde
+from tsptools.solvers.exact.standing import Standing
+
+needs_concorde = pytest.mark.skipif(
+    not concorde.installed(), reason="pyconcorde is not installed: its licence is academic only"
+)
+
+
+def impostor(folder, body):
+    """A package in pyconcorde's place that goes wrong in some way."""
+    (folder / "concorde").mkdir()
+    (folder / "concorde" / "__init__.py").touch()
+    (folder / "concorde" / "_concorde.py").write_text(
+        "import numpy, os, time\n"
+        "def _CCutil_gettsplib(name): return 40, None\n"
+        f"def _CCtsp_solve_dat(*arguments): {body}\n"
+    )
+
+
+def forty_cities():
+    return Instance(np.random.default_rng(0).random((40, 2)))
+
+
+@needs_concorde
+@pytest.mark.parametrize("seed", range(24))
+def test_concorde_alone_agrees_with_the_dynamic_program(seed):
+    instance = random_problem(seed, 14)
+    standing = Standing(Task(instance, StopRule()), effort=0, gap=0)
+    try:
+        optimum = solve_tiny(instance).length
+    except NoTourError:
+        optimum = math.inf
+    try:
+        reduction = Reduction(instance, StopRule())
+    except NoTourError:
+        assert optimum == math.inf
+        return
+    standing.heed(reduction)
+    concorde.ask_concorde(standing, reduction)
+    assert standing.settled
+    assert standing.bound <= optimum
+    assert standing.length == pytest.approx(optimum, rel=concorde.TOLERANCE, abs=0)
+
+
+@needs_concorde
+def test_concorde_proves_real_lengths_and_leaves_no_trace(tmp_path):
+    line = "tsp-gen -n 80 --seed 3 | tsp-solve --exact"
+    result = run(f"{line} --backend concorde", cwd=tmp_path, env={"TMPDIR": str(tmp_path)})
+    assert result.record["optimal"]
+    assert result.record["steps"][0]["branches"] == 0
+    assert result.record["lower_bound"] <= run(line).record["length"] <= result.record["length"]
+    assert not result.stderr
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(concorde.installed(), reason="pyconcorde is installed")
+def test_says_how_to_get_it():
+    result = run("tsp-solve --exact --backend concorde", lines({"coords": [[0, 0]]}), code=1)
+    assert "pip install" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("print('out of memory', flush=True); os._exit(3)", "failed with code 3: out of memory"),
+        ("return numpy.zeros(40, int), 0, True, True, False", "without an optimal tour"),
+        ("return numpy.random.default_rng(0).permutation(40), 0, True, True, False", "no optimum"),
+    ],
+)
+def test_a_failure_is_one_message(body, message, tmp_path, monkeypatch):
+    impostor(tmp_path, body)
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(DataError, match=message):
+        Exact(backend="concorde")(Task(forty_cities(), StopRule()))
+
+
+def test_a_child_that_hangs_is_ended_at_the_time_limit(tmp_path, monkeypatch):
+    impostor(tmp_path, "time.sleep(1000)")
+    monkeypatch.syspath_prepend(tmp_path)
+    solution = Exact(backend="concorde")(Task(forty_cities(), StopRule(1)))
+    assert (solution.stopped, solution.optimal) == ("time_limit", False)
+    assert solution.lower_bound < solution.length

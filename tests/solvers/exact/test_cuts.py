@@ -1,0 +1,122 @@
+"""The kernels beneath branch and cut, each against a plain computation."""
+
+from itertools import combinations, pairwise
+
+import numpy as np
+import pytest
+
+from tsptools._native import cuts as native
+from tsptools._native.graph import FIXED
+from tsptools._native.reduced_costs import ReducedCosts
+from tsptools._native.stop import StopRule
+from tsptools._native.subsets import shortest_cycle
+from tsptools._native.subtours import violated_subtours
+from tsptools._native.support import Support
+from tsptools.model.instance import Instance
+from tsptools.solvers.bound.edges import distinct, edge_keys, ends
+from tsptools.solvers.bound.yardstick import Yardstick
+from tsptools.solvers.common.reduction import Reduction
+from tsptools.solvers.exact.separation import Separator
+
+
+def support_of(x):
+    a, b = np.array(np.nonzero(np.triu(x)), np.int32)
+    return Support(len(x), a, b, x[a, b])
+
+
+def two_factors(rng, n, count):
+    """The mean of some ways to cover n nodes with cycles, which differ only a little."""
+    x = np.zeros((n, n))
+    for _ in range(count):
+        order = np.argsort(np.arange(n) + rng.normal(0, 1.2, n))
+        splits = np.cumsum(rng.integers(3, 7, n))
+        for cycle in np.split(order, splits[splits <= n - 3][: rng.integers(0, 4)]):
+            x[cycle, np.roll(cycle, 1)] += 1 / count
+    return x + x.T
+
+
+def prism(length):
+    """Two triangles of half edges, joined by three paths: the classic violated blossom."""
+    x = np.zeros((3 * length, 3 * length))
+    paths = np.arange(3 * length).reshape(3, length)
+    for path in paths:
+        x[path[:-1], path[1:]] = 1
+    for triangle in (paths[:, 0], paths[:, -1]):
+        x[triangle, np.roll(triangle, 1)] = 0.5
+    return x + x.T
+
+
+def some_cuts(n, seeds):
+    cuts = []
+    for seed in seeds:
+        support = support_of(two_factors(np.random.default_rng(seed), n, 2 + seed % 3))
+        cuts += violated_subtours(support, StopRule())
+        cuts += Separator(seed, StopRule()).violated(support)
+    return list(dict.fromkeys(cuts))
+
+
+def dense_rows(cuts, n):
+    a, b = np.array(np.triu_indices(n, 1), np.int32)
+    starts, edges, values = native.rows(cuts, Support(n, a, b, np.ones(len(a))))
+    rows = np.zeros((len(cuts), n, n))
+    for row, (first, last) in zip(rows, pairwise(starts), strict=True):
+        row[a[edges[first:last]], b[edges[first:last]]] = values[first:last]
+    return rows + rows.transpose(0, 2, 1)
+
+
+def test_a_violated_subtour_is_found_whenever_there_is_one():
+    n, found = 10, 0
+    sets = [nodes for size in range(1, 6) for nodes in combinations(range(n), size)]
+    sides = np.array([np.isin(range(n), nodes) for nodes in sets])
+    for seed in range(300):
+        x = two_factors(np.random.default_rng(seed), n, 1 + seed % 5)
+        least = np.einsum("si,ij,sj->s", sides, x, ~sides).min()
+        cuts = violated_subtours(support_of(x), StopRule())
+        assert bool(cuts) == (least < 1.999), seed
+        assert (native.slacks(cuts, support_of(x)) < 0).all()
+        found += bool(cuts)
+    assert 30 < found < 270
+
+
+@pytest.mark.parametrize("length", [2, 3, 40])
+def test_the_blossom_of_a_prism_is_found(length):
+    support = support_of(prism(length))
+    assert not violated_subtours(support, StopRule())
+    assert native.slacks(Separator(0, StopRule()).violated(support), support).min() == -1
+
+
+def test_no_cycle_violates_any_cut():
+    """The dynamic program finds the cycle on which a row is least."""
+    n = 12
+    cuts = some_cuts(n, range(150))
+    assert sum(len(native.sets_of(cut)) > 1 for cut in cuts) > 100
+    for row, least in zip(dense_rows(cuts, n), native.least(cuts), strict=True):
+        cycle = shortest_cycle(row, np.zeros(n, np.int32))
+        assert row[cycle, np.roll(cycle, 1)].sum() >= least
+
+
+@pytest.mark.parametrize("listed", [False, True])
+def test_pricing_agrees_with_the_rows(listed):
+    n, rng = 30, np.random.default_rng(0)
+    matrix = np.triu(np.where(rng.random((n, n)) < 0.1, np.inf, rng.integers(0, 99, (n, n))), 2)
+    instance = Instance(matrix=matrix + matrix.T, fixed_edges=[(3, 4), (8, 9)])
+    yardstick = Yardstick(Reduction(instance, StopRule()))
+    cuts = some_cuts(n, range(12))
+    of_nodes = rng.integers(-(2**40), 2**44, n)
+    of_cuts = rng.integers(-(2**39), 2**39, len(cuts)) * rng.integers(0, 2, len(cuts))
+
+    keys = distinct(edge_keys(*np.array(np.triu_indices(n, 1), np.int32)))
+    keys = keys[yardstick.graph.costs(*ends(keys)) <= yardstick.largest]
+    keys = keys[rng.random(len(keys)) < 0.5] if listed else keys
+    a, b = ends(keys)
+    costs = yardstick.graph.costs(a, b)
+    reduced = np.maximum(costs, 0) - of_nodes[a] - of_nodes[b]
+    reduced -= of_cuts @ dense_rows(cuts, n)[:, a, b].astype(np.int64)
+
+    prices = ReducedCosts(yardstick.graph, of_nodes, cuts, of_cuts)
+    limit = int(np.median(reduced))
+    total, below, complete = prices.scan(keys if listed else None, limit, n, StopRule())
+    assert total == reduced[(reduced < 0) | (costs == FIXED)].sum()
+    assert below.tolist() == keys[(reduced < limit) | (costs == FIXED)].tolist()
+    assert complete
+    assert not prices.scan(keys if listed else None, limit, 2, StopRule())[2]

@@ -1,0 +1,201 @@
+import csv
+import math
+
+import numpy as np
+import pytest
+from problems import brute_force, random_problem
+
+from tsptools._native.stop import StopRule
+from tsptools.formats.reader import read
+from tsptools.model.errors import DataError, NoTourError
+from tsptools.model.instance import Instance
+from tsptools.model.tours import tour_fault
+from tsptools.solvers.base import Task
+from tsptools.solvers.common.reduction import Reduction
+from tsptools.solvers.common.tiny import solve_tiny
+from tsptools.solvers.exact import Exact
+from tsptools.solvers.exact.program import Answer, Program
+from tsptools.solvers.exact.separation import Separator
+from tsptools.solvers.exact.standing import Standing
+from tsptools.solvers.exact.tree import branch_and_cut
+
+
+def uniform(n, seed=0):
+    return Instance(np.random.default_rng(seed).random((n, 2)))
+
+
+def unaided(instance, tour=None):
+    """Branch and cut with no search to find the optimum for it, and no dynamic program."""
+    standing = Standing(Task(instance, StopRule()), effort=0, gap=0)
+    standing.search = lambda *arguments: None
+    if tour is not None:
+        standing.offer(np.asarray(tour, np.int32))
+    try:
+        reduction = Reduction(instance, StopRule())
+    except NoTourError:
+        standing.bound = math.inf
+        return standing
+    standing.heed(reduction)
+    branch_and_cut(standing, reduction)
+    return standing
+
+
+def optimum_of(instance):
+    try:
+        return solve_tiny(instance).length
+    except NoTourError:
+        return math.inf
+
+
+def check(standing, optimum):
+    assert standing.settled
+    assert standing.bound <= optimum
+    assert standing.length == pytest.approx(optimum, rel=1e-9, abs=0)
+    if standing.tour is not None:
+        assert tour_fault(standing.task.instance, standing.tour) is None
+
+
+@pytest.mark.parametrize("n", [3, 4, 5, 7])
+def test_agrees_with_brute_force_under_every_constraint(n):
+    for seed in range(50):
+        instance = random_problem(seed, n)
+        standing = unaided(instance)
+        assert standing.settled, seed
+        assert standing.length == pytest.approx(brute_force(instance), rel=1e-9, abs=1e-14), seed
+
+
+@pytest.mark.parametrize("with_teeth", [True, False])
+def test_agrees_with_the_dynamic_program(with_teeth, monkeypatch):
+    """Without teeth it has to branch."""
+    if not with_teeth:
+        monkeypatch.setattr(Separator, "violated", lambda self, support: [])
+    for seed in range(100):
+        instance = random_problem(seed, 14)
+        check(unaided(instance), optimum_of(instance))
+
+
+def test_cutting_and_branching_reach_the_same_optima(monkeypatch):
+    instances = [uniform(60, seed) for seed in range(6)]
+    by_cutting = [unaided(instance, range(60)) for instance in instances]
+    monkeypatch.setattr(Separator, "violated", lambda self, support: [])
+    by_branching = [unaided(instance, range(60)) for instance in instances]
+    for a, b in zip(by_cutting, by_branching, strict=True):
+        check(a, b.length)
+        check(b, a.length)
+    assert sum(a.branches for a in by_cutting) < sum(b.branches for b in by_branching)
+
+
+def petersen(n):
+    """The generalised Petersen graph G(n, 2) has no cycle through all its nodes if n % 6 is 5."""
+    matrix = np.full((2 * n, 2 * n), np.inf)
+    for i in range(n):
+        for a, b in ((i, (i + 1) % n), (i, n + i), (n + i, n + (i + 2) % n)):
+            matrix[a, b] = matrix[b, a] = 1 + (a + b) % 5
+    return Instance(matrix=matrix)
+
+
+def test_proves_that_a_well_connected_graph_has_no_tour():
+    with pytest.raises(NoTourError, match="no tour exists"):
+        Exact(effort=0.01)(Task(petersen(11), StopRule()))
+
+
+def test_finds_the_tour_of_a_graph_that_has_few():
+    assert unaided(petersen(13)).optimal
+
+
+def test_without_time_it_does_not_claim_that_there_is_no_tour():
+    with pytest.raises(NoTourError, match="none found"):
+        Exact()(Task(petersen(11), StopRule(0)))
+
+
+@pytest.mark.parametrize("huge", [1e8, 1e15, 1e30, 1e250])
+@pytest.mark.parametrize("needed", [False, True])
+def test_huge_entries_that_the_optimum_avoids_or_needs(huge, needed):
+    rng = np.random.default_rng(3)
+    matrix = np.where(rng.random((14, 14)) < 0.4, huge, rng.integers(0, 99, (14, 14)))
+    if needed:
+        matrix[:7, 7:] = huge
+    instance = Instance(matrix=matrix)
+    for start in (None, range(14)):
+        check(unaided(instance, start), optimum_of(instance))
+
+
+def test_whole_lengths_are_proven_to_the_unit_beside_large_ones():
+    matrix = np.random.default_rng(5).integers(0, 9, (14, 14))
+    matrix[:7, 7:] += 10**10
+    standing = unaided(instance := Instance(matrix=matrix))
+    assert standing.length == standing.bound == optimum_of(instance)
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda duals, rng: duals * rng.normal(1, 0.01, len(duals)),
+        lambda duals, rng: duals * 1.5,
+        lambda duals, rng: -duals,
+        lambda duals, rng: duals * 1e30,
+        lambda duals, rng: duals * np.nan,
+    ],
+)
+def test_wrong_duals_from_the_lp_solver_cannot_make_a_wrong_proof(spoil, monkeypatch):
+    rng, solve = np.random.default_rng(0), Program.solve
+
+    def lying(program):
+        answer = solve(program)
+        return answer._replace(value=answer.value * 2, duals=spoil(answer.duals, rng))
+
+    monkeypatch.setattr(Program, "solve", lying)
+    for seed in range(5):
+        standing = unaided(instance := uniform(13, seed), range(13))
+        assert standing.bound <= optimum_of(instance)
+
+
+def test_an_lp_solver_that_wrongly_finds_no_solution_proves_nothing(monkeypatch):
+    no_solution = Answer(math.inf, np.empty(0), np.ones(13), np.empty(0))
+    monkeypatch.setattr(Program, "solve", lambda program: no_solution)
+    assert not unaided(uniform(13)).settled
+
+
+@pytest.mark.parametrize("rounds", [1, 3, 6])
+def test_an_interrupted_proof_has_a_tour_and_a_valid_bound(rounds, monkeypatch):
+    instance, stop, solve = uniform(120, 2), StopRule(), Program.solve
+    optimum = Exact()(Task(instance, StopRule())).length
+    calls = iter(range(10**6))
+
+    def counted(program):
+        if next(calls) == rounds:
+            stop.interrupt()
+        return solve(program)
+
+    monkeypatch.setattr(Program, "solve", counted)
+    solution = Exact()(Task(instance, stop))
+    assert (solution.stopped, solution.optimal) == ("interrupted", False)
+    assert 0.5 * optimum < solution.lower_bound < optimum <= solution.length
+
+
+def test_a_gap_that_the_held_karp_bound_cannot_certify():
+    solution = Exact(stop_gap=0.1)(Task(uniform(120, 2), StopRule()))
+    assert (solution.stopped, solution.optimal) == ("gap", False)
+    assert solution.length <= 1.001 * solution.lower_bound
+
+
+@pytest.mark.parametrize("coords", [np.ones((40, 2)), np.arange(80).reshape(40, 2) // 8])
+def test_repeated_points(coords):
+    solution = Exact()(Task(Instance(coords), StopRule()))
+    assert solution.optimal
+    assert solution.length == pytest.approx(2 * math.dist(coords[0], coords[-1]))
+
+
+def test_too_many_cities_are_refused_at_once():
+    with pytest.raises(DataError, match="too many for a proof"):
+        Exact()(Task(uniform(20_001), StopRule()))
+
+
+@pytest.mark.parametrize("file", ["pr76.tsp", "gr96.tsp", "brg180.tsp", "br17.atsp", "ftv70.atsp"])
+def test_tsplib(tsplib, file):
+    with (tsplib / "optima.csv").open() as table:
+        optima = {row["name"]: float(row["optimum"]) for row in csv.DictReader(table)}
+    (record,) = read(tsplib / file)
+    solution = Exact()(Task(record.instance, StopRule()))
+    assert solution.optimal
+    assert solution.length == solution.lower_bound == optima[file.partition(".")[0]]
