@@ -5,7 +5,7 @@ from .rng cimport random_below
 from .tour cimport FORWARD
 
 cdef enum:
-    WALK = 10  # Steps from one edge to the next. Wider kicks take longer to repair.
+    WALK = 50  # Steps from one edge to the next. Wider kicks take longer to repair.
     MOST_TRIES = 12
 
 

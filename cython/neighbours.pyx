@@ -25,26 +25,30 @@ cdef struct Rival:
 cdef class Neighbours:
     """Row a of `table` proposes nodes for a, in any order and with NONE for none.
 
-    Repeats, fixed edges and impossible ones are dropped, and the `width` cheapest are kept.
+    Repeats, fixed edges and impossible ones are dropped, and the `width` cheapest are kept. If
+    `mutual`, a is proposed to those nodes in turn, which lets a cluster see who looks at it.
     """
 
-    def __init__(self, Graph graph, const int[:, ::1] table, int width, StopRule stop):
+    def __init__(
+        self, Graph graph, const int[:, ::1] table, int width, StopRule stop, *, bint mutual=False
+    ):
         self.graph = graph
         self.width = width
         self.arena = Arena()
         self.rows = <Neighbour*>self.arena.take(graph.n, (width + 1) * sizeof(Neighbour))
-        cdef Neighbour* row
         cdef bint stopped = False
         cdef int a, k
         with nogil:
             for a in range(graph.n):
-                row = <Neighbour*>self.of(a)
-                if a % 1024 == 1023:
-                    stopped = stop.reached()
-                clear(row, 0 if stopped else width)
+                stopped = stopped or a % 1024 == 1023 and stop.reached()
+                clear(<Neighbour*>self.of(a), 0 if stopped else width)
                 for k in range(0 if stopped else table.shape[1]):
-                    if table[a, k] != NONE and not listed(row, table[a, k]):
-                        offer(graph, a, table[a, k], row, width)
+                    offer(self, a, table[a, k])
+            for a in range(graph.n if mutual and not stopped else 0):
+                if a % 1024 == 1023 and stop.reached():
+                    break
+                for k in range(table.shape[1]):
+                    offer(self, table[a, k], a)
 
     def table(self):
         """A row for each node, cheapest first, padded with NONE."""
@@ -152,10 +156,13 @@ cdef inline bint listed(const Neighbour* row, int b) noexcept nogil:
     return row.node == b
 
 
-cdef inline void offer(Graph graph, int a, int b, Neighbour* row, int width) noexcept nogil:
-    cdef cost_t cost = graph.cost(a, b)
-    cdef int k = width - 1
-    if cost >= row[k].cost or cost == FIXED or cost == graph.pricing.impossible or a == b:
+cdef inline void offer(Neighbours lists, int a, int b) noexcept nogil:
+    if a == NONE or b == NONE or a == b or listed(lists.of(a), b):
+        return
+    cdef Neighbour* row = <Neighbour*>lists.of(a)
+    cdef cost_t cost = lists.graph.cost(a, b)
+    cdef int k = lists.width - 1
+    if cost >= row[k].cost or cost == FIXED or cost == lists.graph.pricing.impossible:
         return
     while k > 0 and row[k - 1].cost > cost:
         row[k] = row[k - 1]

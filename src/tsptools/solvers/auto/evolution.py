@@ -5,50 +5,43 @@ budget spent, not by counts, so the size of the population and the number of gen
 time allowed, the machine and the instance.
 """
 
-from tsptools._native.fragments import Fragments
-from tsptools._native.lin_kernighan import LinKernighan
+import math
+
 from tsptools._native.neighbours import Neighbours
 from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.breeding import Breeding
+from tsptools.solvers.auto.opening import local_optima
 from tsptools.solvers.auto.search import Search
-from tsptools.solvers.common.construction import completed
 
 _HOT, _COLD = 0.3, 0.015  # Hotter keeps more variety, and takes more generations to lose it.
+_LEAST_COOLING = 0.7  # Of the budget after founding, however long settling may take.
 _PATIENCE = 3  # Settling ends after this many generations without progress.
 _MOST_MEMBERS = 1000  # More would help less than another round does.
 _MOST_ENTRIES = 16_000_000  # Members times nodes, at 20 bytes each.
-_FOUNDER_DEPTH = 2  # Deeper moves make better founders, but fewer.
-_FOUNDING = 0.6  # Its share of a round at 100 nodes. More members mean fewer generations.
-_WORK_A_START, _WORK_A_NODE = 30_000, 150  # To build a founder's first cycle.
 
 
 def evolve(search: Search, neighbours: Neighbours, seconds: float) -> int:
     """Spends about that much of the budget. Returns the least cost that it found unaided."""
     start = search.budget.spent()
-    # A larger graph takes more generations, which leaves less for founders.
-    founding = seconds * min(0.7, _FOUNDING * (100 / search.graph.n) ** 0.18)
+    founding = seconds * _founding_share(search.graph.n, search.per_node(seconds))
     breeding = Breeding(search, neighbours, _founders(search, neighbours, start + founding))
     _cool(search, breeding, start + seconds)
     return _settle(search, breeding)
 
 
+def _founding_share(n: int, per_node: float) -> float:
+    """Members are bought with generations, of which large graphs and long rounds want more."""
+    return 0.7 * min(1.0, math.pow(100 / n, 0.18) * math.pow(100e-6 / per_node, 0.2))
+
+
 def _founders(search: Search, neighbours: Neighbours, end: float) -> list[Nodes]:
-    """Local optima from different starts: an even number of them."""
+    """As many as can be made by then, in pairs."""
     budget, n = search.budget, search.graph.n
-
-    def founder(seed: int) -> tuple[Nodes, int]:
-        fragments = Fragments(search.graph)
-        fragments.add_at_random(neighbours, seed)
-        descent = LinKernighan(neighbours, completed(fragments, budget.stop), _FOUNDER_DEPTH, seed)
-        descent.descend(budget.stop)
-        return descent.tour.cycle(), descent.work
-
     most = min(max(300, n), _MOST_MEMBERS, _MOST_ENTRIES // n)
     founders: list[Nodes] = []
     while not founders or (len(founders) < most and budget.spent() < end and budget.left()):
-        for cycle, work in search.each(founder, [search.seed() for _ in range(2 * search.threads)]):
-            founders.append(cycle)
-            budget.charge(work + _WORK_A_START + _WORK_A_NODE * n)
+        # Batches grow with the population, so that threads seldom wait for one another.
+        founders += local_optima(search, neighbours, 2 * max(search.threads, len(founders) // 16))
     return founders
 
 
@@ -64,7 +57,9 @@ def _cool(search: Search, breeding: Breeding, end: float) -> None:
         breeding.generation(_HOT * (_COLD / _HOT) ** progress, coupling=False)
         generations += 1
         now = budget.spent()
-        cooling = max(end - start - settling_generations * (now - before), (end - start) / 2)
+        cooling = max(
+            end - start - settling_generations * (now - before), (end - start) * _LEAST_COOLING
+        )
         progress = max((now - start) / max(cooling, 1e-9), generations / most_generations)
 
 

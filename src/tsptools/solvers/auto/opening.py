@@ -1,4 +1,4 @@
-"""What a search starts from: candidate lists, and a first cycle."""
+"""What a search starts from: candidate lists, and quick local optima."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from tsptools._native.assignment import Assignment
 from tsptools._native.distance import Formula
 from tsptools._native.fragments import Fragments
 from tsptools._native.graph import NONE
+from tsptools._native.lin_kernighan import LinKernighan
 from tsptools._native.neighbours import Neighbours, nearby
 from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.budget import WORK_A_SECOND
@@ -14,32 +15,63 @@ from tsptools.solvers.common.construction import completed
 
 # From so many seconds a node: how many nearest nodes are sought, and how many candidates kept.
 # Longer lists make every move slower, and reach optima that shorter ones cannot.
-_WIDTHS = [(300e-6, 10, 18), (15e-6, 6, 12), (0, 5, 8)]
+_WIDTHS = [(300e-6, 10, 24), (6e-6, 6, 18), (0, 5, 10)]
+_SCOUTS = 8  # Local optima whose edges join the lists of a matrix.
 _ASSIGNMENT_SHARE = 0.25  # Of the budget, at most.
-_WORK_A_NODE = 2000
+_WORK_TO_LIST = 2000  # For each node.
+_WORK_TO_START, _WORK_TO_CALL = 150, 30_000  # For each node, and for each start.
 
 
 def candidates(search: Search, seconds: float, favourites: Nodes | None = None) -> Neighbours:
-    """Lists that suit that much of the budget. They hold all `favourites`, if given."""
+    """Lists that suit that much of the budget, with room for `favourites`."""
     graph, stop = search.graph, search.budget.stop
     nearest, width = next(row[1:] for row in _WIDTHS if search.per_node(seconds) >= row[0])
-    if graph.directed:
-        table = _by_assignment(search, width)
+    search.budget.charge(_WORK_TO_LIST * graph.n)
+    if graph.formula == Formula.LOOKUP:
+        table = _of_matrix(search, 2 * nearest)
+        width += _SCOUTS
     else:
-        table = nearby(
-            graph, width if graph.formula == Formula.LOOKUP else nearest, stop, sectors=True
-        )
+        table = nearby(graph, nearest, stop, sectors=True)
     if favourites is not None:
         table = np.hstack([table, favourites])
-    search.budget.charge(_WORK_A_NODE * graph.n)
-    keep_all = favourites is not None or graph.formula == Formula.LOOKUP
-    return Neighbours(graph, table, table.shape[1] if keep_all else width, stop)
+        width += favourites.shape[1]
+    return Neighbours(graph, table, width, stop, mutual=True)
 
 
-def _by_assignment(search: Search, width: int) -> Nodes:
+def local_optima(search: Search, neighbours: Neighbours, count: int) -> list[Nodes]:
+    """3-opt optima from random starts. In a population, fewer but deeper ones do no better."""
+    graph, stop = search.graph, search.budget.stop
+
+    def descend(seed: int) -> tuple[Nodes, int]:
+        fragments = Fragments(graph)
+        fragments.add_at_random(neighbours, seed)
+        joining = 10 * fragments.count**2 if graph.formula == Formula.LOOKUP else 0
+        descent = LinKernighan(neighbours, completed(fragments, stop), 1, seed)
+        descent.descend(stop)
+        return descent.tour.cycle(), descent.work + joining
+
+    cycles, work = zip(*search.each(descend, [search.seed() for _ in range(count)]), strict=True)
+    search.budget.charge(sum(work) + count * (_WORK_TO_START * graph.n + _WORK_TO_CALL))
+    return list(cycles)
+
+
+def _of_matrix(search: Search, nearest: int) -> Nodes:
+    """A matrix has no directions in which to look beyond a cluster, but tours find the way."""
+    graph, stop = search.graph, search.budget.stop
+    table = _by_assignment(search, nearest) if graph.directed else nearby(graph, nearest, stop)
+    search.budget.charge(2 * graph.n**2)
+    links = np.full((graph.n, _SCOUTS, 2), NONE, np.int32)
+    if search.budget.left():
+        near = Neighbours(graph, table, table.shape[1], stop)
+        for scout, cycle in enumerate(local_optima(search, near, _SCOUTS)):
+            links[cycle[:-1], scout, 0], links[cycle[1:], scout, 1] = cycle[1:], cycle[:-1]
+    return np.hstack([table, links.reshape(graph.n, -1)])
+
+
+def _by_assignment(search: Search, nearest: int) -> Nodes:
     """The edges that the best assignment has or nearly has. Its loops, joined, are offered."""
     graph, budget = search.graph, search.budget
-    work = int(min(_ASSIGNMENT_SHARE * budget.left(), 1e6) * WORK_A_SECOND)
+    work = int(min(_ASSIGNMENT_SHARE * budget.left() * WORK_A_SECOND, 2**62))
     assignment = Assignment(graph, work, budget.stop)
     budget.charge(assignment.work)
     mates = np.asarray(assignment.mates)
@@ -48,5 +80,5 @@ def _by_assignment(search: Search, width: int) -> Nodes:
     fragments = Fragments(graph)
     fragments.add(assigned, mates[assigned])
     search.offer(completed(fragments, budget.stop))
-    table = nearby(graph, width, budget.stop, potentials=assignment.potentials)
+    table = nearby(graph, nearest, budget.stop, potentials=assignment.potentials)
     return np.column_stack([table, mates])

@@ -13,7 +13,7 @@ from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.budget import Budget
 from tsptools.solvers.auto.search import Search
 
-_PATH_NODES = 20_000  # Longer paths have less border, where nothing can change, but run slower.
+_PATH_NODES = 50_000  # Longer paths have less border, where nothing can change, but run slower.
 _MOST_A_NODE = 500e-6  # Seconds in one pass. Beyond it, new borders help more than time does.
 _LEAST_A_NODE = 6e-6
 
