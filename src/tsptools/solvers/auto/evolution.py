@@ -15,6 +15,7 @@ from tsptools.solvers.auto.search import Search
 
 _HOT, _COLD = 0.3, 0.015  # Hotter keeps more variety, and takes more generations to lose it.
 _LEAST_COOLING = 0.7  # Of the budget after founding, however long settling may take.
+_TRIAL_FACTOR = 3  # A member of a full population is this much dearer to cross than one of four.
 _PATIENCE = 3  # Settling ends after this many generations without progress.
 _MOST_MEMBERS = 1000  # More would help less than another round does.
 _MOST_ENTRIES = 16_000_000  # Members times nodes, at 20 bytes each.
@@ -23,26 +24,32 @@ _MOST_ENTRIES = 16_000_000  # Members times nodes, at 20 bytes each.
 def evolve(search: Search, neighbours: Neighbours, seconds: float) -> int:
     """Spends about that much of the budget. Returns the least cost that it found unaided."""
     start = search.budget.spent()
-    founding = seconds * _founding_share(search.graph.n, search.per_node(seconds))
-    breeding = Breeding(search, neighbours, _founders(search, neighbours, start + founding))
+    breeding = Breeding(search, neighbours, _founders(search, neighbours, seconds))
     _cool(search, breeding, start + seconds)
     return _settle(search, breeding)
 
 
-def _founding_share(n: int, per_node: float) -> float:
-    """Members are bought with generations, of which large graphs and long rounds want more."""
-    return 0.7 * min(1.0, math.pow(100 / n, 0.18) * math.pow(100e-6 / per_node, 0.2))
-
-
-def _founders(search: Search, neighbours: Neighbours, end: float) -> list[Nodes]:
-    """As many as can be made by then, in pairs."""
+def _founders(search: Search, neighbours: Neighbours, seconds: float) -> list[Nodes]:
+    """As many as leave time for enough generations, whose cost a trial on the first few tells."""
     budget, n = search.budget, search.graph.n
+    start, work = budget.spent(), budget.work
+    founders = local_optima(search, neighbours, 4)
+    founding = budget.work - work
+    Breeding(search, neighbours, founders).generation(_HOT, coupling=False)
+    crossing = _TRIAL_FACTOR * (budget.work - work - founding)
+    generations = _wanted_generations(n, search.per_node(seconds))
+    end = start + seconds * founding / (founding + generations * crossing)
+
     most = min(max(300, n), _MOST_MEMBERS, _MOST_ENTRIES // n)
-    founders: list[Nodes] = []
-    while not founders or (len(founders) < most and budget.spent() < end and budget.left()):
+    while len(founders) < most and budget.spent() < end and budget.left():
         # Batches grow with the population, so that threads seldom wait for one another.
         founders += local_optima(search, neighbours, 2 * max(search.threads, len(founders) // 16))
     return founders
+
+
+def _wanted_generations(n: int, per_node: float) -> float:
+    """Members are bought with generations, of which large graphs and long rounds want more."""
+    return 17 * math.pow(n / 100, 0.15) * math.pow(per_node / 100e-6, 0.3)
 
 
 def _cool(search: Search, breeding: Breeding, end: float) -> None:
