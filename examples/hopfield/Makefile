@@ -1,7 +1,7 @@
 # The two experiments of Nonaka and Kobayashi: which states a Boltzmann machine visits on four
 # cities, and how lambda sets the quality of its first tour on a grid of sixteen.
 #
-#   make -j4           full/table.md, full/square.png and full/grid.png; 20 s of CPU
+#   make -j4           full/table.md, full/square.png and full/grid.png; 40 s of CPU
 #   make -j4 QUICK=1   the same in quick/, from fewer runs
 
 PYTHON ?= python3

@@ -1,7 +1,7 @@
 # The experiment of Shimomura and Takashima: open paths through TSPLIB's Euclidean instances, by tree
 # search and by annealing, in equal time. Give make no more jobs than there are idle cores.
 #
-#   make -j4 TSPLIB_DIR=/path/to/tsplib           full/table.md and full/lengths.png; 4 min of CPU
+#   make -j4 TSPLIB_DIR=/path/to/tsplib           full/table.md and full/lengths.png; 3 min of CPU
 #   make -j4 TSPLIB_DIR=/path/to/tsplib QUICK=1   the same in quick/, in seconds
 
 PYTHON ?= python3

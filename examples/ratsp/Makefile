@@ -1,6 +1,6 @@
 # Table 1 of Gunji, Tomita and Wakatsuki: three methods on seven instances, with ten seeds each.
 #
-#   make -j4 TSPLIB_DIR=/path/to/tsplib           full/table.md and full/convergence.png; 90 s of CPU
+#   make -j4 TSPLIB_DIR=/path/to/tsplib           full/table.md and full/convergence.png; 2 min of CPU
 #   make -j4 TSPLIB_DIR=/path/to/tsplib QUICK=1   the same in quick/, in seconds
 
 PYTHON ?= python3

@@ -6,9 +6,9 @@ is not a tour is never mended into one.
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, islice
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -90,18 +90,13 @@ class Boltzmann(Hopfield):
         }
         machines = islice(starts, self.starts)
         search = self._first_tour if self.observe is None else self._census
-        if solution := search(weights, machines, temperature, stop, details):
-            return solution
+        if solution := search(weights, machines, temperature, stop):
+            return replace(solution, details={**details, **solution.details})
         advice = f"try longer, or at another --temperature than {details['temperature']:.3g}"
         raise _no_tour(weights, penalty, stop, advice)
 
     def _first_tour(
-        self,
-        weights: Weights,
-        starts: Iterator[Network],
-        temperature: float,
-        stop: StopRule,
-        details: dict[str, Any],
+        self, weights: Weights, starts: Iterator[Network], temperature: float, stop: StopRule
     ) -> Solution | None:
         budget = self.updates or (_UPDATES if stop.time_limit is None else UNLIMITED)
         turn = max(_TURN, weights.n**2)
@@ -116,16 +111,11 @@ class Boltzmann(Hopfield):
             rests = machine.fluctuate(min(turn, budget), temperature, stop, until_rest=True)
             updates += machine.updates
             if rests and (order := machine.order()) is not None:
-                return weights.solution(order, "converged", **details, updates=updates)
+                return weights.solution(order, "converged", updates=updates)
         return None
 
     def _census(
-        self,
-        weights: Weights,
-        starts: Iterator[Network],
-        temperature: float,
-        stop: StopRule,
-        details: dict[str, Any],
+        self, weights: Weights, starts: Iterator[Network], temperature: float, stop: StopRule
     ) -> Solution | None:
         """The tour that was seen most, and the shares of all the looks that found each."""
         assert self.observe is not None
@@ -148,7 +138,6 @@ class Boltzmann(Hopfield):
         return weights.solution(
             weights.order(tours[0][0]),
             stop.reason() or "budget",
-            **details,
             neurons_on=active / looks,
             infeasible=1 - states.total() / looks,
             frequencies=[

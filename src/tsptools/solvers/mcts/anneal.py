@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import ClassVar
 
 from tsptools._native.anneal import Annealer
@@ -71,7 +72,6 @@ class Anneal:
             # The stage follows the clock, so that a busy machine still gets to the cold end.
             while left := stop.remaining():
                 yield int(count * (1 - left / span)), UNLIMITED, StopRule(span / count, stop)
-        for stage in range(count):
-            if stop.reason():
-                return
-            yield stage, self.steps, stop
+        else:
+            for stage in takewhile(lambda _: not stop.reason(), range(count)):
+                yield stage, self.steps, stop
