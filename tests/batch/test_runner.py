@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from tsptools.batch.jobs import plan
-from tsptools.batch.pools import SharingPool, ThreadPool
+from tsptools.batch.pools import LocalPool, SharingPool
 from tsptools.batch.runner import Runner
 from tsptools.batch.shards import Shard
 from tsptools.model.errors import DataError, NoTourError, Source
@@ -60,7 +60,7 @@ def test_results_keep_their_order_when_the_first_finishes_last():
         if task.instance.name == "5":
             last_began.set()
 
-    with closing(ThreadPool(scripted(act), 2)) as pool:
+    with closing(LocalPool(scripted(act), 2, cores=1)) as pool:
         runner = Runner(pool)
         assert names(runner.results(jobs(map(record, range(6))))) == list("012345")
     assert runner.whole
@@ -68,7 +68,7 @@ def test_results_keep_their_order_when_the_first_finishes_last():
 
 def test_an_endless_input_is_read_only_a_little_ahead():
     read = count()
-    with closing(ThreadPool(scripted(), 2)) as pool:
+    with closing(LocalPool(scripted(), 2, cores=1)) as pool:
         results = Runner(pool).results(jobs(map(record, read)))
         list(islice(results, 100))
         time.sleep(0.1)
@@ -78,7 +78,7 @@ def test_an_endless_input_is_read_only_a_little_ahead():
 def test_large_records_are_not_read_ahead(monkeypatch):
     monkeypatch.setattr("tsptools.batch.runner._READ_AHEAD_BYTES", 1000)
     read = count()
-    with closing(ThreadPool(scripted(), 2)) as pool:
+    with closing(LocalPool(scripted(), 2, cores=1)) as pool:
         results = Runner(pool).results(jobs(record(i, n=100) for i in read))
         next(results)
         time.sleep(0.1)
@@ -90,7 +90,7 @@ def test_a_solver_s_refusal_takes_the_record_s_place_and_names_its_line():
         if task.instance.name == "1":
             raise NoTourError("none found")
 
-    with closing(ThreadPool(scripted(act), 2)) as pool:
+    with closing(LocalPool(scripted(act), 2, cores=1)) as pool:
         first, second, third = Runner(pool).results(jobs(map(record, range(3))))
     assert names([first, third]) == ["0", "2"]
     assert isinstance(second, DataError)
@@ -101,7 +101,7 @@ def test_a_fault_is_raised_after_the_results_before_it():
     def act(task):
         return 1 / int(task.instance.name)
 
-    with closing(ThreadPool(scripted(act), 3)) as pool:
+    with closing(LocalPool(scripted(act), 3, cores=1)) as pool:
         results = Runner(pool).results(jobs(map(record, [2, 1, 0, 3])))
         assert names(islice(results, 2)) == ["2", "1"]
         with pytest.raises(ZeroDivisionError):
@@ -116,7 +116,7 @@ def test_an_interruption_hands_in_what_had_begun_and_starts_nothing_more():
         while not task.stop.reason():
             time.sleep(0.001)
 
-    with closing(ThreadPool(scripted(act), 2)) as pool:
+    with closing(LocalPool(scripted(act), 2, cores=1)) as pool:
         runner = Runner(pool)
         results = list(runner.results(jobs(map(record, count()))))
     assert names(results) == ["0", "1"]

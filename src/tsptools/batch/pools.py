@@ -1,17 +1,28 @@
-"""Where jobs run. Kernels release the GIL, so threads use this machine's cores."""
+"""Where jobs run: the interface, and the pools that use this machine's cores."""
 
+from __future__ import annotations
+
+import math
+import os
 import time
+from contextlib import suppress
 from dataclasses import replace
 from queue import SimpleQueue
 from threading import Thread
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from tsptools._native.stop import StopRule
 from tsptools.batch.jobs import Done, Job, perform
 from tsptools.solvers.base import Solver
 
+if TYPE_CHECKING:
+    from tsptools.batch.helper import Helper
+
 # Records in flight for each core. More let the others work on past a slow record; fewer hold less.
 READ_AHEAD = 16
+
+_BACKLOG_SECONDS = 0.04  # Jobs wait this long for the first lane: a helper costs more to start.
+_LARGEST_PARCEL = 16 * 2**20  # Bytes. A larger job lives in kernels, and is not worth a copy.
 
 
 class Pool(Protocol):
@@ -35,42 +46,78 @@ class Pool(Protocol):
         """Abandons whatever still runs."""
 
 
-class ThreadPool:
-    """Runs up to `width` jobs at once, on threads that start as they are needed."""
+class LocalPool:
+    """Runs up to `width` jobs at once, each in a lane: a thread that takes one after another.
 
-    def __init__(self, solver: Solver, width: int) -> None:
+    Kernels release the interpreter lock, but on a small instance the Python between them can be a
+    third of the work. So each lane after the first, while there are cores, has a helper process.
+    """
+
+    def __init__(self, solver: Solver, width: int, cores: int) -> None:
         self.width = width
         self.depth = READ_AHEAD * width
         self._solver = solver
+        self._cores = cores
         self._stop = StopRule()
         self._queue: SimpleQueue[tuple[Job, Done] | None] = SimpleQueue()
-        self._threads = 0
+        self._lanes = 0
+        self._backlog_since = math.inf
+        self._helpers: list[Helper] = []
+        self._lifeline, writing_end = os.pipe()
+        self._hold = os.fdopen(writing_end, "wb")
 
     def submit(self, job: Job, done: Done) -> None:
         self._queue.put((job, done))
-        if self._threads < self.width:
-            self._threads += 1
-            Thread(target=self._work, daemon=True).start()
+        if not self._lanes:
+            self._add_lane()
 
     def dispatch(self, more: bool) -> None:
-        pass
+        now, backlog = time.monotonic(), self._queue.qsize()
+        self._backlog_since = min(self._backlog_since, now) if backlog else math.inf
+        if now - self._backlog_since >= _BACKLOG_SECONDS and not self._stop.reason():
+            for _ in range(min(backlog, self.width - self._lanes)):
+                self._add_lane()
 
     def interrupt(self) -> None:
         self._stop.interrupt()
+        self._hold.close()
 
     def close(self) -> None:
-        self._stop.interrupt()
-        for _ in range(self._threads):
+        self.interrupt()
+        for helper in self._helpers:
+            helper.kill()
+        for _ in range(self._lanes):
             self._queue.put(None)
 
-    def _work(self) -> None:
+    def _add_lane(self) -> None:
+        Thread(target=self._lane, args=(0 < self._lanes < self._cores,), daemon=True).start()
+        self._lanes += 1
+
+    def _lane(self, helped: bool) -> None:
+        helper = self._start_helper() if helped else None
         while order := self._queue.get():
             job, done = order
-            done(job, perform(self._solver, job, self._stop))
+            if helper and helper.alive and job.size <= _LARGEST_PARCEL and not self._stop.reason():
+                job.started = time.monotonic()
+                done(job, helper.perform(job))
+            else:
+                done(job, perform(self._solver, job, self._stop))
             del order, job  # A large record must not wait here while the next is read.
+        if helper:
+            helper.close()
+
+    def _start_helper(self) -> Helper | None:
+        """None if there can be no more processes, say: the lane then does the work itself."""
+        from tsptools.batch.helper import Helper
+
+        with suppress(Exception):
+            self._helpers.append(helper := Helper(self._lifeline))
+            helper.prepare(self._solver)
+            return helper
+        return None
 
 
-class SharingPool(ThreadPool):
+class SharingPool(LocalPool):
     """Gives the cores that its jobs leave idle to their threads.
 
     It holds the first jobs back until it knows how many will run at once: there are `width` of
@@ -79,8 +126,7 @@ class SharingPool(ThreadPool):
     """
 
     def __init__(self, solver: Solver, width: int, cores: int, patience: float) -> None:
-        super().__init__(solver, width)
-        self._cores = cores
+        super().__init__(solver, width, cores)
         self._patience = patience
         self._held: list[tuple[Job, Done]] = []
         self._last_arrival = 0.0
@@ -91,8 +137,11 @@ class SharingPool(ThreadPool):
         self._last_arrival = time.monotonic()
 
     def dispatch(self, more: bool) -> None:
-        if not self._held:
-            return
+        if self._held:
+            self._release(more)
+        super().dispatch(more)
+
+    def _release(self, more: bool) -> None:
         if self._share is None:
             at_once = self.width if more else min(self.width, len(self._held))
             silence = time.monotonic() - self._last_arrival

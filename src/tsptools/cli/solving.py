@@ -22,7 +22,7 @@ import click
 
 from tsptools.batch.cores import granted_cores
 from tsptools.batch.jobs import plan
-from tsptools.batch.pools import Pool, SharingPool, ThreadPool
+from tsptools.batch.pools import LocalPool, Pool, SharingPool
 from tsptools.batch.runner import Runner
 from tsptools.batch.shards import Shard, parse_shard
 from tsptools.batch.signals import Unfinished, deferred_signals
@@ -118,7 +118,7 @@ class Batch:
         jobs = self.jobs or max(1, cores // self.settings.threads)
         messages.note(f"{counted(cores, 'core')} granted; up to {counted(jobs, 'record')} at once")
         if self.threads or self.time_limit is None:
-            return ThreadPool(solver, jobs)
+            return LocalPool(solver, jobs, cores)
         patience = _PATIENCE + _PATIENCE_SHARE * self.time_limit
         return SharingPool(solver, jobs, cores, math.inf if self.source.is_stored else patience)
 
