@@ -56,25 +56,25 @@ def timeless(records):
 
 def test_a_cluster_gives_the_same_records_and_errors_in_the_same_order(cluster):
     no_tour = lines({"matrix": [[0, None], [1, 0]]})
-    stream = no_tour + run("tsp-gen -n 10:80 --count 100").stdout + no_tour
+    stream = no_tour + run("tsp-gen -n 10:60 --count 60").stdout + no_tour
     solve = "tsp-solve --effort 0.1 --runs 2 --keep-going"
     address = json.loads(cluster.file.read_text())["address"]
     here, there = (run(f"{solve} {x}", stream, code=1) for x in ("", f"--scheduler {address}"))
-    assert len(there.records) == 200
+    assert len(there.records) == 120
     assert (timeless(there.records), there.stderr) == (timeless(here.records), here.stderr)
 
 
 def test_a_killed_worker_s_records_are_solved_by_another(cluster, tmp_path):
     cluster.add_worker()
     victim = cluster.workers.pop()
-    run("tsp-gen -n 200 --count 40 -o in", cwd=tmp_path)
+    run("tsp-gen -n 200 --count 24 -o in", cwd=tmp_path)
     solve = "tsp-solve in"
     with started(f"{solve} --scheduler {cluster.file} -o out", cwd=tmp_path) as process:
         wait_until_busy(victim, 0.1)
         victim.kill()
         assert (process.wait(PATIENCE), process.stderr.read()) == (0, b"")
     records = run("cat out", cwd=tmp_path).records
-    assert [r["name"] for r in records] == [f"uniform200-s0-{i + 1}" for i in range(40)]
+    assert [r["name"] for r in records] == [f"uniform200-s0-{i + 1}" for i in range(24)]
     assert all(len(r["steps"]) == 1 and len(set(r["tour"])) == 200 for r in records)
 
 

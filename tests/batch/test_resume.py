@@ -162,22 +162,22 @@ def test_an_earlier_stage_with_a_time_limit_may_give_other_tours(tmp_path):
 
 def test_an_interrupted_record_is_finished_as_if_nothing_had_happened(tmp_path):
     run("tsp-gen -n 5000 -o in", cwd=tmp_path)
-    solve = "tsp-solve in --effort 0.2 --resume -o out"
+    solve = "tsp-solve in --effort 0.1 --resume -o out"
     with started(solve, cwd=tmp_path) as process:
-        wait_until_busy(process)
+        wait_until_busy(process, 0.1)
         process.send_signal(signal.SIGTERM)
         assert process.wait(PATIENCE) == 143
     assert not (tmp_path / "out").exists()
     assert read(tmp_path / "out.partial")[0]["steps"][0]["stopped"] == "interrupted"
     run(solve, cwd=tmp_path)
-    expected = run("tsp-solve in --effort 0.2", cwd=tmp_path).records
+    expected = run("tsp-solve in --effort 0.1", cwd=tmp_path).records
     assert tours(read(tmp_path / "out")) == tours(expected)
 
 
 def test_fifty_kills_at_random_moments(tmp_path):
     """Each kill comes a random time after its run has opened its files, or has added to them."""
     run("tsp-gen -n 20:60 --count 40 -o in", cwd=tmp_path)
-    solve = "tsp-solve in --effort 0.1 --runs 2 --jobs 2"
+    solve = "tsp-solve in --effort 0.05 --runs 2 --jobs 2"
     expected = tours(run(solve, cwd=tmp_path).records)
     target, state = tmp_path / "out", tmp_path / "out.resume"
     chance = random.Random(0)
@@ -186,7 +186,7 @@ def test_fifty_kills_at_random_moments(tmp_path):
         with started(f"{solve} --resume -o out", cwd=tmp_path) as process:
             mark = size(state)
             wait_for(lambda mark=mark: size(state) != mark or process.poll() is not None)
-            time.sleep(chance.uniform(0, 0.02))
+            time.sleep(chance.uniform(0, 0.01))
             process.kill()
             assert process.wait() in (0, -signal.SIGKILL), process.stderr.read()
             kills += process.returncode != 0

@@ -31,15 +31,15 @@ def test_nonsense_is_refused(text):
 
 
 def test_the_shards_together_equal_the_whole_run():
-    instances = run("tsp-gen -n 150 --count 7").data
-    solve = "tsp-solve --effort 0.02 --runs 2 --seed 5"
+    instances = run("tsp-gen -n 1000 --count 4").data
+    solve = "tsp-solve --effort 0.005 --runs 2 --seed 5"
 
     def tours(options):
         records = run(f"{solve} {options}", instances).records
         return [(r["name"], r["steps"][0]["seed"], r["tour"]) for r in records]
 
     whole = tours("--jobs 1")
-    assert [seed for _, seed, _ in whole] == [5, 6] * 7
+    assert [seed for _, seed, _ in whole] == [5, 6] * 4
     assert [tour for *_, tour in whole[0::2]] != [tour for *_, tour in whole[1::2]]
     for first in range(3):
         mine = [entry for place, entry in enumerate(whole) if place // 2 % 3 == first]

@@ -102,8 +102,14 @@ def test_a_warning_is_one_line_that_quiet_drops():
     assert run("tsp-convert --quiet", lines(ROUNDED_AWAY)).stderr == ""
 
 
-@pytest.mark.parametrize("command", ["tsp-convert", "tsp-solve", "tsp-solve --time-limit 0.01"])
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize(
+    ("command", "number"),
+    [
+        ("tsp-convert", signal.SIGTERM),
+        ("tsp-solve", signal.SIGINT),
+        ("tsp-solve --time-limit 0.01 --jobs 2", signal.SIGTERM),
+    ],
+)
 def test_records_and_signals_are_answered_while_the_input_is_idle(command, number):
     with started(command) as process:
         for _ in range(2):

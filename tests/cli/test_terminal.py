@@ -55,7 +55,7 @@ def test_lengths_are_readable_at_any_scale():
 
 def test_progress_is_on_a_terminal_and_nowhere_else(tmp_path):
     run("tsp-gen -n 2000 -o in", cwd=tmp_path)
-    solve = "tsp-solve in --time-limit 1.5 --threads 1 > /dev/null"
+    solve = "tsp-solve in --time-limit 1 --threads 1 > /dev/null"
     line = f"{solve} 2> log & {solve} --quiet & wait"
     assert on_terminal(line, cwd=tmp_path).stdout == ""
     assert (tmp_path / "log").read_text() == ""

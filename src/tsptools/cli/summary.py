@@ -21,7 +21,7 @@ _INDENT = 10
 _MOST_STOPS = 60  # A longer tour is shown by its ends.
 _END_STOPS = 6
 _MOST_ROUTES = 12
-_STOPS = {"time_limit": "time limit reached", "budget": "work budget spent"}
+_STOPS = {"time_limit": "time limit reached", "budget": "work budget spent", "gap": "gap certified"}
 
 
 def summary(record: Record) -> str:

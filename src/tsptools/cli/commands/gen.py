@@ -19,7 +19,7 @@ def _sizes(context: click.Context, parameter: click.Parameter, value: str) -> ra
 
 @tool(
     examples=[
-        "tsp-gen -n 200 | tsp-solve",
+        "tsp-gen -n 100 | tsp-solve",
         "tsp-gen -n 20:100 --count 100 --seed 7 -o train.jsonl.gz",
         "tsp-gen -n 500 --kind clustered --to tsplib",
     ]
