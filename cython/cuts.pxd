@@ -6,6 +6,7 @@ cdef extern from *:
 
 cdef enum:
     MOST_TEETH = 31
+    LISTED = -1
 
 
 # Where a node lies in a cut. All zeros is outside the handle and every tooth.
@@ -20,14 +21,30 @@ cdef struct Member:
     Place place
 
 
-# A view of a cut's bytes: its nodes that are not outside, in rising order.
+# An entry of a listed cut. The first one is no edge: its `a` is LISTED, its `value` the least sum.
+cdef struct Term:
+    int a, b
+    int value
+
+
+# A view of a cut's bytes: it has members, or else it is listed and has terms.
 cdef struct Cut:
-    const Member* members
+    const Member* members  # The nodes that are not outside, in rising order.
     int count
+    const Term* terms  # The entries that are not 0, in rising order of a, with a < b.
+    int term_count
+    bint listed
 
 
-cdef inline Cut view(bytes cut) noexcept:
-    return Cut(<const Member*><const char*>cut, len(cut) // sizeof(Member))
+cdef inline Cut view(bytes data) noexcept:
+    cdef const char* start = data
+    cdef Cut cut
+    cut.members = <const Member*>start
+    cut.terms = <const Term*>start + 1
+    cut.listed = (<const Term*>start).a == LISTED
+    cut.count = 0 if cut.listed else len(data) // sizeof(Member)
+    cut.term_count = len(data) // sizeof(Term) - 1 if cut.listed else 0
+    return cut
 
 
 cdef inline Place outside() noexcept nogil:

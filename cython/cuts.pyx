@@ -13,11 +13,14 @@ Write d(S) for the sum of x over the edges that leave the set S. A cut has a han
   Letchford, "Separating a Superclass of Comb Inequalities in Planar Graphs". Blossoms and combs
   are the case where the teeth are disjoint and H parts each into its halves.
 
-Every cut is made by `packed`, which checks just these conditions: a fault in the search for cuts
-can make a proof slow, but not wrong. A cut is `bytes`, so it is compact and can be hashed.
+Every such cut is made by `packed`, which checks just these conditions: a fault in the search for
+cuts can make a proof slow, but not wrong. A cut is `bytes`, which is compact and can be hashed.
 
 A small set has fewer edges inside it than leaving it. Taking its nodes' degree equations off the
 row leaves only those inside, which keeps the linear program sparse.
+
+A listed cut is just a row, given edge by edge. It holds only for the cycles of the branch that it
+was derived for.
 """
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
@@ -28,6 +31,7 @@ from .support cimport Arc, Support
 
 import numpy as np
 
+cdef int LARGEST_ENTRY = 30  # Of a listed cut. Larger ones make a linear program unsteady.
 cdef int SMALL_SET = 8  # Up to this many nodes, a set has fewer edges inside than leaving it.
 
 
@@ -78,6 +82,18 @@ def subtour(const int[::1] nodes, int n):
     return packed(places, n)
 
 
+def listed(a, b, values, int least):
+    """The cut that the sum of `values` over a cycle's edges is `least` or more. Edges must rise."""
+    if np.abs(values).max(initial=0) > LARGEST_ENTRY:
+        return None
+    terms = np.column_stack([a, b, values])[values != 0]
+    return np.vstack([[LISTED, 0, least], terms]).astype(np.int32).tobytes()
+
+
+def is_listed(bytes data):
+    return view(data).listed
+
+
 def least(cuts):
     """The least value that each cut's row has on any cycle."""
     result = np.empty(len(cuts))
@@ -92,6 +108,8 @@ def least(cuts):
             teeth |= cut.members[k].place.a
             relief += cut.members[k].place.relief
         values[i] = (3 * ones(teeth) + 1 if teeth else 2) - 2 * relief
+        if cut.listed:
+            values[i] = (cut.terms - 1).value
     return result
 
 
@@ -109,6 +127,20 @@ def sets_of(bytes data):
             sets.setdefault(lowest_bit(teeth), []).append(cut.members[i].node)
             teeth &= teeth - 1
     return [np.array(nodes, np.int32) for nodes in sets.values()]
+
+
+def evened(bytes data):
+    """The same inequality with even entries; a listed cut stays as it is.
+
+    An entry is odd just where it joins two classes of nodes, so one class gets more relief.
+    """
+    cdef bytes copy = PyBytes_FromStringAndSize(data, len(data))
+    cdef Cut cut = view(copy)
+    cdef Member* members = <Member*>cut.members
+    cdef int i
+    for i in range(cut.count):
+        members[i].place.relief += entry(members[i].place, outside()) & 1
+    return copy
 
 
 def rows(cuts, Support support):
@@ -147,6 +179,14 @@ cdef int write_row(Cut cut, Support support, Place* places, int* edges, int* val
     """Returns the number of entries. `places` is all outside, before and after."""
     cdef const Arc* arc
     cdef int i, k, a, value, count = 0
+    for i in range(cut.term_count):
+        a = cut.terms[i].a
+        for k in range(support.first[a], support.first[a + 1]):
+            if support.arcs[k].to == cut.terms[i].b:
+                edges[count] = support.arcs[k].edge
+                values[count] = cut.terms[i].value
+                count += 1
+                break
     for i in range(cut.count):
         places[cut.members[i].node] = cut.members[i].place
     for i in range(cut.count):

@@ -135,7 +135,7 @@ cdef class ParityProblem:
                             for w in range(words):
                                 vectors[m + i, w] ^= vectors[self.support.arcs[k].edge, w]
 
-    def cut(self, tuple items):
+    def cut(self, list items):
         """The cut that an odd set of items stands for, tightened; None if it has too many teeth."""
         cdef int a, i, item, teeth = 0
         cdef Place* places = self.places

@@ -14,7 +14,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from .arena cimport Arena
-from .cuts cimport Cut, Place, differ, entry, outside, view
+from .cuts cimport Cut, Place, Term, differ, entry, outside, view
 from .graph cimport FIXED, Graph, cost_t
 from .stop cimport StopRule
 
@@ -26,7 +26,8 @@ cdef cost_t FLOOR = -(1LL << 62)
 cdef struct Row:
     Cut cut
     cost_t dual
-    int next  # Its first member after the current node.
+    int next  # Its first member, or term, after the current node.
+    int current  # Its first term of the current node.
     Place place  # Of the current node.
 
 
@@ -117,7 +118,7 @@ cdef class ReducedCosts:
         self.complete = True
         memset(self.overlap, 0, self.graph.n * sizeof(cost_t))
         for i in range(self.row_count):
-            self.rows[i].next = 0
+            self.rows[i].next = self.rows[i].current = 0
             self.rows[i].place = outside()
 
     cdef void advance(self, int a) noexcept nogil:
@@ -127,6 +128,9 @@ cdef class ReducedCosts:
         cdef int i, k, change, alone
         for i in range(self.row_count):
             row = &self.rows[i]
+            if row.cut.listed:
+                self.advance_listed(row, a)
+                continue
             place = outside()
             if row.next < row.cut.count and row.cut.members[row.next].node == a:
                 place = row.cut.members[row.next].place
@@ -139,6 +143,16 @@ cdef class ReducedCosts:
                 change = alone - entry(place, other) + entry(row.place, other)
                 self.overlap[row.cut.members[k].node] += row.dual * change
             row.place = place
+
+    cdef inline void advance_listed(self, Row* row, int a) noexcept nogil:
+        """A listed cut adds nothing to the potentials: its entries count as overlaps."""
+        cdef const Term* terms = row.cut.terms
+        while row.current < row.next:
+            self.overlap[terms[row.current].b] += row.dual * terms[row.current].value
+            row.current += 1
+        while row.next < row.cut.term_count and terms[row.next].a == a:
+            self.overlap[terms[row.next].b] -= row.dual * terms[row.next].value
+            row.next += 1
 
     cdef inline void price(self, int a, int b) noexcept nogil:
         cdef cost_t cost = self.graph.cost(a, b)

@@ -1,6 +1,6 @@
 """The kernels beneath branch and cut, each against a plain computation."""
 
-from itertools import combinations, pairwise
+from itertools import combinations, compress, pairwise
 
 import numpy as np
 import pytest
@@ -16,6 +16,8 @@ from tsptools.model.instance import Instance
 from tsptools.solvers.bound.edges import distinct, edge_keys, ends
 from tsptools.solvers.bound.yardstick import Yardstick
 from tsptools.solvers.common.reduction import Reduction
+from tsptools.solvers.exact.halving import halved_cuts
+from tsptools.solvers.exact.program import Model
 from tsptools.solvers.exact.separation import Separator
 
 
@@ -47,11 +49,17 @@ def prism(length):
 
 
 def some_cuts(n, seeds):
-    cuts = []
+    """Of every kind. Halving gets the earlier cuts that x meets, so it works on its own too."""
+    cuts, stop = [], StopRule()
+    a, b = np.array(np.triu_indices(n, 1), np.int32)
     for seed in seeds:
-        support = support_of(two_factors(np.random.default_rng(seed), n, 2 + seed % 3))
-        cuts += violated_subtours(support, StopRule())
-        cuts += Separator(seed, StopRule()).violated(support)
+        rng = np.random.default_rng(seed)
+        x = two_factors(rng, n, 2 + seed % 3)
+        support = support_of(x)
+        met = tuple(compress(cuts, native.slacks(cuts, support) >= 0))
+        model = Model(edge_keys(a, b), met, native.least(met), np.full(len(met), np.inf))
+        cuts += violated_subtours(support, stop) + Separator(rng, stop).violated(support)
+        cuts += halved_cuts(n, model, x[a, b], model.edges, rng, stop)
     return list(dict.fromkeys(cuts))
 
 
@@ -82,14 +90,20 @@ def test_a_violated_subtour_is_found_whenever_there_is_one():
 def test_the_blossom_of_a_prism_is_found(length):
     support = support_of(prism(length))
     assert not violated_subtours(support, StopRule())
-    assert native.slacks(Separator(0, StopRule()).violated(support), support).min() == -1
+    assert (
+        native.slacks(
+            Separator(np.random.default_rng(0), StopRule()).violated(support), support
+        ).min()
+        == -1
+    )
 
 
 def test_no_cycle_violates_any_cut():
     """The dynamic program finds the cycle on which a row is least."""
     n = 12
-    cuts = some_cuts(n, range(150))
-    assert sum(len(native.sets_of(cut)) > 1 for cut in cuts) > 100
+    cuts = some_cuts(n, range(60))
+    assert sum(len(native.sets_of(cut)) > 1 for cut in cuts) > 40
+    assert sum(map(native.is_listed, cuts)) > 40
     for row, least in zip(dense_rows(cuts, n), native.least(cuts), strict=True):
         cycle = shortest_cycle(row, np.zeros(n, np.int32))
         assert row[cycle, np.roll(cycle, 1)].sum() >= least

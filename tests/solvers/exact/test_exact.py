@@ -13,7 +13,7 @@ from tsptools.model.tours import tour_fault
 from tsptools.solvers.base import Task
 from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.common.tiny import solve_tiny
-from tsptools.solvers.exact import Exact
+from tsptools.solvers.exact import Exact, tree
 from tsptools.solvers.exact.program import Answer, Program
 from tsptools.solvers.exact.separation import Separator
 from tsptools.solvers.exact.standing import Standing
@@ -64,20 +64,28 @@ def test_agrees_with_brute_force_under_every_constraint(n):
         assert standing.length == pytest.approx(brute_force(instance), rel=1e-9, abs=1e-14), seed
 
 
-@pytest.mark.parametrize("with_teeth", [True, False])
-def test_agrees_with_the_dynamic_program(with_teeth, monkeypatch):
-    """Without teeth it has to branch."""
-    if not with_teeth:
+def use_only(method, monkeypatch):
+    """Leaves the work that subtours cannot do to "teeth", "halving" or "branching"."""
+    monkeypatch.undo()
+    monkeypatch.setattr(tree, "_PLAIN_BRANCHES", 0 if method == "halving" else math.inf)
+    if method != "teeth":
         monkeypatch.setattr(Separator, "violated", lambda self, support: [])
+
+
+@pytest.mark.parametrize("method", ["teeth", "halving", "branching"])
+def test_agrees_with_the_dynamic_program(method, monkeypatch):
+    use_only(method, monkeypatch)
     for seed in range(100):
         instance = random_problem(seed, 14)
         check(unaided(instance), optimum_of(instance))
 
 
-def test_cutting_and_branching_reach_the_same_optima(monkeypatch):
+@pytest.mark.parametrize("method", ["teeth", "halving"])
+def test_cuts_reach_the_same_optima_as_branching_in_fewer_branches(method, monkeypatch):
     instances = [uniform(60, seed) for seed in range(6)]
+    use_only(method, monkeypatch)
     by_cutting = [unaided(instance, range(60)) for instance in instances]
-    monkeypatch.setattr(Separator, "violated", lambda self, support: [])
+    use_only("branching", monkeypatch)
     by_branching = [unaided(instance, range(60)) for instance in instances]
     for a, b in zip(by_cutting, by_branching, strict=True):
         check(a, b.length)

@@ -17,7 +17,8 @@ from tsptools._native.subtours import violated_subtours
 from tsptools.model.arrays import Floats
 from tsptools.solvers.bound.edges import Keys
 from tsptools.solvers.exact.certificate import Certificate
-from tsptools.solvers.exact.program import Answer, Mask, Model, Program
+from tsptools.solvers.exact.halving import halved_cuts
+from tsptools.solvers.exact.program import ZERO, Answer, Mask, Model, Program
 from tsptools.solvers.exact.separation import Separator
 
 if TYPE_CHECKING:
@@ -29,9 +30,8 @@ _EDGES_PER_NODE, _MOST_EDGES_PER_NODE = 2.5, 3.0  # Above the second, go down to
 
 # Cutting gives way to branching when so many rounds close less than this share of the gap.
 _WINDOW = 4
-_LEAST_PROGRESS, _LEAST_PROGRESS_AT_ROOT = 0.05, 0.01
+_LEAST_PROGRESS, _LEAST_PROGRESS_AT_ROOT = 0.05, 0.02
 
-_DUAL_TOLERANCE = 1e-7  # That of HiGHS.
 _RAY_SIZE = 2.0**36  # A ray is scaled to this before it is rounded to whole numbers.
 
 
@@ -48,14 +48,18 @@ class Branch:
 
 
 class Cutter:
-    """Works on one branch at a time, in the same program."""
+    """Works on one branch at a time, in the same program. ``halving`` adds the dearest cuts."""
 
-    def __init__(self, graph: Graph, scale: float, seed: int, stop: StopRule) -> None:
+    def __init__(
+        self, graph: Graph, scale: float, seed: int, stop: StopRule, *, halving: bool
+    ) -> None:
         self.program = Program(graph, scale, stop)
-        self._graph, self._stop = graph, stop
-        self._noise = math.ceil(_DUAL_TOLERANCE / scale)
-        self._separator = Separator(seed, stop)
+        self._graph, self._stop, self._halving = graph, stop, halving
+        self._noise = math.ceil(ZERO / scale)
+        self._rng = np.random.default_rng(seed)
+        self._separator = Separator(self._rng, stop)
         self._idle: Counter[bytes] = Counter()  # For how many rounds each cut has been slack.
+        self._values: list[float] = []  # Of the rounds so far, in the current branch.
 
     def tighten(self, branch: Branch, cutoff: int) -> Answer | None:
         """Raises the branch's bound, and returns a solution of `program` without subtours.
@@ -65,7 +69,7 @@ class Cutter:
         program = self.program
         program.load(branch.model, branch.basis)
         self._idle.clear()
-        values: list[float] = []
+        self._values.clear()
         while (answer := program.solve()) is not None:
             if answer.value == math.inf:
                 if self._repair(branch, answer.duals):
@@ -79,22 +83,40 @@ class Cutter:
             if branch.bound >= cutoff:
                 return None
 
-            support = program.support(answer.x)
-            cuts = violated_subtours(support, self._stop)
-            if len(cuts) <= _FEW_SUBTOURS and answer.value < cutoff:
-                values.append(answer.value)
-                if not _stalled(values, cutoff, branch.depth):
-                    cuts += self._separator.violated(support)
+            cuts = self._cuts(branch, answer, cutoff)
+            done = not cuts and not len(proof.wanted)
+            unlisted = branch.allowed is None
+            if done or not unlisted:
+                branch.allowed = proof.survivors(cutoff)
             if self._stop.reason():
                 return None
-            if not cuts and not len(proof.wanted):
-                branch.allowed = proof.survivors(cutoff)
+            if done and self._halving and unlisted and branch.allowed is not None:
+                self._values.clear()  # Only now can halving begin.
+            elif done:
                 return self._trimmed(answer, branch.allowed)
             if risen:  # Dropping on a plateau could go round in circles.
                 self._purge(answer)
             program.add_edges(proof.wanted)
             program.add_cuts(list(dict.fromkeys(cuts)))
         return None
+
+    def _cuts(self, branch: Branch, answer: Answer, cutoff: int) -> list[bytes]:
+        """Subtours always, and the dearer kinds for as long as they pay."""
+        support = self.program.support(answer.x)
+        cuts = violated_subtours(support, self._stop)
+        if len(cuts) > _FEW_SUBTOURS or answer.value >= cutoff:
+            return cuts
+        self._values.append(answer.value)
+        if len(self._values) > _WINDOW:
+            before = self._values[-1 - _WINDOW]
+            least = _LEAST_PROGRESS if branch.depth else _LEAST_PROGRESS_AT_ROOT
+            if answer.value - before < least * (cutoff - before):
+                return cuts
+        cuts += self._separator.violated(support)
+        if self._halving and branch.allowed is not None:
+            model = self.program.model
+            cuts += halved_cuts(support.n, model, answer.x, branch.allowed, self._rng, self._stop)
+        return cuts
 
     def _repair(self, branch: Branch, ray: Floats) -> bool:
         """Adds edges that may give the program a solution, unless the ray proves that none can.
@@ -109,7 +131,7 @@ class Cutter:
             self.program.model,
             branch.allowed,
             ray * (_RAY_SIZE / np.abs(ray).max()),
-            int(_RAY_SIZE * _DUAL_TOLERANCE),
+            int(_RAY_SIZE * ZERO),
             self._stop,
         )
         if proof.bound > 0:
@@ -144,11 +166,3 @@ class Cutter:
     def _drop(self, edges: Mask, cuts: Mask) -> None:
         self._separator.remember(compress(self.program.model.cuts, cuts))
         self.program.drop(edges, cuts)
-
-
-def _stalled(values: list[float], cutoff: int, depth: int) -> bool:
-    if len(values) <= _WINDOW:
-        return False
-    before = values[-1 - _WINDOW]
-    least = _LEAST_PROGRESS if depth else _LEAST_PROGRESS_AT_ROOT
-    return values[-1] - before < least * (cutoff - before)

@@ -33,7 +33,9 @@ _OPTIONS: dict[str, int | str] = {
     "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost more than most runs.
 }
 _WORK_AT_ONCE = 2_000_000  # Pivots times rows between two looks at the stop rule.
-_ZERO = 1e-7  # HiGHS's tolerance on x.
+
+ZERO = 1e-7
+"""HiGHS's tolerance on x and on reduced costs."""
 
 
 class Limits(NamedTuple):
@@ -144,7 +146,7 @@ class Program:
         return rows[self._graph.n :] & free
 
     def support(self, x: Floats) -> Support:
-        used = x > _ZERO
+        used = x > ZERO
         return Support(self._graph.n, *ends(self.model.edges[used]), x[used])
 
     def solve(self) -> Answer | None:

@@ -21,6 +21,7 @@ from tsptools.solvers.exact.program import Answer, Model
 from tsptools.solvers.exact.standing import Standing
 
 _NEAREST, _FIRST_EDGES = 3, 5  # For each node. Pricing brings in whatever these miss.
+_PLAIN_BRANCHES = 40  # Halving makes an easy proof slower, so it waits until one proves hard.
 _MOST_OPEN = 2000  # With more branches waiting, the search goes depth first, in bounded memory.
 _SEARCH_SPACING = 4  # A new search for a tour starts whenever the tree has grown this many times.
 _OUTGROWN = 16  # A tour this many times cheaper than the first calls for a finer yardstick.
@@ -52,6 +53,7 @@ class _Tree:
             self._order = reduction.cycle(standing.tour)
             self._yardstick = Yardstick(reduction, standing.length, self._order)
         self._graph = self._yardstick.graph
+        self._halving = standing.branches >= _PLAIN_BRANCHES
         self._first_cost = self._cost = self._best_cost()
         self._cutoff = self._cutoff_now()
         self._serial = count(0, -1)  # Of equal branches, the newest comes first.
@@ -61,13 +63,16 @@ class _Tree:
 
     @property
     def outgrown(self) -> bool:
-        """Whether a better tour has made the yardstick too coarse, or its cap too low."""
+        """Whether to start again: with halving, or with a yardstick that fits a better tour."""
+        if not self._halving and self._standing.branches >= _PLAIN_BRANCHES:
+            return True
         if self._first_cost is None or self._cost is None:
             return self._cost is not None
         return self._cost * _OUTGROWN < self._first_cost
 
     def explore(self) -> None:
-        cutter = Cutter(self._graph, self._scale(), self._standing.task.seed, self._stop)
+        seed = self._standing.task.seed
+        cutter = Cutter(self._graph, self._scale(), seed, self._stop, halving=self._halving)
         while self._open and not (self.outgrown or self._standing.settled or self._stop.reason()):
             branch = heapq.heappop(self._open)[-1]
             if branch.bound < self._cutoff:
