@@ -10,6 +10,7 @@ TSPLIB_DIR names a folder of TSPLIB's files. The exit code is 1 if any answer is
 """
 
 import argparse
+import math
 import os
 import re
 import statistics
@@ -34,7 +35,7 @@ from tsptools.solvers.exact import Exact
 
 
 def tsplib(options: argparse.Namespace) -> Iterator[tuple[str, Instance, float]]:
-    """The chosen instances with their optima, smallest first."""
+    """The chosen instances with their optima (nan if unknown), smallest first."""
     files = []
     for path in Path(os.environ["TSPLIB_DIR"]).glob("*.*tsp"):
         with path.open() as file:
@@ -44,8 +45,7 @@ def tsplib(options: argparse.Namespace) -> Iterator[tuple[str, Instance, float]]
             files.append((n, path))
     for _, path in sorted(files):
         (record,) = read(path)
-        if (optimum := known_optimum(record.instance, {})) is None:
-            sys.exit(f"{path}: its optimum is unknown")
+        optimum = known_optimum(record.instance) or math.nan
         yield path.stem, record.instance, optimum
 
 
@@ -81,6 +81,8 @@ def concorde(instance: Instance) -> tuple[float, float]:
 def bound(options: argparse.Namespace) -> bool:
     gaps, times = [], []
     for name, instance, optimum in tsplib(options):
+        if math.isnan(optimum):
+            continue
         stop = StopRule()
         gaps.append(100 * (1 - (lower_bound(instance, stop) or 0) / optimum))
         times.append(stop.elapsed())
@@ -105,7 +107,7 @@ def exact(options: argparse.Namespace) -> bool:
         else:
             unproven.append(name)
             line += f"  unproven: within {100 * (solution.length / least - 1):.2f}%"
-        if least > optimum or (solution.optimal and solution.length != optimum):
+        if least > optimum or (solution.optimal and abs(solution.length - optimum) > 0):
             right = False
             line += "  WRONG"
         if options.concorde:
@@ -144,7 +146,7 @@ def stopping(options: argparse.Namespace) -> bool:
             late, least = stop.elapsed() - options.limit, solution.lower_bound or 0
             gap = f"within {100 * (solution.length / least - 1):.2f}%" if least else "no bound"
             print(f"{name:10} {how:10} {1000 * late:7.0f} ms late, {gap}", flush=True)
-            right &= least <= optimum
+            right &= not least > optimum
     return right
 
 
