@@ -1,28 +1,22 @@
-"""Checked, zeroed allocation for kernels: all blocks are freed with the arena that gave them."""
+"""Checked, zeroed allocation for kernels: all blocks are freed with the arena that gave them.
+
+The blocks are NumPy's, since it asks the system for huge pages where they pay.
+"""
 
 cimport cython
-from libc.stdlib cimport calloc, free, realloc
+
+import numpy as np
 
 
 @cython.final
 cdef class Arena:
-    def __dealloc__(self):
-        cdef Py_ssize_t i
-        for i in range(self.count):
-            free(self.blocks[i])
-        free(self.blocks)
+    def __cinit__(self):
+        self.blocks = []
 
     cdef void* take(self, Py_ssize_t items, size_t item_size) except NULL:
-        cdef void** blocks = <void**>realloc(self.blocks, (self.count + 1) * sizeof(void*))
-        if blocks == NULL:
-            raise MemoryError
-        self.blocks = blocks
-        cdef void* block = calloc(max(items, 1), item_size)
-        if block == NULL:
-            raise MemoryError
-        self.blocks[self.count] = block
-        self.count += 1
-        return block
+        cdef unsigned char[::1] block = np.zeros(max(items, 1) * item_size, np.uint8)
+        self.blocks.append(block.base)
+        return &block[0]
 
     cdef int* ints(self, Py_ssize_t items) except NULL:
         return <int*>self.take(items, sizeof(int))

@@ -28,7 +28,7 @@ from .rng cimport Rng
 from .stop cimport StopRule
 
 cdef enum:
-    WORK_A_DIFFERENCE = 30
+    WORK_A_DIFFERENCE = 40
 
 # The part of a rise in variety that may pay for a longer tour. More explores more, and is slower.
 cdef double UPHILL = 0.5
@@ -190,7 +190,7 @@ cdef int best_crossing(EdgeAssembly search, int side, cost_t least) noexcept nog
     cdef const int* through
     cdef int loop = search.child.smallest_loop()
     cdef int offset, k, c, best = NONE, s = search.child.loops[loop].first
-    search.child.work += 2 * search.child.loops[loop].size
+    search.child.work += 4 * search.child.loops[loop].size
     while s != NONE:
         for offset in range(search.child.bounds[s], search.child.bounds[s + 1]):
             through = &search.cycles.through[2 * search.child.node_at(offset)]

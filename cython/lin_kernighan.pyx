@@ -22,8 +22,8 @@ cdef enum:
     MOST_STEPS = 50
     FLIPS_A_MOVE = 3 * MOST_STEPS
     MOST_FLIPS = 2048  # A kick's repair is cut short after this many.
-    WORK_A_TRY = 22  # The work of weighing one t5.
-    WORK_A_FLIP = 80
+    WORK_A_TRY = 19  # The work of weighing one t5.
+    WORK_A_FLIP = 70
     WORK_A_KICK = 1500
     WORK_A_POLL = 100000  # Between two looks at the clock.
 

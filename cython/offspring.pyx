@@ -12,7 +12,7 @@ from .graph cimport NONE
 from .population cimport linking
 
 cdef enum:
-    WORK_A_CHANGE = 50
+    WORK_A_CHANGE = 60
     FEW = 24  # So many numbers are sorted by insertion.
 
 
@@ -120,7 +120,7 @@ cdef class Offspring:
         cdef int unwrapped = min(count, self.n - first)
         settle(self.parent, self.buffer, first, unwrapped)
         settle(self.parent, &self.buffer[unwrapped], 0, count - unwrapped)
-        self.work += count
+        self.work += 2 * count
 
 
 cdef inline Links relink(Links* links, int old, int new) noexcept nogil:

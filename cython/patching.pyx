@@ -9,7 +9,7 @@ from .neighbours cimport Neighbour
 
 cdef enum:
     REACH = 50  # A long stretch is searched only this far in from its ends, where patches are.
-    WORK_A_NODE = 35
+    WORK_A_NODE = 65
 
 
 # A node with its two edges in the child.

@@ -16,13 +16,12 @@ cdef class Population:
         self.size = len(cycles)
         self.arena = Arena()
         self.members = <Member*>self.arena.take(self.size, sizeof(Member))
-        cdef Member* member
-        cdef int m
+        cdef Py_ssize_t m, n = graph.n
+        cdef int* orders = self.arena.ints(self.size * n)
+        cdef int* places = self.arena.ints(self.size * n)
+        cdef Links* links = <Links*>self.arena.take(self.size * n, sizeof(Links))
         for m, cycle in enumerate(cycles):
-            member = &self.members[m]
-            member.order = self.arena.ints(graph.n)
-            member.place = self.arena.ints(graph.n)
-            member.links = <Links*>self.arena.take(graph.n, sizeof(Links))
+            self.members[m] = Member(0, &orders[m * n], &places[m * n], &links[m * n])
             self.replace(m, cycle)
 
     def replace(self, int m, const int[::1] cycle):

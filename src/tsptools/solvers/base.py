@@ -18,6 +18,8 @@ from tsptools.version import VERSION
 
 Report = Callable[[float], None]
 
+_FINISHING = 0.2e-6  # Seconds a city that are kept back from a time limit, to hand in the tour.
+
 
 def ignore(length: float) -> None:
     """The report of a task that nobody watches."""
@@ -70,7 +72,8 @@ def apply(
 ) -> Record:
     """Solves a record. The clock starts here; interrupting ``within`` ends the search early."""
     instance = record.instance
-    stop = StopRule(settings.time_limit, within)
+    limit = settings.time_limit
+    stop = StopRule(None if limit is None else max(0.0, limit - _FINISHING * instance.n), within)
     given = None if settings.restart else record.tour
     if given is not None and tour_fault(instance, given):
         given = None

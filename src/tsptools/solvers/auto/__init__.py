@@ -14,10 +14,9 @@ from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny
 from tsptools.solvers.common.reduction import Reduction
 
-_FINISHING = 0.25e-6  # Seconds a city that are kept back to hand in the tour.
 _FAVOURITES = 4  # How many of a city's scored edges become candidates.
 _LEAST_FOR_THREADS = 0.05  # Seconds. A shorter search is over before threads pay.
-_REPORTING_SHARE = 0.02  # Of the time, at most, goes into measuring tours for reports.
+_REPORT_GAP, _REPORT_GAP_A_NODE = 1e-3, 3e-6  # Seconds: fifty times what a report takes.
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,8 @@ class Auto:
             return tiny.solve_tiny(instance)
         budget = self._budget(task)
         reduction = Reduction(instance, budget.stop, merge_twins=True)
-        search = Search(reduction.graph, budget, Random(task.seed), _Reporter(task, reduction))
+        reporter = _Reporter(task, reduction, budget)
+        search = Search(reduction.graph, budget, Random(task.seed), reporter)
         if task.tour is not None:
             search.offer(reduction.cycle(task.tour))
         favourites = None if task.edges is None else reduction.favourites(task.edges, _FAVOURITES)
@@ -50,34 +50,35 @@ class Auto:
                     budget.seconds = budget.spent() + self.effort
                     converged = plan.solve(search, favourites)
 
-        stopped = "converged" if converged else task.stop.reason() or budget.ending
+        stopped = "converged" if converged else budget.stop.reason() or budget.ending
         tour = reduction.tour(search.cycle)
         return Solution(tour, instance.length(tour), stopped)
 
     def _budget(self, task: Task) -> Budget:
-        n = task.instance.n
-        if task.stop.time_limit is None:
-            thousands = max(n, 50) / 1000
-            return Budget(task.stop, self.effort * min(thousands**2, thousands**0.8), timed=False)
-        seconds = max(0.0, task.stop.remaining() - _FINISHING * n)
-        return Budget(StopRule(seconds, task.stop), seconds, timed=True)
+        if task.stop.time_limit is not None:
+            seconds = task.stop.remaining()
+            return Budget(StopRule(seconds, task.stop), seconds, timed=True)
+        thousands = max(task.instance.n, 50) / 1000
+        return Budget(task.stop, self.effort * min(thousands**2, thousands**0.8), timed=False)
 
 
 @dataclass
 class _Reporter:
-    """Tells a task the length of the best tour, as often as that is cheap."""
+    """Tells a task the length of the best tour, as often as that is cheap.
+
+    It goes by the budget, not the clock, since a report may end a search that must be repeatable.
+    """
 
     task: Task
     reduction: Reduction
+    budget: Budget
     reported: int | None = None
     due: float = 0.0
 
     def __call__(self, cycle: Nodes, cost: int) -> None:
-        stop = self.task.stop
-        start = stop.elapsed()
-        if cost == self.reported or start < self.due:
+        if cost == self.reported or self.budget.spent() < self.due or self.budget.stop.reason():
             return
-        if stop.remaining() > 2 * _FINISHING * len(cycle) and self.reduction.allows(cycle):
+        if self.reduction.allows(cycle):
             self.task.report(self.task.instance.length(self.reduction.tour(cycle)))
         self.reported = cost
-        self.due = start + (stop.elapsed() - start) / _REPORTING_SHARE
+        self.due = self.budget.spent() + _REPORT_GAP + _REPORT_GAP_A_NODE * len(cycle)

@@ -13,8 +13,9 @@ from tsptools.solvers.auto.breeding import Breeding
 from tsptools.solvers.auto.opening import local_optima
 from tsptools.solvers.auto.search import Search
 
-_HOT, _COLD = 0.3, 0.015  # Hotter keeps more variety, and takes more generations to lose it.
-_LEAST_COOLING = 0.7  # Of the budget after founding, however long settling may take.
+_HOT, _COLD = 0.3, 0.003  # Hotter keeps more variety, and takes more generations to lose it.
+_COUPLING = 0.015  # Above this temperature, single cycles give enough to do, and more cheaply.
+_LEAST_COOLING = 0.6  # Of the budget after founding, however long settling may take.
 _TRIAL_FACTOR = 3  # A member of a full population is this much dearer to cross than one of four.
 _PATIENCE = 3  # Settling ends after this many generations without progress.
 _MOST_MEMBERS = 1000  # More would help less than another round does.
@@ -49,7 +50,7 @@ def _founders(search: Search, neighbours: Neighbours, seconds: float) -> list[No
 
 def _wanted_generations(n: int, per_node: float) -> float:
     """Members are bought with generations, of which large graphs and long rounds want more."""
-    return 17 * math.pow(n / 100, 0.15) * math.pow(per_node / 100e-6, 0.3)
+    return 17 * math.pow(n / 100, 0.2) * math.pow(per_node / 100e-6, 0.3)
 
 
 def _cool(search: Search, breeding: Breeding, end: float) -> None:
@@ -57,11 +58,12 @@ def _cool(search: Search, breeding: Breeding, end: float) -> None:
     budget, n = search.budget, search.graph.n
     start = budget.spent()
     most_generations = min(4 * n**0.5, 400)
-    settling_generations = 0.4 * n**0.45  # As measured, in generations of cooling.
+    settling_generations = 0.15 * n**0.45  # As measured, in generations of cooling.
     generations, progress = 0, 0.0
     while progress < 1 and budget.left():
         before = budget.spent()
-        breeding.generation(_HOT * (_COLD / _HOT) ** progress, coupling=False)
+        temperature = _HOT * (_COLD / _HOT) ** progress
+        breeding.generation(temperature, coupling=temperature < _COUPLING)
         generations += 1
         now = budget.spent()
         cooling = max(

@@ -64,7 +64,7 @@ class Reduction:
         if not self.allows(cycle):
             raise NoTourError(
                 "none found: every tour tried has a forbidden edge, but another may exist; "
-                "allow more time"
+                "allow more time, or settle it with tsp-solve --exact"
             )
         tour = self._cities[cycle]
         if not self.instance.symmetric:
