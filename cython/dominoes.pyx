@@ -44,7 +44,7 @@ cdef class Dominoes:
         cdef int run
         with nogil:
             for run in range(runs):
-                if stop.reached():
+                if stop.reached() or not support.m:
                     break
                 self.run(run, MOST_NOISE * (run + 1) / runs, &signatures[0])
 

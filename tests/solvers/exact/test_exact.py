@@ -93,6 +93,12 @@ def test_cuts_reach_the_same_optima_as_branching_in_fewer_branches(method, monke
     assert sum(a.branches for a in by_cutting) < sum(b.branches for b in by_branching)
 
 
+def test_no_split_is_made_on_a_sum_that_is_even_but_for_rounding(monkeypatch):
+    """Its children would have the same answer, for ever. Here many tours tie, so no split gains."""
+    use_only("branching", monkeypatch)
+    assert unaided(random_problem(10040, 32)).optimal
+
+
 def petersen(n):
     """The generalised Petersen graph G(n, 2) has no cycle through all its nodes if n % 6 is 5."""
     matrix = np.full((2 * n, 2 * n), np.inf)
@@ -192,6 +198,12 @@ def test_repeated_points(coords):
     solution = Exact()(Task(Instance(coords), StopRule()))
     assert solution.optimal
     assert solution.length == pytest.approx(2 * math.dist(coords[0], coords[-1]))
+
+
+def test_a_path_of_length_zero_leaves_no_room_for_rounding():
+    matrix = np.full((14, 14), 0.1)
+    matrix[range(13), range(1, 14)] = 0
+    assert unaided(Instance(matrix=matrix, open=True)).optimal
 
 
 def test_too_many_cities_are_refused_at_once():

@@ -64,10 +64,8 @@ class Yardstick:
         self.largest = 1 << bits
         """No allowed edge costs more."""
         self._slack = 0 if self.exact else n * (2 + math.floor(4 * _TINIEST / self.unit))
-        if not self.exact and survey is not None:  # Taking off the potentials rounds too.
-            potentials = np.abs(survey.leaving).sum() + survey.entering.sum()
-            potentials += n * max(0, -survey.leaving.min())
-            self._offset -= Fraction(potentials) / 2**50
+        if not self.exact:  # Taking off the potentials rounds too.
+            self._offset -= Fraction(float(np.abs(waived).sum())) / 2**50
         self.graph = repricing.repriced(
             reduction.graph,
             np.arange(n, dtype=np.int32) if order is None else order,

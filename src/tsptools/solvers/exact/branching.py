@@ -8,6 +8,7 @@ candidates are tried for a few pivots each, and the best of those for some more.
 import math
 from collections import defaultdict
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -26,7 +27,7 @@ _FIRST_PIVOTS, _FINAL_PIVOTS = 20, 100
 
 _WEIGHTIEST_CUTS = 60  # Their handles and teeth are looked at.
 _LEAST_DOUBT = 0.3  # A set is no candidate if its sum is closer to an even number.
-_LEAST_GAIN = 1e-4  # As a share of the gap. Of two splits with a useless side, the other decides.
+_LEAST_GAIN = 1e-3  # Of a mean edge. Between splits with one useless side, the other decides.
 
 WHOLE = 1e-6
 """An x this close to 0 or 1 counts as that."""
@@ -37,9 +38,8 @@ def split(
 ) -> list[Branch]:
     """Two branches that hold all the cycles of one, but not its fractional answer."""
     support = program.support(answer.x)
-    cuts = list(
-        dict.fromkeys([*_costly(answer, program, graph), *_parts_of_cuts(answer, program, support)])
-    )
+    cuts = [*_costly(answer, program, graph), *_parts_of_cuts(answer, program, support)]
+    cuts = list(dict.fromkeys(compress(cuts, _doubts(native.slacks(cuts, support)) > WHOLE)))
     first = len(program.model.cuts)
     program.add_cuts(cuts)
     basis = program.basis()
@@ -50,10 +50,12 @@ def split(
         for i in range(len(cuts))
     ]
 
+    gap = max(1.0, cutoff - answer.value)
+    floor = 1 + _LEAST_GAIN * min(gap, answer.value / graph.n)
+
     def score(sides: tuple[Limits, Limits], pivots: int) -> float:
-        gap = max(1.0, cutoff - answer.value)
-        gains = ((program.probe(side, pivots, basis) - answer.value) / gap for side in sides)
-        return math.prod(min(max(gain, _LEAST_GAIN), 1) for gain in gains)
+        gains = (program.probe(side, pivots, basis) - answer.value for side in sides)
+        return math.prod(min(max(gain, floor), gap) for gain in gains)
 
     splits.sort(key=lambda sides: -score(sides, _FIRST_PIVOTS))
     best = max(splits[:_FINALISTS], key=lambda sides: score(sides, _FINAL_PIVOTS))
@@ -73,7 +75,6 @@ def _costly(answer: Answer, program: Program, graph: Graph) -> list[bytes]:
         np.array([a[e], b[e]]) for e in _top(np.minimum(x, 1 - x) ** 2 * costs, _EDGES)
     ]
     stops, merits = Support(graph.n, a, b, x).odd_stretches(x * costs)
-    merits[merits < 1e-6 * merits.max()] = 0
     firsts = np.unique(merits.astype(np.float32), return_index=True)[1]  # Equal ones cut alike.
     for first in firsts[_top(merits[firsts], _STRETCHES)]:
         sets.append(np.arange(first, stops[first], dtype=np.int32))
@@ -90,9 +91,14 @@ def _parts_of_cuts(answer: Answer, program: Program, support: Support) -> list[b
                 weights[native.subtour(nodes, support.n)] += duals[i]
     cuts = list(weights)
     slacks = native.slacks(cuts, support)
-    doubts = 1 - np.abs(slacks % 2 - 1)
+    doubts = _doubts(slacks)
     merits = (doubts > _LEAST_DOUBT) * doubts**2 * list(weights.values()) / (1 + slacks)
     return [cuts[i] for i in _top(merits, _PARTS)]
+
+
+def _doubts(slacks: Floats) -> Floats:
+    """How far each is from an even number. A split on a set without any would gain nothing."""
+    return 1 - np.abs(slacks % 2 - 1)
 
 
 def _top(merits: Floats, count: int) -> list[int]:
