@@ -12,6 +12,7 @@ from tsptools.solvers.auto.budget import Budget
 from tsptools.solvers.auto.search import Search
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny
+from tsptools.solvers.common.construction import cycle_from_edges
 from tsptools.solvers.common.reduction import Reduction
 
 _FAVOURITES = 4  # How many of a city's scored edges become candidates.
@@ -39,7 +40,12 @@ class Auto:
         search = Search(reduction.graph, budget, Random(task.seed), reporter)
         if task.tour is not None:
             search.offer(reduction.cycle(task.tour))
-        favourites = None if task.edges is None else reduction.favourites(task.edges, _FAVOURITES)
+        favourites = None
+        if task.edges is not None:
+            search.offer(
+                cycle_from_edges(search.graph, *reduction.hottest(task.edges), budget.stop)
+            )
+            favourites = reduction.favourites(task.edges, _FAVOURITES)
 
         with search.on_threads(task.threads if budget.seconds > _LEAST_FOR_THREADS else 1):
             converged = plan.solve(search, favourites)

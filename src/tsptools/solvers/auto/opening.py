@@ -11,7 +11,7 @@ from tsptools._native.neighbours import Neighbours, nearby
 from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.budget import WORK_A_SECOND
 from tsptools.solvers.auto.search import Search
-from tsptools.solvers.common.construction import completed
+from tsptools.solvers.common.construction import completed, cycle_from_edges
 
 # From so many seconds a node: how many nearest nodes are sought, and how many candidates kept.
 # Longer lists make every move slower, and reach optima that shorter ones cannot.
@@ -77,8 +77,6 @@ def _by_assignment(search: Search, nearest: int) -> Nodes:
     mates = np.asarray(assignment.mates)
     assigned = np.flatnonzero(mates != NONE).astype(np.int32)
     assigned = assigned[np.argsort(graph.costs(assigned, mates[assigned]), kind="stable")]
-    fragments = Fragments(graph)
-    fragments.add(assigned, mates[assigned])
-    search.offer(completed(fragments, budget.stop))
+    search.offer(cycle_from_edges(graph, assigned, mates[assigned], budget.stop))
     table = nearby(graph, nearest, budget.stop, potentials=assignment.potentials)
     return np.column_stack([table, mates])

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from tsptools._native.fragments import Fragments
 from tsptools._native.neighbours import Neighbours, nearby
 from tsptools.model.arrays import Nodes
 from tsptools.solvers.base import Task
-from tsptools.solvers.common.construction import completed, greedy_cycle
+from tsptools.solvers.common.construction import cycle_from_edges, greedy_cycle
 from tsptools.solvers.common.reduction import Reduction
 
 _NEAREST = 5
@@ -38,7 +37,5 @@ class Candidates:
             return self.reduction.cycle(task.tour)
         if task.edges is None:
             return greedy_cycle(self.neighbours, task.stop)
-        fragments = Fragments(self.reduction.graph)
-        hottest = task.edges.pairs[np.argsort(-task.edges.scores, kind="stable")]
-        fragments.add(*self.reduction.nodes(hottest))
-        return completed(fragments, task.stop)
+        hottest = self.reduction.hottest(task.edges)
+        return cycle_from_edges(self.reduction.graph, *hottest, task.stop)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tsptools._native.fragments import Fragments
+from tsptools._native.graph import Graph
 from tsptools._native.neighbours import Neighbours, nearby
 from tsptools._native.stop import StopRule
 from tsptools.model.arrays import Nodes
@@ -13,6 +14,13 @@ _NEAREST_ENDS = 5  # Each end is offered this many others in a round. More make 
 def greedy_cycle(neighbours: Neighbours, stop: StopRule) -> Nodes:
     fragments = Fragments(neighbours.graph)
     fragments.add_cheapest(neighbours, np.arange(neighbours.graph.n, dtype=np.int32), stop)
+    return completed(fragments, stop)
+
+
+def cycle_from_edges(graph: Graph, a: Nodes, b: Nodes, stop: StopRule) -> Nodes:
+    """Takes the edges from a[i] to b[i] that fit, in that order, and cheap ones for the rest."""
+    fragments = Fragments(graph)
+    fragments.add(a, b)
     return completed(fragments, stop)
 
 

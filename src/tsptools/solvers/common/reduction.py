@@ -90,6 +90,10 @@ class Reduction:
         """The two ends in the graph of each edge between cities."""
         return self._departures[pairs[:, 0]], self._arrivals[pairs[:, 1]]
 
+    def hottest(self, edges: ScoredEdges) -> tuple[Nodes, Nodes]:
+        """The ends of the scored edges, best first."""
+        return self.nodes(edges.pairs[np.argsort(-edges.scores, kind="stable")])
+
     def favourites(self, edges: ScoredEdges, count: int) -> Nodes:
         """A table for `Neighbours`: each node's best scored edges, best first."""
         a, b = self.nodes(edges.pairs)

@@ -1,0 +1,101 @@
+"""Starts contestants, holds them to their time, and measures the tours that they hand in."""
+
+import csv
+import json
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from tsptools import Instance, read
+from tsptools.formats.tours import read_tour
+from tsptools.model.tours import tour_fault
+
+CONTESTANT = Path(__file__).with_name("contestant.py")
+ONE_THREAD = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+
+
+class Finish(NamedTuple):
+    length: float
+    seconds: float
+
+
+def tsplib() -> Path:
+    if "TSPLIB_DIR" not in os.environ:
+        sys.exit("Set TSPLIB_DIR to a folder with TSPLIB's instances and their optima.csv.")
+    return Path(os.environ["TSPLIB_DIR"])
+
+
+@cache
+def load(path: Path) -> Instance:
+    return next(read(path)).instance
+
+
+@cache
+def optima() -> dict[str, float]:
+    with (tsplib() / "optima.csv").open() as file:
+        return {row["name"]: float(row["optimum"]) for row in csv.DictReader(file)}
+
+
+def gap(length: float, optimum: float) -> float:
+    return 100 * (length / optimum - 1)
+
+
+def latest(seconds: float) -> float:
+    """When a tour no longer counts. The grace lets a peer end the trial that it has begun."""
+    return 1.25 * seconds + 0.05
+
+
+def run_solver(python: str, solver: str, path: Path, seconds: float, seed: int) -> Finish | None:
+    """One of contestant.py's solvers. None if it has no tour in time."""
+    with tempfile.TemporaryDirectory() as folder:
+        file = _matrix_file(path, Path(folder)) if solver == "fast-tsp" else path
+        command = [python, str(CONTESTANT), solver, str(file), str(seconds), str(seed)]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, bufsize=0, env=ONE_THREAD) as child:
+            child.stdout.readline()
+            try:
+                output = child.communicate(timeout=latest(seconds) + 0.05)[0]
+            except subprocess.TimeoutExpired:
+                child.kill()
+                return None
+    if child.returncode:
+        raise subprocess.CalledProcessError(child.returncode, command)
+    result = json.loads(output.splitlines()[-1])
+    if not result["tour"]:  # LKH, when its preparation has taken all the time.
+        return None
+    return _finish(path, np.array(result["tour"]), result["seconds"], seconds)
+
+
+def run_program(template: str, path: Path, seconds: float, seed: int) -> Finish | None:
+    """Any program that writes a tour file. Its clock includes the start of its process."""
+    with tempfile.TemporaryDirectory() as folder:
+        tour = Path(folder, "result.tour")
+        fields = {"problem": path.resolve(), "seconds": seconds, "seed": seed + 1, "tour": tour}
+        command = [word.format(**fields) for word in shlex.split(template)]
+        started = time.perf_counter()
+        try:
+            subprocess.run(command, cwd=folder, capture_output=True, timeout=latest(seconds))
+        except subprocess.TimeoutExpired:
+            return None
+        return _finish(path, read_tour(tour, load(path).n), time.perf_counter() - started, seconds)
+
+
+def _finish(path: Path, tour: np.ndarray, took: float, seconds: float) -> Finish | None:
+    if fault := tour_fault(load(path), tour):
+        raise ValueError(f"{path.name}: {fault}")
+    return Finish(load(path).length(tour), took) if took <= latest(seconds) else None
+
+
+def _matrix_file(path: Path, folder: Path) -> Path:
+    instance = load(path)
+    cities = np.arange(instance.n)
+    rows = [instance.distances(city, cities).astype(np.int32) for city in cities]
+    np.save(folder / "matrix.npy", rows)
+    return folder / "matrix.npy"

@@ -1,0 +1,116 @@
+"""Races tsp-solve against the installed peers at equal wall time, one run at a time.
+
+    python benchmarks/race.py --peers PYTHON
+    python benchmarks/race.py --program 'linkern=linkern -s {seed} -t {seconds} -o {tour} {problem}'
+
+Writes table.md and gaps.png. Runs are kept in runs.jsonl, so a race that was cut short goes on.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from itertools import product
+from pathlib import Path
+from statistics import fmean
+
+from heats import Finish, gap, optima, run_program, run_solver, tsplib
+
+INSTANCES = [
+    *("pcb442", "rat783", "pr1002", "d1291", "fl1577"),
+    *("pr2392", "pcb3038", "fnl4461", "rl5915", "usa13509"),
+]
+PEERS = {"LKH tuned": "elkai", "fast-tsp": "fast_tsp"}
+TABLE_BUDGETS = (1, 10)
+
+Entrant = Callable[[Path, float, int], Finish | None]
+Gaps = dict[tuple[str, str, float], float | None]
+"""By solver, instance and budget: the mean over the seeds, if all of them had a tour."""
+
+
+def entrants(peers: str | None, programs: list[str]) -> dict[str, Entrant]:
+    field: dict[str, Entrant] = {"tsp-solve": partial(run_solver, sys.executable, "tsp-solve")}
+    for name, module in PEERS.items() if peers else ():
+        if subprocess.run([peers, "-c", f"import {module}"], capture_output=True).returncode == 0:
+            field[name] = partial(run_solver, peers, name)
+    for name, _, template in (program.partition("=") for program in programs):
+        field[name] = partial(run_program, template)
+    return field
+
+
+def race(field: dict[str, Entrant], budgets: list[float], seeds: int, log: Path) -> Gaps:
+    """Solvers take turns on each instance, so that a slow spell of the machine hits all alike."""
+    log.touch()
+    runs = {tuple(run["key"]): run for run in map(json.loads, log.read_text().splitlines())}
+    gaps = defaultdict(list)
+    for seed, seconds, name, solver in product(range(seeds), budgets, INSTANCES, field):
+        key = (solver, name, seconds, seed)
+        if key not in runs:
+            finish = field[solver](tsplib() / f"{name}.tsp", seconds, seed)
+            runs[key] = {"key": key, **(finish._asdict() if finish else {"length": None})}
+            with log.open("a") as file:
+                print(json.dumps(runs[key]), file=file)
+        length = runs[key]["length"]
+        gaps[key[:3]].append(None if length is None else gap(length, optima()[name]))
+    return {key: None if None in each else fmean(each) for key, each in gaps.items()}
+
+
+def table(gaps: Gaps, solvers: list[str], budgets: list[float]) -> str:
+    def cell(solver: str, names: list[str], seconds: float) -> str:
+        each = [gaps[solver, name, seconds] for name in names]
+        return "–" if None in each else f"{fmean(each):.3f}" if any(each) else "0"  # noqa: RUF001
+
+    columns = list(product([b for b in budgets if b in TABLE_BUDGETS] or budgets, solvers))
+    rows = [["", *(f"{solver}, {seconds:g} s" for seconds, solver in columns)]]
+    rows.append(["---"] * len(rows[0]))
+    for label, names in [*((name, [name]) for name in INSTANCES), ("**mean**", INSTANCES)]:
+        rows.append([label, *(cell(solver, names, seconds) for seconds, solver in columns)])
+    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def plot(gaps: Gaps, solvers: list[str], budgets: list[float], target: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(11, 5), layout="constrained")
+    panels = figure.subplots(2, 5, sharex=True, sharey=True).flat
+    for axes, name in zip(panels, INSTANCES, strict=True):
+        for rank, (solver, marker) in enumerate(zip(solvers, "osD^v<>", strict=False)):
+            each = [gaps[solver, name, seconds] for seconds in budgets]
+            style = {"marker": marker, "markersize": 4 + 2 * rank, "zorder": 9 - rank}
+            axes.plot(budgets, each, **style, fillstyle="none" if rank else "full", label=solver)
+        axes.set(title=name, xscale="log", ylim=(-0.001, 6))
+        axes.set_yscale("symlog", linthresh=0.01, linscale=0.5)
+        axes.set_xticks(budgets, [f"{seconds:g}" for seconds in budgets])
+        axes.set_yticks([0, 0.01, 0.1, 1], ["0", "0.01", "0.1", "1"])
+        axes.grid(alpha=0.3)
+    figure.supxlabel("Time limit in seconds. A missing mark: no tour in time.", size="medium")
+    figure.supylabel("Percent over the optimum", size="medium")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    figure.savefig(target, dpi=110)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--peers", metavar="PYTHON", help="a Python with elkai or fast-tsp")
+    parser.add_argument("--program", action="append", default=[], metavar="NAME=COMMAND")
+    parser.add_argument("--budgets", type=float, nargs="+", default=[0.1, 0.3, 1, 10])
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--out", type=Path, default=Path("build/race"))
+    options = parser.parse_args()
+
+    options.out.mkdir(parents=True, exist_ok=True)
+    field = entrants(options.peers, options.program)
+    gaps = race(field, options.budgets, options.seeds, options.out / "runs.jsonl")
+    text = table(gaps, list(field), options.budgets)
+    (options.out / "table.md").write_text(text)
+    plot(gaps, list(field), options.budgets, options.out / "gaps.png")
+    print(text, end="")
+
+
+if __name__ == "__main__":
+    main()

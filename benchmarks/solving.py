@@ -1,0 +1,132 @@
+"""tsp-solve beyond the race: whole test sets, huge and tiny instances, threads and time limits.
+
+    python benchmarks/solving.py tsplib atsp large million uniform bulk threads limits effort
+
+TSPLIB_DIR names TSPLIB's folder. `uniform` takes UNIFORM_SET, a file of instances with reference
+tours, and `bulk` takes PEERS, a Python with elkai. SEEDS changes the number of seeds from 3.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable
+from pathlib import Path
+from statistics import fmean
+
+import numpy as np
+from heats import gap, load, optima, run_solver, tsplib
+
+from tsptools import Instance, read, solve, write
+
+SEEDS = range(int(os.environ.get("SEEDS", 3)))
+
+
+def uniform_points(n: int, seed: int = 0) -> Instance:
+    return Instance(np.random.default_rng(seed).random((n, 2)))
+
+
+def timed(instance: Instance, **options: float) -> tuple[float, float]:
+    """The length and the seconds."""
+    started = time.perf_counter()
+    return solve(instance, **options).length, time.perf_counter() - started
+
+
+def gaps_of(path: Path, seconds: float, threads: int = 1) -> list[float]:
+    lengths = (solve(load(path), time_limit=seconds, seed=s, threads=threads).length for s in SEEDS)
+    return [gap(length, optima()[path.stem]) for length in lengths]
+
+
+def whole_set(label: str, paths: Iterable[Path], seconds: float) -> None:
+    gaps = {path.stem: gaps_of(path, seconds) for path in sorted(paths)}
+    runs = [each for row in gaps.values() for each in row]
+    missed = ", ".join(f"{name} {fmean(row):.4f}" for name, row in gaps.items() if any(row))
+    print(f"{label}, {seconds} s: {fmean(runs):.4f}%; {runs.count(0)} of {len(runs)} runs optimal")
+    print(f"  missed: {missed or 'none'}")
+
+
+def small_tsplib() -> None:
+    # With its fixed edge linhp318 is another problem than the one whose optimum is listed.
+    paths = [path for path in tsplib().glob("*.tsp") if not len(load(path).fixed_edges)]
+    whole_set("TSPLIB up to 1,000 cities", (path for path in paths if load(path).n <= 1000), 1)
+
+
+def atsp() -> None:
+    whole_set("ATSP", tsplib().glob("*.atsp"), 5)
+
+
+def large() -> None:
+    for name in ("usa13509", "pla85900"):
+        whole_set(name, [tsplib() / f"{name}.tsp"], 60)
+
+
+def million() -> None:
+    n = 1_000_000
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["tsp-gen", "-n", str(n), "-o", f"{folder}/in"], check=True)
+        options = ["--time-limit", "60", "--threads", "1", "-o", f"{folder}/out"]
+        usage = os.wait4(subprocess.Popen(["tsp-solve", f"{folder}/in", *options]).pid, 0)[2]
+        length = json.loads(Path(folder, "out").read_text())["length"]
+    excess, megabytes = gap(length, 0.7124 * n**0.5), usage.ru_maxrss * 1024 / 1e6
+    print(f"a million cities, 60 s: {excess:.2f}% over 0.7124 sqrt(n), {megabytes:.0f} MB")
+
+
+def uniform() -> None:
+    records = list(read(os.environ["UNIFORM_SET"]))
+    gaps = [gap(solve(record.instance, time_limit=1).length, record.optimum) for record in records]
+    print(f"{len(gaps)} uniform instances, 1 s: mean {fmean(gaps):.5f}%, worst {max(gaps):.5f}%")
+
+
+def bulk(count: int = 200, seconds: float = 0.006) -> None:
+    """Whole-number coordinates, so that LKH solves the very same problem."""
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for seed in range(count):
+            path = Path(folder, f"{seed}.tsp")
+            write(Instance(np.rint(uniform_points(100, seed).coords * 1e6), metric="EUC_2D"), path)
+            instance = load(path)
+            optimum = solve(instance, exact=True).length
+            lkh = run_solver(os.environ["PEERS"], "LKH default", path, 60, 0)
+            runs = [lkh, timed(instance, time_limit=seconds), timed(instance)]
+            rows.append([(gap(length, optimum), took) for length, took in runs])
+    means = np.mean(rows, axis=0)
+    labels = ["LKH, one default run", f"tsp-solve, {1000 * seconds:g} ms", "tsp-solve, default"]
+    for label, (mean, took) in zip(labels, means, strict=True):
+        print(f"100 cities, {label}: {mean:.4f}%, {1000 * took:.1f} ms, {means[0, 1] / took:.1f} x")
+
+
+def threads(seconds: float = 1.5) -> None:
+    for name in ("rl5915", "pla7397", "rl11849", "usa13509", "brd14051", "d18512"):
+        runs = [(1, seconds), (2, 0.6 * seconds), (1, 0.6 * seconds)]
+        means = [fmean(gaps_of(tsplib() / f"{name}.tsp", t, threads=k)) for k, t in runs]
+        print(name, *(f"{k} x {t:g} s: {m:.3f}%" for (k, t), m in zip(runs, means, strict=True)))
+
+
+def limits() -> None:
+    rng = np.random.default_rng(0)
+    instances = {f"{n:,} points": uniform_points(n) for n in (1000, 20_000, 200_000, 1_000_000)}
+    instances["a matrix of 5,000"] = Instance(matrix=rng.random((5000, 5000)))
+    for label, instance in instances.items():
+        late = {limit: timed(instance, time_limit=limit)[1] - limit for limit in (0.1, 0.5, 2)}
+        print(label, *(f"{limit} s: {1000 * over:+.0f} ms" for limit, over in late.items()))
+
+
+def effort() -> None:
+    for n in (100, 1000, 10_000, 100_000):
+        print(f"{n:,} cities at the default effort: {timed(uniform_points(n))[1]:.3f} s")
+
+
+SUITES = {"tsplib": small_tsplib} | {
+    suite.__name__: suite
+    for suite in (atsp, large, million, uniform, bulk, threads, limits, effort)
+}
+
+if __name__ == "__main__":
+    if not sys.argv[1:] or set(sys.argv[1:]) - set(SUITES):
+        sys.exit(__doc__)
+    solve(uniform_points(20))  # Loads the solver.
+    for name in sys.argv[1:]:
+        SUITES[name]()
+        sys.stdout.flush()

@@ -1,0 +1,96 @@
+"""tsp-solve as a function."""
+
+from __future__ import annotations
+
+import math
+import operator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tsptools.model.errors import DataError
+from tsptools.model.instance import Instance
+from tsptools.model.metrics import metric_name
+from tsptools.model.record import Record, with_instance
+from tsptools.model.solution import Solution
+from tsptools.solvers.auto import Auto
+from tsptools.solvers.base import Settings, Solver, apply
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+def solve(
+    problem: ArrayLike | Instance | Record,
+    *,
+    metric: str | None = None,
+    time_limit: float | None = None,
+    effort: float = 1.0,
+    seed: int = 0,
+    threads: int = 1,
+    exact: bool = False,
+) -> Solution:
+    """Finds a short tour. Other Python threads run meanwhile.
+
+    Args:
+        problem: Rows of 2 or 3 coordinates, or a square matrix. An `Instance` can also ask for a
+            path or for fixed edges. A `Record` may bring a tour to improve.
+        metric: How to measure, such as ``haversine`` or ``matrix``, where the problem does not say.
+        time_limit: Seconds. Without it the search stops by work done, and is repeatable.
+        effort: Scales that work.
+        seed: Of the random numbers, from 0 to 2^64 - 1.
+        threads: Cores to use.
+        exact: Goes on until the tour is proven optimal, or until the time limit.
+
+    Raises:
+        DataError: If the problem is malformed.
+        NoTourError: If no tour meets the constraints, or none was found.
+    """
+    for name, amount in (("time_limit", time_limit or 0), ("effort", effort)):
+        if not 0 <= amount < math.inf:
+            raise ValueError(f"{name} must be a finite number from 0 up, not {amount}")
+    seed, threads = operator.index(seed), operator.index(threads)
+    if not 0 <= seed < 2**64:
+        raise ValueError(f"seed must be from 0 to 2^64 - 1, not {seed}")
+    if threads < 1:
+        raise ValueError(f"threads must be 1 or more, not {threads}")
+
+    solver: Solver = Auto(effort)
+    if exact:
+        from tsptools.solvers.exact import Exact
+
+        solver = Exact(effort)
+    solved = apply(solver, _record(problem, metric), Settings(time_limit, seed, threads))
+    assert solved.tour is not None and solved.length is not None
+    stopped = solved.steps[-1]["stopped"]
+    return Solution(solved.tour, solved.length, stopped, solved.optimal, solved.lower_bound)
+
+
+def _record(problem: ArrayLike | Instance | Record, metric: str | None) -> Record:
+    if isinstance(problem, Instance):
+        problem = Record(problem)
+    if isinstance(problem, Record):
+        if metric is None:
+            return problem
+        return with_instance(problem, problem.instance.replace(metric=metric))
+    if _is_matrix(problem) if metric is None else metric_name(metric) == "matrix":
+        return Record(Instance(matrix=problem))
+    return Record(Instance(problem, metric=metric))
+
+
+def _is_matrix(rows: ArrayLike) -> bool:
+    """Two or three points are square too: then the diagonal tells, if anything does."""
+    try:
+        array = np.asarray(rows)
+    except ValueError:
+        raise DataError("the problem must be rows of numbers, all of one length") from None
+    if array.ndim != 2 or array.shape[1] not in (2, 3):
+        return array.ndim == 2
+    if len(array) != array.shape[1]:
+        return False
+    zeros = array == 0
+    if zeros.diagonal().all() and zeros.sum() == len(array):
+        return True
+    if zeros.diagonal().all() or len(set(array.diagonal())) == 1:
+        raise DataError("these rows may be points or a matrix: give metric='euclidean' or 'matrix'")
+    return False
