@@ -15,10 +15,10 @@ from tsptools._native.repricing import repriced
 from tsptools._native.stop import StopRule
 from tsptools._native.subtours import violated_subtours
 from tsptools.model.arrays import Floats
-from tsptools.solvers.bound.edges import Keys
+from tsptools.solvers.bound.edges import Keys, ends
 from tsptools.solvers.exact.certificate import Certificate
 from tsptools.solvers.exact.halving import halved_cuts
-from tsptools.solvers.exact.program import ZERO, Answer, Mask, Model, Program
+from tsptools.solvers.exact.program import ZERO, Answer, Model, Program
 from tsptools.solvers.exact.separation import Separator
 
 if TYPE_CHECKING:
@@ -150,7 +150,10 @@ class Cutter:
         if len(model.edges) > _MOST_EDGES_PER_NODE * n:
             dearest = np.sort(answer.reduced_costs)[int(_EDGES_PER_NODE * n)]
         dear = answer.reduced_costs > max(dearest, self._noise)
-        self._drop(dear & (answer.x == 0), slack & old)
+        a, b = ends(model.edges)
+        spare = (b - a != 1) & (b - a != n - 1)  # The start tour keeps the program solvable.
+        self._separator.remember(compress(model.cuts, slack & old))
+        self.program.drop(dear & spare & (answer.x == 0), slack & old)
 
     def _trimmed(self, answer: Answer, allowed: Keys | None) -> Answer:
         """The same answer, to a program without what it does not rest on."""
@@ -162,7 +165,3 @@ class Cutter:
         self.program.drop(edges, cuts)
         duals = np.delete(answer.duals, self._graph.n + np.flatnonzero(cuts))
         return Answer(answer.value, answer.x[~edges], duals, answer.reduced_costs[~edges])
-
-    def _drop(self, edges: Mask, cuts: Mask) -> None:
-        self._separator.remember(compress(self.program.model.cuts, cuts))
-        self.program.drop(edges, cuts)

@@ -23,6 +23,7 @@ from tsptools.solvers.exact.standing import Standing
 _NEAREST, _FIRST_EDGES = 3, 5  # For each node. Pricing brings in whatever these miss.
 _PLAIN_BRANCHES = 40  # Halving makes an easy proof slower, so it waits until one proves hard.
 _MOST_OPEN = 2000  # With more branches waiting, the search goes depth first, in bounded memory.
+_FIRST_SEARCH = 10  # Branches. The start tour is seldom what keeps a smaller tree open.
 _SEARCH_SPACING = 4  # A new search for a tour starts whenever the tree has grown this many times.
 _OUTGROWN = 16  # A tour this many times cheaper than the first calls for a finer yardstick.
 
@@ -58,7 +59,7 @@ class _Tree:
         self._cutoff = self._cutoff_now()
         self._serial = count(0, -1)  # Of equal branches, the newest comes first.
         self._open = [(0.0, next(self._serial), Branch(self._first_model()))]
-        self._next_search = standing.branches + _SEARCH_SPACING
+        self._next_search = max(_FIRST_SEARCH, 2 * standing.branches)
         self._unfinished = math.inf  # The least bound of a branch that was given up.
 
     @property
