@@ -55,16 +55,15 @@ def latest(seconds: float) -> float:
 
 def run_solver(python: str, solver: str, path: Path, seconds: float, seed: int) -> Finish | None:
     """One of contestant.py's solvers. None if it has no tour in time."""
-    with tempfile.TemporaryDirectory() as folder:
-        file = _matrix_file(path, Path(folder)) if solver == "fast-tsp" else path
-        command = [python, str(CONTESTANT), solver, str(file), str(seconds), str(seed)]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, bufsize=0, env=ONE_THREAD) as child:
-            child.stdout.readline()
-            try:
-                output = child.communicate(timeout=latest(seconds) + 0.05)[0]
-            except subprocess.TimeoutExpired:
-                child.kill()
-                return None
+    file = _matrix_file(path) if solver == "fast-tsp" else path
+    command = [python, str(CONTESTANT), solver, str(file), str(seconds), str(seed)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, bufsize=0, env=ONE_THREAD) as child:
+        child.stdout.readline()
+        try:
+            output = child.communicate(timeout=latest(seconds) + 0.05)[0]
+        except subprocess.TimeoutExpired:
+            child.kill()
+            return None
     if child.returncode:
         raise subprocess.CalledProcessError(child.returncode, command)
     result = json.loads(output.splitlines()[-1])
@@ -93,9 +92,17 @@ def _finish(path: Path, tour: np.ndarray, took: float, seconds: float) -> Finish
     return Finish(load(path).length(tour), took) if took <= latest(seconds) else None
 
 
-def _matrix_file(path: Path, folder: Path) -> Path:
-    instance = load(path)
-    cities = np.arange(instance.n)
-    rows = [instance.distances(city, cities).astype(np.int32) for city in cities]
-    np.save(folder / "matrix.npy", rows)
-    return folder / "matrix.npy"
+@cache
+def _matrix_file(path: Path) -> Path:
+    """Scaled down where need be, as fast-tsp takes no distance above 65,535."""
+    cities = np.arange(load(path).n)
+    matrix = np.array([load(path).distances(city, cities) for city in cities], np.float32)
+    matrix *= min(1, 65_535 / matrix.max())
+    file = Path(_scratch().name, f"{path.stem}.npy")
+    np.save(file, np.rint(matrix).astype(np.uint16))
+    return file
+
+
+@cache
+def _scratch() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory()

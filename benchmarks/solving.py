@@ -79,7 +79,7 @@ def uniform() -> None:
     print(f"{len(gaps)} uniform instances, 1 s: mean {fmean(gaps):.5f}%, worst {max(gaps):.5f}%")
 
 
-def bulk(count: int = 200, seconds: float = 0.006) -> None:
+def bulk(count: int = 500) -> None:
     """Whole-number coordinates, so that LKH solves the very same problem."""
     rows = []
     with tempfile.TemporaryDirectory() as folder:
@@ -89,10 +89,10 @@ def bulk(count: int = 200, seconds: float = 0.006) -> None:
             instance = load(path)
             optimum = solve(instance, exact=True).length
             lkh = run_solver(os.environ["PEERS"], "LKH default", path, 60, 0)
-            runs = [lkh, timed(instance, time_limit=seconds), timed(instance)]
+            runs = [lkh, timed(instance), timed(instance, effort=2)]
             rows.append([(gap(length, optimum), took) for length, took in runs])
     means = np.mean(rows, axis=0)
-    labels = ["LKH, one default run", f"tsp-solve, {1000 * seconds:g} ms", "tsp-solve, default"]
+    labels = ["LKH, one default run", "tsp-solve", "tsp-solve --effort 2"]
     for label, (mean, took) in zip(labels, means, strict=True):
         print(f"100 cities, {label}: {mean:.4f}%, {1000 * took:.1f} ms, {means[0, 1] / took:.1f} x")
 

@@ -15,7 +15,8 @@ from .stop cimport StopRule
 
 import numpy as np
 
-cdef int SKIP_ONE_IN = 8  # Passing over the nearest makes starts more varied, and longer.
+cdef int GREEDY_WIDTH = 6  # Dearer candidates are seldom taken, and slow to sort.
+cdef int SKIP_ONE_IN = 4  # Passing over the nearest makes starts more varied, and longer.
 
 
 @cython.final
@@ -60,16 +61,17 @@ cdef class Fragments:
 
     def add_cheapest(self, Neighbours neighbours, const int[::1] nodes, StopRule stop):
         """Greedy matching on the candidates of a subgraph, whose node i is nodes[i] here."""
-        keys_array = np.empty(<Py_ssize_t>nodes.shape[0] * neighbours.width, np.uint64)
+        cdef int width = min(neighbours.width, GREEDY_WIDTH)
+        keys_array = np.empty(<Py_ssize_t>nodes.shape[0] * width, np.uint64)
         cdef uint64_t[::1] keys = keys_array
         cdef Py_ssize_t i, count = 0
         cdef int a, k
         with nogil:
             for a in range(nodes.shape[0]):
-                for k in range(neighbours.width):
+                for k in range(width):
                     if neighbours.of(a)[k].node == NONE:
                         break
-                    keys[count] = sort_key(neighbours.of(a)[k].cost, a * neighbours.width + k)
+                    keys[count] = sort_key(neighbours.of(a)[k].cost, a * width + k)
                     count += 1
         if stop.reached():
             return
@@ -78,8 +80,8 @@ cdef class Fragments:
             for i in range(count):
                 if i % 4096 == 0 and stop.reached():
                     break
-                a = <unsigned>keys[i] // neighbours.width
-                k = <unsigned>keys[i] % neighbours.width
+                a = <unsigned>keys[i] // width
+                k = <unsigned>keys[i] % width
                 if self.pieces[nodes[a]].link[1] == NONE:
                     self.join(nodes[a], nodes[neighbours.of(a)[k].node])
 

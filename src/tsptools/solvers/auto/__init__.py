@@ -1,5 +1,6 @@
 """The solver of tsp-solve. plan.py says what it does when; docs/solver.md says why."""
 
+import math
 from dataclasses import dataclass
 from random import Random
 from typing import ClassVar
@@ -17,7 +18,7 @@ from tsptools.solvers.common.reduction import Reduction
 
 _FAVOURITES = 4  # How many of a city's scored edges become candidates.
 _LEAST_FOR_THREADS = 0.05  # Seconds. A shorter search is over before threads pay.
-_REPORT_GAP, _REPORT_GAP_A_NODE = 1e-3, 3e-6  # Seconds: fifty times what a report takes.
+_REPORT_GAP, _REPORT_GAP_A_NODE = 3e-3, 3e-6  # Seconds: fifty times what a report takes.
 
 
 @dataclass(frozen=True)
@@ -64,8 +65,12 @@ class Auto:
         if task.stop.time_limit is not None:
             seconds = task.stop.remaining()
             return Budget(StopRule(seconds, task.stop), seconds, timed=True)
-        thousands = max(task.instance.n, 50) / 1000
-        return Budget(task.stop, self.effort * min(thousands**2, thousands**0.8), timed=False)
+        return Budget(task.stop, self.effort * _default_seconds(task.instance.n), timed=False)
+
+
+def _default_seconds(n: int) -> float:
+    """Enough for the optimum nearly always up to 1,000 cities; beyond, less for each city."""
+    return max(0.002, math.pow(n / 1000, 2.35 if n < 1000 else 0.78))
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """A population from one generation to the next, on any number of threads."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tsptools._native.edge_assembly import EdgeAssembly
 from tsptools._native.neighbours import Neighbours
@@ -12,7 +13,7 @@ _PAIRS_A_THREAD = 4  # With fewer, sharing out a generation costs more than it s
 
 
 class Breeding:
-    """Offers its best member to the search after every change."""
+    """Offers its best member to the search whenever that is an improvement."""
 
     def __init__(self, search: Search, neighbours: Neighbours, founders: list[Nodes]) -> None:
         self._search = search
@@ -26,23 +27,15 @@ class Breeding:
 
     def generation(self, temperature: float, *, coupling: bool) -> None:
         """Crosses all members in random pairs."""
-        search, threads = self._search, len(self._crossovers)
-        pairs = self._population.pairs(search.seed())
-        # Each thread tallies on a copy, so that the outcome does not depend on their timing.
-        tallies = [self._tallies] * threads
-
-        def breed(k: int) -> int:
-            share = pairs[k * len(pairs) // threads : (k + 1) * len(pairs) // threads]
-            if threads > 1:
-                tallies[k] = self._tallies.copy()
-            stop = search.budget.stop
-            return self._crossovers[k].breed(share, tallies[k], temperature, coupling, stop)
-
-        search.budget.charge(sum(search.each(breed, range(threads))))
-        for other in tallies[1:]:
-            other -= self._tallies
-            tallies[0] += other
-        self._tallies = tallies[0]
+        budget = self._search.budget
+        pairs = self._population.pairs(self._search.seed())
+        if len(self._crossovers) == 1:
+            work = self._crossovers[0].breed(
+                pairs, self._tallies, temperature, coupling, budget.stop
+            )
+        else:
+            work = self._share_out(pairs, temperature, coupling)
+        budget.charge(work)
         self._take_stock()
 
     def admit(self, cycle: Nodes) -> None:
@@ -51,8 +44,25 @@ class Breeding:
         self._tallies = self._population.tallies()
         self._take_stock()
 
+    def _share_out(self, pairs: Nodes, temperature: float, coupling: bool) -> int:
+        """Each thread tallies on a copy, so that the outcome does not depend on their timing."""
+        shares = np.array_split(pairs, len(self._crossovers))
+        stop = self._search.budget.stop
+
+        def breed(k: int) -> tuple[int, NDArray[np.uint16]]:
+            tallies = self._tallies.copy()
+            work = self._crossovers[k].breed(shares[k], tallies, temperature, coupling, stop)
+            tallies -= self._tallies
+            return work, tallies
+
+        results = self._search.each(breed, range(len(shares)))
+        for _, changes in results:
+            self._tallies += changes
+        return sum(work for work, _ in results)
+
     def _take_stock(self) -> None:
         costs = self._population.costs()
         self.best = min(costs)
         self.spread = sum(costs) - self.best * len(costs)
-        self._search.offer(self._population.cycle(costs.index(self.best)), self.best)
+        if self.best < self._search.cost:
+            self._search.offer(self._population.cycle(costs.index(self.best)), self.best)

@@ -13,7 +13,7 @@ from tsptools.solvers.auto.breeding import Breeding
 from tsptools.solvers.auto.opening import local_optima
 from tsptools.solvers.auto.search import Search
 
-_HOT, _COLD = 0.3, 0.003  # Hotter keeps more variety, and takes more generations to lose it.
+_HOT = 0.3  # Hotter keeps more variety, and takes more generations to lose it.
 _COUPLING = 0.015  # Above this temperature, single cycles give enough to do, and more cheaply.
 _LEAST_COOLING = 0.6  # Of the budget after founding, however long settling may take.
 _TRIAL_FACTOR = 3  # A member of a full population is this much dearer to cross than one of four.
@@ -44,25 +44,26 @@ def _founders(search: Search, neighbours: Neighbours, seconds: float) -> list[No
     most = min(max(300, n), _MOST_MEMBERS, _MOST_ENTRIES // n)
     while len(founders) < most and budget.spent() < end and budget.left():
         # Batches grow with the population, so that threads seldom wait for one another.
-        founders += local_optima(search, neighbours, 2 * max(search.threads, len(founders) // 16))
+        founders += local_optima(search, neighbours, 2 * max(search.threads, len(founders) // 12))
     return founders
 
 
 def _wanted_generations(n: int, per_node: float) -> float:
     """Members are bought with generations, of which large graphs and long rounds want more."""
-    return 17 * math.pow(n / 100, 0.2) * math.pow(per_node / 100e-6, 0.3)
+    return 22 * math.pow(n / 100, 0.14) * math.pow(per_node / 100e-6, 0.3)
 
 
 def _cool(search: Search, breeding: Breeding, end: float) -> None:
     """Lowers the temperature geometrically, in time for settling to be over by the end."""
     budget, n = search.budget, search.graph.n
     start = budget.spent()
+    cold = min(max(0.003, 0.4 / n**0.5), 0.02)  # Among more nodes, there are closer cases.
     most_generations = min(4 * n**0.5, 400)
     settling_generations = 0.15 * n**0.45  # As measured, in generations of cooling.
     generations, progress = 0, 0.0
     while progress < 1 and budget.left():
         before = budget.spent()
-        temperature = _HOT * (_COLD / _HOT) ** progress
+        temperature = _HOT * (cold / _HOT) ** progress
         breeding.generation(temperature, coupling=temperature < _COUPLING)
         generations += 1
         now = budget.spent()

@@ -24,9 +24,9 @@ def solve(search: Search, favourites: Nodes | None) -> bool:
     neighbours = candidates(search, budget.left() if whole else 0, favourites)
     search.offer(greedy_cycle(neighbours, budget.stop))
     chain(search, neighbours, depth=1)
-    chain(search, neighbours)
     if whole:
         return _in_rounds(search, neighbours)
+    chain(search, neighbours)
     improve_by_paths(search, lambda path: _in_rounds(path, candidates(path, path.budget.left())))
     chain(search, neighbours, budget.left())
     return False

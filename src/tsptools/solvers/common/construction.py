@@ -9,6 +9,7 @@ from tsptools._native.stop import StopRule
 from tsptools.model.arrays import Nodes
 
 _NEAREST_ENDS = 5  # Each end is offered this many others in a round. More make rounds fewer.
+_FEW_PATHS = 10  # So few are strung together as they come, which a local search soon mends.
 
 
 def greedy_cycle(neighbours: Neighbours, stop: StopRule) -> Nodes:
@@ -29,7 +30,7 @@ def completed(fragments: Fragments, stop: StopRule) -> Nodes:
 
     A cycle comes back at once when stopped, however poor.
     """
-    while fragments.count > 2 and not stop.reason():
+    while fragments.count > _FEW_PATHS and not stop.reason():
         before = fragments.count
         ends = fragments.ends()
         graph = fragments.graph.select(ends)
