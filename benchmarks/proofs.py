@@ -33,8 +33,8 @@ from tsptools.solvers.base import Task
 from tsptools.solvers.bound.held_karp import lower_bound
 from tsptools.solvers.exact import Exact
 
-# Many edges of d657 end in exactly .5, and its published optimum rounds them otherwise than double
-# precision does. Concorde finds this length too.
+# Many edges of d657 end in exactly .5, so its optimum depends on the arithmetic. The published
+# one is 48912; in double precision, Concorde finds this length too.
 IN_DOUBLES = {"d657": 48913}
 
 

@@ -101,9 +101,9 @@ def test_the_blossom_of_a_prism_is_found(length):
 def test_no_cycle_violates_any_cut():
     """The dynamic program finds the cycle on which a row is least."""
     n = 12
-    cuts = some_cuts(n, range(60))
-    assert sum(len(native.sets_of(cut)) > 1 for cut in cuts) > 40
-    assert sum(map(native.is_listed, cuts)) > 40
+    cuts = some_cuts(n, range(150))
+    assert sum(len(native.sets_of(cut)) > 1 for cut in cuts) > 100
+    assert sum(map(native.is_listed, cuts)) > 100
     for row, least in zip(dense_rows(cuts, n), native.least(cuts), strict=True):
         cycle = shortest_cycle(row, np.zeros(n, np.int32))
         assert row[cycle, np.roll(cycle, 1)].sum() >= least
