@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 FUZZ_CORPUS ?= build/fuzz
 FUZZ_SECONDS ?= 600
 
-.PHONY: install kernels test test-slurm lint fuzz clean
+.PHONY: install kernels demo test test-slurm lint sanitize fuzz race clean
 
 install: $(VENV)/installed kernels
 
@@ -15,6 +15,13 @@ $(VENV)/installed: pyproject.toml
 
 kernels: $(VENV)/installed
 	$(BIN)/python setup.py --quiet build_ext --inplace
+	$(BIN)/python -m compileall -q src
+
+demo: install
+	$(BIN)/tsp-gen -n 2000 --kind clustered | $(BIN)/tsp-solve --time-limit 1 -o build/demo.jsonl
+	$(BIN)/tsp-eval --bound --to table build/demo.jsonl
+	$(BIN)/tsp-render -o demo.png build/demo.jsonl
+	@echo 'The tour is in demo.png. To use the commands: . $(BIN)/activate'
 
 lint: install
 	$(BIN)/ruff check .
@@ -30,6 +37,13 @@ test-slurm: install
 	$(BIN)/python -m pip install --quiet dask-jobqueue
 	PATH="$(abspath $(BIN)):$$PATH" tests/batch/slurm.sh
 
+# The tests on kernels that check their bounds and gains, under AddressSanitizer and UBSan. Needs GCC.
+sanitize: $(VENV)/installed
+	TSPTOOLS_BUILD=sanitize $(BIN)/python setup.py --quiet build --build-lib build/sanitize/lib
+	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
+		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
+		PYTHONPATH=$(abspath build/sanitize/lib) $(BIN)/pytest
+
 # Ten minutes for each parser. The corpus is kept, so that a later run goes on from it.
 fuzz: install
 	$(BIN)/python -m pip install --quiet atheris
@@ -38,5 +52,11 @@ fuzz: install
 			-max_total_time=$(FUZZ_SECONDS) || exit; \
 	done
 
+# Some 20 minutes on an idle machine. The peers have licences of their own, and a venv too.
+race: install
+	$(PYTHON) -m venv build/peers
+	build/peers/bin/python -m pip install --quiet elkai fast-tsp numpy
+	$(BIN)/python benchmarks/race.py --peers build/peers/bin/python
+
 clean:
-	rm -rf build src/*.egg-info src/tsptools/_native/*.so
+	rm -rf build demo.png src/*.egg-info src/tsptools/_native/*.so

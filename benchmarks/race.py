@@ -81,10 +81,11 @@ def plot(gaps: Gaps, solvers: list[str], budgets: list[float], target: Path) -> 
             each = [gaps[solver, name, seconds] for seconds in budgets]
             style = {"marker": marker, "markersize": 4 + 2 * rank, "zorder": 9 - rank}
             axes.plot(budgets, each, **style, fillstyle="none" if rank else "full", label=solver)
-        axes.set(title=name, xscale="log", ylim=(-0.001, 6))
+        axes.set(title=name, xscale="log", ylim=(-0.001, 12))
         axes.set_yscale("symlog", linthresh=0.01, linscale=0.5)
         axes.set_xticks(budgets, [f"{seconds:g}" for seconds in budgets])
         axes.set_yticks([0, 0.01, 0.1, 1], ["0", "0.01", "0.1", "1"])
+        axes.minorticks_off()
         axes.grid(alpha=0.3)
     figure.supxlabel("Time limit in seconds. A missing mark: no tour in time.", size="medium")
     figure.supylabel("Percent over the optimum", size="medium")
