@@ -219,3 +219,15 @@ def test_tsplib(tsplib, file):
     solution = Exact()(Task(record.instance, StopRule()))
     assert solution.optimal
     assert solution.length == solution.lower_bound == optima[file.partition(".")[0]]
+
+
+@pytest.mark.parametrize("fixed", [19, 20])
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_fixed_edges_that_leave_no_choice(fixed, symmetric):
+    ring = np.column_stack([np.arange(20), np.roll(np.arange(20), -1)])
+    free = uniform(20) if symmetric else Instance(matrix=np.random.default_rng(0).random((20, 20)))
+    instance = free.replace(fixed_edges=ring[:fixed])
+    solution = Exact()(Task(instance, StopRule(100)))
+    assert solution.optimal
+    assert solution.lower_bound <= solution.length == instance.length(np.arange(20))
+    check(unaided(instance), solution.length)
