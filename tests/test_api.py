@@ -73,6 +73,11 @@ def test_a_record_s_tour_is_never_made_worse():
     assert solve(Record(instance, tour=best.tour), time_limit=0).length == best.length
 
 
+def test_a_tour_may_be_a_list(tmp_path):
+    tsptools.write(Record(Instance(RECT), tour=[0, 2, 1, 3]), tmp_path / "rect.csv")
+    assert (tmp_path / "rect.csv").read_text().splitlines()[-1].endswith(",10")
+
+
 def test_exact_proves_its_tour():
     solution = solve(uniform(40), exact=True)
     assert solution.optimal and solution.lower_bound == pytest.approx(solution.length)

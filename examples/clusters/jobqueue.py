@@ -1,6 +1,6 @@
 """Solves a file of instances on Dask workers that dask-jobqueue asks Slurm for.
 
-    pip install 'tsptools[cluster]' dask-jobqueue
+    pip install dask-jobqueue
     python jobqueue.py ib0 instances.jsonl --time-limit 10 --resume -o tours.jsonl
 
 The first argument is the network interface by which the nodes reach this one; the rest go to

@@ -127,7 +127,7 @@ class Batch:
             from tsptools.batch.remote import DaskPool
         except ModuleNotFoundError as error:
             raise click.ClickException(
-                f"--scheduler needs Dask ({error}): pip install 'tsptools[cluster]'"
+                f"--scheduler needs Dask ({error}): pip install 'dask[distributed]'"
             ) from None
         return DaskPool(solver, scheduler, self.jobs, messages.warn)
 

@@ -49,6 +49,11 @@ class Record:
     source: Source | None = None
     """Where the record was read, for messages. It is not written."""
 
+    def __post_init__(self) -> None:
+        for name in ("tour", "reference_tour"):
+            if isinstance(tour := getattr(self, name), list | tuple | range):
+                object.__setattr__(self, name, np.array(tour, np.int32))
+
 
 def with_tour(record: Record, tour: Cities) -> Record:
     """The record with another solution, without the fields that spoke of the old one."""
