@@ -30,7 +30,7 @@ def test_the_spread_is_split_between_instances_and_seeds(seed_by_seed, remembere
     for _, instance, length in sorted(runs) if seed_by_seed else runs:
         add(summary, instance, length)
     (row,) = summary.rows()
-    assert list(row) == ["method", *STATISTICS]
+    assert list(row) == ["method", *STATISTICS[:-3]]  # The last three are for routes.
     assert (row["count"], row["instances"], row["max_gap"]) == (12, 4, 25)
     assert (row["mean_length"], row["mean_gap"]) == pytest.approx((110, 10))
     assert row["gap_sd_instances"] == pytest.approx(stdev(map(mean, LENGTHS)))

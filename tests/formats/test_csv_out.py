@@ -56,10 +56,10 @@ def test_the_running_distance_ends_at_exactly_the_length():
 
 
 def test_routes_are_numbered():
-    record = Record(Instance(RECT), extra={"routes": [[1, 3], [1, 4]]})
+    record = Record(Instance(RECT), routes=(np.int32([0, 2, 1]), np.int32([0, 3])), depot=0)
     assert written(record, "csv").splitlines() == [
         "city,x,y,route,leg,running_distance",
-        *("1,0,0,1,3,3", "3,3,0,1,3,6", "1,0,0,2,4,4", "4,0,4,2,4,8"),
+        *("1,0,0,1,3,3", "3,3,0,1,4,7", "2,3,4,1,5,12", "1,0,0,2,4,4", "4,0,4,2,4,8"),
     ]
 
 

@@ -39,7 +39,8 @@ def test_tsplib_minutes_become_decimals():
 
 @pytest.mark.parametrize("count", [0, 1, 3])
 def test_any_number_of_records_make_one_collection(count):
-    record = Record(Instance(RECT, metric="haversine"), extra={"routes": [[1, 2], [1, 3, 4], [1]]})
+    routes = tuple(map(np.int32, ([0, 1], [0, 2, 3], [0])))
+    record = Record(Instance(RECT, metric="haversine"), routes=routes, depot=0)
     assert len(features([record] * count)) == count * (2 + 4)
 
 

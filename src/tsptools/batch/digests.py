@@ -27,13 +27,14 @@ def input_digest(record: Record) -> str:
         return _digest([problem_digest(record), recipes])
     stages = [[entry["tool"], entry["method"], entry["seed"]] for entry in recipes]
     found = [problem_digest(record), stages, _real(record.lower_bound), record.optimal]
-    return _digest(found, record.tour, *(record.edges or ()))
+    return _digest(found, record.tour, *(record.edges or ()), *(record.routes or ()))
 
 
 def problem_digest(record: Record) -> str:
     """Of what a solver hands on as it came."""
     it = record.instance
     facts = [it.name, it.metric, it.labels, it.open, it.start, it.end, _real(record.optimum)]
+    facts += [] if record.depot is None else [record.depot]
     arrays = [it.coords, it.matrix, it.fixed_edges, record.reference_tour, record.display]
     return _digest([facts, dict(record.extra)], *arrays)
 

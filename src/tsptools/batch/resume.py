@@ -108,7 +108,7 @@ def _finished_results(target: Path) -> Iterator[Record]:
 def _answers(result: Record, job: Job, solver: Solver) -> bool:
     """Whether a record proves, by its own steps, to be the result of this very job."""
     given, settings = job.record, job.settings
-    if not given.steps and (given.tour is not None or given.edges is not None):
+    if not given.steps and any(x is not None for x in (given.tour, given.routes, given.edges)):
         return False  # Nothing in the result says what it was started from.
     shared = {name: getattr(settings, name) for name in ("time_limit", "threads", "restart")}
     step = {"tool": solver.tool, "method": solver.method, "seed": settings.seed}

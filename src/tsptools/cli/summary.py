@@ -15,12 +15,13 @@ from tsptools.cli.messages import counted, printable
 from tsptools.evaluate.optima import known_optimum
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
+from tsptools.model.routes import Balance, Routes, lengths_of, routes_fault
 from tsptools.model.tours import tour_fault
 
 _INDENT = 10
 _MOST_STOPS = 60  # A longer tour is shown by its ends.
 _END_STOPS = 6
-_MOST_ROUTES = 12
+_MOST_ROUTES = 9
 _STOPS = {"time_limit": "time limit reached", "budget": "work budget spent", "gap": "gap certified"}
 
 
@@ -60,7 +61,9 @@ def _problem(instance: Instance) -> str:
 
 def _rows(record: Record) -> Iterator[tuple[str, str]]:
     instance = record.instance
-    if record.tour is None:
+    if record.routes is not None:
+        yield from _routes(record, record.routes)
+    elif record.tour is None:
         if record.length is not None:
             yield "length", _length(record, record.length)
     elif fault := tour_fault(instance, record.tour):
@@ -68,9 +71,8 @@ def _rows(record: Record) -> Iterator[tuple[str, str]]:
     else:
         yield "length", _length(record, instance.length(record.tour))
         yield "path" if instance.open else "tour", _route(instance, record.tour.tolist())
-    yield from _routes(record)
-    if isinstance(front := record.extra.get("front"), list):
-        yield "front", counted(len(front), "solution")
+    if record.front is not None:
+        yield "front", counted(len(record.front), "solution")
     if record.edges is not None:
         yield "edges", f"{len(record.edges.scores):,} scored"
     for step in record.steps:
@@ -78,8 +80,7 @@ def _rows(record: Record) -> Iterator[tuple[str, str]]:
 
 
 def _length(record: Record, length: float) -> str:
-    unit = " km" if record.instance.metric == "haversine" else ""
-    facts = [_style(number(length) + unit, bold=True)]
+    facts = [_style(number(length) + _unit(record.instance), bold=True)]
     if record.optimal:
         facts.append("proven optimal")
     else:
@@ -92,19 +93,28 @@ def _length(record: Record, length: float) -> str:
     return ", ".join(facts)
 
 
-def _routes(record: Record) -> Iterator[tuple[str, str]]:
-    """The salesmen's routes. They are fields as JSON has them, which nothing has checked."""
-    routes = record.extra.get("routes")
-    if not isinstance(routes, list):
+def _routes(record: Record, routes: Routes) -> Iterator[tuple[str, str]]:
+    instance = record.instance
+    if fault := routes_fault(instance, routes, record.depot):
+        yield "routes", f"invalid: {fault}"
         return
-    for place, route in enumerate(routes[:_MOST_ROUTES], 1):
-        known = range(1, record.instance.n + 1)
-        if isinstance(route, list) and route and all(type(c) is int and c in known for c in route):
-            cities = [city - 1 for city in route]
-            lead = f"{number(record.instance.length(cities))}:"
-            yield f"route {place}", _route(record.instance, cities, lead)
+    lengths = lengths_of(instance, routes)
+    balance, unit = Balance.of(lengths), _unit(instance)
+    longest = _style(number(balance.longest) + unit, bold=True)
+    yield "longest", f"{longest}; the shortest is {balance.f2:.2%} less"
+    yield (
+        "total",
+        f"{number(balance.total)}{unit} for {counted(len(routes), 'salesman', 'salesmen')}",
+    )
+    for place, (route, length) in enumerate(zip(routes[:_MOST_ROUTES], lengths, strict=False), 1):
+        if len(route):
+            yield f"route {place}", _route(instance, route.tolist(), f"{number(length)}:")
     if len(routes) > _MOST_ROUTES:
         yield "", f"and {counted(len(routes) - _MOST_ROUTES, 'more route')}"
+
+
+def _unit(instance: Instance) -> str:
+    return " km" if instance.metric == "haversine" else ""
 
 
 def _route(instance: Instance, cities: Sequence[int], lead: str = "") -> str:

@@ -21,6 +21,7 @@ Columns = dict[str, list[str]]
 
 _UNKNOWN = "-"
 _WIDTHS = {"name": 14, "n": 7, "length": 11, "optimum": 11, "gap": 8, "seconds": 7}
+_ROUTE_TITLES = ("name", "n", "total", "longest", "f2", "seconds")  # In the same columns.
 _WORST_GAP = "worst\ngap"  # The column that gives way on a narrow terminal.
 _UNLIMITED = 1000  # Columns. A file has no right edge.
 
@@ -36,12 +37,17 @@ def rendered(content: RenderableType, *, terminal: bool, least_width: int = 0) -
 
 def verdict_lines(rows: Iterable[Row], *, terminal: bool) -> Iterator[bytes]:
     """A line for each row as it comes, so the columns have fixed widths."""
-    for index, row in enumerate(rows):
-        if index == 0:
-            yield rendered(_line([*_WIDTHS, "method"], "bold"), terminal=terminal)
+    shown = None
+    for row in rows:
+        titles = _ROUTE_TITLES if "salesmen" in row else tuple(_WIDTHS)
+        if titles != shown:
+            yield rendered(_line([*titles, "method"], "bold"), terminal=terminal)
+            shown = titles
         optimum, gap = _length(row["optimum"]), _percent(row["gap"])
         if row["optimum"] is None and row["bound_gap"] is not None:
             optimum, gap = f"≥{_length(row['lower_bound'])}", f"≤{_percent(row['bound_gap'])}"
+        if "salesmen" in row:
+            optimum, gap = _length(row["longest"]), _fraction(row["f2"])
         length = _length(row["length"]) if row["valid"] else "invalid"
         cells = [row["name"], f"{row['n']:,}", length, optimum, gap, _seconds(row["seconds"])]
         line = _line([*cells, row["method"] or _UNKNOWN], "" if row["valid"] else "red")
@@ -80,6 +86,8 @@ def _summary_columns(rows: Sequence[Row]) -> Columns:
         ("count", "count", "{:,}".format),
         ("invalid", "invalid", lambda count: f"{count:,}" if count else _UNKNOWN),
         ("mean\nlength", "mean_length", _length),
+        ("mean\nlongest", "mean_longest", _length),
+        ("mean\nf2", "mean_f2", _fraction),
         ("mean\ngap", "mean_gap", _percent),
         ("sd of\ninstances", f"{spread}_sd_instances", show),
         ("sd of\nseeds", f"{spread}_sd_seeds", show),
@@ -87,7 +95,7 @@ def _summary_columns(rows: Sequence[Row]) -> Columns:
         ("over\nbound", "mean_bound_gap", _percent),
         ("mean\nseconds", "mean_seconds", _seconds),
     )
-    filled = {title: [text(row[key]) for row in rows] for title, key, text in columns}
+    filled = {title: [text(row.get(key)) for row in rows] for title, key, text in columns}
     return {title: cells for title, cells in filled.items() if set(cells) != {_UNKNOWN}}
 
 
@@ -116,6 +124,10 @@ def _rough(value: float | None) -> str:
 
 def _percent(value: float | None) -> str:
     return _UNKNOWN if value is None else f"{value:,.{3 if abs(value) < 100 else 0}f}%"
+
+
+def _fraction(value: float | None) -> str:
+    return _UNKNOWN if value is None else f"{value:.6f}"
 
 
 def _seconds(value: float | None) -> str:

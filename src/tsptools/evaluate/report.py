@@ -17,9 +17,12 @@ def json_lines(rows: Iterable[Row]) -> Iterator[bytes]:
 
 
 def csv_lines(rows: Iterable[Row]) -> Iterator[bytes]:
-    for index, row in enumerate(rows):
-        if index == 0:
-            yield _csv_line(row.keys())
+    """Where the columns change, as from tours to routes, a new table begins after a blank line."""
+    columns = None
+    for row in rows:
+        if list(row) != columns:
+            yield b"\n" * (columns is not None) + _csv_line(row.keys())
+            columns = list(row)
         yield _csv_line(row.values())
 
 

@@ -25,6 +25,9 @@ STATISTICS = (
     "max_gap",
     "mean_bound_gap",
     "mean_seconds",
+    "mean_longest",
+    "mean_f1",
+    "mean_f2",
 )
 
 _REMEMBERED = 10_000  # More instances than this cost memory; fewer split up a test set's runs.
@@ -102,6 +105,7 @@ class _Group:
         self.max_gap: float | None = None
         self.bound_gaps = _Moments()
         self.seconds = _Moments()
+        self.balance = {measure: _Moments() for measure in ("longest", "f1", "f2")}
 
     def add(self, instance: str, verdict: Verdict) -> None:
         gap = verdict.gap
@@ -110,6 +114,9 @@ class _Group:
         self.gaps.add(instance, gap)
         self.bound_gaps.add(verdict.bound_gap)
         self.seconds.add(verdict.seconds)
+        if verdict.balance:
+            for measure, moments in self.balance.items():
+                moments.add(getattr(verdict.balance, measure))
         if gap is not None and (self.max_gap is None or gap > self.max_gap):
             self.max_gap = gap
 
@@ -128,6 +135,7 @@ class _Group:
             "max_gap": self.max_gap,
             "mean_bound_gap": self.bound_gaps.average(),
             "mean_seconds": self.seconds.average(),
+            **{f"mean_{name}": each.mean for name, each in self.balance.items() if each.count},
         }
 
 
@@ -157,7 +165,10 @@ class Summary:
 
 def _value(record: Record, field: str) -> Any:
     """A field of the record, else of the last step that has it, or of that step's parameters."""
-    places: list[Any] = [{"name": record.instance.name, "n": record.instance.n}, record.extra]
+    own: dict[str, Any] = {"name": record.instance.name, "n": record.instance.n}
+    own["salesmen"] = None if record.routes is None else len(record.routes)
+    own["depot"] = None if record.depot is None else record.depot + 1
+    places: list[Any] = [own, record.extra]
     for step in reversed(record.steps):
         places += [step, step.get("parameters")]
     for place in places:

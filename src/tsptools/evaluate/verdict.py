@@ -8,6 +8,7 @@ from typing import Any
 from tsptools.formats.numbers import is_whole, json_length
 from tsptools.model.arrays import Cities
 from tsptools.model.record import Record
+from tsptools.model.routes import Balance, Routes, lengths_of, routes_fault
 from tsptools.model.tours import tour_fault
 
 FIELDS = (
@@ -41,6 +42,9 @@ class Verdict:
     lower_bound: float | None
     seconds: float | None
     method: str | None
+    salesmen: int | None = None
+    balance: Balance | None = None
+    """Of valid routes."""
 
     @property
     def valid(self) -> bool:
@@ -55,11 +59,17 @@ class Verdict:
         return percent_over(self.length, self.lower_bound)
 
     def row(self) -> dict[str, Any]:
-        """The fields that are written."""
-        return {field: getattr(self, field) for field in FIELDS}
+        """The fields that are written. Routes have a few more than tours."""
+        row = {field: getattr(self, field) for field in FIELDS}
+        if self.salesmen is None:
+            return row
+        balance = self.balance._asdict() if self.balance else dict.fromkeys(Balance._fields)
+        return row | {"salesmen": self.salesmen, **balance}
 
     def gap_fault(self, limit: float) -> str | None:
         """Why the length is not known to be within ``limit`` percent of the optimum, if so."""
+        if self.salesmen is not None:
+            return "the gap is unknown, since optima and lower bounds are those of single tours"
         if self.optimum is not None:
             base, gap, what = self.optimum, self.gap, "the optimum"
         elif self.lower_bound is not None:
@@ -81,10 +91,12 @@ def solution(record: Record) -> Cities | None:
 
 
 def judge(record: Record, optimum: float | None = None) -> Verdict:
-    """Checks and measures the record's `solution`.
+    """Checks and measures the record's routes, or else its `solution`.
 
     Without ``optimum``, the record's own word on it is taken.
     """
+    if record.routes is not None:
+        return _judge_routes(record, record.routes)
     instance = record.instance
     tour = solution(record)
     fault = "there is no tour" if tour is None else tour_fault(instance, tour)
@@ -102,9 +114,31 @@ def judge(record: Record, optimum: float | None = None) -> Verdict:
     )
 
 
+def _judge_routes(record: Record, routes: Routes) -> Verdict:
+    instance = record.instance
+    fault = routes_fault(instance, routes, record.depot)
+    balance = None
+    if not fault:
+        exact = Balance.of(lengths_of(instance, routes))
+        longest, total = (json_length(instance, length) or 0 for length in exact[:2])
+        balance = exact._replace(longest=longest, total=total)
+    return Verdict(
+        name=instance.name,
+        n=instance.n,
+        fault=fault,
+        length=balance.total if balance else None,
+        optimum=None,
+        lower_bound=None,
+        seconds=_total_seconds(record),
+        method=method_name(record),
+        salesmen=len(routes),
+        balance=balance,
+    )
+
+
 def misstates_length(record: Record, length: float) -> bool:
-    """Whether the record claims another length than its tour has."""
-    if record.tour is None or record.length is None:
+    """Whether the record claims another length than its tour or routes have."""
+    if (record.tour is None and record.routes is None) or record.length is None:
         return False
     whole = is_whole(record.length) and is_whole(length)
     return not math.isclose(record.length, length, rel_tol=_ROUNDING if whole else _PRINTING)

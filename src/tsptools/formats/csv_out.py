@@ -46,7 +46,7 @@ def pieces(record: Record) -> Iterator[bytes]:
     else:
         table = _users_table(record, bool(solution)) or _city_table(instance)
     if solution:
-        batches = _itinerary(table, solution, routes=bool(record.extra.get("routes")))
+        batches = _itinerary(table, solution, routes=record.routes is not None)
     else:
         cities = np.arange(instance.n, dtype=np.int32)
         batches = chain([[table.header]], (table.rows(cities[s]) for s in table.slices(instance.n)))

@@ -1,7 +1,7 @@
 """Between a record and its JSON fields, in which cities count from 1."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
 from tsptools.model.record import SCHEMA, Record, ScoredEdges
+from tsptools.model.routes import Routes
 
 _LARGEST_CITY = 2**31 - 2
 
@@ -34,6 +35,10 @@ def to_fields(record: Record) -> dict[str, Any]:
         "fixed_edges": instance.fixed_edges + 1 if len(instance.fixed_edges) else None,
         "tour": _from_one(record.tour),
         "length": json_length(instance, record.length),
+        "routes": None if record.routes is None else list(map(_from_one, record.routes)),
+        "route_lengths": _json_lengths(instance, record.route_lengths),
+        "depot": _from_one(record.depot),
+        "front": record.front,
         "optimal": bool(record.optimal) or None,
         "optimum": json_length(instance, record.optimum),
         "lower_bound": json_length(instance, record.lower_bound),
@@ -52,16 +57,21 @@ def from_fields(fields: dict[str, Any], name: str = "", source: Source | None = 
         advice = ": upgrade tsptools" if schema > SCHEMA else ""
         raise DataError(f"the record has schema {schema:g}; this version reads {SCHEMA}{advice}")
     instance = _instance(fields, name)
+    routes = _routes(fields)
     return Record(
         instance,
         tour=_cities(fields, "tour"),
         length=_number(fields, "length"),
+        routes=routes,
+        route_lengths=_route_lengths(fields),
+        depot=_depot(fields, routes, instance.n),
+        front=_objects(fields, "front"),
         edges=_scored_edges(fields, instance.n),
         optimum=_number(fields, "optimum"),
         lower_bound=_number(fields, "lower_bound"),
         optimal=_flag(fields, "optimal"),
         reference_tour=_cities(fields, "reference_tour"),
-        steps=_steps(fields),
+        steps=_objects(fields, "steps") or (),
         display=_display(fields, instance.n),
         extra=fields,
         source=source,
@@ -82,6 +92,10 @@ def city_numbers(values: Any, what: str, first: int = 1) -> Cities:
 
 def _from_one(cities: Any) -> Any:
     return None if cities is None else np.add(cities, 1)
+
+
+def _json_lengths(instance: Instance, lengths: Sequence[float] | None) -> list[float | None] | None:
+    return None if lengths is None else [json_length(instance, length) for length in lengths]
 
 
 def _edge_rows(edges: ScoredEdges) -> list[tuple[int, int, float]]:
@@ -157,6 +171,32 @@ def _cities(fields: dict[str, Any], key: str) -> Cities | None:
     return cities
 
 
+def _routes(fields: dict[str, Any]) -> Routes | None:
+    values = _typed(fields, "routes", (list,), "lists of city numbers")
+    routes = tuple(city_numbers(route, "a route") for route in values or ())
+    if any(route.ndim != 1 for route in routes):
+        raise DataError("routes must be lists of city numbers")
+    return routes or None
+
+
+def _route_lengths(fields: dict[str, Any]) -> list[float] | None:
+    values = _typed(fields, "route_lengths", (list,), "a list of numbers")
+    lengths = None if values is None else validation.numbers(values, "route_lengths")
+    if lengths is not None and lengths.ndim != 1:
+        raise DataError("route_lengths must be a flat list of numbers")
+    return None if lengths is None else lengths.tolist()
+
+
+def _depot(fields: dict[str, Any], routes: Routes | None, n: int) -> int | None:
+    """Where none is named, a city with which several routes all begin is the depot."""
+    depot = _city(fields, "depot")
+    if depot is not None:
+        return validation.city(depot, n, "depot")
+    firsts = [int(route[0]) if len(route) else -1 for route in routes or ()]
+    shared = len(firsts) > 1 and len(set(firsts)) == 1 and 0 <= firsts[0] < n
+    return firsts[0] if shared else None
+
+
 def _scored_edges(fields: dict[str, Any], n: int) -> ScoredEdges | None:
     values = _typed(fields, "edges", (list,), "a list of [from, to, score]")
     if values is None:
@@ -168,11 +208,11 @@ def _scored_edges(fields: dict[str, Any], n: int) -> ScoredEdges | None:
     return ScoredEdges(pairs, rows[:, 2].copy())
 
 
-def _steps(fields: dict[str, Any]) -> tuple[Mapping[str, Any], ...]:
-    steps = tuple(_typed(fields, "steps", (list,), "a list of objects") or ())
-    if not all(isinstance(step, dict) for step in steps):
-        raise DataError("steps must be a list of objects")
-    return steps
+def _objects(fields: dict[str, Any], key: str) -> tuple[Mapping[str, Any], ...] | None:
+    objects = _typed(fields, key, (list,), "a list of objects")
+    if not all(isinstance(item, dict) for item in objects or ()):
+        raise DataError(f"{key} must be a list of objects")
+    return None if objects is None else tuple(objects)
 
 
 def _display(fields: dict[str, Any], n: int) -> Floats | None:

@@ -27,7 +27,7 @@ def pieces(record: Record) -> Iterator[bytes]:
     instance = record.instance
     positions = _positions(instance)
     solution = trips(record)
-    several = bool(record.extra.get("routes"))
+    several = record.routes is not None
     visits: dict[int, dict[str, Any]] = {}
     for route, trip in enumerate(solution, 1):
         which = {"route": route} if several else {}
@@ -36,7 +36,8 @@ def pieces(record: Record) -> Iterator[bytes]:
             properties = {"name": instance.name, **which, "length": length}
             yield _feature(_line(instance, trip, positions), properties) + BETWEEN
         for stop, city in enumerate(trip.cities.tolist(), 1):
-            visits.setdefault(city, {**which, "stop": stop})
+            shared = several and city == record.depot
+            visits[city] = {"depot": True} if shared else {**which, "stop": stop}
 
     for first, rows in blocks(positions):
         points = (

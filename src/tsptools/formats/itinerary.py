@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsptools.formats.fields import city_numbers
-from tsptools.model import validation
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
+from tsptools.model.routes import routes_fault
 from tsptools.model.tours import tour_fault
 
 
@@ -23,13 +22,10 @@ class Trip(NamedTuple):
 def trips(record: Record) -> list[Trip]:
     """The routes if there are any, else the tour, else nothing. A faulty one is refused."""
     instance = record.instance
-    routes = record.extra.get("routes")
-    if isinstance(routes, list) and routes:
-        orders = [
-            validation.cities(city_numbers(r, "a route"), instance.n, "a route") for r in routes
-        ]
-        if any(order.ndim != 1 for order in orders):
-            raise DataError("routes must be lists of city numbers")
+    if record.routes is not None:
+        if fault := routes_fault(instance, record.routes, record.depot):
+            raise DataError(f"the routes are invalid: {fault}")
+        orders = list(record.routes)
     elif record.tour is None:
         return []
     elif fault := tour_fault(instance, record.tour):

@@ -50,6 +50,8 @@ def pieces(record: Record) -> Iterator[bytes]:
             f"ml4co holds Euclidean points in the plane, not {table.shape[1]}-D {instance.metric}: "
             "write JSON, or use --metric euclidean"
         )
+    if record.routes is not None:
+        raise DataError("ml4co cannot hold several routes: write JSON or CSV")
     tour = record.reference_tour if record.tour is None else record.tour
     if instance.metric == "matrix" and (tour is None or instance.n == 2):
         raise DataError("ml4co tells a matrix from points only by a tour of three cities or more")

@@ -18,5 +18,5 @@ class Options(NamedTuple):
         if self.metric in (None, record.instance.metric):
             return record
         changed = with_instance(record, record.instance.replace(metric=self.metric))
-        # An invalid tour stays too, for evaluation to report.
-        return replace(changed, tour=record.tour)
+        # An invalid solution stays too, for evaluation to report.
+        return replace(changed, tour=record.tour, routes=record.routes, depot=record.depot)

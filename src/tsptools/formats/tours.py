@@ -49,6 +49,8 @@ def counted_from_zero(cities: Cities) -> Cities:
 def pieces(record: Record) -> Iterator[bytes]:
     """A TSPLIB tour file."""
     instance, tour = record.instance, record.tour
+    if tour is None and record.routes is not None:
+        raise DataError("a tour file cannot hold several routes: write JSON or CSV")
     if tour is None:
         raise DataError("the record has no tour to write: solve it first")
     if fault := permutation_fault(instance.n, tour):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -11,11 +12,10 @@ import numpy as np
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import Source
 from tsptools.model.instance import Instance
+from tsptools.model.routes import Routes, lengths_of, routes_fault
 from tsptools.model.tours import oriented, permutation_fault, tour_fault
 
 SCHEMA = 1
-
-_ROUTE_FIELDS = frozenset({"routes", "route_lengths", "depot", "front"})
 
 
 class ScoredEdges(NamedTuple):
@@ -29,13 +29,18 @@ class ScoredEdges(NamedTuple):
 class Record:
     """An instance with its solution, references and history. Cities count from 0.
 
-    ``tour`` and ``length`` are as they were read, right or wrong: evaluation judges them.
+    The tour, routes and lengths are as they were read, right or wrong: evaluation judges them.
     """
 
     instance: Instance
     _: KW_ONLY
     tour: Cities | None = None
     length: float | None = None
+    routes: Routes | None = None
+    route_lengths: Sequence[float] | None = None
+    depot: int | None = None
+    front: Sequence[Mapping[str, Any]] | None = None
+    """The members of a Pareto front as JSON objects, in which cities count from 1."""
     edges: ScoredEdges | None = None
     optimum: float | None = None
     lower_bound: float | None = None
@@ -60,18 +65,36 @@ def with_tour(record: Record, tour: Cities) -> Record:
     valid = permutation_fault(record.instance.n, tour) is None
     length = record.instance.length(tour) if valid else np.inf
     return replace(
-        record,
+        without_routes(record),
         tour=tour,
         length=length if np.isfinite(length) else None,
         optimal=record.optimal and length == record.length,
-        extra=_without_routes(record.extra),
     )
+
+
+def with_routes(record: Record, routes: Routes, lengths: Sequence[float]) -> Record:
+    """The record with valid routes from its depot in place of its solution."""
+    length = math.fsum(lengths)
+    return replace(
+        record,
+        tour=None,
+        routes=routes,
+        route_lengths=lengths,
+        length=length,
+        front=None,
+        optimal=False,
+    )
+
+
+def without_routes(record: Record) -> Record:
+    length = record.length if record.routes is None else None
+    return replace(record, length=length, routes=None, route_lengths=None, depot=None, front=None)
 
 
 def with_instance(record: Record, instance: Instance) -> Record:
     """The record for another problem on the same cities, without the fields this makes untrue.
 
-    Its tour stays, measured anew, if it solves the new problem too.
+    Its tour or routes stay, measured anew, if they solve the new problem too.
     """
     tour = record.tour
     if tour is not None and permutation_fault(instance.n, tour) is None:
@@ -85,9 +108,12 @@ def with_instance(record: Record, instance: Instance) -> Record:
         edges=record.edges,
         steps=record.steps,
         display=record.display,
-        extra=_without_routes(record.extra),
+        extra=record.extra,
         source=record.source,
     )
+    if record.routes is not None and not routes_fault(instance, record.routes, record.depot):
+        lengths = lengths_of(instance, record.routes)
+        return with_routes(replace(bare, depot=record.depot), record.routes, lengths)
     return bare if tour is None or tour_fault(instance, tour) else with_tour(bare, tour)
 
 
@@ -110,7 +136,3 @@ def _cut_open(instance: Instance, cycle: Cities) -> Cities:
     else:
         first = np.argmax(instance.distances(np.roll(cycle, 1), cycle))
     return np.roll(cycle, -int(first))
-
-
-def _without_routes(extra: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in extra.items() if key not in _ROUTE_FIELDS}

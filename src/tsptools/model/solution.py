@@ -1,10 +1,21 @@
 """What a solver returns."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from tsptools.model.arrays import Cities
+from tsptools.model.routes import Routes
+
+
+class Routing(NamedTuple):
+    """The answer for several salesmen."""
+
+    routes: Routes
+    lengths: tuple[float, ...]
+    value: float
+    """What the solver minimised, and reported as it went: the longest route or the total."""
+    front: Sequence[Mapping[str, Any]] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,3 +32,5 @@ class Solution:
     lower_bound: float | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
     """Findings particular to the method, as JSON values; they go into the record's step."""
+    routing: Routing | None = None
+    """Stands in for the tour, which is then empty. The length is the total."""

@@ -17,6 +17,7 @@ from tsptools.render.panel import Axis, Box, Dots, Line, Panel, plain
 from tsptools.render.raster import along, passes
 
 _MOST_DOTS = 12_000  # Beyond this, dots only hide the line through them.
+_MARKS = 2  # Dots that single out the ends, or the depot.
 _MOST_ARROWS = 10
 _LEGS_A_PATH = 500  # One path of many long legs would overflow the rasteriser.
 _TANGLE = 4000  # Panel widths. A longer line paints a solid blot, slowly, so it becomes shading.
@@ -45,9 +46,9 @@ def draw(axes: Axes, panel: Panel, size: tuple[float, float], font: float) -> No
         axes.add_collection(_stroke(line, stroke), autolim=False)
         if line.directed:
             _add_arrows(axes, line, max(2.8 * stroke, 2.5) * box.width / size[0])
-    toured = any(len(line.points) >= cities for line in panel.lines)
+    toured = sum(len(line.points) for line in panel.lines) >= cities - _MARKS
     for dots in panel.dots:
-        if len(dots.points) <= _MOST_DOTS or not toured:
+        if cities <= _MOST_DOTS or dots.shape != "dot" or not toured:
             axes.add_line(_markers(dots, 2.6 * stroke, font))
     _add_labels(axes, panel, box, size, 0.85 * font)
 

@@ -11,7 +11,8 @@ from typing import Any, ClassVar, Protocol
 from tsptools._native.stop import StopRule
 from tsptools.model.arrays import Cities
 from tsptools.model.instance import Instance
-from tsptools.model.record import Record, ScoredEdges, with_tour
+from tsptools.model.record import Record, ScoredEdges, with_routes, with_tour
+from tsptools.model.routes import Routes, routes_fault
 from tsptools.model.solution import Solution
 from tsptools.model.tours import oriented, tour_fault
 from tsptools.version import VERSION
@@ -39,6 +40,9 @@ class Task:
     threads: int = 1
     report: Report = ignore
     """Takes the best length so far, as often as is cheap; it feeds progress and traces."""
+    depot: int | None = None
+    routes: Routes | None = None
+    """Valid routes from that depot. A solver for several salesmen returns none worse."""
 
 
 class Solver(Protocol):
@@ -85,16 +89,18 @@ def apply(
             trace.append([round(stop.elapsed(), 6), length])
 
     task = Task(instance, stop, given, record.edges, settings.seed, settings.threads, report)
-    solution = solver(task)
-    best = solution.tour
-    if given is not None and instance.length(given) < solution.length:
-        best = given
-    solved = with_tour(record, oriented(instance, best))
+    solution = solver(replace(task, depot=record.depot, routes=_given_routes(record, settings)))
+    if routing := solution.routing:
+        solved = replace(with_routes(record, routing.routes, routing.lengths), front=routing.front)
+    elif given is not None and instance.length(given) < solution.length:
+        solved = with_tour(record, oriented(instance, given))
+    else:
+        solved = with_tour(record, oriented(instance, solution.tour))
 
     step = _step(solver, settings, solution, round(stop.elapsed(), 6))
     if settings.trace:
-        earlier = [point for point in trace if point[1] >= solution.length]
-        step["trace"] = [*earlier, [step["seconds"], solution.length]]
+        last = routing.value if routing else solution.length
+        step["trace"] = [*(point for point in trace if point[1] >= last), [step["seconds"], last]]
     bounds = [bound for bound in (record.lower_bound, solution.lower_bound) if bound is not None]
     return replace(
         solved,
@@ -102,6 +108,12 @@ def apply(
         lower_bound=max(bounds, default=None),
         steps=(*record.steps, step),
     )
+
+
+def _given_routes(record: Record, settings: Settings) -> Routes | None:
+    if record.routes is None or settings.restart:
+        return None
+    return None if routes_fault(record.instance, record.routes, record.depot) else record.routes
 
 
 def _step(solver: Solver, settings: Settings, solution: Solution, seconds: float) -> dict[str, Any]:

@@ -23,7 +23,7 @@ from tsptools.evaluate.verdict import Verdict, judge, misstates_length, solution
 from tsptools.formats.atomic import atomic_file
 from tsptools.formats.tours import read_tour
 from tsptools.model.errors import DataError
-from tsptools.model.record import Record
+from tsptools.model.record import Record, without_routes
 
 _ENDINGS = {".csv": "csv", ".txt": "table"}
 
@@ -109,7 +109,8 @@ class _Checks:
             where = f"{record.source}: {verdict.name}"
             if verdict.length is not None and misstates_length(record, verdict.length):
                 lengths = f"{verdict.length:.15g}, not {record.length:.15g}"
-                messages.warn(f"{where}: the tour's length is {lengths} as the record says")
+                whose = "tour's" if record.routes is None else "routes'"
+                messages.warn(f"{where}: the {whose} length is {lengths} as the record says")
             yield record, verdict
             if fault := self._fault(record, verdict):
                 self.failed = True
@@ -118,15 +119,18 @@ class _Checks:
             raise DataError("there are no records to judge")
 
     def _fault(self, record: Record, verdict: Verdict) -> str | None:
-        if (tour := solution(record)) is None:
-            return f"{verdict.fault}: solve the instance first, or give --tour"
+        if (orders := record.routes) is None:
+            if (tour := solution(record)) is None:
+                return f"{verdict.fault}: solve the instance first, or give --tour"
+            orders = (tour,)
         if not verdict.valid:
-            return f"invalid tour: {verdict.fault}"
+            return f"invalid {'tour' if record.routes is None else 'routes'}: {verdict.fault}"
         if self.cross_check:
             from tsptools.evaluate.crosscheck import disagreement
 
-            if fault := disagreement(record.instance, tour):
-                return fault
+            for order in orders:
+                if len(order) > 1 and (fault := disagreement(record.instance, order)):
+                    return fault
             messages.note(f"{verdict.name}: tsplib95 agrees on every edge")
         return None if self.max_gap is None else verdict.gap_fault(self.max_gap)
 
@@ -137,13 +141,14 @@ def _with_tour(records: Iterable[Record], path: str) -> Iterator[Record]:
     for record in records:
         optimum = judge(record).optimum
         tour = tour_of(record.instance.n)
+        record = without_routes(record)
         yield replace(record, tour=tour, length=None, optimum=optimum, optimal=False, steps=())
 
 
 def _with_bound(record: Record) -> Record:
     from tsptools.solvers.bound.bounded import with_bound
 
-    return with_bound(record)
+    return with_bound(record) if record.routes is None else record
 
 
 def _summarised(

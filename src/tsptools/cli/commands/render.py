@@ -19,6 +19,7 @@ from tsptools.cli.values import whole
 from tsptools.formats.atomic import atomic_file
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
+from tsptools.model.routes import routes_fault
 from tsptools.model.tours import tour_fault
 from tsptools.render.names import NamePattern, is_pattern
 from tsptools.render.panel import Panel
@@ -111,9 +112,14 @@ def _checked(records: Iterable[Record], invalid: list[str]) -> Iterator[Record]:
     """An invalid tour is drawn all the same, since a picture shows best what is wrong with it."""
     record = None
     for record in records:
-        if record.tour is not None and (fault := tour_fault(record.instance, record.tour)):
-            invalid.append(record.instance.name)
-            messages.error(f"{record.source}: {record.instance.name}: invalid tour: {fault}")
+        instance, what, fault = record.instance, "tour", None
+        if record.routes is not None:
+            what, fault = "routes", routes_fault(instance, record.routes, record.depot)
+        elif record.tour is not None:
+            fault = tour_fault(instance, record.tour)
+        if fault:
+            invalid.append(instance.name)
+            messages.error(f"{record.source}: {instance.name}: invalid {what}: {fault}")
         yield record
     if record is None:
         raise DataError("there are no records to draw")

@@ -1,6 +1,7 @@
-"""The cities of each record, and its tour if it has one."""
+"""The cities of each record, and its tour or routes if it has any."""
 
 from collections.abc import Iterable, Iterator
+from colorsys import hls_to_rgb
 
 import numpy as np
 
@@ -8,17 +9,67 @@ from tsptools.evaluate.optima import known_optimum
 from tsptools.evaluate.verdict import judge, solution
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
+from tsptools.model.routes import Routes, lengths_of
 from tsptools.render.labels import MOST_LABELS
 from tsptools.render.layout import Layout, layout
-from tsptools.render.panel import GREEN, ORANGE, RED, Dots, Label, Line, Panel
+from tsptools.render.panel import GREEN, INK, ORANGE, PALETTE, RED, Dots, Label, Line, Panel
 from tsptools.render.ticks import number
 
 _NUMBERED_UP_TO = 30  # Cities. More numbers than this are clutter.
+_MOST_NAMED = 11  # Routes in the legend.
 _UNITS = {"haversine": " km", "GEO": " km", "GEOM": " m"}
 
 
 def panels(records: Iterable[Record]) -> Iterator[Panel]:
-    return map(_panel, records)
+    for record in records:
+        yield _panel(record) if record.routes is None else _routes_panel(record, record.routes)
+
+
+def _routes_panel(record: Record, routes: Routes) -> Panel:
+    instance, depot = record.instance, record.depot
+    view = layout(record)
+    panel = view.panel(instance.name, _routes_caption(record, routes))
+    routes = tuple(route[(route >= 0) & (route < instance.n)] for route in routes)
+    directed = instance.open or not instance.symmetric
+    lengths = lengths_of(instance, routes)
+    for index, (route, color) in enumerate(zip(routes, _colors(len(routes)), strict=True)):
+        name = f"{index + 1}: {number(lengths[index])}" if len(routes) <= _MOST_NAMED else None
+        stops = route if instance.open else np.append(route, route[:1])
+        panel.lines.append(Line(view.path(stops), color, directed=directed, name=name))
+        panel.dots.append(Dots(view.points[route], color))
+
+    missed = np.bincount(np.concatenate([np.empty(0, int), *routes]), minlength=instance.n) != 1
+    if depot is not None:
+        missed[depot] = False
+        panel.dots.append(Dots(view.points[[depot]], INK, "square", "depot"))
+    if missed.any():
+        panel.dots.append(Dots(view.points[missed], RED, "circle", "missing or doubled"))
+    panel.labels += _labels(instance, view, [] if depot is None else [depot])
+    return panel
+
+
+def _colors(count: int) -> list[str]:
+    """The palette, and then hues that the golden angle keeps apart."""
+    more = (hls_to_rgb(0.618 * k % 1, (0.35, 0.6)[k % 2], 0.6) for k in range(count))
+    codes = ("#" + bytes(round(255 * part) for part in color).hex() for color in more)
+    return [*PALETTE, *codes][:count]
+
+
+def _routes_caption(record: Record, routes: Routes) -> str:
+    verdict, unit = judge(record), _UNITS.get(record.instance.metric, "")
+    parts = [_cities(verdict.n), "1 route" if len(routes) == 1 else f"{len(routes):,} routes"]
+    if balance := verdict.balance:
+        parts += [
+            f"longest {number(balance.longest)}{unit}",
+            f"total {number(balance.total)}{unit}",
+        ]
+    else:
+        parts.append(f"invalid: {verdict.fault}")
+    return " · ".join([*parts, verdict.method] if verdict.method else parts)
+
+
+def _cities(count: int) -> str:
+    return "1 city" if count == 1 else f"{count:,} cities"
 
 
 def _panel(record: Record) -> Panel:
@@ -52,7 +103,7 @@ def _panel(record: Record) -> Panel:
 def _caption(record: Record) -> str:
     optimum = known_optimum(record.instance)
     verdict = judge(record, optimum)
-    parts = ["1 city" if verdict.n == 1 else f"{verdict.n:,} cities"]
+    parts = [_cities(verdict.n)]
     if verdict.length is not None:
         what = "path" if record.instance.open else "length"
         what = "reference tour" if record.tour is None else what

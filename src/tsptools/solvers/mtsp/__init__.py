@@ -1,0 +1,1 @@
+"""The methods of tsp-mtsp, which share the cities among several salesmen."""

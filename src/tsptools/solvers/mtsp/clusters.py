@@ -1,0 +1,125 @@
+"""Methods that assign the cities at one stroke, and then put each salesman's in order."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from tsptools._native.distance import embed
+from tsptools.model.arrays import Cities, Floats
+from tsptools.model.errors import DataError, NoTourError
+from tsptools.model.metrics import METRICS
+from tsptools.model.routes import routes_fault
+from tsptools.model.solution import Solution
+from tsptools.solvers.auto.budget import Budget
+from tsptools.solvers.base import Task
+from tsptools.solvers.mtsp.network import Network
+from tsptools.solvers.mtsp.ordering import budget_of, reordered
+from tsptools.solvers.mtsp.problem import Problem
+
+_SECONDS_A_CITY = 300e-6
+_CLUSTERING_SHARE = 0.3  # Of a time limit, at most.
+_STARTS, _MOST_ROUNDS = 10, 100
+
+
+@dataclass(frozen=True)
+class KMeans:
+    """The paper's baseline: a route through each cluster, however uneven that leaves them."""
+
+    tool: ClassVar[str] = "tsp-mtsp"
+    method: ClassVar[str] = "kmeans"
+
+    salesmen: int
+    effort: float = 1.0
+
+    def __call__(self, task: Task) -> Solution:
+        problem = Problem(task, self.salesmen)
+        budget = budget_of(task, self.effort * _SECONDS_A_CITY * task.instance.n)
+        stops, coords = _stops(problem, self.method)
+        points = embed(METRICS[task.instance.metric].formula, coords)
+        points -= points.min(axis=0)
+        axes = np.ascontiguousarray(points[:, points.any(axis=0)].T) / (points.max() or 1)
+        part = budget.part(_CLUSTERING_SHARE * budget.seconds)
+        random = np.random.Generator(np.random.PCG64(task.seed))
+        tries = [_lloyd(axes, self.salesmen, random, part)]
+        while len(tries) < _STARTS and not part.stop.reason():
+            tries.append(_lloyd(axes, self.salesmen, random, part))
+        return _routed(problem, task, budget, stops, min(tries, key=lambda found: found[0])[1])
+
+
+@dataclass(frozen=True)
+class Assign:
+    """Assigns cities by a network that moead has evolved, perhaps on other cities."""
+
+    tool: ClassVar[str] = "tsp-mtsp"
+    method: ClassVar[str] = "assign"
+
+    network: Mapping[str, Any]
+    effort: float = 1.0
+
+    def __call__(self, task: Task) -> Solution:
+        network = Network.of_fields(self.network)
+        problem = Problem(task, len(network.output), min_stops=0)
+        problem.given = None  # Routes that follow another assignment answer another question.
+        budget = budget_of(task, self.effort * _SECONDS_A_CITY * task.instance.n)
+        stops, coords = _stops(problem, self.method)
+        if coords.shape[1] != len(network.low):
+            raise DataError(f"the network takes {len(network.low)} coordinates a city")
+        return _routed(problem, task, budget, stops, network.salesmen(network.inputs(coords)))
+
+
+def _stops(problem: Problem, method: str) -> tuple[Cities, Floats]:
+    if problem.instance.coords is None:
+        raise DataError(f"--method {method} needs coordinates: for a matrix, use search")
+    stops = np.arange(problem.instance.n, dtype=np.int32)
+    stops = stops[stops != problem.depot]
+    return stops, problem.instance.coords[stops]
+
+
+def _routed(
+    problem: Problem, task: Task, budget: Budget, stops: Cities, salesmen: Cities
+) -> Solution:
+    routes = tuple(problem.route(stops[salesmen == k]) for k in range(problem.salesmen))
+    routes = reordered(problem, routes, budget, budget.left(), task.seed)
+    if fault := routes_fault(problem.instance, routes, problem.depot):
+        raise NoTourError(f"none found: {fault}; use --method search")
+    return problem.solution(routes, task.stop.reason() or budget.ending)
+
+
+def _lloyd(
+    axes: Floats, count: int, random: np.random.Generator, budget: Budget
+) -> tuple[float, Cities]:
+    """The summed squares and the clusters, from the centres of k-means++. None is empty."""
+    n = axes.shape[1]
+    squares, clusters = np.full(n, np.inf), np.zeros(n, np.int32)
+
+    def attract(cluster: int, centre: Floats) -> None:
+        to_centre = ((axes - centre[:, None]) ** 2).sum(axis=0)
+        clusters[to_centre < squares] = cluster
+        np.minimum(squares, to_centre, out=squares)
+
+    for cluster in range(count):
+        if cluster and budget.stop.reason():
+            break
+        odds = np.cumsum(np.minimum(squares, len(axes)))
+        attract(cluster, axes[:, np.searchsorted(odds, random.random() * odds[-1])])
+    for _ in range(_MOST_ROUNDS):
+        if budget.stop.reason():
+            break
+        before, sizes = clusters.copy(), np.bincount(clusters, minlength=count)
+        sums = np.array([np.bincount(clusters, axis, count) for axis in axes]).reshape(-1, count)
+        squares[:] = np.inf
+        for filled in np.flatnonzero(sizes).tolist():
+            attract(filled, sums[:, filled] / sizes[filled])
+        if np.array_equal(before, clusters):
+            break
+    _fill_empty(clusters, count)
+    return float(squares.sum()), clusters
+
+
+def _fill_empty(clusters: Cities, count: int) -> None:
+    """Equal points can leave clusters empty. Each gets a city that is not the first of its own."""
+    filled, firsts = np.unique(clusters, return_index=True)
+    empty = np.setdiff1d(np.arange(count), filled)
+    clusters[np.delete(np.arange(len(clusters)), firsts)[: len(empty)]] = empty

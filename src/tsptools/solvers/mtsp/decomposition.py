@@ -1,0 +1,121 @@
+"""MOEA/D-DE for two objectives: Li and Zhang, "Multiobjective Optimization Problems With
+Complicated Pareto Sets, MOEA/D and NSGA-II".
+
+Each member of the population minimises its own weighted Tchebycheff distance from the best values
+seen, and breeds mostly with members whose weights are like its own.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tsptools.model.arrays import Floats
+
+POPULATION = 100
+_NEIGHBOURHOOD = 10  # T
+_NEIGHBOURLY = 0.9  # delta: how often the parents are neighbours.
+_MOST_REPLACED = 2  # n_r
+_DIFFERENCE = 0.5  # F. The crossover rate CR is 1.
+_MUTATION_INDEX = 20  # eta, as Li and Zhang have it. One gene mutates on average.
+
+Item = TypeVar("Item")
+Objectives = tuple[float, float]
+
+
+class Archive(Generic[Item]):
+    """All that no other offer has dominated or equalled."""
+
+    def __init__(self) -> None:
+        self._members: list[tuple[Objectives, Item]] = []
+
+    def offer(self, objectives: Objectives, item: Item) -> None:
+        f1, f2 = objectives
+        if not any(a <= f1 and b <= f2 for (a, b), _ in self._members):
+            self._members = [m for m in self._members if m[0][0] < f1 or m[0][1] < f2]
+            self._members.append((objectives, item))
+
+    def members(self) -> list[tuple[Objectives, Item]]:
+        """By the rising first objective."""
+        return sorted(self._members, key=lambda member: member[0])
+
+    def hypervolume(self, reference: Objectives) -> float:
+        """The share of the box from zero to the reference that the members dominate."""
+        area, ceiling = 0.0, reference[1]
+        for (f1, f2), _ in self.members():
+            if f1 < reference[0] and f2 < ceiling:
+                area += (1 - f1 / reference[0]) * (ceiling - f2) / reference[1]
+                ceiling = f2
+        return area
+
+
+class Evolution:
+    """Of vectors of so many genes, each within ``bound`` of zero."""
+
+    def __init__(
+        self,
+        genes: int,
+        bound: float,
+        evaluate: Callable[[Sequence[Floats]], Iterable[Objectives]],
+        seed: int,
+    ) -> None:
+        self._bound, self._evaluate = bound, evaluate
+        self._random = np.random.Generator(np.random.PCG64(seed))
+        self._members = self._random.uniform(-bound, bound, (POPULATION, genes))
+        self._values = np.zeros((POPULATION, 2))
+        shares = np.linspace(0, 1, POPULATION)
+        self._weights = np.column_stack([shares, 1 - shares])
+        self._everybody = np.arange(POPULATION)
+        apart = np.abs(self._everybody[:, None] - self._everybody)
+        self._neighbours = np.argsort(apart, axis=1, kind="stable")[:, :_NEIGHBOURHOOD]
+        self._least = np.full(2, np.inf)
+        self._worst = np.zeros((2, 2))  # Of the last generation, and of this one.
+        self._turns = self._everybody
+        self.archive = Archive[Floats]()
+        self.evaluations = 0
+
+    def advance(self, count: int) -> None:
+        """Evaluates up to so many at once: founders, and then children of the same parents."""
+        done = self.evaluations % POPULATION
+        if self.evaluations and not done:
+            self._worst[:] = self._values.max(axis=0)
+            self._turns = self._random.permutation(POPULATION)
+        turns = self._turns[done : done + count]
+        if self.evaluations < POPULATION:
+            self._values[turns] = self._judged(list(self._members[turns]))
+            return
+        pools = [
+            self._neighbours[i] if self._random.random() < _NEIGHBOURLY else self._everybody
+            for i in turns
+        ]
+        children = list(map(self._child, turns, pools))
+        for child, value, pool in zip(children, self._judged(children), pools, strict=True):
+            self._replace(child, value, self._random.permutation(pool))
+
+    def _judged(self, vectors: list[Floats]) -> Floats:
+        values = list(self._evaluate(vectors))
+        for vector, objectives in zip(vectors, values, strict=True):
+            self.archive.offer(objectives, vector)
+        self.evaluations += len(values)
+        table = np.array(values)
+        self._least = np.minimum(self._least, table.min(axis=0))
+        self._worst[1] = np.maximum(self._worst[1], table.max(axis=0))
+        return table
+
+    def _child(self, parent: int, pool: NDArray[np.intp]) -> Floats:
+        one, other = self._members[self._random.permutation(pool)[:2]]
+        child: Floats = self._members[parent] + _DIFFERENCE * (one - other)
+        chances, draws, spares = self._random.random((3, len(child)))
+        for gene in np.flatnonzero(chances * len(child) < 1):
+            draw = float(draws[gene])
+            size = 1 - (2 * min(draw, 1 - draw)) ** (1 / (_MUTATION_INDEX + 1))
+            child[gene] += 2 * self._bound * (size if draw > 0.5 else -size)
+        return np.where(np.abs(child) > self._bound, self._bound * (2 * spares - 1), child)
+
+    def _replace(self, child: Floats, value: Floats, rivals: NDArray[np.intp]) -> None:
+        span = self._worst.max(axis=0) - self._least
+        weights = self._weights[rivals] / np.where(span > 0, span, 1)
+        theirs = (weights * (self._values[rivals] - self._least)).max(axis=1)
+        beaten = rivals[(weights * (value - self._least)).max(axis=1) <= theirs][:_MOST_REPLACED]
+        self._members[beaten], self._values[beaten] = child, value

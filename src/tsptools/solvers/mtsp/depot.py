@@ -1,0 +1,96 @@
+"""Turns a record into a problem for several salesmen, by giving it a depot or taking it away."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tsptools._native.distance import Formula, embed
+from tsptools.model.arrays import Floats
+from tsptools.model.errors import DataError
+from tsptools.model.instance import Instance
+from tsptools.model.metrics import METRICS
+from tsptools.model.record import Record, without_routes
+from tsptools.model.tours import permutation_fault
+
+_LABEL = "Depot"
+_TELLING_ROWS = 20  # Of a spreadsheet: enough to tell which column holds what.
+
+
+def with_depot(record: Record, depot: int | None) -> Record:
+    """The record without what is known of a single tour's optimum, which is another problem's."""
+    if depot != record.depot:
+        record = replace(without_routes(record), depot=depot)
+    return replace(record, optimum=None, lower_bound=None, optimal=False, reference_tour=None)
+
+
+def with_depot_at(record: Record, place: Floats | None) -> Record:
+    """Adds a last city as the depot, unless the depot is there already. No place is the centre."""
+    instance = record.instance
+    coords = instance.coords
+    if coords is None or instance.metric == "matrix":
+        raise DataError("a matrix has no distances to a new place: --depot must name a city")
+    place = _centre(instance, coords) if place is None else place
+    if len(place) != coords.shape[1]:
+        raise DataError(f"--depot needs {coords.shape[1]} coordinates, as the cities have")
+    extent = np.ptp(coords, axis=0).max()
+    if record.depot is not None and np.abs(coords[record.depot] - place).max() <= 1e-12 * extent:
+        return with_depot(record, record.depot)
+
+    labels = instance.labels and (*instance.labels, _LABEL)
+    try:
+        larger = instance.replace(coords=np.vstack([coords, place]), labels=labels)
+    except DataError as error:
+        raise DataError(f"--depot: {error.cause}") from None
+    tour = record.tour
+    sound = tour is not None and permutation_fault(instance.n, tour) is None
+    return Record(
+        larger,
+        tour=np.append(np.int32(instance.n), tour) if sound and tour is not None else None,
+        depot=instance.n,
+        edges=record.edges,
+        steps=record.steps,
+        extra={
+            key: _with_row(value, larger) if key == "table" else value
+            for key, value in record.extra.items()
+        },
+        source=record.source,
+    )
+
+
+def _centre(instance: Instance, coords: Floats) -> Floats:
+    """The mean of the cities; on the globe, the place above it."""
+    metric = METRICS[instance.metric]
+    if not metric.spherical:
+        return np.asarray(coords.mean(axis=0))
+    x, y, z = embed(metric.formula, coords).mean(axis=0)
+    degrees = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
+    if metric.formula == Formula.GEO:  # The decimals are minutes.
+        degrees = np.trunc(degrees) + 0.6 * (degrees - np.trunc(degrees))
+    return np.asarray(degrees)
+
+
+def _with_row(table: Any, instance: Instance) -> Any:
+    """The user's spreadsheet with a row for the last city, in the columns that hold its like."""
+    assert instance.coords is not None
+    try:
+        columns = list(zip(*table["rows"][:_TELLING_ROWS], strict=True))
+    except (TypeError, KeyError, ValueError):
+        return table
+    row = []
+    for cells in columns:
+        cell = ""
+        if instance.labels and [str(c).strip() for c in cells] == [*instance.labels[: len(cells)]]:
+            cell = _LABEL
+        for axis in instance.coords.T:
+            if list(map(_number, cells)) == axis[: len(cells)].tolist():
+                cell = repr(float(axis[-1])).replace(".", "," if table.get("decimal") else ".")
+        row.append(cell)
+    return {**table, "rows": [*table["rows"], row]}
+
+
+def _number(cell: Any) -> float | None:
+    try:
+        return float(str(cell).replace(",", "."))
+    except ValueError:
+        return None

@@ -1,0 +1,70 @@
+"""Quick routes for the thousands of assignments that an evolution tries."""
+
+from hashlib import blake2b
+
+import numpy as np
+
+from tsptools._native.distance import embed
+from tsptools._native.district import district_cycle
+from tsptools._native.neighbours import Neighbours, nearby
+from tsptools.model.arrays import Cities, Nodes
+from tsptools.model.metrics import METRICS
+from tsptools.model.routes import Routes
+from tsptools.solvers.auto.budget import Budget
+from tsptools.solvers.common.pricing import graph_of_points
+from tsptools.solvers.mtsp.problem import Problem
+
+_NEAREST, _WIDTH = 6, 12  # Beyond the nearest, some in other directions, for the borders.
+_FEWEST_TO_SEARCH = 5
+_MOST_REMEMBERED = 200_000
+
+
+class Districts:
+    """An assignment is a salesman for each stop, in the order of the master tour."""
+
+    def __init__(self, problem: Problem, master: Cities, budget: Budget) -> None:
+        instance, depot, stop = problem.instance, problem.depot, budget.stop
+        assert instance.coords is not None
+        self._problem, self._stop = problem, stop
+        self._cities = master if depot is None else np.append(master, np.int32(depot))
+        metric = METRICS[instance.metric]
+        points = embed(metric.formula, instance.coords[self._cities])
+        graph, _ = graph_of_points(points, metric, hub=False)
+        table = nearby(graph, _NEAREST, stop, sectors=True)
+        self._neighbours = Neighbours(graph, table, _WIDTH, stop, mutual=True)
+        self._known: dict[bytes, float] = {}
+
+    def lengths(self, assignment: Cities) -> list[float]:
+        """Those of `routes`. Networks that differ often agree on some salesman's stops."""
+        lengths = []
+        for nodes in self._groups(assignment):
+            key = blake2b(nodes.data, digest_size=16).digest()
+            if (length := self._known.get(key)) is None:
+                route = self._route(nodes)
+                length = float(self._problem.instance.distances(route, np.roll(route, 1)).sum())
+                if len(self._known) < _MOST_REMEMBERED:
+                    self._known[key] = length
+            lengths.append(length)
+        return lengths
+
+    def routes(self, assignment: Cities) -> Routes:
+        routes = map(self._route, self._groups(assignment))
+        if (depot := self._problem.depot) is None:
+            return tuple(routes)
+        return tuple(np.roll(route, -int(np.argmax(route == depot))) for route in routes)
+
+    def _groups(self, assignment: Cities) -> list[Nodes]:
+        """Each salesman's nodes, and then the depot's."""
+        members = np.ones(len(self._cities), bool)
+        groups = []
+        for salesman in range(self._problem.salesmen):
+            np.equal(assignment, salesman, out=members[: len(assignment)])
+            groups.append(np.flatnonzero(members).astype(np.int32))
+        return groups
+
+    def _route(self, nodes: Nodes) -> Cities:
+        if len(nodes) >= _FEWEST_TO_SEARCH:
+            nodes = district_cycle(
+                self._neighbours, nodes, self._problem.depot is not None, self._stop
+            )
+        return self._cities[nodes]

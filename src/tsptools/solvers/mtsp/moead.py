@@ -1,0 +1,132 @@
+"""The method of Katada, Watanabe and Ohkura, "Multi-Objective Evolutionary Artificial Neural
+Networks Approach to Multiple TSP": evolve the network that assigns cities to salesmen."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from tsptools.model.arrays import Floats
+from tsptools.model.errors import DataError
+from tsptools.model.routes import Balance, Routes, lengths_of
+from tsptools.model.solution import Solution
+from tsptools.solvers.auto.budget import Budget
+from tsptools.solvers.base import Task
+from tsptools.solvers.mtsp.decomposition import Archive, Evolution, Objectives
+from tsptools.solvers.mtsp.districts import Districts
+from tsptools.solvers.mtsp.network import LARGEST_WEIGHT, Network
+from tsptools.solvers.mtsp.ordering import budget_of, master_tour, reordered
+from tsptools.solvers.mtsp.problem import Problem
+
+PICKS = {"preferred": "longest", "f1": "f1", "f2": "f2"}
+"""The measure of which each choice takes the least."""
+
+_MASTER_A_CITY, _MASTER_SHARE = 200e-6, 0.1  # Seconds; and the most of a time limit.
+_POLISH_A_CITY, _POLISH_SHARE = 30e-6, 0.3  # For each member of the front.
+_BATCH_A_THREAD = 3  # Children bred at once on several threads. More wait less for one another.
+
+
+class _Member(NamedTuple):
+    network: Network
+    routes: Routes
+    lengths: tuple[float, ...]
+
+    @property
+    def balance(self) -> Balance:
+        return Balance.of(self.lengths)
+
+    def fields(self) -> dict[str, Any]:
+        return {
+            "f1": self.balance.f1,
+            "f2": self.balance.f2,
+            "route_lengths": list(self.lengths),
+            "routes": [(route + 1).tolist() for route in self.routes],
+            "network": self.network.fields(),
+        }
+
+
+@dataclass(frozen=True)
+class Moead:
+    """A Pareto front of the mean route against the spread of the routes."""
+
+    tool: ClassVar[str] = "tsp-mtsp"
+    method: ClassVar[str] = "moead"
+
+    salesmen: int
+    evaluations: int = 20_000
+    pick: str = "preferred"
+    effort: float = 1.0
+    """Scales the work on the master tour and on the routes of the front."""
+
+    def __call__(self, task: Task) -> Solution:
+        instance = task.instance
+        if instance.coords is None or instance.metric == "matrix" or instance.open:
+            raise DataError("--method moead needs closed routes between points: use search")
+        problem = Problem(task, self.salesmen)
+        budget = budget_of(task, math.inf)
+        seconds = min(self.effort * _MASTER_A_CITY * instance.n, _MASTER_SHARE * budget.seconds)
+        master = master_tour(problem, task, budget, seconds)
+        districts = Districts(problem, master, budget)
+        coords = instance.coords[master]
+        network = partial(Network.of_weights, coords.min(axis=0), coords.max(axis=0))
+        genes = Network.weight_count(coords.shape[1], self.salesmen)
+        inputs = network(np.zeros(genes)).inputs(coords)
+
+        def evaluate(weights: Floats) -> Objectives:
+            return self._objectives(districts.lengths(network(weights).salesmen(inputs)))
+
+        def polished(weights: Floats, part: Budget) -> _Member:
+            routes = districts.routes(network(weights).salesmen(inputs))
+            routes = reordered(problem, routes, part, part.seconds, task.seed)
+            return _Member(network(weights), routes, lengths_of(instance, routes))
+
+        with ThreadPoolExecutor(task.threads) as pool:
+            each: Callable[..., Iterable[Any]] = pool.map if task.threads > 1 else map
+            evolution = Evolution(genes, LARGEST_WEIGHT, partial(each, evaluate), task.seed)
+            self._evolve(evolution, budget, task.threads)
+            waiting = self._by_promise(evolution.archive)
+            front = Archive[_Member]()
+            while waiting and (budget.left() or not front.members()):
+                share = budget.left() * min(task.threads / len(waiting), 1)
+                seconds = min(self.effort * _POLISH_A_CITY * instance.n, share)
+                wave, waiting = waiting[: task.threads], waiting[task.threads :]
+                for member in each(polished, wave, [budget.part(seconds) for _ in wave]):
+                    front.offer(self._objectives(member.lengths), member)
+
+        members = [member for _, member in front.members()]
+        chosen = min(members, key=lambda member: getattr(member.balance, PICKS[self.pick]))
+        whole = evolution.evaluations >= self.evaluations and not waiting
+        return problem.solution(
+            chosen.routes,
+            "budget" if whole else task.stop.reason() or "time_limit",
+            front=[member.fields() for member in members],
+            evaluations=evolution.evaluations,
+            hypervolume=front.hypervolume((instance.length(problem.route(master)), 1.0)),
+            network=chosen.network.fields(),
+        )
+
+    def _evolve(self, evolution: Evolution, budget: Budget, threads: int) -> None:
+        batch = 1 if threads == 1 else _BATCH_A_THREAD * threads
+        reserve = _POLISH_SHARE * budget.seconds if budget.timed else 0
+        evolution.advance(1)
+        while evolution.evaluations < self.evaluations and budget.left() > reserve:
+            evolution.advance(min(batch, self.evaluations - evolution.evaluations))
+
+    def _objectives(self, lengths: Sequence[float]) -> Objectives:
+        """One salesman who does all the work is as uneven as can be, though his f2 is 0."""
+        balance = Balance.of(lengths)
+        alone = self.salesmen > 1 and np.count_nonzero(lengths) == 1
+        return balance.f1, 1.0 if alone else balance.f2
+
+    def _by_promise(self, archive: Archive[Floats]) -> list[Floats]:
+        """The likeliest to be picked come first, in case there is no time for all."""
+
+        def promise(member: tuple[Objectives, Floats]) -> float:
+            (f1, f2), _ = member
+            return {"f1": f1, "f2": f2}.get(self.pick, f1 * (1 + f2))
+
+        return [weights for _, weights in sorted(archive.members(), key=promise)]

@@ -1,0 +1,64 @@
+"""The network of Katada, Watanabe and Ohkura, which assigns each city to a salesman."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tsptools.model.arrays import Cities, Floats
+from tsptools.model.errors import DataError
+
+HIDDEN = 4
+LARGEST_WEIGHT = 4.0
+
+
+class Network(NamedTuple):
+    """One hidden layer of sigmoids. A layer has a row for each neuron, with the bias last."""
+
+    low: Floats
+    high: Floats
+    """The coordinates that are scaled to 0 and to 1."""
+    hidden: Floats
+    output: Floats
+
+    @staticmethod
+    def weight_count(dimensions: int, salesmen: int) -> int:
+        return (dimensions + 1) * HIDDEN + (HIDDEN + 1) * salesmen
+
+    @classmethod
+    def of_weights(cls, low: Floats, high: Floats, weights: Floats) -> "Network":
+        first = cls.weight_count(len(low), 0)
+        hidden, output = weights[:first], weights[first:]
+        return cls(low, high, hidden.reshape(HIDDEN, -1), output.reshape(-1, HIDDEN + 1))
+
+    @classmethod
+    def of_fields(cls, fields: Mapping[str, Any]) -> "Network":
+        try:
+            low, high, hidden, output = (np.array(fields[key], np.float64) for key in cls._fields)
+            (dimensions,), (neurons, inputs), (_, signals) = low.shape, hidden.shape, output.shape
+            sound = (high.shape, inputs, signals) == (low.shape, dimensions + 1, neurons + 1)
+        except (KeyError, TypeError, ValueError, OverflowError):
+            sound = False
+        if not sound or not all(np.isfinite(part).all() for part in (low, high, hidden, output)):
+            raise DataError("a network must have low, high, hidden and output, of matching sizes")
+        return cls(low, high, hidden, output)
+
+    def fields(self) -> dict[str, Any]:
+        return {key: part.tolist() for key, part in self._asdict().items()}
+
+    def inputs(self, coords: Floats) -> Floats:
+        """A row for each coordinate, scaled."""
+        span = np.where(self.high > self.low, self.high - self.low, 1)
+        return np.ascontiguousarray(((coords - self.low) / span).T)
+
+    def salesmen(self, inputs: Floats) -> Cities:
+        """The likeliest for each city. The last sigmoid and the softmax would keep that order."""
+        with np.errstate(over="ignore"):
+            signals = 1 / (1 + np.exp(-_layer(self.hidden, inputs)))
+        return np.asarray(_layer(self.output, signals).argmax(axis=0), np.int32)
+
+
+def _layer(weights: Floats, signals: Floats) -> Floats:
+    # Not by BLAS, whose order of summing differs from one processor to the next.
+    sums: Floats = np.einsum("ij,jk->ik", weights[:, :-1], signals)
+    return sums + weights[:, -1:]

@@ -1,0 +1,145 @@
+"""The default method of tsp-mtsp: split a good tour, then anneal the routes."""
+
+import math
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from random import Random
+from typing import Any, ClassVar
+
+import numpy as np
+
+from tsptools.model.errors import DataError, NoTourError
+from tsptools.model.routes import Balance, Routes, lengths_of
+from tsptools.model.solution import Solution
+from tsptools.solvers.auto.budget import Budget
+from tsptools.solvers.base import Task, ignore
+from tsptools.solvers.mtsp.annealing import Goal, Plan, anneal
+from tsptools.solvers.mtsp.contest import Contest
+from tsptools.solvers.mtsp.ordering import budget_of, master_tour
+from tsptools.solvers.mtsp.problem import Problem
+from tsptools.solvers.mtsp.splitting import Splitter
+from tsptools.solvers.mtsp.terrain import Terrain, farthest_trip
+
+OBJECTIVES = ("minmax", "minsum")
+
+_MASTER_SHARE, _MASTER_A_CITY = 0.4, 100e-6  # The master tour gets the less of these.
+_TIDYING_SHARE, _TIDYING_A_CITY = 0.04, 1e-3
+_TIDYING_HEAT = 0.1
+_UNEVEN = 0.01  # Routes that differ by more have slack, and the shorter ones are tidied.
+_SEEKING_SHARE = 0.5  # At most, to get within --max-length before the total is lowered.
+
+
+@dataclass(frozen=True)
+class RouteSearch:
+    """The best routes in the time given."""
+
+    tool: ClassVar[str] = "tsp-mtsp"
+    method: ClassVar[str] = "search"
+
+    salesmen: int
+    objective: str = "minmax"
+    max_length: float | None = None
+    min_stops: int = 1
+    max_stops: int | None = None
+    effort: float = 1.0
+    """Scales the work that is done when there is no time limit."""
+
+    def __call__(self, task: Task) -> Solution:
+        if task.depot is None and not self.min_stops:
+            raise DataError("a salesman without stops needs a depot to stay at: --min-stops 0")
+        problem = Problem(task, self.salesmen, self.min_stops, self.max_stops)
+        if not problem.stops:
+            home = problem.route(np.empty(0, np.int32))
+            return problem.solution((home,) * self.salesmen, "converged")
+        thousands = max(task.instance.n, 20) / 1000
+        budget = budget_of(task, 2 * self.effort * min(thousands, thousands**0.6))
+        with ThreadPoolExecutor(task.threads) as pool:
+            run = _Run(problem, task, budget, pool.map if task.threads > 1 else map)
+            limit = math.inf if self.max_length is None else self.max_length
+            run.check_reach(limit)
+            balancing = self.objective == "minmax"
+            plan, converged = run.least_longest(limit) if balancing else run.least_total(limit)
+
+        if plan.excess:
+            raise NoTourError(_shortfall(plan.excess, limit))
+        stopped = "converged" if converged else task.stop.reason() or budget.ending
+        return problem.solution(plan.routes, stopped, by_total=not balancing, round_trip=run.bound)
+
+
+class _Run:
+    """The search on one task."""
+
+    def __init__(
+        self, problem: Problem, task: Task, budget: Budget, mapper: Callable[..., Iterable[Any]]
+    ) -> None:
+        self._problem, self._task, self._budget, self._map = problem, task, budget, mapper
+        self._random = Random(task.seed)
+        seconds = min(_MASTER_SHARE * budget.seconds, _MASTER_A_CITY * task.instance.n)
+        master = master_tour(problem, task, budget, seconds)
+        self._terrain = Terrain(problem, master, budget.stop)
+        self._splitter = Splitter(problem, master, self._terrain.forbidden)
+        self._farthest, self.bound = farthest_trip(problem, budget.stop)
+        self._given = [] if problem.given is None else [problem.given]
+
+    def check_reach(self, limit: float) -> None:
+        city, depot = self._farthest + 1, "the depot"
+        trip = "trip" if self._problem.instance.open else "round trip"
+        if self.bound == math.inf:
+            raise NoTourError(f"forbidden edges leave no {trip} from {depot} to city {city}")
+        if self.bound > limit:
+            raise NoTourError(
+                f"--max-length {limit:.12g} is too short for any number of salesmen: "
+                f"the {trip} from {depot} to city {city} is {self.bound:.12g}"
+            )
+
+    def least_longest(self, limit: float) -> tuple[Plan, bool]:
+        budget = self._budget
+        goal = Goal(self._terrain, True, limit, self.bound)
+        tidying = min(_TIDYING_SHARE * budget.seconds, _TIDYING_A_CITY * self._problem.stops)
+        plan, converged = self._contest(goal, budget.left() - tidying, [])
+        balance = Balance.of(lengths_of(self._problem.instance, plan.routes))
+        if plan.value < math.inf and (converged or balance.f2 > _UNEVEN):
+            thrift = Goal(self._terrain, False, plan.value)
+            part = budget.part(min(budget.left(), _TIDYING_A_CITY * self._problem.stops))
+            tidy = anneal(thrift, thrift.judged(plan.routes), _TIDYING_HEAT, part, self._task.seed)
+            plan = goal.judged(tidy.routes)
+        return plan, converged
+
+    def least_total(self, limit: float) -> tuple[Plan, bool]:
+        goal = Goal(self._terrain, False, limit)
+        known = [self._splitter.cheap()]
+        if limit < math.inf:
+            seeking = replace(goal, balancing=True, enough=limit)
+            seconds = _SEEKING_SHARE * self._budget.left()
+            known.append(self._contest(seeking, seconds, known, watched=False)[0].routes)
+        return self._contest(goal, self._budget.left(), known)
+
+    def _contest(
+        self, goal: Goal, seconds: float, known: list[Routes], *, watched: bool = True
+    ) -> tuple[Plan, bool]:
+        def newcomer() -> Plan:
+            return goal.judged(self._splitter.even(self._random))
+
+        task, part = self._task, self._budget.part(max(0.0, seconds))
+        field = [*map(goal.judged, self._given + known), newcomer()]
+        if part.left():
+            self._terrain.list_neighbours(part.stop)
+        report = task.report if watched else ignore
+        found = Contest(goal, part, self._random, task.threads, self._map, report).winner(
+            field, newcomer
+        )
+        self._budget.charge(part.work)
+        return found
+
+
+def _shortfall(longest: float, limit: float) -> str:
+    if longest == math.inf:
+        return (
+            "none found: all routes tried have a forbidden edge, but others may exist; "
+            "allow more time"
+        )
+    return (
+        f"none found within --max-length {limit:.12g}: the best routes have one of {longest:.12g}; "
+        "add salesmen, or allow more time"
+    )

@@ -1,0 +1,147 @@
+"""What all runs of a search share: the stops as nodes, their neighbours, and a bound."""
+
+import math
+
+import numpy as np
+
+from tsptools._native.distance import Formula, embed
+from tsptools._native.fleet import Fleet
+from tsptools._native.graph import NONE
+from tsptools._native.neighbours import Neighbours, nearby
+from tsptools._native.stop import StopRule
+from tsptools.model.arrays import Cities, Floats, Nodes
+from tsptools.model.errors import DataError
+from tsptools.model.metrics import METRICS
+from tsptools.model.routes import Routes
+from tsptools.solvers.common.pricing import graph_of_points, survey
+from tsptools.solvers.mtsp.problem import Problem
+
+_NEAREST = 8
+_WIDTH = 12  # The nearest, and some in other directions. Every insertion looks beside them all.
+_ENTRIES_AT_ONCE = 1 << 18
+
+
+class Terrain:
+    """Stops are numbered along the master tour, so that neighbours are close in memory too."""
+
+    def __init__(self, problem: Problem, master: Cities, stop: StopRule) -> None:
+        self.problem = problem
+        instance = problem.instance
+        self._metric = METRICS[instance.metric]
+        if instance.matrix is not None and instance.metric == "matrix":
+            self._places = instance.matrix
+            found = survey(instance.matrix, stop)
+            if found.leaving.min() < 0:
+                raise DataError("the search for routes cannot take negative distances")
+            longest = found.highest
+        else:
+            assert instance.coords is not None
+            self._places = embed(self._metric.formula, instance.coords)
+            longest = float(np.ptp(self._places, axis=0).sum())
+        legs = instance.distances(master, np.roll(master, 1))
+        legs = np.sort(legs[np.isfinite(legs) & (legs > 0)])
+        self.edge = float(legs[: math.ceil(0.98 * len(legs))].mean()) if len(legs) else 1.0
+        """The length of a typical edge. The few longest may stand for "avoid this"."""
+        self.forbidden = 2 * instance.n * float(legs.max(initial=max(longest, self.edge)))
+        """What a forbidden edge counts for: more than any routes without one."""
+
+        self._based = problem.depot is not None or instance.open
+        base = NONE if problem.depot is None else problem.depot
+        self._cities = np.append(master, np.full(problem.salesmen * self._based, base, np.int32))
+        self._nodes = np.full(instance.n + 1, NONE, np.int32)  # The last is for NONE.
+        self._nodes[master] = np.arange(len(master))
+        self._neighbours: Nodes | None = None
+
+    def list_neighbours(self, stop: StopRule) -> None:
+        """Must come before `fleet`."""
+        lookup = self._metric.formula == Formula.LOOKUP
+        near = self._near_in_matrix(stop) if lookup else self._near_in_space(stop)
+        table = np.full((len(self._nodes), _WIDTH + 1), NONE, np.int32)
+        table[:-1, : near.shape[1]] = self._nodes[near]
+        gaps = np.flatnonzero((near == self.problem.depot).any(axis=1))
+        order = np.argsort(table[gaps] == NONE, axis=1, kind="stable")
+        table[gaps] = np.take_along_axis(table[gaps], order, axis=1)
+        self._neighbours = table[self._cities]
+
+    def fleet(self, seed: int) -> Fleet:
+        problem = self.problem
+        assert self._neighbours is not None
+        return Fleet(
+            self._metric.formula,
+            self._places,
+            self._cities,
+            self._neighbours,
+            stops=problem.stops,
+            salesmen=problem.salesmen,
+            sizes=(problem.min_stops + self._based, problem.max_stops + self._based),
+            open=problem.instance.open,
+            symmetric=problem.instance.symmetric,
+            forbidden=self.forbidden,
+            seed=seed,
+        )
+
+    def cycles(self, routes: Routes) -> list[Nodes]:
+        cycles = [self._nodes[self.problem.stops_of(route)] for route in routes]
+        if not self._based:
+            return cycles
+        return [np.append(np.int32(b), c) for b, c in enumerate(cycles, self.problem.stops)]
+
+    def routes(self, cycles: list[Nodes]) -> Routes:
+        return tuple(self.problem.route(self._cities[cycle[self._based :]]) for cycle in cycles)
+
+    def _near_in_space(self, stop: StopRule) -> Cities:
+        graph, _ = graph_of_points(self._places.copy(), self._metric, hub=False)
+        return Neighbours(graph, nearby(graph, _NEAREST, stop, sectors=True), _WIDTH, stop).table()
+
+    def _near_in_matrix(self, stop: StopRule) -> Cities:
+        """By the shorter of the two directions."""
+        matrix, n = self._places, len(self._places)
+        width = min(_WIDTH, n - 1)
+        near = np.full((n, width), NONE, np.int32)
+        height = max(1, _ENTRIES_AT_ONCE // n)
+        for first in range(0, n, height):
+            if stop.reason():
+                break
+            block = slice(first, first + height)
+            rows = np.minimum(matrix[block], self.forbidden)
+            if not self.problem.instance.symmetric:
+                np.minimum(rows, matrix[:, block].T, out=rows)
+            np.fill_diagonal(rows[:, first:], np.inf)
+            best = np.sort(np.argpartition(rows, width - 1, axis=1)[:, :width], axis=1)
+            order = np.argsort(np.take_along_axis(rows, best, axis=1), axis=1, kind="stable")
+            near[block] = np.take_along_axis(best, order, axis=1)
+        return near
+
+
+def farthest_trip(problem: Problem, stop: StopRule) -> tuple[int, float]:
+    """The stop whose round trip from the depot is the longest, and that length.
+
+    No longest route is shorter, except by the units that rounded distances can save on a detour.
+    """
+    instance, depot = problem.instance, problem.depot
+    if depot is None:
+        return 0, 0.0
+    if instance.matrix is not None and instance.metric == "matrix":
+        out = _shortest_paths(instance.matrix, depot, stop)
+        back = out if instance.symmetric else _shortest_paths(instance.matrix.T, depot, stop)
+    else:
+        out = back = instance.distances(depot, np.arange(instance.n))
+    trips = out if instance.open else out + back
+    return int(trips.argmax()), float(trips.max())
+
+
+def _shortest_paths(matrix: Floats, source: int, stop: StopRule) -> Floats:
+    """Dijkstra's algorithm. If it is stopped, the cities that it has not reached are at 0."""
+    lengths = np.zeros(len(matrix))
+    waiting = np.full(len(matrix), np.inf)
+    unsettled = np.ones(len(matrix), bool)
+    city = source
+    while not stop.reason():
+        unsettled[city], waiting[city] = False, np.inf
+        np.minimum(waiting, lengths[city] + matrix[city], out=waiting, where=unsettled)
+        city = int(waiting.argmin())
+        if waiting[city] == np.inf:
+            lengths[unsettled] = np.inf
+            break
+        lengths[city] = waiting[city]
+    return lengths
