@@ -75,7 +75,7 @@ def test_a_record_s_tour_is_never_made_worse():
 
 def test_a_tour_may_be_a_list(tmp_path):
     tsptools.write(Record(Instance(RECT), tour=[0, 2, 1, 3]), tmp_path / "rect.csv")
-    assert (tmp_path / "rect.csv").read_text().splitlines()[-1].endswith(",10")
+    assert (tmp_path / "rect.csv").read_text().splitlines()[-1].endswith(",14")
 
 
 def test_exact_proves_its_tour():
