@@ -6,21 +6,27 @@ FUZZ_SECONDS ?= 600
 
 .PHONY: install kernels demo test test-slurm lint sanitize fuzz race clean
 
-install: $(VENV)/installed kernels
+install: $(VENV)/installed
+	@$(MAKE) --silent $(VENV)/built
+	$(BIN)/python -m compileall -q src
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
-	touch $@
+	touch $@ $(VENV)/built
+
+$(VENV)/built: setup.py $(wildcard cython/*)
+	$(MAKE) kernels
 
 kernels: $(VENV)/installed
+	rm -f src/tsptools/_native/*.so
 	$(BIN)/python setup.py --quiet build_ext --inplace
-	$(BIN)/python -m compileall -q src
+	touch $(VENV)/built
 
 demo: install
-	$(BIN)/tsp-gen -n 2000 --kind clustered | $(BIN)/tsp-solve --time-limit 1 -o build/demo.jsonl
-	$(BIN)/tsp-eval --bound --to table build/demo.jsonl
-	$(BIN)/tsp-render -o demo.png build/demo.jsonl
+	$(BIN)/tsp-gen -n 2000 --kind clustered | $(BIN)/tsp-solve --time-limit 1 -o demo.jsonl
+	$(BIN)/tsp-eval --bound --to table demo.jsonl
+	$(BIN)/tsp-render -o demo.png demo.jsonl
 	@echo 'The tour is in demo.png. To use the commands: . $(BIN)/activate'
 
 lint: install
@@ -59,4 +65,4 @@ race: install
 	$(BIN)/python benchmarks/race.py --peers build/peers/bin/python
 
 clean:
-	rm -rf build demo.png src/*.egg-info src/tsptools/_native/*.so
+	rm -rf $(VENV)/built build demo.jsonl demo.png src/*.egg-info src/tsptools/_native/*.so

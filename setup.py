@@ -18,7 +18,7 @@ STAGE = Path("build", MODE, "cython")
 
 SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
 MODE_FLAGS = {
-    "release": ["-O3", "-g0", "-DCYTHON_WITHOUT_ASSERTIONS"],
+    "release": ["-O3", "-g0", "-DCYTHON_WITHOUT_ASSERTIONS", "-Wno-unused-variable"],
     "debug": ["-O1", "-g"],
     "sanitize": ["-O1", "-g", "-fno-omit-frame-pointer", *SANITIZERS],
 }
