@@ -50,6 +50,7 @@ cdef class Fleet:
     cdef bint balancing  # The objective is the longest route, not the sum.
     cdef double limit  # On the length of a route, for the sum.
     cdef double thrift, level, fine, stiffness  # See `energy`.
+    cdef double* handicaps  # By route.
 
     cdef readonly double best  # The objective of the routes that are kept.
     cdef int* kept  # Each node's successor in them.
@@ -71,9 +72,9 @@ cdef class Fleet:
         cdef double dy = self.nodes[a].at.y - self.nodes[b].at.y
         return sqrt(dx * dx + dy * dy)
 
-    cdef inline double energy(self, double length) noexcept nogil:
-        # What a route of that length adds to the sum that moves try to lower.
-        cdef double excess = length - self.level
+    cdef inline double energy(self, int route, double length) noexcept nogil:
+        # What the route adds, at that length, to the sum that moves try to lower.
+        cdef double excess = length + self.handicaps[route] - self.level
         excess = excess if excess > 0 else 0
         return self.thrift * length + excess * (self.fine + excess * self.stiffness)
 

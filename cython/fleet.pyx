@@ -5,9 +5,13 @@ costs, since those are true only for the sum over a whole tour.
 
 The longest route is a poor guide: most moves leave it as it is. So a route's energy grows with the
 square of its excess over a level, which floats so that the mean excess is the `softness`. As that
-falls to zero, the sum of the energies ranks solutions as their longest routes do. When the total
-is the objective, the level is the limit on a route, and any excess pays a fine that rises while
-the limit is broken.
+falls to zero, the sum of the energies ranks solutions as their longest routes do. But then no
+stop can change routes either. So, as in the method of multipliers, a route that stays too long
+gathers a handicap, which evens the routes out while the energy is still soft. Every route also pays
+`thrift` times its length, which keeps those below the level tidy.
+
+When the total is the objective, the level is the limit on a route, and any excess pays a fine that
+rises while the limit is broken.
 """
 
 cimport cython
@@ -19,7 +23,6 @@ from .graph cimport NONE
 
 import numpy as np
 
-cdef double THRIFT = 0.2  # More keeps the shorter routes tidier, at the expense of the longest.
 cdef double FINE_STEP = 1.1
 cdef double LEAST_FINE = 0.1, MOST_FINE = 1e6
 cdef int WORK_TO_LAY = 6  # For each node.
@@ -58,6 +61,7 @@ cdef class Fleet:
         self.nodes = <Stop*>self.arena.take(self.size, sizeof(Stop))
         self.milestones = <Milestone*>self.arena.take(self.size, sizeof(Milestone))
         self.routes = <Route*>self.arena.take(salesmen, sizeof(Route))
+        self.handicaps = <double*>self.arena.take(salesmen, sizeof(double))
         self.kept = self.arena.ints(self.size)
         self.scratch = self.arena.ints(self.size)
         cdef int a, city
@@ -70,9 +74,9 @@ cdef class Fleet:
     def aim(self, bint balancing, double limit):
         """At the least longest route, or else the least total with no route over the limit."""
         self.balancing, self.limit, self.best = balancing, limit, INFINITY
-        self.thrift = THRIFT if balancing else 1
+        self.thrift = 1
         self.fine = 0 if balancing else 1
-        self.level, self.stiffness = limit, 0
+        self.level, self.stiffness = 0 if balancing else limit, 0
 
     def load(self, cycles):
         """Takes an array of nodes for each route, with its base if there are bases."""
@@ -81,11 +85,16 @@ cdef class Fleet:
             self.lay(route, &cycle[0], cycle.shape[0])
         self.take_stock(True)
 
-    def adapt(self, double softness):
-        """Sets the energy for the moves that follow."""
-        cdef int _
+    def adapt(self, double softness, double thrift, double learning):
+        """Sets the energy for the next moves. Handicaps go that share of the way to the excess."""
+        cdef double excess
+        cdef int _, route
         if self.balancing:
-            self.stiffness = 0.5 / softness
+            for route in range(self.salesmen):
+                excess = max(0.0, burden(self, route) - self.level)
+                self.handicaps[route] += learning * (excess - self.handicaps[route])
+                self.handicaps[route] *= 2 * self.stiffness * softness
+            self.stiffness, self.thrift = 0.5 / softness, thrift
             for _ in range(4):
                 float_level(self)
         elif longest(self) > self.limit:
@@ -164,11 +173,15 @@ cdef class Fleet:
             value = 0
             for k in range(self.salesmen):
                 value += self.routes[k].length
-        if value < self.best and (final or self.work > self.kept_at + 4 * self.size):
+        if value <= self.best and (final or value < self.best and is_due(self)):
             for k in range(self.size):
                 self.kept[k] = self.nodes[k].link[NEXT]
             self.work += self.size
             self.best, self.kept_at = value, self.work
+
+
+cdef inline bint is_due(Fleet fleet) noexcept nogil:
+    return fleet.work > fleet.kept_at + 4 * fleet.size
 
 
 cdef double longest(Fleet fleet) noexcept nogil:
@@ -179,16 +192,21 @@ cdef double longest(Fleet fleet) noexcept nogil:
     return length
 
 
+cdef inline double burden(Fleet fleet, int route) noexcept nogil:
+    return fleet.routes[route].length + fleet.handicaps[route]
+
+
 cdef void float_level(Fleet fleet) noexcept nogil:
     """One step of Newton's method towards the level at which the mean excess is the softness."""
-    cdef double above = 0
+    cdef double above = 0, highest = 0
     cdef int route, count = 0
     if fleet.stiffness == 0:
         return
     for route in range(fleet.salesmen):
-        if fleet.routes[route].length > fleet.level:
-            above += fleet.routes[route].length
+        highest = max(highest, burden(fleet, route))
+        if burden(fleet, route) > fleet.level:
+            above += burden(fleet, route)
             count += 1
     if count == 0:
-        above, count = longest(fleet), 1
+        above, count = highest, 1
     fleet.level = (above - fleet.salesmen * 0.5 / fleet.stiffness) / count

@@ -28,6 +28,7 @@ cdef struct Plan:
     Route new[MOST_EDGES]  # By cycle.
     int entry[MOST_EDGES]  # By cycle: an end from which it is driven the shorter way round.
     int route[MOST_EDGES]  # By cycle.
+    int forebear[MOST_EDGES]  # By cycle: the route whose handicap it takes over.
 
 
 cdef bint rewire(
@@ -44,11 +45,13 @@ cdef bint rewire(
     find_pieces(fleet, &plan)
     if not find_cycles(fleet, &plan):
         return False
+    settle_forebears(&plan)
     for k in range(plan.cycles):
         if not fleet.fewest <= plan.new[k].size <= fleet.most:
             return False
         measure(fleet, &plan, k)
-        rise += fleet.energy(plan.new[k].length) - fleet.energy(fleet.routes[plan.old[k]].length)
+        rise += fleet.energy(plan.forebear[k], plan.new[k].length)
+        rise -= fleet.energy(plan.old[k], fleet.routes[plan.old[k]].length)
     if not rise < tolerance:
         return False
     make(fleet, &plan)
@@ -116,8 +119,8 @@ cdef inline int piece_at(const Plan* plan, int end) noexcept nogil:
 
 
 cdef bint find_cycles(Fleet fleet, Plan* plan) noexcept nogil:
-    """Finds the entry, size and route of each. False unless they are routes."""
-    cdef int first, end, piece, bases, seen = 0, k = 0
+    """Finds the entry, size, route and forebear of each. False unless they are routes."""
+    cdef int first, end, piece, bases, largest, seen = 0, k = 0
     for first in range(plan.edges):
         if seen >> first & 1:
             continue
@@ -125,11 +128,14 @@ cdef bint find_cycles(Fleet fleet, Plan* plan) noexcept nogil:
             return False
         end = plan.entry[k] = 2 * first + 1
         plan.route[k] = plan.old[k]
-        plan.new[k].size = bases = 0
+        plan.new[k].size = bases = largest = 0
         piece = first
         while not seen >> piece & 1:
             seen |= 1 << piece
             plan.new[k].size += plan.pieces[piece].size
+            if plan.pieces[piece].size > largest:
+                largest = plan.pieces[piece].size
+                plan.forebear[k] = fleet.nodes[plan.node[end]].route
             if plan.based[piece]:
                 plan.route[k] = fleet.nodes[plan.node[end]].route
                 bases += 1
@@ -139,6 +145,20 @@ cdef bint find_cycles(Fleet fleet, Plan* plan) noexcept nogil:
             return False
         k += 1
     return k == plan.cycles
+
+
+cdef void settle_forebears(Plan* plan) noexcept nogil:
+    """A handicap follows the largest piece, or routes would shed theirs by swapping bases.
+
+    Where two cycles claim the same one, all stay where they are.
+    """
+    cdef bint shared = False
+    cdef int k, other
+    for k in range(plan.cycles):
+        for other in range(k):
+            shared |= plan.forebear[k] == plan.forebear[other]
+    for k in range(plan.cycles if shared else 0):
+        plan.forebear[k] = plan.route[k]
 
 
 cdef void measure(Fleet fleet, Plan* plan, int k) noexcept nogil:
@@ -164,8 +184,10 @@ cdef void measure(Fleet fleet, Plan* plan, int k) noexcept nogil:
 
 cdef void make(Fleet fleet, const Plan* plan) noexcept nogil:
     cdef int* cycle = fleet.scratch
+    cdef double[MOST_EDGES] handicaps
     cdef int _, k, a, end, count = 0
     for k in range(plan.cycles):
+        handicaps[k] = fleet.handicaps[plan.forebear[k]]
         end = plan.entry[k]
         while True:
             a = plan.node[end]
@@ -177,6 +199,7 @@ cdef void make(Fleet fleet, const Plan* plan) noexcept nogil:
             if end == plan.entry[k]:
                 break
     for k in range(plan.cycles):
+        fleet.handicaps[plan.route[k]] = handicaps[k]
         fleet.lay(plan.route[k], cycle, plan.new[k].size)
         cycle += plan.new[k].size
         assert (

@@ -95,7 +95,8 @@ cdef inline bint is_near(Ruin ruin, int a, int b) noexcept nogil:
 cdef void move(Ruin ruin, double tolerance) noexcept nogil:
     cdef int seed = random_below(&ruin.fleet.rng, ruin.fleet.stops)
     cdef int k
-    if ruin.fleet.routes[ruin.fleet.nodes[seed].route].length < ruin.fleet.level:
+    cdef int route = ruin.fleet.nodes[seed].route
+    if ruin.fleet.routes[route].length + ruin.fleet.handicaps[route] < ruin.fleet.level:
         seed = random_below(&ruin.fleet.rng, ruin.fleet.stops)  # The long routes matter more.
     ruin.edits = ruin.out_count = ruin.gap_count = ruin.wanting = 0
     ruin.rise = 0
@@ -187,10 +188,14 @@ cdef inline void weigh(Ruin ruin, int a, int tail, int room, Place* best) noexce
 
 cdef inline double rise_of_insertion(Ruin ruin, int a, int tail) noexcept nogil:
     cdef const Stop* before = &ruin.fleet.nodes[tail]
-    cdef double length = ruin.fleet.routes[before.route].length
     cdef double detour = ruin.fleet.length(tail, a) + ruin.fleet.length(a, before.link[NEXT])
     ruin.fleet.work += WORK_A_PLACE
-    return ruin.fleet.energy(length + detour - before.leg) - ruin.fleet.energy(length)
+    return rise_of(ruin, before.route, detour - before.leg)
+
+
+cdef inline double rise_of(Ruin ruin, int route, double change) noexcept nogil:
+    cdef double length = ruin.fleet.routes[route].length
+    return ruin.fleet.energy(route, length + change) - ruin.fleet.energy(route, length)
 
 
 cdef void take_out(Ruin ruin, int a) noexcept nogil:
@@ -231,7 +236,7 @@ cdef inline Route* note(Ruin ruin, int a, int tail, bint removal) noexcept nogil
 
 
 cdef inline void lengthen(Ruin ruin, Route* route, double change) noexcept nogil:
-    ruin.rise += ruin.fleet.energy(route.length + change) - ruin.fleet.energy(route.length)
+    ruin.rise += rise_of(ruin, route - ruin.fleet.routes, change)
     route.length += change
 
 

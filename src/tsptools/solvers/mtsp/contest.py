@@ -12,10 +12,11 @@ from typing import Any
 from tsptools.solvers.auto.budget import Budget
 from tsptools.solvers.mtsp.annealing import Goal, Plan, anneal
 
-_HOT, _WARM = 2.5, 1.2  # First temperatures, in typical edges: of a start, and of a later run.
-_OPENING = 0.4  # The share of the budget that goes to starts.
-_SHORTEST_START, _LONGEST_START = 300e-6, 5e-3  # Seconds a stop.
-_STARTS = 24  # As far as those two allow.
+_HOT, _WARM = 2.0, 0.5  # First temperatures, in typical edges: of a start, and of a later run.
+_OPENING = 0.6  # The share of the budget that goes to starts.
+_SHORTEST_START, _LONGEST_START = 1e-3, 5e-3  # Seconds a stop.
+_TO_MELT = 300e-6  # Seconds a stop. With less, the first routes are kept cooler.
+_STARTS = 18  # As far as those two allow.
 _NARROWING = 3  # Each round keeps one in so many.
 _AGREEING = 12  # If so many starts in a row find the best value again, the search has converged.
 
@@ -36,7 +37,7 @@ class Contest:
         stops = self.goal.terrain.problem.stops
         seconds = self.budget.left() * self._lanes
         if seconds * _OPENING < 2 * _SHORTEST_START * stops:
-            heat = _HOT * min(1.0, seconds / (_SHORTEST_START * stops)) ** 0.5
+            heat = _HOT * min(1.0, seconds / (_TO_MELT * stops)) ** 0.5
             field = self._round([_ranked(field)[0]] * self._lanes, heat, self.budget.left())
             return field[0], self._is_over(field)
 

@@ -14,7 +14,7 @@ from tsptools.model.routes import Balance, Routes, lengths_of
 from tsptools.model.solution import Solution
 from tsptools.solvers.auto.budget import Budget
 from tsptools.solvers.base import Task, ignore
-from tsptools.solvers.mtsp.annealing import Goal, Plan, anneal
+from tsptools.solvers.mtsp.annealing import Goal, Plan, anneal, level
 from tsptools.solvers.mtsp.contest import Contest
 from tsptools.solvers.mtsp.ordering import budget_of, master_tour
 from tsptools.solvers.mtsp.problem import Problem
@@ -25,7 +25,7 @@ OBJECTIVES = ("minmax", "minsum")
 
 _MASTER_SHARE, _MASTER_A_CITY = 0.4, 100e-6  # The master tour gets the less of these.
 _TIDYING_SHARE, _TIDYING_A_CITY = 0.04, 1e-3
-_TIDYING_HEAT = 0.1
+_TIDYING_HEAT = 0.3
 _UNEVEN = 0.01  # Routes that differ by more have slack, and the shorter ones are tidied.
 _SEEKING_SHARE = 0.5  # At most, to get within --max-length before the total is lowered.
 
@@ -99,12 +99,13 @@ class _Run:
         tidying = min(_TIDYING_SHARE * budget.seconds, _TIDYING_A_CITY * self._problem.stops)
         plan, converged = self._contest(goal, budget.left() - tidying, [])
         balance = Balance.of(lengths_of(self._problem.instance, plan.routes))
-        if plan.value < math.inf and (converged or balance.f2 > _UNEVEN):
+        part = budget.part(min(budget.left(), _TIDYING_A_CITY * self._problem.stops))
+        slack = converged or balance.f2 > _UNEVEN or plan.value < (1 + _UNEVEN) * self.bound
+        if plan.value < math.inf and slack:
             thrift = Goal(self._terrain, False, plan.value)
-            part = budget.part(min(budget.left(), _TIDYING_A_CITY * self._problem.stops))
             tidy = anneal(thrift, thrift.judged(plan.routes), _TIDYING_HEAT, part, self._task.seed)
-            plan = goal.judged(tidy.routes)
-        return plan, converged
+            return goal.judged(tidy.routes), converged
+        return level(goal, plan, part, self._task.seed), converged
 
     def least_total(self, limit: float) -> tuple[Plan, bool]:
         goal = Goal(self._terrain, False, limit)
@@ -123,8 +124,6 @@ class _Run:
 
         task, part = self._task, self._budget.part(max(0.0, seconds))
         field = [*map(goal.judged, self._given + known), newcomer()]
-        if part.left():
-            self._terrain.list_neighbours(part.stop)
         report = task.report if watched else ignore
         found = Contest(goal, part, self._random, task.threads, self._map, report).winner(
             field, newcomer

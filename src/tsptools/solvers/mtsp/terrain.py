@@ -1,6 +1,7 @@
 """What all runs of a search share: the stops as nodes, their neighbours, and a bound."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -50,10 +51,11 @@ class Terrain:
         self._cities = np.append(master, np.full(problem.salesmen * self._based, base, np.int32))
         self._nodes = np.full(instance.n + 1, NONE, np.int32)  # The last is for NONE.
         self._nodes[master] = np.arange(len(master))
-        self._neighbours: Nodes | None = None
+        self._stop = stop
 
-    def list_neighbours(self, stop: StopRule) -> None:
-        """Must come before `fleet`."""
+    @cached_property
+    def _neighbours(self) -> Nodes:
+        stop = self._stop
         lookup = self._metric.formula == Formula.LOOKUP
         near = self._near_in_matrix(stop) if lookup else self._near_in_space(stop)
         table = np.full((len(self._nodes), _WIDTH + 1), NONE, np.int32)
@@ -61,11 +63,10 @@ class Terrain:
         gaps = np.flatnonzero((near == self.problem.depot).any(axis=1))
         order = np.argsort(table[gaps] == NONE, axis=1, kind="stable")
         table[gaps] = np.take_along_axis(table[gaps], order, axis=1)
-        self._neighbours = table[self._cities]
+        return table[self._cities]
 
     def fleet(self, seed: int) -> Fleet:
         problem = self.problem
-        assert self._neighbours is not None
         return Fleet(
             self._metric.formula,
             self._places,
