@@ -305,3 +305,33 @@ def test_a_tiny_square_may_be_a_matrix_or_points():
     assert read_one("0 2\n7 0\n", columns="1,2").instance.metric == "euclidean"
     assert read_one("0 0\n3 0\n").instance.metric == "euclidean"
     assert read_one("x y\n0 2\n7 0\n").instance.metric == "euclidean"
+
+
+@pytest.mark.parametrize("row", ["#N/A,#N/A,B", "#WERT!,#WERT!,B", "####,####,B", "#12 Main St,,"])
+def test_a_failed_lookup_is_no_comment(row):
+    with pytest.raises(DataError, match=":3: "):
+        read_one(f"Lat,Lon,Name\n48.1,11.5,A\n{row}\n50.1,8.7,C\n53.5,10,D\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "second"),
+    [
+        ("Name;x;y\nA;691 234;5 334 567\nB;692 100;5 335 000\n", [692100, 5335000]),
+        ("691 234;5 334 567\n692 100;5 335 000\n690 900;5 336 120\n", [692100, 5335000]),
+        ("At,Lat,Lon\nElm 12 10115 X,48.8 N,2.3 E\nOak 4 80331 Y,40.7 N,74 W\n", [40.7, -74]),
+    ],
+)
+def test_blanks_inside_numbers_do_not_separate_cells(text, second):
+    assert read_one(text).instance.coords[1].tolist() == second
+
+
+def test_a_repeated_header_that_begins_with_city_does_not_split_a_user_s_list():
+    header = "city,lat,lon\n"
+    assert read_one(f"{header}A,48.1,11.5\nB,52.5,13.4\n\n{header}C,50.1,8.7\n").instance.n == 3
+
+
+@pytest.mark.parametrize("filler", ["0", "-"])
+def test_a_padded_triangle_is_warned_of(filler):
+    rows = [[filler if j < i else j - i for j in range(4)] for i in range(4)]
+    with pytest.warns(DataWarning, match="leave those cells empty"):
+        read_one(lines(labelled(rows, "ABCD")))

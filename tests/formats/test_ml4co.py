@@ -60,3 +60,8 @@ def test_a_scan_names_each_bad_line():
 def test_what_would_come_back_as_another_problem_is_refused(instance):
     with pytest.raises(DataError, match="ml4co"):
         written(instance, "ml4co")
+
+
+def test_a_line_with_forbidden_edges_is_recognised():
+    line = "0 1 inf 1 1 0 1 inf inf 1 0 1 1 inf 1 0 output 1 2 3 4 1\n"
+    assert read_one(line).instance.distances(0, [1, 2]).tolist() == [1, float("inf")]

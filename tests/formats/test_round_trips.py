@@ -85,6 +85,7 @@ def test_csv(instances):
     assert [essence(record.instance) for record in back] == list(map(essence, instances))
 
 
+@pytest.mark.filterwarnings("ignore:.*half of the matrix is all 0")
 @quick
 @given(labelled(points() | matrices(), awkward_labels))
 def test_csv_with_labels(instance):

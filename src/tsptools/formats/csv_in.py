@@ -16,15 +16,17 @@ from tsptools.model.record import Record
 def scan(stream: Stream, options: Options) -> Iterator[Record | DataError]:
     sheet = Sheet(stream)
     tables = 0
-    own_output = False
+    own_output = numbered = False
 
     def table_number(row: Row) -> int:
         """`--to csv` writes a table for each record, with a blank row between them."""
-        nonlocal tables, own_output
+        nonlocal tables, own_output, numbered
         if not tables:
             tables, own_output = 1, _is_own_header(row)
         elif row.after_blank and own_output and _is_own_header(row):
-            tables += 1
+            tables += numbered or row.cells[-2:] == LEG_COLUMNS
+        else:  # A user's own column of cities holds names.
+            numbered = row.cells[0].isdigit()
         return tables
 
     for _, rows in groupby(sheet, table_number):

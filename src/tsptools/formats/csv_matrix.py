@@ -133,6 +133,19 @@ def _fill_empty_cells(sheet: Sheet, matrix: Floats) -> None:
             for i in range(n):
                 half[i, i + 1 :] = other[i, i + 1 :]
             break
+        if n > 2 and _is_padding(half) and not _is_padding(other):
+            sheet.stream.warn(
+                "half of the matrix is all 0 or all forbidden, and is taken at its word: "
+                "leave those cells empty to have the other half mirrored"
+            )
     for i, row in enumerate(matrix):
         row[i] = 0 if np.isnan(row[i]) else row[i]
         row[np.isnan(row)] = np.inf
+
+
+def _is_padding(matrix: Floats) -> bool:
+    """Whether all above the diagonal is 0, or all is forbidden."""
+    filler = matrix[0, 1]
+    return filler in (0, np.inf) and all(
+        (row[i + 1 :] == filler).all() for i, row in enumerate(matrix)
+    )

@@ -1,5 +1,6 @@
 """Reads a spreadsheet that has a row for each city."""
 
+import re
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
@@ -20,6 +21,8 @@ from tsptools.model.instance import Instance
 from tsptools.model.record import Record
 
 _BATCH_ROWS = 5000  # Converted at once; the first batch also shows how numbers are spelled.
+
+_WHOLE_DEGREES = re.compile(r"^(\d+)(?= ?[NSEW]$)")
 
 
 def read(sheet: Sheet, sample: list[Row], rest: Iterator[Row], options: Options) -> Record:
@@ -82,7 +85,9 @@ def _coordinates(
     dimensions = len(chosen.coordinates)
     values = notation.floats(cells)
     if values is None:
-        numbers = [number(cell, notation.mark) for cell in cells]
+        # On its own 74 W could be a label, but not in a column of degrees.
+        spelled = (_WHOLE_DEGREES.sub(r"\1°", cell) if chosen.spherical else cell for cell in cells)
+        numbers = [number(cell, notation.mark) for cell in spelled]
         if None in numbers:
             row, axis = divmod(at := numbers.index(None), dimensions)
             name = columns.describe(header, [chosen.coordinates[axis]])

@@ -25,6 +25,8 @@ SAMPLE_CELLS = 100
 # In order of preference: a semicolon is seldom there by chance, a blank often.
 _SEPARATORS = ("\t", ";", "|", ",", BLANKS)
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+# What a spreadsheet shows for a failed formula or a narrow column, or a house or order number.
+_NO_REMARK = re.compile(r"#(?:[A-Z/0]+[!?]$|N/[A-Z]$|NV$|#{2,}$|\d)")
 _SAMPLE_BYTES = 2000  # Of each line.
 _CELLS_TRIED = 30
 _MOST_CELLS = 100_000  # In a row; over four times as many as the widest matrix has.
@@ -91,6 +93,8 @@ class Sheet:
 
     def _is_comment(self, cells: tuple[str, ...]) -> bool:
         """Whether a row that begins with # is a remark, and not a city with a label such as #1."""
+        if self.separator != BLANKS and len(cells) > 1 and _NO_REMARK.match(cells[0]):
+            return False
         return (self.separator == BLANKS and cells[0] == "#") or not any(map(is_number, cells[1:]))
 
     def _blocks(self) -> Iterator[Iterable[str]]:
@@ -142,8 +146,14 @@ def _plausibility(lines: list[str], separator: str) -> tuple[int, int, float]:
     except csv.Error:
         return 0, 0, 0
     corner = [list(filter(None, row))[:_CELLS_TRIED] for row in rows]
-    numbers = [sum(" " not in cell and is_number(cell) for cell in row) for row in corner]
+    numbers = [sum(_is_one_number(cell, separator) for cell in row) for row in corner]
     data = [row for row, count in zip(rows, numbers, strict=True) if count > 1]
     widths = Counter(len(row) for row in data or rows if len(row) > 1)
     filled = sum(map(len, corner))
     return len(data), max(widths.values(), default=0), sum(numbers) / max(1, filled)
+
+
+def _is_one_number(cell: str, separator: str) -> bool:
+    """Between commas, `5 334` is more likely the end of one number and the start of the next."""
+    cell = cell.rstrip(" NSEW")
+    return is_number(cell) and (" " not in cell or separator != "," or not cell[-1].isdigit())

@@ -14,7 +14,7 @@ _TELLING_LINES = {
         rb"|EDGE_WEIGHT_(?:TYPE|FORMAT)\b|(?:NODE_COORD|EDGE_WEIGHT|TOUR)_SECTION\b)",
         re.IGNORECASE,
     ),
-    "ml4co": re.compile(rb"\s*+[-+.\d][-+.\deE \t]*+(?<=\s)output(?:\s|$)", re.IGNORECASE),
+    "ml4co": re.compile(rb"\s*+(?=[-+.\di])[-+.\deinf \t]*+(?<=\s)output(?:\s|$)", re.IGNORECASE),
 }
 
 

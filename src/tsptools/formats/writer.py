@@ -13,6 +13,7 @@ from tsptools.formats.stream import File
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
+from tsptools.model.solution import Solution
 
 # Each module has `pieces(record)`, which refuses a record before its first piece, and may have
 # OPENING, BETWEEN and CLOSING, the bytes round the records. It is imported only when needed.
@@ -25,6 +26,11 @@ _ENCODERS = {
     "ml4co": "ml4co",
 }
 _ENDINGS = {f".{name}": name for name in _ENCODERS} | {".tsp": "tsplib", ".atsp": "tsplib"}
+_FOREIGN_ENDINGS = {
+    **dict.fromkeys((".xlsx", ".xls", ".ods", ".tsv"), "write .csv, which spreadsheets open"),
+    **dict.fromkeys((".png", ".svg", ".pdf"), "pipe the records into tsp-render"),
+    **dict.fromkeys((".gpx", ".kml"), "write .geojson, which map viewers open"),
+}
 
 OUTPUT_FORMATS = tuple(_ENCODERS)
 
@@ -75,8 +81,11 @@ class Writer:
 
 
 def format_for(path: str | PathLike[str]) -> str:
-    """The format that a file's ending asks for, ``.gz`` aside; ``json`` for any other ending."""
-    return _ENDINGS.get(Path(Path(path).name.lower().removesuffix(".gz")).suffix, "json")
+    """The format that a file's ending asks for, ``.gz`` aside; ``json`` for an unknown ending."""
+    ending = Path(Path(path).name.lower().removesuffix(".gz")).suffix
+    if ending in _FOREIGN_ENDINGS:
+        raise DataError(f"cannot write {ending} files: {_FOREIGN_ENDINGS[ending]}")
+    return _ENDINGS.get(ending, "json")
 
 
 @contextmanager
@@ -113,6 +122,8 @@ def write(
     Raises:
         DataError: If the format cannot hold a record.
     """
+    if isinstance(records, Solution):
+        raise TypeError("a solution has no cities: write Record(instance, tour=solution.tour)")
     with open_writer(target, format) as writer:
         for item in [records] if isinstance(records, Record | Instance) else records:
             writer.write(Record(item) if isinstance(item, Instance) else item)
