@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from trials import grid, solved, uniform
 
-from tsptools import Instance, NoTourError, read
+from tsptools import DataWarning, Instance, NoTourError, read
 from tsptools._native.stop import StopRule
 from tsptools.model.record import ScoredEdges
 from tsptools.solvers.auto import Auto, plan, regions
+from tsptools.solvers.common.tiny import solve_tiny
 
 
 def circle(n, **options):
@@ -129,3 +130,25 @@ def test_a_graph_too_large_for_a_population_is_improved_by_paths(monkeypatch, th
     monkeypatch.setattr(regions, "_PATH_NODES", 1000)
     descended = solved(Auto(0), instance).length
     assert solved(Auto(0.1), instance, threads=threads).length < 0.996 * descended
+
+
+def test_a_huge_entry_does_not_flatten_large_ones():
+    cities = np.arange(60)
+    tolls = 1e9 * abs(cities[:, None] % 6 - cities % 6)
+    matrix = np.rint(1000 * uniform(60).distances(cities[:, None], cities)) + tolls
+    matrix[2, 3] = matrix[3, 2] = 2.0**63
+    assert solved(Auto(), Instance(matrix=matrix)).length // 1e9 == 10
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_entries_spread_over_twenty_powers_of_ten(seed):
+    matrix = 10 ** np.random.default_rng(seed).uniform(0, 20, (13, 13))
+    instance = Instance(matrix=np.maximum(matrix, matrix.T) if seed % 2 else matrix, open=seed % 3)
+    assert solved(Auto(3), instance).length == pytest.approx(solve_tiny(instance).length)
+
+
+def test_a_hugely_negative_entry_is_warned_of():
+    matrix = planted(30, [2.0, 3, 50], symmetric=True)
+    matrix[0, 1] = matrix[1, 0] = -1e18
+    with pytest.warns(DataWarning, match="swamps"):
+        solved(Auto(), Instance(matrix=matrix))

@@ -6,7 +6,7 @@ from random import Random
 from typing import ClassVar
 
 from tsptools._native.stop import StopRule
-from tsptools.model.arrays import Nodes
+from tsptools.model.arrays import Cities, Nodes
 from tsptools.model.solution import Solution
 from tsptools.solvers.auto import plan
 from tsptools.solvers.auto.budget import Budget
@@ -17,6 +17,7 @@ from tsptools.solvers.common.construction import cycle_from_edges
 from tsptools.solvers.common.reduction import Reduction
 
 _FAVOURITES = 4  # How many of a city's scored edges become candidates.
+_ROUGH_SHARE = 0.2  # Of the budget, for a first tour on costs that are out of proportion.
 _LEAST_FOR_THREADS = 0.05  # Seconds. A shorter search is over before threads pay.
 _REPORT_GAP, _REPORT_GAP_A_NODE = 3e-3, 3e-6  # Seconds: fifty times what a report takes.
 
@@ -36,11 +37,11 @@ class Auto:
         if instance.n <= tiny.INSTANT:
             return tiny.solve_tiny(instance)
         budget = self._budget(task)
-        reduction = Reduction(instance, budget.stop, merge_twins=True)
+        reduction, starts = _reduced(task, budget)
         reporter = _Reporter(task, reduction, budget)
         search = Search(reduction.graph, budget, Random(task.seed), reporter)
-        if task.tour is not None:
-            search.offer(reduction.cycle(task.tour))
+        for tour in starts:
+            search.offer(reduction.cycle(tour))
         favourites = None
         if task.edges is not None:
             search.offer(
@@ -66,6 +67,26 @@ class Auto:
             seconds = task.stop.remaining()
             return Budget(StopRule(seconds, task.stop), seconds, timed=True)
         return Budget(task.stop, self.effort * _default_seconds(task.instance.n), timed=False)
+
+
+def _reduced(task: Task, budget: Budget) -> tuple[Reduction, list[Cities]]:
+    """The graph, and tours to start from.
+
+    If a matrix's entries are too far apart for one scale, a rough tour tells which ones matter.
+    """
+    reduction = Reduction(task.instance, budget.stop, merge_twins=True)
+    starts = [] if task.tour is None else [task.tour]
+    if reduction.graph.pricing["fine"]:
+        rough = Search(
+            reduction.graph, budget.part(_ROUGH_SHARE * budget.left()), Random(task.seed)
+        )
+        plan.solve(rough, None)
+        budget.charge(rough.budget.work)
+        if reduction.allows(rough.cycle):
+            starts.append(reduction.tour(rough.cycle))
+            known = reduction.free_lengths(starts[-1])
+            reduction = Reduction(task.instance, budget.stop, known=known)
+    return reduction, starts
 
 
 def _default_seconds(n: int) -> float:

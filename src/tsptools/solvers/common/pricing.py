@@ -7,6 +7,7 @@ less on large graphs, where a cycle's sum has to fit 64 bits.
 from __future__ import annotations
 
 import math
+import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -17,6 +18,7 @@ from tsptools._native.graph import ARRIVAL, DEPARTURE, HUB, Graph
 from tsptools._native.layout import bounds
 from tsptools._native.stop import StopRule
 from tsptools.model.arrays import Cities, Floats
+from tsptools.model.errors import DataWarning
 from tsptools.model.metrics import Metric
 
 if TYPE_CHECKING:
@@ -87,11 +89,16 @@ def survey(matrix: Floats, stop: StopRule) -> Survey:
     return found
 
 
-def graph_of_matrix(matrix: Floats, found: Survey, cities: Cities, sides: Cities) -> Graph:
+def graph_of_matrix(
+    matrix: Floats, found: Survey, cities: Cities, sides: Cities, known: Floats | None
+) -> Graph:
     """A node for each of `cities`, on the given side.
 
     Every cycle leaves and enters each city once, so the least cost of doing so can be taken off.
     That makes costs positive, and the cheap edges of an asymmetric matrix the likely ones.
+
+    ``known`` are the lengths of the free edges of some tour. An entry that alone costs more than
+    they do is in no better tour, so it need not be priced in proportion.
     """
     lowest = float(found.leaving.min())
     potentials = np.full(len(cities), lowest / 2)
@@ -100,13 +107,21 @@ def graph_of_matrix(matrix: Floats, found: Survey, cities: Cities, sides: Cities
             potentials[sides == side] = least[cities[sides == side]]
 
     pricing = _pricing(len(cities), forbidding=found.forbidding)
-    coarse = pricing["coarse"] = _scale(found.highest - lowest, pricing["largest"])
+    span = found.highest - lowest
+    if known is not None:
+        span = min(span, 2 * float((known - lowest).sum()) or span)
+    coarse = pricing["coarse"] = _scale(span, pricing["largest"])
     steps = np.sort(found.steps[found.steps != np.inf])
     typical = float(steps[len(steps) // 2]) if len(steps) else math.inf
     if typical * coarse < _FEWEST_STEPS and not (found.whole and coarse >= 1):
         # A few huge entries, which stand for "avoid this", must not flatten all the others.
         pricing["plateau"] = pricing["largest"] / len(cities)
         pricing["fine"] = _scale(typical, math.sqrt(pricing["plateau"]))
+        usual = float(np.sort(found.leaving)[len(found.leaving) // 2])
+        swamped = (usual - lowest) * pricing["fine"] > pricing["plateau"]
+        if swamped and lowest < 0 and known is None and (potentials == lowest / 2).all():
+            cause = f"the cost {lowest:g} is so far below the others that it swamps them"
+            warnings.warn(f"{cause}: to force an edge, fix it", DataWarning, stacklevel=2)
     return Graph.of_matrix(matrix, cities, sides, potentials, pricing)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from tsptools._native.distance import embed
 from tsptools._native.fragments import Fragments
-from tsptools._native.graph import ARRIVAL, BOTH, DEPARTURE, HUB, NONE, Graph
+from tsptools._native.graph import ARRIVAL, BOTH, DEPARTURE, FIXED, HUB, NONE, Graph
 from tsptools._native.layout import first_twins, hilbert_order
 from tsptools._native.stop import StopRule
 from tsptools.model.arrays import Cities, Floats, Nodes
@@ -30,10 +30,18 @@ class Reduction:
     """An instance of three cities or more as a graph. Raises NoTourError on a quick proof.
 
     With ``merge_twins``, cities in the same place share a node and are visited together. That can
-    cost a unit where distances are rounded, so it is not for proofs.
+    cost a unit where distances are rounded, so it is not for proofs. For ``known``, see
+    `pricing.graph_of_matrix`.
     """
 
-    def __init__(self, instance: Instance, stop: StopRule, *, merge_twins: bool = False) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        stop: StopRule,
+        *,
+        merge_twins: bool = False,
+        known: Floats | None = None,
+    ) -> None:
         self.instance = instance
         self.doublings = 0
         """The graph's points are the instance's times 2 to this power."""
@@ -43,7 +51,7 @@ class Reduction:
         fixed = feasibility.fixed_edges(instance)
         if instance.metric == "matrix":
             assert instance.matrix is not None
-            self.graph = self._from_matrix(instance.matrix, stop)
+            self.graph = self._from_matrix(instance.matrix, known, stop)
         else:
             assert instance.coords is not None
             self.graph = self._from_points(instance.coords, merge_twins)
@@ -86,6 +94,12 @@ class Reduction:
         dearest = self.graph.costs(cycle, np.roll(cycle, 1)).max()
         return bool(dearest < self.graph.pricing["forbidden"])
 
+    def free_lengths(self, tour: Cities) -> Floats:
+        """The lengths of a valid tour's edges, but for those that are fixed."""
+        a, b = (tour[:-1], tour[1:]) if self.instance.open else (tour, np.roll(tour, -1))
+        free = self.graph.costs(self._departures[a], self._arrivals[b]) != FIXED
+        return self.instance.distances(a[free], b[free])
+
     def nodes(self, pairs: Cities) -> tuple[Nodes, Nodes]:
         """The two ends in the graph of each edge between cities."""
         return self._departures[pairs[:, 0]], self._arrivals[pairs[:, 1]]
@@ -126,14 +140,14 @@ class Reduction:
         graph, self.doublings = pricing.graph_of_points(points, metric, hub=self.instance.open)
         return graph
 
-    def _from_matrix(self, matrix: Floats, stop: StopRule) -> Graph:
+    def _from_matrix(self, matrix: Floats, known: Floats | None, stop: StopRule) -> Graph:
         found = self.survey = pricing.survey(matrix, stop)
         if found.forbidding:
             feasibility.check_allowed_edges(self.instance, matrix, stop)
         self._number(np.arange(self.instance.n, dtype=np.int32))
         sides = [BOTH] if self.instance.symmetric else [ARRIVAL, DEPARTURE]
         pattern = np.tile(np.array(sides, np.int32), len(self._cities) // len(sides))
-        return pricing.graph_of_matrix(matrix, found, self._cities, pattern)
+        return pricing.graph_of_matrix(matrix, found, self._cities, pattern, known)
 
     def _number(self, cities: Cities) -> None:
         """Gives nodes to these cities in turn, then to the hub, whose index HUB is the last."""
