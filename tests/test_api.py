@@ -92,3 +92,22 @@ def test_four_threads_at_once_each_get_the_same_tour():
     with ThreadPoolExecutor(4) as pool:
         solutions = list(pool.map(solve, [grid(6)] * 8))
     assert {(s.length, tuple(s.tour)) for s in solutions} == {(36, tuple(solutions[0].tour))}
+
+
+def test_a_mask_forbids_edges():
+    assert solve(np.ma.masked_equal(ASYM, 1)).length == 36
+
+
+def test_a_bound_that_the_tour_disproves_is_dropped():
+    assert solve(Record(grid(4), lower_bound=17)).lower_bound is None
+    assert solve(Record(grid(4), lower_bound=15)).lower_bound == 15
+
+
+def test_likely_slips_are_told_what_to_do(tmp_path):
+    with pytest.raises(DataError, match="read"):
+        solve("berlin52.tsp")
+    with pytest.raises(TypeError, match="Record"):
+        tsptools.write(solve(RECT), tmp_path / "rect.json")
+    with pytest.raises(DataError, match=r"write \.csv"):
+        tsptools.write(Instance(RECT), tmp_path / "rect.xlsx")
+    assert not list(tmp_path.iterdir())

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import operator
+from collections.abc import Iterator
+from os import PathLike
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -67,6 +69,8 @@ def solve(
 
 
 def _record(problem: ArrayLike | Instance | Record, metric: str | None) -> Record:
+    if isinstance(problem, str | PathLike | Iterator):
+        raise DataError("solve takes one problem: for a file's first, give next(read(path))")
     if isinstance(problem, Instance):
         problem = Record(problem)
     if isinstance(problem, Record):

@@ -47,7 +47,7 @@ def test_a_row_is_written_before_the_next_record_arrives():
 
 def test_another_programs_tour_replaces_the_records_own_and_can_come_from_a_pipe():
     proven = BEST | {"length": 14, "optimal": True} | step("tsp-solve")
-    result = run("tsp-eval --tour <(echo 0 1 2 3 0)", lines(proven, BOX))
+    result = run("tsp-eval --tour <(echo 0 1 2 3 0; echo EOF; echo 1 2 3 4)", lines(proven, BOX))
     facts = [(row["length"], row["optimum"], row["method"]) for row in result.records]
     assert (facts, result.stderr) == ([(18, 14, None), (18, None, None)], "")
 
@@ -98,3 +98,16 @@ def test_a_terminal_gets_a_table_in_which_names_stay_text(tmp_path, options):
 @pytest.mark.parametrize("options", ["--tour -", "--by name", "--max-gap nan"])
 def test_wrong_usage(options):
     assert len(run(f"tsp-eval {options}", lines(BEST), code=2).stderr.splitlines()) == 1
+
+
+@pytest.mark.parametrize("form", ["tour", "json"])
+def test_several_tours_are_paired_with_the_records(tmp_path, form):
+    run("tsp-gen -n 9 --count 3 | tee in | tsp-solve >out", cwd=tmp_path)
+    run(f"tsp-convert out --to {form} >tours", cwd=tmp_path)
+    paired = run("tsp-eval in --tour tours; tsp-eval out", cwd=tmp_path).records
+    assert [row["length"] for row in paired[:3]] == [row["length"] for row in paired[3:]]
+    assert "no tour for record 4" in run("tsp-eval in in --tour tours", cwd=tmp_path, code=1).stderr
+
+
+def test_a_false_lower_bound_is_warned_of():
+    assert "lower bound 15 is false" in run("tsp-eval", lines(BEST | {"lower_bound": 15})).stderr

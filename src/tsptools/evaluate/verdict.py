@@ -66,6 +66,13 @@ class Verdict:
         balance = self.balance._asdict() if self.balance else dict.fromkeys(Balance._fields)
         return row | {"salesmen": self.salesmen, **balance}
 
+    def bound_fault(self) -> str | None:
+        """Says so if the tour is shorter than its lower bound."""
+        if (self.bound_gap or 0) >= 0:
+            return None
+        bound, length = self.lower_bound, self.length
+        return f"the lower bound {bound:.12g} is false: the tour's length is {length:.12g}"
+
     def gap_fault(self, limit: float) -> str | None:
         """Why the length is not known to be within ``limit`` percent of the optimum, if so."""
         if self.salesmen is not None:
@@ -79,7 +86,7 @@ class Verdict:
         if gap is None:
             return f"length {self.length:.12g} has no gap in percent over {what} {base:.12g}"
         if self.optimum is None and gap < 0:
-            return f"the lower bound {base:.12g} is false: the tour's length is {self.length:.12g}"
+            return self.bound_fault()
         if gap > limit and not math.isclose(gap, limit, rel_tol=1e-9):
             return f"length {self.length:.12g} is {gap:.4g}% over {what}, more than {limit:g}%"
         return None

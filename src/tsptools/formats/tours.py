@@ -27,16 +27,21 @@ def read_tour(path: File, n: int) -> Cities:
     city is returned as it stands, for `tour_fault` to name the city.
     """
     with open_stream(path) as stream:
-        try:
-            stream.skip_blank()
-            if stream.buffer.startswith(b"{"):
-                return _from_record(stream)
-            has_section = stream.buffer[:1].isalpha() and _skip_header(stream)
-            values, widths = _numbers(stream)
-            values = values if has_section else _without_counts(values, widths, n)
-            return counted_from_zero(city_numbers(values, "the tour", first=0))
-        except DataError as error:
-            raise DataError(error.cause, error.source or Source(stream.name)) from None
+        return take_tour(stream, n)
+
+
+def take_tour(stream: Stream, n: int) -> Cities:
+    """The next tour, as `read_tour` reads the first. Only TSPLIB and JSON can hold several."""
+    try:
+        stream.skip_blank()
+        if stream.buffer.startswith(b"{"):
+            return _from_record(stream)
+        has_section = stream.buffer[:1].isalpha() and _skip_header(stream)
+        values, widths = _numbers(stream)
+        values = values if has_section else _without_counts(values, widths, n)
+        return counted_from_zero(city_numbers(values, "the tour", first=0))
+    except DataError as error:
+        raise DataError(error.cause, error.source or Source(stream.name)) from None
 
 
 def counted_from_zero(cities: Cities) -> Cities:

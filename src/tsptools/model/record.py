@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from operator import index
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,7 +58,7 @@ class Record:
     def __post_init__(self) -> None:
         for name in ("tour", "reference_tour"):
             if isinstance(tour := getattr(self, name), list | tuple | range):
-                object.__setattr__(self, name, np.array(tour, np.int32))
+                object.__setattr__(self, name, np.array([*map(index, tour)], np.int32))
 
 
 def with_tour(record: Record, tour: Cities) -> Record:

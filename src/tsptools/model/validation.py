@@ -116,6 +116,8 @@ def numbers(values: ArrayLike, field: str, *, none: float | None = None) -> Floa
     """Numbers of any shape, sharing the caller's memory where it can. ``none`` replaces None."""
     try:
         # Left to itself, NumPy would make every cell as large as the longest string in a list.
+        if hasattr(values, "filled"):  # A masked array.
+            values = np.ma.filled(np.ma.asarray(values, float), np.nan if none is None else none)
         given = np.asarray(values, dtype=object if isinstance(values, list | tuple) else None)
         if given.dtype == object:
             types = set(map(type, given.ravel().tolist()))

@@ -102,6 +102,8 @@ def apply(
         last = routing.value if routing else solution.length
         step["trace"] = [*(point for point in trace if point[1] >= last), [step["seconds"], last]]
     bounds = [bound for bound in (record.lower_bound, solution.lower_bound) if bound is not None]
+    if not routing:  # A record that was edited may bring a bound that this tour disproves.
+        bounds = [bound for bound in bounds if bound <= solution.length]
     return replace(
         solved,
         optimal=solved.optimal or solution.optimal,

@@ -4,7 +4,6 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from functools import cache, partial
 from pathlib import Path
 
 import click
@@ -21,7 +20,8 @@ from tsptools.evaluate.optima import known_optimum
 from tsptools.evaluate.summary import STATISTICS, Summary
 from tsptools.evaluate.verdict import Verdict, judge, misstates_length, solution
 from tsptools.formats.atomic import atomic_file
-from tsptools.formats.tours import read_tour
+from tsptools.formats.stream import open_stream
+from tsptools.formats.tours import take_tour
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record, without_routes
 
@@ -111,6 +111,8 @@ class _Checks:
                 lengths = f"{verdict.length:.15g}, not {record.length:.15g}"
                 whose = "tour's" if record.routes is None else "routes'"
                 messages.warn(f"{where}: the {whose} length is {lengths} as the record says")
+            if self.max_gap is None and (fault := verdict.bound_fault()):
+                messages.warn(f"{where}: {fault}")
             yield record, verdict
             if fault := self._fault(record, verdict):
                 self.failed = True
@@ -136,13 +138,15 @@ class _Checks:
 
 
 def _with_tour(records: Iterable[Record], path: str) -> Iterator[Record]:
-    """The records with another's tour, and without the history of their own."""
-    tour_of = cache(partial(read_tour, path))
-    for record in records:
-        optimum = judge(record).optimum
-        tour = tour_of(record.instance.n)
-        record = without_routes(record)
-        yield replace(record, tour=tour, length=None, optimum=optimum, optimal=False, steps=())
+    """Each record with the file's next tour, and without the history of its own."""
+    with open_stream(path) as stream:
+        for count, record in enumerate(records):
+            if count and not stream.skip_blank():
+                raise DataError(f"{stream.name} has no tour for record {count + 1}", record.source)
+            optimum = judge(record).optimum
+            tour = take_tour(stream, record.instance.n)
+            record = without_routes(record)
+            yield replace(record, tour=tour, length=None, optimum=optimum, optimal=False, steps=())
 
 
 def _with_bound(record: Record) -> Record:
