@@ -80,6 +80,7 @@ def paper(options: argparse.Namespace) -> bool:
     method, met = options.target, []
     flags = [f"--method={method}"]
     flags += [f"--time-limit={options.time_limit or 60}"] if method == "search" else []
+    flags += [f"--evaluations={options.evaluations}"] if method == "moead" else []
     for (depot, salesmen), (f1, f2) in PREFERRED.items():
         if not re.search(options.only, f"{depot}-{salesmen}"):
             continue
@@ -110,6 +111,7 @@ def main() -> None:
     parser.add_argument("--best", type=Path, metavar="CSV", help="the best known routes")
     parser.add_argument("--keep", type=Path, metavar="FILE", help="append any better routes")
     parser.add_argument("--time-limit", type=float, help="of search, instead of the target's")
+    parser.add_argument("--evaluations", type=int, default=20_000, help="of moead")
     parser.add_argument("--only", default="", metavar="REGEX", help="such as rat783-5 or out-")
     options = parser.parse_args()
     if options.target == "records" and not options.best:

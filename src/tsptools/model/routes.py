@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +34,20 @@ class Balance(NamedTuple):
 
 
 def lengths_of(instance: Instance, routes: Routes) -> tuple[float, ...]:
-    return tuple(instance.length(route) if len(route) else 0.0 for route in routes)
+    """Each as `Instance.length` gives it."""
+    legs = instance.distances(*_edges(instance, routes)).data
+    ends = np.cumsum([0, *map(len, routes)]).tolist()
+    return tuple(math.fsum(legs[first:last]) for first, last in pairwise(ends))
+
+
+def _edges(instance: Instance, routes: Routes) -> tuple[Cities, Cities]:
+    """All visits in turn, and where each leads. The last of an open route leads to itself."""
+    origins = np.concatenate(routes)
+    sizes = np.array([len(route) for route in routes if len(route)], np.intp)
+    lasts = np.cumsum(sizes) - 1
+    destinations = np.roll(origins, -1)
+    destinations[lasts] = origins[lasts if instance.open else lasts - sizes + 1]
+    return origins, destinations
 
 
 def routes_fault(instance: Instance, routes: Routes, depot: int | None) -> str | None:
@@ -59,8 +73,7 @@ def _constraint_fault(instance: Instance, routes: Routes) -> str | None:
     if instance.metric != "matrix" and not len(instance.fixed_edges):
         return None
 
-    legs = [np.column_stack([route, np.roll(route, -1)]) for route in routes]
-    edges = np.vstack([pairs[:-1] for pairs in legs] if instance.open else legs)
+    edges = np.column_stack(_edges(instance, routes))
     for a, b in edges[np.isinf(instance.distances(*edges.T))][:1]:
         return f"the edge from city {a + 1} to city {b + 1} is forbidden"
     used = set(map(tuple, edges.tolist())) if len(instance.fixed_edges) else set()

@@ -12,7 +12,7 @@ from tsptools._native.stop import StopRule
 from tsptools.model.errors import DataError, NoTourError
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
-from tsptools.model.routes import Balance, lengths_of, routes_fault
+from tsptools.model.routes import Balance, routes_fault
 from tsptools.solvers.base import Settings, apply
 from tsptools.solvers.mtsp.search import RouteSearch
 
@@ -27,7 +27,7 @@ def solved(instance, solver, depot=0, within=None, **settings):
     record = instance if isinstance(instance, Record) else Record(instance, depot=depot)
     result = apply(solver, record, Settings(**settings), within)
     assert routes_fault(result.instance, result.routes, result.depot) is None
-    assert result.route_lengths == lengths_of(result.instance, result.routes)
+    assert result.route_lengths == tuple(map(result.instance.length, result.routes))
     assert len(result.routes) == solver.salesmen
     for route in result.routes:
         stops = len(route) - (result.depot is not None)
