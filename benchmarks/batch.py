@@ -72,9 +72,9 @@ def overhead() -> None:
 
 def jobs() -> None:
     """Whole runs, start-up included."""
-    file = instances(500)
+    file = instances(2000)
     rounds = [[solve(file, f"-j{width}")[0] for width in (1, 2)] for _ in range(ROUNDS)]
-    one, two = (500 / statistics.median(times) for times in zip(*rounds, strict=True))
+    one, two = (2000 / statistics.median(times) for times in zip(*rounds, strict=True))
     print(f"records a second: {one:.0f} with one job, {two:.0f} with two: {two / one:.2f} x")
 
 

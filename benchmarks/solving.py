@@ -98,9 +98,12 @@ def bulk(count: int = 500) -> None:
 
 
 def threads(seconds: float = 1.5) -> None:
-    for name in ("rl5915", "pla7397", "rl11849", "usa13509", "brd14051", "d18512"):
-        runs = [(1, seconds), (2, 0.6 * seconds), (1, 0.6 * seconds)]
-        means = [fmean(gaps_of(tsplib() / f"{name}.tsp", t, threads=k)) for k, t in runs]
+    runs = [(1, seconds), (2, 0.6 * seconds), (1, 0.6 * seconds)]
+    rows = {
+        name: [fmean(gaps_of(tsplib() / f"{name}.tsp", t, threads=k)) for k, t in runs]
+        for name in ("rl5915", "pla7397", "rl11849", "usa13509", "brd14051", "d18512")
+    }
+    for name, means in (rows | {"mean": np.mean([*rows.values()], axis=0)}).items():
         print(name, *(f"{k} x {t:g} s: {m:.3f}%" for (k, t), m in zip(runs, means, strict=True)))
 
 

@@ -44,7 +44,8 @@ def _founders(search: Search, neighbours: Neighbours, seconds: float) -> list[No
     most = min(max(300, n), _MOST_MEMBERS, _MOST_ENTRIES // n)
     while len(founders) < most and budget.spent() < end and budget.left():
         # Batches grow with the population, so that threads seldom wait for one another.
-        pairs = min(max(search.threads, len(founders) // 12), (most - len(founders) + 1) // 2)
+        pairs = search.threads * max(1, len(founders) // (12 * search.threads))
+        pairs = min(pairs, (most - len(founders) + 1) // 2)
         founders += local_optima(search, neighbours, 2 * pairs)
     return founders
 

@@ -14,6 +14,7 @@ _LEAST_A_NODE = 6e-6  # Seconds. With less, kicks do better than evolution.
 _ROUND_RATIO = 16  # A trial round costs this much less than the next, and has a tour sooner.
 _SHORTEST_TRIAL = 0.02  # Seconds. Nobody waits for a tour that soon.
 _POLISH = 0.03  # Of a round, for kicks, which mend small faults that all members share.
+_AMPLE = 300e-6  # Seconds a node. With less, other threads cannot afford to wait for those kicks.
 _AGREEING_ROUNDS = 10  # If so many in a row find the best length again, the search has converged.
 
 
@@ -42,10 +43,13 @@ def _in_rounds(search: Search, neighbours: Neighbours) -> bool:
             seconds /= _ROUND_RATIO
         longest = max(longest, seconds)
         best, start = search.cost, budget.spent()
-        found = evolve(search, neighbours, (1 - _POLISH) * seconds)
-        chain(search, neighbours, _POLISH * (budget.spent() - start))
+        polish = _POLISH if search.threads == 1 or search.per_node(seconds) > _AMPLE else 0
+        found = evolve(search, neighbours, (1 - polish) * seconds)
+        if polish:
+            chain(search, neighbours, polish * (budget.spent() - start))
         agreeing = agreeing + 1 if found == search.cost == best else 0
         if agreeing == _AGREEING_ROUNDS:
             return True
-    chain(search, neighbours, budget.left())
+    if budget.left() or not longest:
+        chain(search, neighbours, budget.left())
     return False
