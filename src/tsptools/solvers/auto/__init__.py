@@ -91,7 +91,7 @@ def _reduced(task: Task, budget: Budget) -> tuple[Reduction, list[Cities]]:
 
 def _default_seconds(n: int) -> float:
     """Enough for the optimum nearly always up to 1,000 cities; beyond, less for each city."""
-    return max(0.002, math.pow(n / 1000, 2.39 if n < 1000 else 0.78))
+    return max(0.002, math.pow(n / 1000, 2.39 if n < 1000 else 0.66))
 
 
 @dataclass
