@@ -33,7 +33,7 @@ lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/cython-lint cython
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/cython-lint cython
 
 test: lint
 	$(BIN)/pytest

@@ -1,6 +1,6 @@
 # The experiment of Katada, Watanabe and Ohkura: 3, 4 and 5 salesmen on fnl4461, with three depots.
 #
-#   make -j4 TSPLIB_DIR=/path/to/tsplib           full/table.txt and pictures; 12 min of CPU
+#   make -j4 TSPLIB_DIR=/path/to/tsplib           full/table.txt and pictures
 #   make -j4 TSPLIB_DIR=/path/to/tsplib QUICK=1   a part of it in quick/, in seconds
 
 METHODS := kmeans moead search
