@@ -11,6 +11,9 @@ Nodes = NDArray[np.int32]
 
 Floats = NDArray[np.float64]
 
+Singles = NDArray[np.float32]
+"""What networks read and write."""
+
 MAX_POINTS = 20_000_000
 MAX_MATRIX_SIDE = 25_000
 

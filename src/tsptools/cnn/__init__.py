@@ -1,0 +1,1 @@
+"""Learned edge values, after Miki, Yamamoto and Ebara. Only `training` imports TensorFlow."""
