@@ -5,12 +5,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
 from tsplib95 import distances, utils
 
 from tsptools.model.arrays import Cities
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
+from tsptools.model.tours import stops
 
 _LARGEST_MATRIX = 4000  # tsplib95 keeps a Python object for each cost: a gigabyte at this size.
 _TSPLIB_PI = 3.141592
@@ -35,12 +35,12 @@ def disagreement(instance: Instance, tour: Cities) -> str | None:
         return None
     if instance.metric == "matrix" and instance.n > _LARGEST_MATRIX:
         return f"a matrix of over {_LARGEST_MATRIX:,} cities is too large to cross-check"
-    stops = tour if instance.open else np.append(tour, tour[:1])
-    ours = instance.distances(stops[:-1], stops[1:]).tolist()
+    cities = stops(instance, tour)
+    ours = instance.distances(cities[:-1], cities[1:]).tolist()
     weight = _weight(instance)
     slack = _SLACK.get(instance.metric, 0.0)
     tolerance = 0.0 if METRICS[instance.metric].rounded else 1e-12
-    for a, b, length in zip(stops[:-1].tolist(), stops[1:].tolist(), ours, strict=True):
+    for a, b, length in zip(cities[:-1].tolist(), cities[1:].tolist(), ours, strict=True):
         try:
             theirs = weight(a, b)
         except (OverflowError, ValueError):

@@ -13,8 +13,9 @@ from tsptools.formats.numbers import blocks, json_length
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
-from tsptools.model.metrics import METRICS
+from tsptools.model.metrics import METRICS, decimal_degrees
 from tsptools.model.record import Record
+from tsptools.model.tours import stops
 
 OPENING = b'{"type":"FeatureCollection","features":[\n'
 BETWEEN = b",\n"
@@ -65,10 +66,7 @@ def _positions(instance: Instance) -> Floats:
             "GeoJSON needs latitudes and longitudes: "
             "if that is what the coordinates are, use --metric haversine"
         )
-    positions = instance.coords[:, ::-1].copy()
-    if instance.metric == "GEO":  # The decimals are minutes.
-        degrees = np.trunc(positions)
-        positions = degrees + (positions - degrees) * 5 / 3
+    positions = decimal_degrees(instance.coords, instance.metric)[:, ::-1].copy()
     longitudes = positions[:, 0]
     longitudes -= 360 * np.sign(longitudes) * (np.abs(longitudes) > 180)
     return positions
@@ -76,9 +74,9 @@ def _positions(instance: Instance) -> Floats:
 
 def _line(instance: Instance, trip: Trip, positions: Floats) -> dict[str, Any]:
     """The trip, cut where it crosses longitude 180, or maps would draw it round the world."""
-    stops = positions[trip.cities if instance.open else np.append(trip.cities, trip.cities[0])]
-    parts: list[list[Position]] = [[stops[0].tolist()]]
-    for (lon, lat), (next_lon, next_lat) in pairwise(stops.tolist()):
+    places = positions[stops(instance, trip.cities)].tolist()
+    parts: list[list[Position]] = [places[:1]]
+    for (lon, lat), (next_lon, next_lat) in pairwise(places):
         if abs(next_lon - lon) > 180:
             edge = math.copysign(180, lon)
             span = next_lon + 2 * edge - lon

@@ -2,13 +2,11 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
 from tsptools.model.routes import routes_fault
-from tsptools.model.tours import tour_fault
+from tsptools.model.tours import legs_of, tour_fault
 
 
 class Trip(NamedTuple):
@@ -32,12 +30,4 @@ def trips(record: Record) -> list[Trip]:
         raise DataError(f"the tour is invalid: {fault}")
     else:
         orders = [record.tour]
-    return [
-        Trip(
-            order,
-            instance.distances(
-                order, np.append(order[1:], order[-1:] if instance.open else order[:1])
-            ),
-        )
-        for order in orders
-    ]
+    return [Trip(order, instance.distances(*legs_of(instance, [order]).T)) for order in orders]

@@ -2,7 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from tsptools._native.distance import Formula
+from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError
 
 
@@ -45,3 +48,11 @@ def metric_name(spelling: str) -> str:
         return _SPELLINGS[spelling.strip().lower()]
     except KeyError:
         raise DataError(f"unknown metric {spelling!r}; use one of {', '.join(METRICS)}") from None
+
+
+def decimal_degrees(coords: Floats, metric: str) -> Floats:
+    """The latitudes and longitudes of a spherical metric. The decimals of GEO are minutes."""
+    if metric != "GEO":
+        return coords
+    whole: Floats = np.trunc(coords)
+    return whole + (coords - whole) * 5 / 3

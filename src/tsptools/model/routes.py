@@ -9,7 +9,7 @@ import numpy as np
 
 from tsptools.model.arrays import Cities
 from tsptools.model.instance import Instance
-from tsptools.model.tours import permutation_fault
+from tsptools.model.tours import constraint_fault, legs_of, permutation_fault
 
 Routes = tuple[Cities, ...]
 """A route for each salesman. If there is a depot, each begins with it and does not repeat it."""
@@ -35,19 +35,9 @@ class Balance(NamedTuple):
 
 def lengths_of(instance: Instance, routes: Routes) -> tuple[float, ...]:
     """Each as `Instance.length` gives it."""
-    legs = instance.distances(*_edges(instance, routes)).data
+    legs = instance.distances(*legs_of(instance, routes).T).data
     ends = np.cumsum([0, *map(len, routes)]).tolist()
     return tuple(math.fsum(legs[first:last]) for first, last in pairwise(ends))
-
-
-def _edges(instance: Instance, routes: Routes) -> tuple[Cities, Cities]:
-    """All visits in turn, and where each leads. The last of an open route leads to itself."""
-    origins = np.concatenate(routes)
-    sizes = np.array([len(route) for route in routes if len(route)], np.intp)
-    lasts = np.cumsum(sizes) - 1
-    destinations = np.roll(origins, -1)
-    destinations[lasts] = origins[lasts if instance.open else lasts - sizes + 1]
-    return origins, destinations
 
 
 def routes_fault(instance: Instance, routes: Routes, depot: int | None) -> str | None:
@@ -60,24 +50,5 @@ def routes_fault(instance: Instance, routes: Routes, depot: int | None) -> str |
             if not len(route) or route[0] != depot:
                 return f"route {number} does not begin at the depot, city {depot + 1}"
         visits = (routes[0], *(route[1:] for route in routes[1:]))
-    return permutation_fault(instance.n, np.concatenate(visits)) or _constraint_fault(
-        instance, routes
-    )
-
-
-def _constraint_fault(instance: Instance, routes: Routes) -> str | None:
-    for verb, wanted, at in (("start", instance.start, 0), ("end", instance.end, -1)):
-        others = [route for route in routes if len(route) and route[at] != wanted]
-        if instance.open and wanted is not None and others:
-            return f"a route must {verb} at city {wanted + 1}, not {others[0][at] + 1}"
-    if instance.metric != "matrix" and not len(instance.fixed_edges):
-        return None
-
-    edges = np.column_stack(_edges(instance, routes))
-    for a, b in edges[np.isinf(instance.distances(*edges.T))][:1]:
-        return f"the edge from city {a + 1} to city {b + 1} is forbidden"
-    used = set(map(tuple, edges.tolist())) if len(instance.fixed_edges) else set()
-    for a, b in instance.fixed_edges.tolist():
-        if (a, b) not in used and not (instance.symmetric and (b, a) in used):
-            return f"the fixed edge from city {a + 1} to city {b + 1} is not used"
-    return None
+    fault = permutation_fault(instance.n, np.concatenate(visits))
+    return fault or constraint_fault(instance, routes, "a route")

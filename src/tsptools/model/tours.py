@@ -1,6 +1,9 @@
 """What makes a sequence of cities a tour of an instance."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from numpy.typing import NDArray
 
 from tsptools.model.arrays import Cities
 from tsptools.model.instance import Instance
@@ -11,7 +14,7 @@ def tour_fault(instance: Instance, tour: Cities) -> str | None:
 
     A closed tour may begin anywhere: ``start`` only says how it is written.
     """
-    return permutation_fault(instance.n, tour) or _constraint_fault(instance, tour)
+    return permutation_fault(instance.n, tour) or constraint_fault(instance, [tour], "the path")
 
 
 def permutation_fault(n: int, tour: Cities) -> str | None:
@@ -45,31 +48,56 @@ def oriented(instance: Instance, tour: Cities) -> Cities:
     return tour
 
 
-def _constraint_fault(instance: Instance, tour: Cities) -> str | None:
-    if instance.open:
-        for verb, wanted, actual in (("start", instance.start, 0), ("end", instance.end, -1)):
-            if wanted is not None and tour[actual] != wanted:
-                return f"the path must {verb} at city {wanted + 1}, not {tour[actual] + 1}"
-    if instance.metric != "matrix" and not len(instance.fixed_edges):
+def existing(instance: Instance, order: Cities) -> Cities:
+    """An invalid tour or route without the cities that the instance lacks."""
+    return order[(order >= 0) & (order < instance.n)]
+
+
+def stops(instance: Instance, order: Cities) -> Cities:
+    """A tour or route with its first city again at the end, unless the problem is open."""
+    return order if instance.open else np.append(order, order[:1])
+
+
+def legs_of(instance: Instance, orders: Sequence[Cities]) -> Cities:
+    """A row for each visit of a tour or of routes: the city, and the one that follows.
+
+    The last city of an open path is followed by itself.
+    """
+    origins = np.concatenate(orders)
+    sizes = np.array([len(order) for order in orders if len(order)], np.intp)
+    lasts = np.cumsum(sizes) - 1
+    destinations = np.roll(origins, -1)
+    destinations[lasts] = origins[lasts if instance.open else lasts - sizes + 1]
+    return np.column_stack([origins, destinations])
+
+
+def uses(legs: Cities, edges: Cities, *, directed: bool) -> NDArray[np.bool_]:
+    """Whether each of the edges is among the legs."""
+
+    def keys(pairs: Cities) -> NDArray[np.int64]:
+        a, b = pairs.T if directed else (np.minimum(*pairs.T), np.maximum(*pairs.T))
+        return np.asarray(a.astype(np.int64) << 32 | b, np.int64)
+
+    wanted, present = keys(edges), np.sort(keys(legs))
+    return np.searchsorted(present, wanted) < np.searchsorted(present, wanted, side="right")
+
+
+def constraint_fault(instance: Instance, orders: Sequence[Cities], subject: str) -> str | None:
+    """The end, forbidden edge or fixed edge that a tour or routes fail to honour, if any."""
+    for verb, wanted, at in (("start", instance.start, 0), ("end", instance.end, -1)):
+        if instance.open and wanted is not None:
+            for order in orders:
+                if len(order) and order[at] != wanted:
+                    return f"{subject} must {verb} at city {wanted + 1}, not {order[at] + 1}"
+    fixed = instance.fixed_edges
+    if instance.metric != "matrix" and not len(fixed):
         return None
 
-    successors = np.roll(tour, -1)
-    origins = tour[:-1] if instance.open else tour
-    if instance.metric == "matrix":
-        forbidden = np.flatnonzero(
-            np.isinf(instance.distances(origins, successors[: len(origins)]))
-        )
-        if len(forbidden):
-            at = forbidden[0]
-            return f"the edge from city {tour[at] + 1} to city {successors[at] + 1} is forbidden"
-
-    following = np.full(instance.n, -1)
-    following[origins] = successors[: len(origins)]
-    a, b = instance.fixed_edges.T
-    unused = following[a] != b
-    if instance.symmetric:
-        unused &= following[b] != a
-    if unused.any():
-        at = unused.argmax()
-        return f"the fixed edge from city {a[at] + 1} to city {b[at] + 1} is not used"
+    legs = legs_of(instance, orders)
+    if len(forbidden := legs[np.isinf(instance.distances(*legs.T))]):
+        a, b = forbidden[0] + 1
+        return f"the edge from city {a} to city {b} is forbidden"
+    if len(unused := fixed[~uses(legs, fixed, directed=not instance.symmetric)]):
+        a, b = unused[0] + 1
+        return f"the fixed edge from city {a} to city {b} is not used"
     return None
