@@ -56,6 +56,14 @@ def test_convergence_needs_a_trace():
     assert "10 ms" in run(line, lines(traced)).stdout
 
 
+def test_heat_needs_scored_edges_and_shows_their_scale():
+    error = run("tsp-render --style heat --to text", lines(BOX), code=1).stderr
+    assert "<stdin>:1" in error and "pipe the record through tsp-cnn" in error
+    scored = lines(BOX | {"edges": [[1, 2, -3], [1, 3, 25]]})
+    shown = texts(run("tsp-render --style heat --to svg", scored).data)
+    assert {"4 cities · 2 edges · length 14", "tour", "score  -3", "25"} <= set(shown)
+
+
 @pytest.mark.parametrize("options", ["-o tour.jpg", "-o '{title}.png'"])
 def test_wrong_usage_is_told_before_anything_is_written(tmp_path, options):
     run(f"tsp-render {options}", lines(BOX), cwd=tmp_path, code=2)

@@ -13,7 +13,7 @@ logging.getLogger("matplotlib").setLevel(logging.ERROR)
 import matplotlib.style  # noqa: E402
 from matplotlib.figure import Figure  # noqa: E402
 
-from tsptools.render import plot  # noqa: E402
+from tsptools.render import legend, plot  # noqa: E402
 from tsptools.render.fonts import families_for, fitted, shrunk  # noqa: E402
 from tsptools.render.panel import FAINT, GREY, INK, Panel  # noqa: E402
 
@@ -74,7 +74,7 @@ def _cell(panels: Sequence[Panel], columns: int) -> _Cell:
     width, font = {1: (576, 10), 2: (400, 9), 3: (320, 8)}.get(columns, (280, 7.5))
     has_axes = any(panel.axes for panel in panels)
     has_titles = any(panel.axes and panel.axes[0].title for panel in panels)
-    legend_rows = max(math.ceil(len(p.legend()) / plot.legend_columns(p)) for p in panels)
+    legend_rows = max(map(legend.rows, panels))
     left = font * (1.6 + 0.65 * max(map(_longest_tick, panels)) + 1.6 * has_titles)
     bottom = font * (1.4 + 1.2 * has_axes + 1.6 * has_titles + 1.6 * legend_rows)
     right, top = 1.6 * font, 5.4 * font
@@ -106,11 +106,11 @@ def _add(figure: Figure, panel: Panel, cell: _Cell, x: float, y: float) -> None:
         shown = fitted(text, width, size, weight)
         baseline = (top - drop * cell.font) / upward
         figure.text(left, baseline, shown, size=size, weight=weight, color=color)
-    plot.add_legend(axes, panel, (left, (y + cell.font / 2) / upward), width, cell.font)
+    legend.draw(axes, panel, (x + cell.left, y + cell.font / 2), width, cell.font)
 
 
 def _default_pixels(panels: Sequence[Panel], columns: int) -> int:
     """More for a wide grid, and for many cities."""
-    cities = max(plot.dot_count(panel) for panel in panels)
+    cities = max(panel.dot_count for panel in panels)
     wanted = columns * max(600, _PIXELS_A_CITY * math.isqrt(cities))
     return min(max(wanted, _LEAST_PIXELS), _MOST_PIXELS)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tsptools.model.arrays import Cities, Floats
-from tsptools.model.metrics import METRICS
+from tsptools.model.metrics import METRICS, decimal_degrees
 from tsptools.model.record import Record
 from tsptools.render import scaling
 from tsptools.render.panel import GREY, Axis, Box, Label, Line, Panel
@@ -66,9 +66,7 @@ def layout(record: Record) -> Layout:
     instance = record.instance
     coords = instance.coords
     if coords is not None and METRICS[instance.metric].spherical:
-        if instance.metric == "GEO":  # The decimals are minutes.
-            coords = np.trunc(coords) + (coords - np.trunc(coords)) * 5 / 3
-        return _globe(coords[:, 0], coords[:, 1])
+        return _globe(*decimal_degrees(coords, instance.metric).T)
     if record.display is not None:
         coords = record.display
     if coords is None:

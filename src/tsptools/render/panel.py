@@ -27,7 +27,7 @@ class Line:
     points: Floats
     color: str = PALETTE[0]
     weight: float = 1.0
-    """The width, relative to what suits the panel."""
+    """The width, relative to what suits the panel. Below 1, a terminal leaves dots out."""
     directed: bool = False
     name: str | None = None
     """Its entry in the legend."""
@@ -41,6 +41,15 @@ class Dots:
     color: str = INK
     shape: Literal["dot", "circle", "square"] = "dot"
     name: str | None = None
+
+
+class Scale(NamedTuple):
+    """What colours mean: they stand for even steps from a low value to a high one."""
+
+    title: str
+    colors: Sequence[str]
+    low: str
+    high: str
 
 
 class Label(NamedTuple):
@@ -111,6 +120,17 @@ class Panel:
     lines: list[Line] = field(default_factory=list)
     dots: list[Dots] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
+    scale: Scale | None = None
+
+    @property
+    def dot_count(self) -> int:
+        return sum(len(dots.points) for dots in self.dots)
+
+    @property
+    def lines_show_dots(self) -> bool:
+        """Whether the lines pass enough points to stand in for a crowd of plain dots."""
+        plain_dots = sum(len(dots.points) for dots in self.dots if dots.shape == "dot")
+        return sum(len(line.points) for line in self.lines) >= plain_dots
 
     def legend(self) -> dict[str, Line | Dots]:
         marks: list[Line | Dots] = [*self.lines, *self.dots]

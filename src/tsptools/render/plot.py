@@ -11,14 +11,14 @@ from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 
 from tsptools.model.arrays import Floats
-from tsptools.render.fonts import fitted, text_width
+from tsptools.render.fonts import text_width
 from tsptools.render.labels import LONGEST_LABEL, Room, place
 from tsptools.render.panel import Axis, Box, Dots, Line, Panel, plain
-from tsptools.render.raster import along, passes
+from tsptools.render.sampling import along, passes
 
 _MOST_DOTS = 12_000  # Beyond this, dots only hide the line through them.
-_MARKS = 2  # Dots that single out the ends, or the depot.
 _MOST_ARROWS = 10
+_LEAST_WEIGHT = 0.3  # A thinner line would vanish.
 _LEGS_A_PATH = 500  # One path of many long legs would overflow the rasteriser.
 _TANGLE = 4000  # Panel widths. A longer line paints a solid blot, slowly, so it becomes shading.
 _SHADING_STEPS = 4e7  # More make the shading finer and slower.
@@ -36,7 +36,7 @@ def draw(axes: Axes, panel: Panel, size: tuple[float, float], font: float) -> No
         _rule(axes.yaxis, panel.axes[1], box.bottom, box.top, size[1] / (1.8 * font))
 
     # Marks shrink with the room that each city has.
-    cities = dot_count(panel)
+    cities = panel.dot_count
     spacing = math.sqrt(size[0] * size[1] / max(cities, 1))
     stroke = min(max(0.19 * spacing**0.6, 0.15), 0.17 * font)
     for line in panel.lines:
@@ -46,47 +46,10 @@ def draw(axes: Axes, panel: Panel, size: tuple[float, float], font: float) -> No
         axes.add_collection(_stroke(line, stroke), autolim=False)
         if line.directed:
             _add_arrows(axes, line, max(2.8 * stroke, 2.5) * box.width / size[0])
-    toured = sum(len(line.points) for line in panel.lines) >= cities - _MARKS
     for dots in panel.dots:
-        if cities <= _MOST_DOTS or dots.shape != "dot" or not toured:
-            axes.add_line(_markers(dots, 2.6 * stroke, font))
+        if cities <= _MOST_DOTS or dots.shape != "dot" or not panel.lines_show_dots:
+            axes.add_line(markers(dots, 2.6 * stroke, font))
     _add_labels(axes, panel, box, size, 0.85 * font)
-
-
-def dot_count(panel: Panel) -> int:
-    return sum(len(dots.points) for dots in panel.dots)
-
-
-def legend_columns(panel: Panel) -> int:
-    return 4 if max(map(len, panel.legend()), default=0) <= 12 else 2
-
-
-def add_legend(
-    axes: Axes, panel: Panel, corner: tuple[float, float], width: float, font: float
-) -> None:
-    """The legend, below the drawing, from a corner in the figure's own coordinates."""
-    if not (marks := panel.legend()):
-        return
-    columns = legend_columns(panel)
-    axes.legend(
-        [_sample(mark, font) for mark in marks.values()],
-        [fitted(name, width / min(columns, len(marks)) - 3 * font, font) for name in marks],
-        loc="lower left",
-        bbox_to_anchor=corner,
-        bbox_transform=axes.figure.transFigure,
-        ncols=columns,
-        frameon=False,
-        borderaxespad=0,
-        handlelength=1.2,
-        handletextpad=0.5,
-        columnspacing=1.3,
-    )
-
-
-def _sample(mark: Line | Dots, font: float) -> Line2D:
-    if isinstance(mark, Dots):
-        return _markers(mark, 0.4 * font, font)
-    return Line2D([], [], color=mark.color, linewidth=0.17 * font * mark.weight)
 
 
 def _rule(ruler: Ruler, axis: Axis, low: float, high: float, room: float) -> None:
@@ -102,7 +65,7 @@ def _stroke(line: Line, width: float) -> LineCollection:
     return LineCollection(
         [line.points[first : first + _LEGS_A_PATH + 1] for first in firsts],
         colors=line.color,
-        linewidths=width * line.weight,
+        linewidths=width * max(line.weight, _LEAST_WEIGHT),
         joinstyle="round",
         capstyle="round",
         snap=False,
@@ -124,7 +87,7 @@ def _add_shading(axes: Axes, line: Line, box: Box) -> None:
     axes.imshow(image, extent=extent, origin="lower", aspect="auto", interpolation="none", zorder=2)
 
 
-def _markers(dots: Dots, size: float, font: float) -> Line2D:
+def markers(dots: Dots, size: float, font: float) -> Line2D:
     look: dict[str, Any] = {"markersize": size, "markeredgewidth": 0}
     if dots.shape != "dot":
         look = {"markersize": 0.95 * font, "markeredgewidth": 1, "markeredgecolor": "white"}

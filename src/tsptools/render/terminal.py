@@ -9,13 +9,14 @@ from rich.text import Text
 from tsptools.model.arrays import Floats
 from tsptools.render.labels import LONGEST_LABEL, Room, place
 from tsptools.render.panel import GREY, INK, Axis, Box, Dots, Line, Panel, plain
-from tsptools.render.raster import passes
+from tsptools.render.sampling import passes
 
 _BLANK_BRAILLE = 0x2800
 _BRAILLE_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
 _SYMBOLS = {"dot": "•", "circle": "●", "square": "■"}
 _CELLS_A_SYMBOL = 40  # With less room a city, Braille dots say more than symbols do.
 _CHART_ROWS = 20
+_DITHER = (0.7548777, 0.5698403)  # Steps a dot across and down, which thin out lines of any slope.
 
 
 class _Canvas:
@@ -32,11 +33,12 @@ class _Canvas:
         across, upward = self.box.fractions(points).T
         return np.column_stack([across * self.columns, (1 - upward) * self.rows])
 
-    def line(self, points: Floats, color: str) -> None:
+    def line(self, points: Floats, color: str, weight: float = 1.0) -> None:
         middles = np.floor(self.cells(points) * (2, 4)) + 0.5
         y, x = passes(middles, 2 * self.columns, 4 * self.rows).nonzero()
-        self._dots[y, x] = True
-        self._colors[y // 4, x // 2] = color
+        kept = (x * _DITHER[0] + y * _DITHER[1]) % 1 < weight
+        self._dots[y[kept], x[kept]] = True
+        self._colors[y[kept] // 4, x[kept] // 2] = color
 
     def scatter(self, points: Floats, color: str) -> None:
         """Each point is a line to itself, with the pen lifted after it."""
@@ -102,12 +104,12 @@ def _canvas(panel: Panel, columns: int, rows: int) -> _Canvas:
 
 def _paint(canvas: _Canvas, panel: Panel) -> None:
     for line in panel.lines:
-        canvas.line(line.points, line.color)
+        canvas.line(line.points, line.color, line.weight)
     for dots in panel.dots:
         if dots.shape != "dot" or len(dots.points) * _CELLS_A_SYMBOL < canvas.columns * canvas.rows:
             for column, row in canvas.cells(dots.points):
                 canvas.write(int(column), int(row), _SYMBOLS[dots.shape], dots.color)
-        elif not any(len(line.points) >= len(dots.points) for line in panel.lines):
+        elif not panel.lines_show_dots:
             canvas.scatter(dots.points, dots.color)
     if panel.labels:
         texts = [plain(label.text, LONGEST_LABEL) for label in panel.labels]
@@ -139,9 +141,15 @@ def _framed(canvas: _Canvas, axes: tuple[Axis, Axis], indent: int) -> list[Text]
 
 
 def _legend(panel: Panel, columns: int) -> list[Text]:
+    entries = [
+        Text.assemble((_symbol(mark), _style(mark.color)), f" {name}   ")
+        for name, mark in panel.legend().items()
+    ]
+    if scale := panel.scale:
+        swatches = (("█", color) for color in scale.colors)
+        entries.append(Text.assemble(f"{scale.title} {scale.low} ", *swatches, f" {scale.high}"))
     lines: list[Text] = []
-    for name, mark in panel.legend().items():
-        entry = Text.assemble((_symbol(mark), _style(mark.color)), f" {name}   ")
+    for entry in entries:
         if lines and lines[-1].cell_len + entry.cell_len <= columns:
             lines[-1].append(entry)
         else:

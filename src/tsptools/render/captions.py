@@ -1,0 +1,59 @@
+"""The words that the styles share: a record's caption, and its cities' labels."""
+
+from collections.abc import Iterator, Sequence
+
+from tsptools.evaluate.optima import known_optimum
+from tsptools.evaluate.verdict import Verdict, judge
+from tsptools.model.instance import Instance
+from tsptools.model.record import Record
+from tsptools.render.labels import MOST_LABELS
+from tsptools.render.layout import Layout
+from tsptools.render.panel import Label
+from tsptools.render.ticks import number
+
+_NUMBERED_UP_TO = 30  # Cities. More numbers than this are clutter.
+_UNITS = {"haversine": " km", "GEO": " km", "GEOM": " m"}
+
+
+def counted(count: int, one: str, several: str) -> str:
+    return f"1 {one}" if count == 1 else f"{count:,} {several}"
+
+
+def caption(record: Record, *facts: str) -> str:
+    """The number of cities, a style's own facts, and the solution measured anew."""
+    optimum = known_optimum(record.instance)
+    verdict = judge(record, optimum)
+    unit = _UNITS.get(record.instance.metric, "")
+    parts = [counted(verdict.n, "city", "cities"), *facts]
+    if record.routes is not None:
+        parts.append(counted(len(record.routes), "route", "routes"))
+    elif record.tour is None:
+        if verdict.length is not None:
+            parts.append(f"reference tour {number(verdict.length)}{unit}")
+        return " · ".join(parts)
+
+    if verdict.length is None:
+        parts.append(f"invalid: {verdict.fault}")
+    elif verdict.balance:
+        parts.append(f"longest {number(verdict.balance.longest)}{unit}")
+        parts.append(f"total {number(verdict.length)}{unit}")
+    else:
+        what = "path" if record.instance.open else "length"
+        parts.append(f"{what} {number(verdict.length)}{unit}")
+        parts.append(_gap(verdict, proven=record.optimal or optimum is not None))
+    return " · ".join(filter(None, [*parts, verdict.method]))
+
+
+def _gap(verdict: Verdict, *, proven: bool) -> str:
+    if verdict.gap is None:
+        return ""
+    return "optimal" if proven and verdict.gap == 0 else f"gap {verdict.gap:.3g}%"
+
+
+def city_labels(instance: Instance, view: Layout, ends: Sequence[int] = ()) -> Iterator[Label]:
+    """Names or numbers: for all cities if they are few, else for the ``ends`` alone."""
+    names = instance.labels
+    all_of_them = instance.n <= (MOST_LABELS if names else _NUMBERED_UP_TO)
+    for city in range(instance.n) if all_of_them else dict.fromkeys(ends):
+        x, y = view.points[city]
+        yield Label(x, y, names[city] if names else str(city + 1), city in ends)

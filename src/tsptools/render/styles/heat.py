@@ -1,0 +1,89 @@
+"""The scored edges of each record, coloured by score, above its tour or routes if it has any."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tsptools.evaluate.verdict import solution
+from tsptools.model.arrays import Cities, Floats
+from tsptools.model.errors import DataError
+from tsptools.model.record import Record
+from tsptools.model.tours import existing, legs_of, uses
+from tsptools.render.captions import caption, city_labels, counted
+from tsptools.render.layout import layout
+from tsptools.render.panel import Dots, Line, Panel, Scale
+
+# From cold to hot, ever darker, so that the order survives grey print and colour blindness.
+_COLORS = (
+    *("#cdd2d9", "#dfcb9c", "#ecc060", "#f2ac35", "#f09318"),
+    *("#ea7a10", "#e26015", "#d74622", "#c92c31", "#b8143f"),
+)
+_WEIGHTS = np.linspace(0.1, 1.0, len(_COLORS)).tolist()
+_TOUR_COLOR, _TOUR_WEIGHT = "#b5dbf8", 3.2
+_OFF_TOUR = 0.6  # Of the weight. In a terminal, which has no band, this sets the tour apart.
+_OUTLIERS = 0.01  # The share of scores at each end that may not stretch the scale.
+
+
+def panels(records: Iterable[Record]) -> Iterator[Panel]:
+    return map(_panel, records)
+
+
+def _panel(record: Record) -> Panel:
+    if record.edges is None:
+        cause = "there are no scored edges to draw: pipe the record through tsp-cnn"
+        raise DataError(cause, record.source)
+    instance, (pairs, scores) = record.instance, record.edges
+    view = layout(record)
+    panel = view.panel(instance.name, caption(record, counted(len(scores), "edge", "edges")))
+    panel.dots.append(Dots(view.points))
+    panel.labels += city_labels(instance, view)
+
+    legs = _solution_legs(record)
+    on_tour = uses(legs, pairs, directed=False) | (not len(legs))
+    levels, panel.scale = _graded(scores) if len(scores) else (np.empty(0, np.intp), None)
+
+    def add(level: int, chosen: NDArray[np.bool_], share: float) -> None:
+        if len(edges := pairs[chosen & (levels == level)]):
+            panel.lines.append(Line(view.edges(edges), _COLORS[level], share * _WEIGHTS[level]))
+
+    add(0, ~on_tour, _OFF_TOUR)  # These may be so many that they would bury the tour.
+    if len(legs):
+        name = "tour" if record.routes is None else "routes"
+        panel.lines.append(Line(view.edges(legs), _TOUR_COLOR, _TOUR_WEIGHT, name=name))
+    add(0, on_tour, 1.0)
+    for level in range(1, len(_COLORS)):
+        add(level, ~on_tour, _OFF_TOUR)
+        add(level, on_tour, 1.0)
+    return panel
+
+
+def _solution_legs(record: Record) -> Cities:
+    tour = solution(record)
+    orders = record.routes or [np.empty(0, np.int32) if tour is None else tour]
+    return legs_of(record.instance, [existing(record.instance, order) for order in orders])
+
+
+def _graded(scores: Floats) -> tuple[NDArray[np.intp], Scale]:
+    """The index of each score's colour, and the scale that explains the colours."""
+    low, high = _limits(scores)
+    digits = next((d for d in range(4, 18) if f"{low:.{d}g}" != f"{high:.{d}g}"), 4)
+    shares = np.linspace(0, 1, len(_COLORS) + 1)[1:-1]
+    borders = np.clip(low * (1 - shares) + high * shares, low, high)  # high - low may overflow.
+    return np.searchsorted(borders, scores, side="right"), Scale(
+        "score",
+        _COLORS if low < high else _COLORS[-1:],
+        "≤" * bool(scores.min() < low) + f"{low:.{digits}g}",
+        "≥" * bool(scores.max() > high) + f"{high:.{digits}g}",
+    )
+
+
+def _limits(scores: Floats) -> tuple[float, float]:
+    """0 and 1 for what look like probabilities, so that their pictures can be compared."""
+    ordered = np.sort(scores)
+    if ordered[0] >= 0 and 0.1 <= ordered[-1] <= 1:
+        return 0.0, 1.0
+    spared = int(_OUTLIERS * len(ordered))
+    if ordered[spared] == ordered[-1 - spared]:
+        spared = 0
+    return float(ordered[spared]), float(ordered[-1 - spared])
