@@ -29,7 +29,7 @@ def test_a_light_line_keeps_its_share_of_the_dots_at_any_slope(end):
     assert 36 <= sum((ord(cell) - 0x2800).bit_count() for cell in "".join(text.split())) <= 44
 
 
-@pytest.mark.parametrize("style", ["tour", "heat", "convergence"])
+@pytest.mark.parametrize("style", ["tour", "heat", "raster", "convergence"])
 @pytest.mark.parametrize(("columns", "rows"), [(80, 24), (30, 12), (200, 60)])
 def test_a_drawing_fits_the_terminal_even_with_wide_characters(style, columns, rows):
     points = np.random.default_rng(0).random((6, 2))

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 logging.getLogger("matplotlib").setLevel(logging.ERROR)
 
 import matplotlib.style  # noqa: E402
+from matplotlib.axes import Axes  # noqa: E402
 from matplotlib.figure import Figure  # noqa: E402
 
-from tsptools.render import legend, plot  # noqa: E402
+from tsptools.render import images, legend, plot  # noqa: E402
 from tsptools.render.fonts import families_for, fitted, shrunk  # noqa: E402
 from tsptools.render.panel import FAINT, GREY, INK, Panel  # noqa: E402
 
@@ -48,6 +49,11 @@ class _Cell(NamedTuple):
     top: float
     """These four are the margins round the drawing."""
 
+    @property
+    def drawing(self) -> tuple[float, float]:
+        """The width and height within the margins."""
+        return self.width - self.left - self.right, self.height - self.bottom - self.top
+
 
 def picture(panels: Sequence[Panel], format: str, pixels: int | None = None) -> bytes:
     """The file for some panels. ``pixels`` is the width of a PNG."""
@@ -56,16 +62,20 @@ def picture(panels: Sequence[Panel], format: str, pixels: int | None = None) -> 
     rows = math.ceil(len(panels) / columns)
     cell = _cell(panels, columns)
     inches = (columns * cell.width / _POINTS_AN_INCH, rows * cell.height / _POINTS_AN_INCH)
+    dpi = ((pixels or _default_pixels(panels, cell, columns)) + 0.01) / inches[0]
     families = families_for(panels, embedded=format != "svg")
     settings = _SETTINGS | {"font.size": cell.font, "font.family": families}
     file = io.BytesIO()
     with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure(figsize=inches)
+        figure = Figure(figsize=inches, dpi=dpi)
         for index, panel in enumerate(panels):
             row, column = divmod(index, columns)
-            _add(figure, panel, cell, column * cell.width, (rows - 1 - row) * cell.height)
-        dpi = ((pixels or _default_pixels(panels, columns)) + 0.01) / inches[0]
+            axes = _add(figure, panel, cell, column * cell.width, (rows - 1 - row) * cell.height)
+            if panel.image is None:
+                plot.draw(axes, panel, cell.drawing, cell.font)
+            else:
+                images.draw(axes, panel.image, vector=format != "png")
         figure.savefig(file, format=format, dpi=dpi, metadata=_METADATA.get(format))
     return file.getvalue()
 
@@ -80,7 +90,7 @@ def _cell(panels: Sequence[Panel], columns: int) -> _Cell:
     right, top = 1.6 * font, 5.4 * font
     shapes = [p.box.height / p.box.width if p.to_scale else _CHART_SHAPE for p in panels]
     shape = min(max(sum(shapes) / len(shapes), _FLATTEST), _TALLEST)
-    height = round(shape * (width - left - right) + bottom + top)
+    height = math.ceil(shape * (width - left - right) + bottom + top)
     return _Cell(width, height, font, left, bottom, right, top)
 
 
@@ -90,13 +100,12 @@ def _longest_tick(panel: Panel) -> int:
     return max((len(text) for _, text in ticks), default=4 if panel.axes else 0)
 
 
-def _add(figure: Figure, panel: Panel, cell: _Cell, x: float, y: float) -> None:
-    """Draws a panel in the cell whose lower left corner is at (x, y)."""
+def _add(figure: Figure, panel: Panel, cell: _Cell, x: float, y: float) -> Axes:
+    """A panel's texts and its empty axes, in the cell whose lower left corner is at (x, y)."""
     across, upward = figure.get_size_inches() * _POINTS_AN_INCH
-    width, height = cell.width - cell.left - cell.right, cell.height - cell.bottom - cell.top
+    width, height = cell.drawing
     left, top = (x + cell.left) / across, y + cell.height
     axes = figure.add_axes((left, (y + cell.bottom) / upward, width / across, height / upward))
-    plot.draw(axes, panel, (width, height), cell.font)
 
     for text, size, drop, weight, color in (
         (panel.title, 1.4 * cell.font, 2.8, "bold", INK),
@@ -107,10 +116,15 @@ def _add(figure: Figure, panel: Panel, cell: _Cell, x: float, y: float) -> None:
         baseline = (top - drop * cell.font) / upward
         figure.text(left, baseline, shown, size=size, weight=weight, color=color)
     legend.draw(axes, panel, (x + cell.left, y + cell.font / 2), width, cell.font)
+    return axes
 
 
-def _default_pixels(panels: Sequence[Panel], columns: int) -> int:
-    """More for a wide grid, and for many cities."""
+def _default_pixels(panels: Sequence[Panel], cell: _Cell, columns: int) -> int:
+    """More for a wide grid and for many cities, and so many that a whole zoom fills the cell."""
     cities = max(panel.dot_count for panel in panels)
-    wanted = columns * max(600, _PIXELS_A_CITY * math.isqrt(cities))
-    return min(max(wanted, _LEAST_PIXELS), _MOST_PIXELS)
+    wanted = max(columns * max(600, _PIXELS_A_CITY * math.isqrt(cities)), _LEAST_PIXELS)
+    if widths := [panel.image.shape[1] for panel in panels if panel.image is not None]:
+        unzoomed: float = columns * max(widths) * cell.width / cell.drawing[0]
+        zoom = min(math.ceil(wanted / unzoomed), _MOST_PIXELS // unzoomed)
+        return math.ceil(max(zoom, 1) * unzoomed)
+    return min(wanted, _MOST_PIXELS)

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from tsptools.model.arrays import Floats
+from tsptools.model.arrays import Floats, Singles
 
 # Mid-tones, which read on white paper and on light and dark terminals alike.
 PALETTE = ("#2f7ed8", "#e8710a", "#1e9e6a", "#a455c9", "#d6456b", "#12a3b4", "#a68a0d", "#8a6a55")
@@ -121,6 +121,8 @@ class Panel:
     dots: list[Dots] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
     scale: Scale | None = None
+    image: Singles | None = None
+    """Shown in place of any marks: [y, x] from the bottom left, 0 black, 1 white and NaN blank."""
 
     @property
     def dot_count(self) -> int:

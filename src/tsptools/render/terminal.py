@@ -6,7 +6,7 @@ import numpy as np
 from rich.cells import cell_len
 from rich.text import Text
 
-from tsptools.model.arrays import Floats
+from tsptools.model.arrays import Floats, Singles
 from tsptools.render.labels import LONGEST_LABEL, Room, place
 from tsptools.render.panel import GREY, INK, Axis, Box, Dots, Line, Panel, plain
 from tsptools.render.sampling import passes
@@ -44,6 +44,11 @@ class _Canvas:
         """Each point is a line to itself, with the pen lifted after it."""
         self.line(np.hstack([points, points, points * np.nan]).reshape(-1, 2), color)
 
+    def show(self, image: Singles, side: int) -> None:
+        """From the top left, a dot for each square of pixels of which any is at least half lit."""
+        y, x = (image[::-1] >= 0.5).nonzero()
+        self._dots[y // side, x // side] = True
+
     def write(self, column: int, row: int, text: str, color: str = INK) -> None:
         if 0 <= row < self.rows and 0 <= column <= self.columns - cell_len(text):
             self._written |= {(row, column + i): "" for i in range(cell_len(text))}
@@ -76,19 +81,36 @@ def drawing(panel: Panel, columns: int, rows: int) -> Text:
     """A panel with its title and legend, in at most so many characters across and down."""
     above = [Text(plain(panel.title), "bold")] if panel.title else []
     above.append(Text(plain(panel.caption), GREY))
-    below = _legend(panel, columns)
-    axes = None if panel.to_scale else panel.axes
-    ticks = axes[1].within(panel.box.bottom, panel.box.top, math.inf) if axes else []
-    indent = max((len(text) + 2 for _, text in ticks), default=0)
-    room = max(rows - len(above) - len(below) - (3 if axes else 0), 4)
-
-    canvas = _canvas(panel, max(columns - indent, 8), room)
-    _paint(canvas, panel)
-    lines = above + (_framed(canvas, axes, indent) if axes else canvas.text()) + below
+    if panel.image is None:
+        lines = above + _marks(panel, columns, rows - len(above))
+    else:
+        lines = above + _image(panel.image, panel.box, columns, rows - len(above))
     for line in lines:
         line.rstrip()
         line.truncate(columns, overflow="ellipsis")
     return Text("\n").join(lines)
+
+
+def _image(image: Singles, box: Box, columns: int, rows: int) -> list[Text]:
+    """A dot a pixel if there is room, and else as few pixels a dot as fit."""
+    height, width = image.shape
+    side = math.ceil(max(width / (2 * columns), height / (4 * max(rows - 1, 4))))
+    canvas = _Canvas(box, math.ceil(width / side / 2), math.ceil(height / side / 4))
+    canvas.show(image, side)
+    note = f"a dot stands for {side} by {side} pixels: a larger window shows more"
+    return canvas.text() + [Text(note, GREY)] * (side > 1)
+
+
+def _marks(panel: Panel, columns: int, rows: int) -> list[Text]:
+    below = _legend(panel, columns)
+    axes = None if panel.to_scale else panel.axes
+    ticks = axes[1].within(panel.box.bottom, panel.box.top, math.inf) if axes else []
+    indent = max((len(text) + 2 for _, text in ticks), default=0)
+    room = max(rows - len(below) - (3 if axes else 0), 4)
+
+    canvas = _canvas(panel, max(columns - indent, 8), room)
+    _paint(canvas, panel)
+    return (_framed(canvas, axes, indent) if axes else canvas.text()) + below
 
 
 def _canvas(panel: Panel, columns: int, rows: int) -> _Canvas:

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from tsptools.model.record import Record
     from tsptools.render.panel import Panel
 
-STYLES = ("tour", "heat", "convergence", "front")
+STYLES = ("tour", "heat", "raster", "convergence", "front")
 
 Style = Callable[[Iterable["Record"]], Iterator["Panel"]]
 
