@@ -18,19 +18,28 @@ all that followed if the tour has grown by more than chance allows.
 
 cimport cython
 from libc.math cimport log, sqrt
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t
 
 from .acceptance cimport accepts
-from .arena cimport Arena
-from .draft cimport Draft, Exchange
+from .exchange cimport (
+    JOURNAL_SIZE,
+    WORK_A_FLIP,
+    WORK_A_POLL,
+    Exchange,
+    draw_exchange,
+    has_room,
+    improve,
+    make,
+    within,
+)
 from .graph cimport FIXED, NONE, cost_t
+from .local_search cimport Flip, LocalSearch, next_waiting, undo, wake, wake_since
 from .neighbours cimport Neighbour
-from .rng cimport Rng, random_below, random_unit
+from .rng cimport random_below, random_unit
 from .stop cimport StopRule
-from .tour cimport FORWARD, Tour
+from .tour cimport FORWARD
 
 cdef enum:
-    WORK_A_POLL = 20000  # Between two looks at the clock.
     WIDEST = 32  # Candidates of a node beyond these are never drawn.
     SIMULATIONS = 12  # From each waiting node. More find deeper moves, and leave fewer jumps.
     JUMP = 20  # Exchanges. More escape deeper minima, and take longer to repair.
@@ -55,11 +64,9 @@ cdef struct Option:
 
 
 @cython.final
-cdef class KoptSearch:
+cdef class KoptSearch(LocalSearch):
     """`favourites` holds each node's best edges by a heat map, best first; or is None."""
 
-    cdef Draft draft
-    cdef Tour tour
     cdef int width
     cdef Arm* arms  # `width` for each node, in the order of its candidates.
     cdef float* totals  # Of W, for each node.
@@ -68,33 +75,29 @@ cdef class KoptSearch:
     cdef float bonus  # alpha sqrt(ln(M + 1)), as of the last look at the clock.
     cdef readonly int64_t simulations
     cdef readonly int64_t jumps
-    cdef Rng rng
-    cdef Arena arena
 
     def __init__(
         self,
-        Draft draft,
+        neighbours,
+        cycle,
         const int[:, ::1] favourites,
         int depth,
         double alpha,
         double beta,
-        uint64_t seed,
+        seed,
     ):
-        self.draft = draft
-        self.tour = draft.tour
-        self.width = min(draft.neighbours.width, WIDEST)
+        LocalSearch.__init__(self, neighbours, cycle, seed, JOURNAL_SIZE, WORK_A_FLIP)
+        self.width = min(self.neighbours.width, WIDEST)
         self.depth = depth
         self.alpha = alpha
         self.beta = beta
-        self.rng = Rng(seed)
-        self.arena = Arena()
-        self.arms = <Arm*>self.arena.take(draft.graph.n, self.width * sizeof(Arm))
-        self.totals = <float*>self.arena.take(draft.graph.n, sizeof(float))
+        self.arms = <Arm*>self.arena.take(self.graph.n, self.width * sizeof(Arm))
+        self.totals = <float*>self.arena.take(self.graph.n, sizeof(float))
         cdef int a, count = 0 if favourites is None else favourites.shape[1]
         with nogil:
-            for a in range(draft.graph.n):
+            for a in range(self.graph.n):
                 set_prior(self, a, &favourites[a, 0] if count else NULL, count)
-                draft.wake(a)
+                wake(self, a)
 
     def run(self, int64_t simulations, double temperature, StopRule stop):
         """Goes on for about that many simulations. Above temperature 0, the tour may grow."""
@@ -102,8 +105,8 @@ cdef class KoptSearch:
         cdef int64_t poll = 0
         with nogil:
             while self.simulations < limit:
-                if self.draft.work >= poll:
-                    poll = self.draft.work + WORK_A_POLL
+                if self.work >= poll:
+                    poll = self.work + WORK_A_POLL
                     self.bonus = self.alpha * sqrt(log(self.simulations + 2))
                     if stop.reached():
                         break
@@ -113,13 +116,13 @@ cdef class KoptSearch:
         """W for each node's candidates."""
         return [
             [self.arms[<Py_ssize_t>a * self.width + k].W for k in range(self.width)]
-            for a in range(self.draft.graph.n)
+            for a in range(self.graph.n)
         ]
 
 
 cdef void set_prior(KoptSearch search, int a, const int* favourites, int count) noexcept nogil:
     """Weights fall with the rank, by heat or else by cost, so that no scale matters."""
-    cdef const Neighbour* row = search.draft.neighbours.of(a)
+    cdef const Neighbour* row = search.neighbours.of(a)
     cdef Arm* arms = &search.arms[<Py_ssize_t>a * search.width]
     cdef double by_cost = UNSCORED if count else 1
     cdef int k, rank
@@ -137,17 +140,17 @@ cdef void set_prior(KoptSearch search, int a, const int* favourites, int count) 
 cdef void episode(KoptSearch search, double temperature) noexcept nogil:
     """Simulates from a waiting node; or if there is none, jumps and sees what comes of it."""
     cdef cost_t before = search.tour.cost
-    if search.draft.waiting:
+    if search.waiting:
         improve_next(search)
     else:
         jump(search)
-        while search.draft.waiting and search.draft.has_room():
+        while search.waiting and has_room(search):
             improve_next(search)
     if not accepts(&search.rng, search.tour.cost - before, temperature):
-        search.draft.undo(0)
+        undo(search, 0)
     elif search.tour.cost < before:
         reward(search)
-    search.draft.flips = 0
+    search.flips = 0
 
 
 cdef void jump(KoptSearch search) noexcept nogil:
@@ -156,29 +159,31 @@ cdef void jump(KoptSearch search) noexcept nogil:
     search.jumps += 1
     search.simulations += 1
     for _ in range(JUMP_TRIALS):
-        if not search.draft.draw(&search.rng, t1, &move):
+        if not draw_exchange(search, t1, &move):
             t1 = search.tour.step(t1, random_below(&search.rng, 2))
             continue
-        search.draft.make(&move)
+        make(search, &move)
         t1 = move.t3
         made += 1
         if made == JUMP:
             break
-    search.draft.wake_since(0)
+    wake_since(search, 0)
 
 
 cdef void reward(KoptSearch search) noexcept nogil:
     """Raises the weights of the edges that the journal's flips added and that have stayed."""
+    cdef Flip made
     cdef int i
-    for i in range(search.draft.flips):
-        raise_weight(search, search.draft.journal[i].t2, search.draft.journal[i].t3)
-        raise_weight(search, search.draft.journal[i].t3, search.draft.journal[i].t2)
-        raise_weight(search, search.draft.journal[i].t1, search.draft.journal[i].t4)
-        raise_weight(search, search.draft.journal[i].t4, search.draft.journal[i].t1)
+    for i in range(search.flips):
+        made = search.journal[i]
+        raise_weight(search, made.t2, made.t3)
+        raise_weight(search, made.t3, made.t2)
+        raise_weight(search, made.t1, made.t4)
+        raise_weight(search, made.t4, made.t1)
 
 
 cdef inline void raise_weight(KoptSearch search, int a, int b) noexcept nogil:
-    cdef const Neighbour* row = search.draft.neighbours.of(a)
+    cdef const Neighbour* row = search.neighbours.of(a)
     cdef int k
     for k in range(search.width if search.tour.adjacent(a, b) else 0):
         if row[k].node == NONE:
@@ -189,12 +194,12 @@ cdef inline void raise_weight(KoptSearch search, int a, int b) noexcept nogil:
 
 
 cdef void improve_next(KoptSearch search) noexcept nogil:
-    cdef int k, t1 = search.draft.next_waiting(), mark = search.draft.flips
+    cdef int k, t1 = next_waiting(search), mark = search.flips
     for k in range(SIMULATIONS):
         if simulate(search, t1, search.tour.visits[t1].link[k & 1]):
-            search.draft.wake_since(mark)
+            wake_since(search, mark)
             return
-        search.draft.undo(mark)
+        undo(search, mark)
 
 
 cdef bint simulate(KoptSearch search, int t1, int t2) noexcept nogil:
@@ -212,13 +217,13 @@ cdef bint simulate(KoptSearch search, int t1, int t2) noexcept nogil:
         if gain <= 0:
             return False
         t2, parted = (move.t6, move.t5) if move.looped else (move.t4, move.t3)
-        closed = gain - search.draft.graph.cost(t2, t1)
+        closed = gain - search.graph.cost(t2, t1)
         if closed > 0:
-            search.draft.improve(&move, closed + search.tour.cost - start)
+            improve(search, &move, start - closed)
             return True
-        if search.draft.neighbours.of(t2).cost >= gain:
+        if search.neighbours.of(t2).cost >= gain:
             return False
-        search.draft.make(&move)
+        make(search, &move)
         move.t2 = t2
     return False
 
@@ -244,7 +249,7 @@ cdef inline Option draw(
 ) noexcept nogil:
     """A step from t2, or from t4 into the loop, but not back to `parted`. Gain 0 if none."""
     cdef int a = move.t4 if in_loop else move.t2
-    cdef const Neighbour* row = search.draft.neighbours.of(a)
+    cdef const Neighbour* row = search.neighbours.of(a)
     cdef Arm* arms = &search.arms[<Py_ssize_t>a * search.width]
     cdef Option[2 * WIDEST] options
     cdef double Z, total = 0, bonus = search.bonus * search.totals[a] / search.width
@@ -256,7 +261,7 @@ cdef inline Option draw(
             break
         if b == parted or search.tour.adjacent(a, b):
             continue
-        if in_loop and not search.draft.within(move, b):
+        if in_loop and not within(search.tour, move, b):
             continue
         Z = arms[k].W + bonus * arms[k].novelty
         for direction in range(2):
@@ -267,7 +272,7 @@ cdef inline Option draw(
             total += Z * fourth_power(G)
             options[count] = Option(total, G, b, direction, k)
             count += 1
-    search.draft.work += 2 + count
+    search.work += 2 + count
     if count == 0:
         return Option(0, 0, a, FORWARD, 0)
     cdef double drawn = random_unit(&search.rng) * total

@@ -6,14 +6,27 @@ A move removes an edge (t1, t2) and goes on in steps. Each step tries every sequ
 3-opt exchange on the candidate lists, Or-opt's moves of a path among them, while the gain so far
 stays positive. The first exchange that shortens the tour ends the move. If there is none, the one
 with the most gain before closing is made on trial, and its closing edge is the next (t1, t2).
-Every flip goes into a journal, so that undoing a move or a kick costs what making it did.
+Work is counted in units of about a nanosecond.
 """
 
 cimport cython
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int64_t
 
 from .graph cimport FIXED, NONE, cost_t
 from .kicks cimport choose_edges
+from .local_search cimport (
+    SWAP,
+    TURN_BOTH,
+    TWO_FLIPS,
+    TWO_OPT,
+    Shape,
+    flip,
+    next_waiting,
+    reconnect,
+    undo,
+    wake,
+    wake_since,
+)
 from .neighbours cimport Neighbour
 from .stop cimport StopRule
 from .tour cimport FORWARD, Visit
@@ -26,13 +39,6 @@ cdef enum:
     WORK_A_FLIP = 70
     WORK_A_KICK = 1500
     WORK_A_POLL = 100000  # Between two looks at the clock.
-
-
-cdef enum Shape:
-    TWO_OPT  # t1 t2 .. t4 t3
-    TWO_FLIPS  # The same, then another 2-opt move from t4.
-    SWAP  # t1 t2 .. t5 t6 .. t3 t4: the two paths change places.
-    TURN_BOTH  # t1 t2 .. t6 t5 .. t3 t4: each of the two is reversed.
 
 
 cdef struct Step:
@@ -49,19 +55,12 @@ cdef struct Chain:
 
 
 @cython.final
-cdef class LinKernighan:
+cdef class LinKernighan(LocalSearch):
     """Improves a cycle of at least five nodes. At first every node is waiting to be tried."""
 
-    def __init__(self, Neighbours neighbours, const int[::1] cycle, int depth, uint64_t seed):
-        self.graph = neighbours.graph
-        self.neighbours = neighbours
-        self.tour = Tour(self.graph, cycle)
+    def __init__(self, neighbours, cycle, int depth, seed):
+        LocalSearch.__init__(self, neighbours, cycle, seed, MOST_FLIPS + FLIPS_A_MOVE, WORK_A_FLIP)
         self.depth = min(depth, MOST_STEPS)
-        self.rng = Rng(seed)
-        self.arena = Arena()
-        self.queue = self.arena.ints(self.graph.n)
-        self.queued = <unsigned char*>self.arena.take(self.graph.n, 1)
-        self.journal = <Flip*>self.arena.take(MOST_FLIPS + FLIPS_A_MOVE, sizeof(Flip))
         cdef int a
         for a in range(self.graph.n):
             wake(self, a)
@@ -98,49 +97,12 @@ cdef class LinKernighan:
                 self.flips = 0
 
 
-cdef inline void wake(LinKernighan search, int a) noexcept nogil:
-    cdef int tail = search.head + search.waiting
-    if not search.queued[a]:
-        search.queued[a] = True
-        search.queue[tail if tail < search.graph.n else tail - search.graph.n] = a
-        search.waiting += 1
-
-
-cdef void wake_since(LinKernighan search, int mark) noexcept nogil:
-    cdef int i
-    for i in range(mark, search.flips):
-        wake(search, search.journal[i].t1)
-        wake(search, search.journal[i].t2)
-        wake(search, search.journal[i].t3)
-        wake(search, search.journal[i].t4)
-
-
-cdef inline void flip(LinKernighan search, int t1, int t2, int t3, int t4) noexcept nogil:
-    if t2 != t4 and t1 != t3:
-        search.tour.exchange(t1, t2, t3, t4)
-        search.journal[search.flips] = Flip(t1, t2, t3, t4)
-        search.flips += 1
-        search.work += WORK_A_FLIP
-
-
-cdef void undo(LinKernighan search, int mark) noexcept nogil:
-    cdef const Flip* done
-    while search.flips > mark:
-        search.flips -= 1
-        done = &search.journal[search.flips]
-        search.tour.exchange(done.t1, done.t4, done.t3, done.t2)
-        search.work += WORK_A_FLIP
-
-
 cdef void improve_next(LinKernighan search) noexcept nogil:
     """Looks for an improving move from either edge of the first waiting node."""
-    cdef int t1 = search.queue[search.head]
+    cdef int t1 = next_waiting(search)
     cdef Visit edges = search.tour.visits[t1]
     cdef int mark = search.flips
     cdef int longer = edges.cost[1] > edges.cost[0]
-    search.head = search.head + 1 if search.head + 1 < search.graph.n else 0
-    search.waiting -= 1
-    search.queued[t1] = False
     search.work += WORK_A_TRY
     if move(search, t1, edges.link[longer], edges.cost[longer]):
         wake_since(search, mark)
@@ -285,19 +247,7 @@ cdef inline bint was_added(const Chain* chain, int a, int b) noexcept nogil:
 
 
 cdef void make(LinKernighan search, int t1, int t2, const Step* step) noexcept nogil:
-    cdef int t3 = step.t3, t4 = step.t4, t5 = step.t5, t6 = step.t6
-    if step.shape == TWO_OPT:
-        flip(search, t1, t2, t3, t4)
-    elif step.shape == TWO_FLIPS:
-        flip(search, t1, t2, t3, t4)
-        flip(search, t1, t4, t5, t6)
-    elif step.shape == TURN_BOTH:
-        flip(search, t1, t2, t5, t6)
-        flip(search, t2, t5, t4, t3)
-    else:
-        flip(search, t1, t2, t4, t3)
-        flip(search, t1, t3, t5, t6)
-        flip(search, t3, t5, t4, t2)
+    reconnect(search, step.shape, t1, t2, step.t3, step.t4, step.t5, step.t6)
 
 
 cdef void kick(LinKernighan search) noexcept nogil:

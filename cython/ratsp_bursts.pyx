@@ -8,18 +8,27 @@ costs hardly depends on the size of the instance.
 """
 
 cimport cython
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t
 
 from .acceptance cimport accepts, relaxed
-from .draft cimport Draft, Exchange
+from .exchange cimport (
+    JOURNAL_SIZE,
+    WORK_A_FLIP,
+    WORK_A_POLL,
+    Exchange,
+    draw_exchange,
+    has_room,
+    improve,
+    make,
+    towards_t6,
+)
 from .graph cimport FIXED, NONE, cost_t
+from .local_search cimport LocalSearch, next_waiting, undo, wake, wake_since
 from .neighbours cimport Neighbour
-from .rng cimport Rng, random_below
+from .rng cimport random_below
 from .stop cimport StopRule
-from .tour cimport Tour
 
 cdef enum:
-    WORK_A_POLL = 20000  # Between two looks at the clock.
     MOVES = 12  # Accepted in a burst. More escape deeper minima, and take longer to repair.
     TRIALS = 200  # A burst ends after these, however few were accepted.
     REFUSALS = 2  # In a row, before the temperature rises.
@@ -29,60 +38,66 @@ cdef double LEAST = 0.5  # In spacings: stands in for shorter lengths in the rat
 
 
 @cython.final
-cdef class Bursts:
-    cdef Draft draft
+cdef class Bursts(LocalSearch):
     cdef double R
-    cdef Rng rng
+    cdef readonly int64_t bursts  # Made so far.
 
-    def __init__(self, Draft draft, double R, uint64_t seed):
-        self.draft = draft
+    def __init__(self, neighbours, cycle, double R, seed):
+        LocalSearch.__init__(self, neighbours, cycle, seed, JOURNAL_SIZE, WORK_A_FLIP)
         self.R = R
-        self.rng = Rng(seed)
+
+    def restart(self, const int[::1] cycle, const int[::1] doubtful):
+        """Takes another cycle, in which these nodes wait to be tried."""
+        cdef int i
+        with nogil:
+            self.tour.load(&cycle[0])
+            for i in range(doubtful.shape[0]):
+                wake(self, doubtful[i])
 
     def descend(self, StopRule stop):
         """Makes improving exchanges until no node is waiting."""
         cdef int64_t poll = 0
         with nogil:
-            while self.draft.waiting:
-                if self.draft.work >= poll:
-                    poll = self.draft.work + WORK_A_POLL
+            while self.waiting:
+                if self.work >= poll:
+                    poll = self.work + WORK_A_POLL
                     if stop.reached():
                         break
-                improve_next(self.draft)
-                self.draft.flips = 0
+                improve_next(self)
+                self.flips = 0
 
     def walk(self, const int[::1] places, int64_t bursts, StopRule stop):
         """Makes that many bursts, each at one of these nodes."""
-        cdef Draft draft = self.draft
         cdef int64_t _, poll = 0
         cdef cost_t before
         with nogil:
             for _ in range(bursts):
-                if draft.work >= poll:
-                    poll = draft.work + WORK_A_POLL
+                if self.work >= poll:
+                    poll = self.work + WORK_A_POLL
                     if stop.reached():
                         break
-                before = draft.tour.cost
+                before = self.tour.cost
                 burst(self, places[random_below(&self.rng, places.shape[0])])
-                draft.wake_since(0)
-                while draft.waiting and draft.has_room():
-                    improve_next(draft)
-                if draft.tour.cost > before:
-                    draft.undo(0)
-                draft.flips = 0
+                wake_since(self, 0)
+                while self.waiting and has_room(self):
+                    improve_next(self)
+                if self.tour.cost > before:
+                    undo(self, 0)
+                self.flips = 0
 
 
 cdef void burst(Bursts search, int centre) noexcept nogil:
-    cdef double spacing = spacing_at(search.draft, centre)
+    cdef double spacing = spacing_at(search, centre)
     cdef double T = STEP * spacing
     cdef int _, moves = 0, refusals = 0, t1 = centre
     cdef Exchange move
+    search.bursts += 1
     for _ in range(TRIALS):
-        if not search.draft.draw(&search.rng, t1, &move):
-            t1 = search.draft.tour.step(t1, random_below(&search.rng, 2))
+        if not draw_exchange(search, t1, &move):
+            t1 = search.tour.step(t1, random_below(&search.rng, 2))
             continue
         if accepts(&search.rng, score(search, &move, LEAST * spacing), T):
-            search.draft.make(&move)
+            make(search, &move)
             t1 = move.t3
             moves += 1
             if moves == MOVES:
@@ -96,12 +111,12 @@ cdef void burst(Bursts search, int centre) noexcept nogil:
                 T += STEP * spacing
 
 
-cdef inline double spacing_at(Draft draft, int a) noexcept nogil:
+cdef inline double spacing_at(Bursts search, int a) noexcept nogil:
     """The mean cost of a's candidate edges; at least 1."""
-    cdef const Neighbour* row = draft.neighbours.of(a)
+    cdef const Neighbour* row = search.neighbours.of(a)
     cdef double total = 0
     cdef int count = 0
-    while row[count].cost < draft.graph.pricing.forbidden:
+    while row[count].cost < search.graph.pricing.forbidden:
         total += row[count].cost
         count += 1
     return max(1.0, total / max(1, count))
@@ -122,68 +137,68 @@ cdef inline double score(Bursts search, const Exchange* move, double least) noex
 
 
 cdef inline double term(Bursts search, int a, int old, int new, double least) noexcept nogil:
-    cdef double removed = search.draft.graph.cost(a, old), added = search.draft.graph.cost(a, new)
+    cdef double removed = search.graph.cost(a, old), added = search.graph.cost(a, new)
     return relaxed(removed, added, search.R, least)
 
 
-cdef void improve_next(Draft draft) noexcept nogil:
+cdef void improve_next(Bursts search) noexcept nogil:
     """Makes the first improving exchange that removes an edge of the first waiting node."""
     cdef Exchange move
-    cdef int direction, mark = draft.flips
+    cdef int direction, mark = search.flips
     cdef cost_t gain
-    move.t1 = draft.next_waiting()
+    move.t1 = next_waiting(search)
     for direction in range(2):
         move.direction = direction
-        move.t2 = draft.tour.step(move.t1, direction)
-        gain = find_t3(draft, draft.tour, &move)
+        move.t2 = search.tour.step(move.t1, direction)
+        gain = find_t3(search, &move)
         if gain > 0:
-            draft.improve(&move, gain)
-            draft.wake_since(mark)
+            improve(search, &move, search.tour.cost - gain)
+            wake_since(search, mark)
             return
 
 
-cdef inline cost_t find_t3(Draft draft, Tour tour, Exchange* move) noexcept nogil:
+cdef inline cost_t find_t3(Bursts search, Exchange* move) noexcept nogil:
     """Completes an improving exchange from t1 and t2, and returns its gain; else 0."""
-    cdef cost_t removed, gain, closed, first = tour.cost_from(move.t1, move.direction)
-    cdef const Neighbour* candidate = draft.neighbours.of(move.t2)
+    cdef cost_t removed, gain, closed, first = search.tour.cost_from(move.t1, move.direction)
+    cdef const Neighbour* candidate = search.neighbours.of(move.t2)
     cdef int looped, direction
-    draft.work += 1
+    search.work += 1
     while candidate.cost < first:
         move.t3 = candidate.node
-        for looped in range(0 if tour.adjacent(move.t2, move.t3) else 2):
+        for looped in range(0 if search.tour.adjacent(move.t2, move.t3) else 2):
             direction = move.direction ^ 1 ^ looped
-            removed = tour.cost_from(move.t3, direction)
+            removed = search.tour.cost_from(move.t3, direction)
             if removed == FIXED:
                 continue
             move.looped = looped
-            move.t4 = tour.step(move.t3, direction)
+            move.t4 = search.tour.step(move.t3, direction)
             move.t5 = NONE
             gain = first - candidate.cost + removed
-            closed = 0 if looped else gain - draft.graph.cost(move.t4, move.t1)
+            closed = 0 if looped else gain - search.graph.cost(move.t4, move.t1)
             if closed <= 0:
-                closed = find_t5(draft, tour, move, gain)
+                closed = find_t5(search, move, gain)
             if closed > 0:
                 return closed
         candidate += 1
     return 0
 
 
-cdef inline cost_t find_t5(Draft draft, Tour tour, Exchange* move, cost_t gain) noexcept nogil:
-    cdef const Neighbour* candidate = draft.neighbours.of(move.t4)
+cdef inline cost_t find_t5(Bursts search, Exchange* move, cost_t gain) noexcept nogil:
+    cdef const Neighbour* candidate = search.neighbours.of(move.t4)
     cdef cost_t removed, closed
     cdef int choice, direction
-    draft.work += 1
+    search.work += 1
     while candidate.cost < gain:
-        draft.work += 2
+        search.work += 2
         for choice in range(1 + move.looped):
-            direction = draft.towards_t6(move, candidate.node, choice)
+            direction = towards_t6(search.tour, move, candidate.node, choice)
             if direction == NONE:
                 break
-            removed = tour.cost_from(candidate.node, direction)
+            removed = search.tour.cost_from(candidate.node, direction)
             if removed == FIXED:
                 continue
-            move.t6 = tour.step(candidate.node, direction)
-            closed = gain - candidate.cost + removed - draft.graph.cost(move.t6, move.t1)
+            move.t6 = search.tour.step(candidate.node, direction)
+            closed = gain - candidate.cost + removed - search.graph.cost(move.t6, move.t1)
             if closed > 0:
                 move.t5 = candidate.node
                 return closed

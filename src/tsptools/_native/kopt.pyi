@@ -1,15 +1,17 @@
-from tsptools._native.draft import Draft
+from tsptools._native.local_search import LocalSearch
+from tsptools._native.neighbours import Neighbours
 from tsptools._native.stop import StopRule
 from tsptools.model.arrays import Nodes
 
-class KoptSearch:
+class KoptSearch(LocalSearch):
     @property
     def simulations(self) -> int: ...
     @property
     def jumps(self) -> int: ...
     def __init__(
         self,
-        draft: Draft,
+        neighbours: Neighbours,
+        cycle: Nodes,
         favourites: Nodes | None,
         depth: int,
         alpha: float,

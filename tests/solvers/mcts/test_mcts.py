@@ -5,7 +5,6 @@ import pytest
 from problems import brute_force
 from trials import grid, solved, uniform
 
-from tsptools._native.draft import Draft
 from tsptools._native.fragments import Fragments
 from tsptools._native.kopt import KoptSearch
 from tsptools._native.neighbours import Neighbours, nearby
@@ -90,12 +89,11 @@ def test_kopt_comes_within_half_a_percent(tsplib, file, optimum):
 
 def test_kopt_rewards_the_edges_of_shorter_tours():
     neighbours = neighbours_of(uniform(200))
-    draft = Draft(neighbours, np.arange(200, dtype=np.int32))
-    search = KoptSearch(draft, None, 10, 1, 0.1, 0)
+    search = KoptSearch(neighbours, np.arange(200, dtype=np.int32), None, 10, 1, 0.1, 0)
     prior = np.array(search.weights())
     search.run(50_000, 0, StopRule())
     rewards = np.array(search.weights()) - prior
-    cycle = draft.tour.cycle()
+    cycle = search.tour.cycle()
     following = np.roll(cycle, -1)[np.argsort(cycle)]
     used = neighbours.table() == following[:, None]
     assert rewards[used].mean() > 2 * rewards[~used].mean() > 0

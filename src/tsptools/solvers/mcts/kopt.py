@@ -6,7 +6,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from tsptools._native.draft import Draft
 from tsptools._native.kopt import KoptSearch
 from tsptools._native.stop import StopRule
 from tsptools.model.solution import Solution
@@ -49,9 +48,14 @@ class Kopt:
             return tiny.solve_tiny(task.instance)
         candidates = Candidates(task)
         best = Incumbent(task, candidates.reduction, candidates.first_cycle)
-        draft = Draft(candidates.neighbours, best.cycle)
         search = KoptSearch(
-            draft, candidates.favourites, self.depth, self.alpha, self.beta, task.seed
+            candidates.neighbours,
+            best.cycle,
+            candidates.favourites,
+            self.depth,
+            self.alpha,
+            self.beta,
+            task.seed,
         )
         budget = self.simulations or _default_budget(n, stop)
         temperatures = chain([0.0] * _COLD_ROUNDS, cycle(_COOLING))
@@ -62,7 +66,7 @@ class Kopt:
                 round_end += _ROUND * n
             left = int(min(budget, round_end)) - search.simulations
             search.run(min(left, _BETWEEN_REPORTS), temperature, stop)
-            best.offer(draft.tour.cycle())
+            best.offer(search.tour.cycle())
         return best.solution("budget", simulations=search.simulations, jumps=search.jumps)
 
 

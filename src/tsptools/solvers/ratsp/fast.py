@@ -12,7 +12,6 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from tsptools._native.draft import Draft
 from tsptools._native.fragments import Fragments
 from tsptools._native.pieces import seeds, shuffled
 from tsptools._native.ratsp_bursts import Bursts
@@ -65,7 +64,9 @@ class FastRatsp:
                 population[turn] = search.newcomer()
             elif child.cost < walker.cost:
                 population[turn] = child
-        return search.best.solution("budget", bursts=search.bursts, crossovers=search.crossovers)
+        return search.best.solution(
+            "budget", bursts=search.kernel.bursts, crossovers=search.crossovers
+        )
 
 
 class _Search:
@@ -76,14 +77,15 @@ class _Search:
         self._seeds = seeds(task.seed)
         candidates = Candidates(task)
         self._neighbours = candidates.neighbours
-        self._draft = Draft(self._neighbours, candidates.first_cycle)
-        self._kernel = Bursts(self._draft, solver.relaxation, next(self._seeds))
+        self.kernel = Bursts(
+            self._neighbours, candidates.first_cycle, solver.relaxation, next(self._seeds)
+        )
         self._budget = solver.rounds or _default_budget(task)
         self.best = Incumbent(task, candidates.reduction, candidates.first_cycle)
-        self.bursts = self.crossovers = 0
+        self.crossovers = 0
 
     def over(self) -> bool:
-        return self.bursts >= self._budget or self._stop.reason() is not None
+        return self.kernel.bursts >= self._budget or self._stop.reason() is not None
 
     def newcomer(self) -> _Walker:
         fragments = Fragments(self._neighbours.graph)
@@ -98,18 +100,17 @@ class _Search:
     def walked(self, cycle: Nodes, places: Nodes | None = None) -> _Walker:
         """Walks at these places, or all, until as many bursts in a row have brought nothing."""
         places = np.arange(len(cycle), dtype=np.int32) if places is None else places
-        tour = self._draft.tour
-        self._draft.restart(cycle, places)
-        self._kernel.descend(self._stop)
+        tour = self.kernel.tour
+        self.kernel.restart(cycle, places)
+        self.kernel.descend(self._stop)
         idle = 0
         while True:
             walker = _Walker(tour.cost, tour.cycle())
             self.best.offer(walker.cycle)
             if idle >= len(places) or self.over():
                 return walker
-            bursts = min(len(places) // 2 + 1, _SWEEP, self._budget - self.bursts)
-            self._kernel.walk(places, bursts, self._stop)
-            self.bursts += bursts
+            bursts = min(len(places) // 2 + 1, _SWEEP, self._budget - self.kernel.bursts)
+            self.kernel.walk(places, bursts, self._stop)
             idle = 0 if tour.cost < walker.cost else idle + bursts
 
 

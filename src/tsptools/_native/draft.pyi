@@ -1,9 +1,0 @@
-from tsptools._native.neighbours import Neighbours
-from tsptools._native.tour import Tour
-from tsptools.model.arrays import Nodes
-
-class Draft:
-    @property
-    def tour(self) -> Tour: ...
-    def __init__(self, neighbours: Neighbours, cycle: Nodes) -> None: ...
-    def restart(self, cycle: Nodes, doubtful: Nodes) -> None: ...
