@@ -109,6 +109,17 @@ def test_a_search_with_time_to_spare_converges():
     assert solved(Auto(), uniform(15), StopRule(600)).stopped == "converged"
 
 
+def test_the_greatest_effort_can_be_interrupted():
+    stop, lengths = StopRule(), []
+
+    def report(length):
+        lengths.append(length)
+        if len(lengths) == 3:  # The first two come before the budget is divided into rounds.
+            stop.interrupt()
+
+    assert solved(Auto(1.7e308), uniform(2000), stop, report=report).stopped == "interrupted"
+
+
 def test_reports_fall_to_the_length_of_the_tour():
     lengths = []
     solution = solved(Auto(0.1), uniform(1000), report=lengths.append)

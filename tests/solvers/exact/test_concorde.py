@@ -48,7 +48,7 @@ def test_concorde_alone_agrees_with_the_dynamic_program(seed):
     except NoTourError:
         assert optimum == math.inf
         return
-    standing.heed(reduction)
+    standing.note_negatives(reduction)
     concorde.ask_concorde(standing, reduction)
     assert standing.settled
     assert standing.bound <= optimum

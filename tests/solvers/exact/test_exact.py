@@ -35,7 +35,7 @@ def unaided(instance, tour=None):
     except NoTourError:
         standing.bound = math.inf
         return standing
-    standing.heed(reduction)
+    standing.note_negatives(reduction)
     branch_and_cut(standing, reduction)
     return standing
 

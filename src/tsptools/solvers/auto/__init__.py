@@ -6,7 +6,7 @@ from random import Random
 from typing import ClassVar
 
 from tsptools._native.stop import StopRule
-from tsptools.model.arrays import Cities, Nodes
+from tsptools.model.arrays import Cities
 from tsptools.model.solution import Solution
 from tsptools.solvers.auto import plan
 from tsptools.solvers.auto.budget import Budget
@@ -15,11 +15,12 @@ from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny
 from tsptools.solvers.common.construction import cycle_from_edges
 from tsptools.solvers.common.reduction import Reduction
+from tsptools.solvers.common.reporting import Reporter
 
 _FAVOURITES = 4  # How many of a city's scored edges become candidates.
 _ROUGH_SHARE = 0.2  # Of the budget, for a first tour on costs that are out of proportion.
 _LEAST_FOR_THREADS = 0.05  # Seconds. A shorter search is over before threads pay.
-_REPORT_GAP, _REPORT_GAP_A_NODE = 3e-3, 3e-6  # Seconds: fifty times what a report takes.
+_MOST_SECONDS = 1e300  # Whatever the effort, since an infinite budget cannot be divided up.
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Auto:
             return tiny.solve_tiny(instance)
         budget = self._budget(task)
         reduction, starts = _reduced(task, budget)
-        reporter = _Reporter(task, reduction, budget)
+        reporter = Reporter(task, reduction, budget.spent)
         search = Search(reduction.graph, budget, Random(task.seed), reporter)
         for tour in starts:
             search.offer(reduction.cycle(tour))
@@ -66,7 +67,8 @@ class Auto:
         if task.stop.time_limit is not None:
             seconds = task.stop.remaining()
             return Budget(StopRule(seconds, task.stop), seconds, timed=True)
-        return Budget(task.stop, self.effort * _default_seconds(task.instance.n), timed=False)
+        seconds = min(self.effort * _default_seconds(task.instance.n), _MOST_SECONDS)
+        return Budget(task.stop, seconds, timed=False)
 
 
 def _reduced(task: Task, budget: Budget) -> tuple[Reduction, list[Cities]]:
@@ -92,25 +94,3 @@ def _reduced(task: Task, budget: Budget) -> tuple[Reduction, list[Cities]]:
 def _default_seconds(n: int) -> float:
     """Enough for the optimum nearly always up to 1,000 cities; beyond, less for each city."""
     return max(0.002, math.pow(n / 1000, 2.39 if n < 1000 else 0.66))
-
-
-@dataclass
-class _Reporter:
-    """Tells a task the length of the best tour, as often as that is cheap.
-
-    It goes by the budget, not the clock, since a report may end a search that must be repeatable.
-    """
-
-    task: Task
-    reduction: Reduction
-    budget: Budget
-    reported: int | None = None
-    due: float = 0.0
-
-    def __call__(self, cycle: Nodes, cost: int) -> None:
-        if cost == self.reported or self.budget.spent() < self.due or self.budget.stop.reason():
-            return
-        if self.reduction.allows(cycle):
-            self.task.report(self.task.instance.length(self.reduction.tour(cycle)))
-        self.reported = cost
-        self.due = self.budget.spent() + _REPORT_GAP + _REPORT_GAP_A_NODE * len(cycle)

@@ -15,6 +15,11 @@ _PAIRS_A_THREAD = 4  # With fewer, sharing out a generation costs more than it s
 class Breeding:
     """Offers its best member to the search whenever that is an improvement."""
 
+    best: int
+    """The least cost of a member."""
+    spread: int
+    """By how much the members cost more than that, in all."""
+
     def __init__(self, search: Search, neighbours: Neighbours, founders: list[Nodes]) -> None:
         self._search = search
         self._population = Population(search.graph, founders)

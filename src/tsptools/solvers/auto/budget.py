@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from tsptools._native.stop import StopRule
 
 WORK_A_SECOND = 1e9
+LEAST_TO_EVOLVE = 6e-6
+"""Seconds a node. With less, kicks do better than evolution."""
 
 
 @dataclass

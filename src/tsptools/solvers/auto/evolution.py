@@ -16,8 +16,10 @@ from tsptools.solvers.auto.search import Search
 _HOT = 0.3  # Hotter keeps more variety, and takes more generations to lose it.
 _COUPLING = 0.015  # Above this temperature, single cycles give enough to do, and more cheaply.
 _LEAST_COOLING = 0.6  # Of the budget after founding, however long settling may take.
-_TRIAL_FACTOR = 3  # A member of a full population is this much dearer to cross than one of four.
+_TRIAL_MEMBERS = 4  # Are crossed once, to see what a generation costs.
+_TRIAL_FACTOR = 3  # A member of a full population is this much dearer to cross than one of those.
 _PATIENCE = 3  # Settling ends after this many generations without progress.
+_PROGRESS = 0.9  # A shorter best tour is progress, and so is a spread that falls to this share.
 _MOST_MEMBERS = 1000  # More would help less than another round does.
 _MOST_ENTRIES = 16_000_000  # Members times nodes, at 20 bytes each.
 
@@ -34,7 +36,7 @@ def _founders(search: Search, neighbours: Neighbours, seconds: float) -> list[No
     """As many as leave time for enough generations, whose cost a trial on the first few tells."""
     budget, n = search.budget, search.graph.n
     start, work = budget.spent(), budget.work
-    founders = local_optima(search, neighbours, 4)
+    founders = local_optima(search, neighbours, _TRIAL_MEMBERS)
     founding = budget.work - work
     Breeding(search, neighbours, founders).generation(_HOT, coupling=False)
     crossing = _TRIAL_FACTOR * (budget.work - work - founding)
@@ -84,7 +86,7 @@ def _settle(search: Search, breeding: Breeding) -> int:
         best, spread = breeding.best, breeding.spread
         breeding.generation(0, coupling=True)
         stalled = breeding.best == best
-        idle = idle + 1 if stalled and breeding.spread >= 0.9 * spread else 0
+        idle = idle + 1 if stalled and breeding.spread >= _PROGRESS * spread else 0
         if stalled and unaided is None:
             unaided = best
             breeding.admit(search.cycle)

@@ -9,17 +9,19 @@ from tsptools._native.graph import NONE
 from tsptools._native.lin_kernighan import LinKernighan
 from tsptools._native.neighbours import Neighbours, nearby
 from tsptools.model.arrays import Nodes
-from tsptools.solvers.auto.budget import WORK_A_SECOND
+from tsptools.solvers.auto.budget import LEAST_TO_EVOLVE, WORK_A_SECOND
 from tsptools.solvers.auto.search import Search
 from tsptools.solvers.common.construction import completed, cycle_from_edges
+from tsptools.solvers.common.work import UNLIMITED
 
 # From so many seconds a node: how many nearest nodes are sought, and how many candidates kept.
 # Longer lists make every move slower, and reach optima that shorter ones cannot.
-_WIDTHS = [(300e-6, 10, 24), (6e-6, 6, 18), (0, 5, 10)]
+_WIDTHS = [(300e-6, 10, 24), (LEAST_TO_EVOLVE, 6, 18), (0, 5, 10)]
 _SCOUTS = 8  # Local optima whose edges join the lists of a matrix.
 _ASSIGNMENT_SHARE = 0.25  # Of the budget, at most.
 _WORK_TO_LIST = 2000  # For each node.
 _WORK_TO_START, _WORK_TO_CALL = 150, 30_000  # For each node, and for each start.
+_WORK_TO_SCAN, _WORK_TO_JOIN = 2, 10  # In a matrix: for each pair of nodes, and of paths.
 
 
 def candidates(search: Search, seconds: float, favourites: Nodes | None = None) -> Neighbours:
@@ -45,7 +47,7 @@ def local_optima(search: Search, neighbours: Neighbours, count: int) -> list[Nod
     def descend(seed: int) -> tuple[Nodes, int]:
         fragments = Fragments(graph)
         fragments.add_at_random(neighbours, seed)
-        joining = 10 * fragments.count**2 if graph.formula == Formula.LOOKUP else 0
+        joining = _WORK_TO_JOIN * fragments.count**2 if graph.formula == Formula.LOOKUP else 0
         descent = LinKernighan(neighbours, completed(fragments, stop), 1, seed)
         descent.descend(stop)
         return descent.tour.cycle(), descent.work + joining
@@ -59,7 +61,7 @@ def _of_matrix(search: Search, nearest: int) -> Nodes:
     """A matrix has no directions in which to look beyond a cluster, but tours find the way."""
     graph, stop = search.graph, search.budget.stop
     table = _by_assignment(search, nearest) if graph.directed else nearby(graph, nearest, stop)
-    search.budget.charge(2 * graph.n**2)
+    search.budget.charge(_WORK_TO_SCAN * graph.n**2)
     links = np.full((graph.n, _SCOUTS, 2), NONE, np.int32)
     if search.budget.left():
         near = Neighbours(graph, table, table.shape[1], stop)
@@ -71,7 +73,7 @@ def _of_matrix(search: Search, nearest: int) -> Nodes:
 def _by_assignment(search: Search, nearest: int) -> Nodes:
     """The edges that the best assignment has or nearly has. Its loops, joined, are offered."""
     graph, budget = search.graph, search.budget
-    work = int(min(_ASSIGNMENT_SHARE * budget.left() * WORK_A_SECOND, 2**62))
+    work = int(min(_ASSIGNMENT_SHARE * budget.left() * WORK_A_SECOND, UNLIMITED))
     assignment = Assignment(graph, work, budget.stop)
     budget.charge(assignment.work)
     mates = np.asarray(assignment.mates)

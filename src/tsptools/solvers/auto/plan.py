@@ -2,6 +2,7 @@
 
 from tsptools._native.neighbours import Neighbours
 from tsptools.model.arrays import Nodes
+from tsptools.solvers.auto.budget import LEAST_TO_EVOLVE
 from tsptools.solvers.auto.chaining import chain
 from tsptools.solvers.auto.evolution import evolve
 from tsptools.solvers.auto.opening import candidates
@@ -10,7 +11,6 @@ from tsptools.solvers.auto.search import Search
 from tsptools.solvers.common.construction import greedy_cycle
 
 _MOST_NODES = 400_000  # In one population. Larger graphs are improved by paths.
-_LEAST_A_NODE = 6e-6  # Seconds. With less, kicks do better than evolution.
 _ROUND_RATIO = 16  # A trial round costs this much less than the next, and has a tour sooner.
 _SHORTEST_TRIAL = 0.02  # Seconds. Nobody waits for a tour that soon.
 _POLISH = 0.03  # Of a round, for kicks, which mend small faults that all members share.
@@ -37,8 +37,8 @@ def _in_rounds(search: Search, neighbours: Neighbours) -> bool:
     """A round has no good tour until it ends, so short rounds go before the long one."""
     budget = search.budget
     agreeing, longest = 0, 0.0
-    while search.per_node(seconds := budget.left()) > _LEAST_A_NODE:
-        least = max(_SHORTEST_TRIAL, 2 * longest, 2 * _LEAST_A_NODE / search.per_node(1))
+    while search.per_node(seconds := budget.left()) > LEAST_TO_EVOLVE:
+        least = max(_SHORTEST_TRIAL, 2 * longest, 2 * LEAST_TO_EVOLVE / search.per_node(1))
         while search.watch and seconds / _ROUND_RATIO > least:
             seconds /= _ROUND_RATIO
         longest = max(longest, seconds)

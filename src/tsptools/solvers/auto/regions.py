@@ -4,24 +4,26 @@ With its ends tied by a fixed edge, a path is a problem of its own, which fits t
 of it fits back into the cycle, whatever other threads do to other paths.
 """
 
+import math
 from collections.abc import Callable
 from random import Random
 
 import numpy as np
 
 from tsptools.model.arrays import Nodes
-from tsptools.solvers.auto.budget import Budget
+from tsptools.solvers.auto.budget import LEAST_TO_EVOLVE, Budget
 from tsptools.solvers.auto.search import Search
 
 _PATH_NODES = 50_000  # Longer paths have less border, where nothing can change, but run slower.
 _MOST_A_NODE = 500e-6  # Seconds in one pass. Beyond it, new borders help more than time does.
-_LEAST_A_NODE = 6e-6
+_SHORTEST_PATH = 1000  # Nodes, however many threads there are.
 
 
 def improve_by_paths(search: Search, improve: Callable[[Search], object]) -> None:
     """Passes over the whole cycle, cutting it elsewhere each time, while the budget allows."""
-    while (per_node := search.per_node(search.budget.left())) > _LEAST_A_NODE:
-        _one_pass(search, improve, search.budget.left() / -(-per_node // _MOST_A_NODE))
+    while (per_node := search.per_node(search.budget.left())) > LEAST_TO_EVOLVE:
+        passes = math.ceil(per_node / _MOST_A_NODE)
+        _one_pass(search, improve, search.budget.left() / passes)
 
 
 def _one_pass(search: Search, improve: Callable[[Search], object], seconds: float) -> None:
@@ -29,7 +31,7 @@ def _one_pass(search: Search, improve: Callable[[Search], object], seconds: floa
     end = budget.spent() + seconds
     cycle = np.roll(search.cycle, search.random.randrange(search.graph.n))
     waves = max(1, round(search.graph.n / (_PATH_NODES * threads)))
-    paths = np.array_split(cycle, min(waves * threads, search.graph.n // 1000))
+    paths = np.array_split(cycle, min(waves * threads, search.graph.n // _SHORTEST_PATH))
 
     def work_on(job: tuple[Nodes, Budget, int]) -> None:
         _reorder(search, improve, *job)

@@ -51,7 +51,7 @@ class Exact:
         standing = self._opening(task)
         reduction = Reduction(instance, task.stop)
         if not task.stop.reason():  # Else the reduction may be unfinished.
-            standing.heed(reduction)
+            standing.note_negatives(reduction)
             self._close_gap(standing, reduction)
         return _solution(standing)
 

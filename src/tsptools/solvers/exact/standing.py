@@ -30,7 +30,7 @@ class Standing:
     """The most that the negative edges of a tour can add up to, as a positive number."""
     branches: int = 0
 
-    def heed(self, reduction: Reduction) -> None:
+    def note_negatives(self, reduction: Reduction) -> None:
         """Notes how far below 0 the entries of a matrix go."""
         if reduction.survey is not None:
             self.negative = reduction.instance.n * max(0, -float(reduction.survey.leaving.min()))

@@ -17,14 +17,12 @@ from tsptools.model.errors import NoTourError
 from tsptools.model.instance import Instance
 from tsptools.model.solution import Solution
 from tsptools.solvers.base import Task
-from tsptools.solvers.common.incumbent import UNLIMITED
+from tsptools.solvers.common.work import allowed_work
 from tsptools.solvers.hopfield.weights import Weights, solve_trivial
 
 _NEAR = 8  # Cities that an update may bring beside each. More help clusters, and waste updates.
 _COOLING = [*np.geomspace(1, 0.08, 24).tolist(), 0.0]  # In typical costs to the near cities.
-_FIRST_PACE = (
-    4  # Updates a city at each temperature, so that a short time limit sees a whole round.
-)
+_FIRST_PACE = 4  # Updates a city at each temperature: few, so that any time limit sees a round.
 _SLOWING = 1.3  # From round to round,
 _SLOWEST_PACE = 4000  # up to this.
 _RELIEF = 1.25  # Times lambda, after a round that ends in no tour.
@@ -48,9 +46,7 @@ class AutoHopfield:
         stop = task.stop
         search = _Search(task)
         weights, network = search.weights, search.network
-        budget = self.updates or (
-            _UPDATES_A_CITY * weights.n if stop.time_limit is None else UNLIMITED
-        )
+        budget = allowed_work(self.updates, _UPDATES_A_CITY * weights.n, stop)
         network.penalty = lenient = weights.lenient_penalty()
         pace, rounds, rests = float(_FIRST_PACE), 0, 0
         while network.updates < budget and not stop.reason():

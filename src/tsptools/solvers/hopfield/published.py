@@ -18,7 +18,7 @@ from tsptools._native.stop import StopRule
 from tsptools.model.errors import NoTourError
 from tsptools.model.solution import Solution
 from tsptools.solvers.base import Task
-from tsptools.solvers.common.incumbent import UNLIMITED
+from tsptools.solvers.common.work import allowed_work
 from tsptools.solvers.hopfield.weights import Weights, solve_trivial
 
 MOST_MACHINES = 100
@@ -98,7 +98,7 @@ class Boltzmann(Hopfield):
     def _first_tour(
         self, weights: Weights, starts: Iterator[Network], temperature: float, stop: StopRule
     ) -> Solution | None:
-        budget = self.updates or (_UPDATES if stop.time_limit is None else UNLIMITED)
+        budget = allowed_work(self.updates, _UPDATES, stop)
         turn = max(_TURN, weights.n**2)
         machines: list[Network] = []
         updates = 0

@@ -13,12 +13,13 @@ from tsptools._native.stop import StopRule
 from tsptools.model.solution import Solution
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny, units
-from tsptools.solvers.common.incumbent import UNLIMITED, Incumbent
+from tsptools.solvers.common.incumbent import Incumbent
 from tsptools.solvers.common.reduction import Reduction
+from tsptools.solvers.common.work import UNLIMITED
 
 _HOT, _COLD = 10_000, 10  # The paper's.
 _DEGREES_AN_EDGE = 100  # In the middle of TSPLIB's range.
-_REPORTS = 32
+_OFFERS = 32  # Of the best order, over the whole schedule. Each takes O(n).
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Anneal:
         hot, stages = self._schedule(reduction, stop)
         for stage, steps, clock in self._stages(stages, stop):
             annealer.run(steps, hot * self.cooling**stage, clock)
-            if stage % (stages // _REPORTS + 1) == 0:
+            if stage % (stages // _OFFERS + 1) == 0:
                 best.offer(strung(pieces, annealer.best_entries()))
         best.offer(strung(pieces, annealer.best_entries()))
         return best.solution("budget", swaps=annealer.steps)

@@ -7,12 +7,12 @@ from typing import ClassVar
 import numpy as np
 
 from tsptools._native.kopt import KoptSearch
-from tsptools._native.stop import StopRule
 from tsptools.model.solution import Solution
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny
 from tsptools.solvers.common.candidates import Candidates
-from tsptools.solvers.common.incumbent import UNLIMITED, Incumbent
+from tsptools.solvers.common.incumbent import Incumbent
+from tsptools.solvers.common.work import allowed_work
 
 MOST_DEPTH = 100
 """A move of this many steps fits the journal that takes it back."""
@@ -57,7 +57,7 @@ class Kopt:
             self.beta,
             task.seed,
         )
-        budget = self.simulations or _default_budget(n, stop)
+        budget = allowed_work(self.simulations, _default_simulations(n), stop)
         temperatures = chain([0.0] * _COLD_ROUNDS, cycle(_COOLING))
         temperature = round_end = 0.0
         while search.simulations < budget and not stop.reason():
@@ -70,7 +70,6 @@ class Kopt:
         return best.solution("budget", simulations=search.simulations, jumps=search.jumps)
 
 
-def _default_budget(n: int, stop: StopRule) -> int:
-    if stop.time_limit is not None:
-        return UNLIMITED
+def _default_simulations(n: int) -> int:
+    """The cold rounds, and two coolings."""
     return max(_ROUND * n, min(_ROUND * n * (_COLD_ROUNDS + 2 * len(_COOLING)), _AMPLE))

@@ -14,8 +14,9 @@ from tsptools._native.uct import Tree, spanning_tree_cost
 from tsptools.model.solution import Solution
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny
-from tsptools.solvers.common.incumbent import UNLIMITED, Incumbent
+from tsptools.solvers.common.incumbent import Incumbent
 from tsptools.solvers.common.reduction import Reduction
+from tsptools.solvers.common.work import allowed_work
 
 MOST_POWER = 16
 """At a higher one, the odds of far cities would round to zero."""
@@ -50,7 +51,7 @@ class Uct:
             return tiny.solve_tiny(task.instance)
         reduction = Reduction(task.instance, stop)
         pieces = Fragments(reduction.graph)
-        budget = self.simulations or (_STEPS // n + 1 if stop.time_limit is None else UNLIMITED)
+        budget = allowed_work(self.simulations, _STEPS // n + 1, stop)
         tree = Tree(self._rollout(pieces, task), min(self.tree_size, budget + 1))
         tree.grow(1, stop)
         best = Incumbent(task, reduction, strung(pieces, tree.best_entries()))

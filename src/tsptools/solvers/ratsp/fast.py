@@ -21,7 +21,8 @@ from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny
 from tsptools.solvers.common.candidates import Candidates
 from tsptools.solvers.common.construction import completed
-from tsptools.solvers.common.incumbent import UNLIMITED, Incumbent
+from tsptools.solvers.common.incumbent import Incumbent
+from tsptools.solvers.common.work import allowed_work
 from tsptools.solvers.ratsp.crossover import shared_subtours
 
 _BURSTS_A_CITY = 50  # Without a time limit,
@@ -80,7 +81,7 @@ class _Search:
         self.kernel = Bursts(
             self._neighbours, candidates.first_cycle, solver.relaxation, next(self._seeds)
         )
-        self._budget = solver.rounds or _default_budget(task)
+        self._budget = allowed_work(solver.rounds, _default_bursts(task.instance.n), task.stop)
         self.best = Incumbent(task, candidates.reduction, candidates.first_cycle)
         self.crossovers = 0
 
@@ -114,6 +115,5 @@ class _Search:
             idle = 0 if tour.cost < walker.cost else idle + bursts
 
 
-def _default_budget(task: Task) -> int:
-    n = task.instance.n
-    return max(n, min(_BURSTS_A_CITY * n, _AMPLE)) if task.stop.time_limit is None else UNLIMITED
+def _default_bursts(n: int) -> int:
+    return max(n, min(_BURSTS_A_CITY * n, _AMPLE))

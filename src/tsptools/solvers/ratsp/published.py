@@ -19,8 +19,9 @@ from tsptools.model.errors import DataError
 from tsptools.model.solution import Solution
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny, units
-from tsptools.solvers.common.incumbent import UNLIMITED, Incumbent
+from tsptools.solvers.common.incumbent import Incumbent
 from tsptools.solvers.common.reduction import Reduction
+from tsptools.solvers.common.work import UNLIMITED
 from tsptools.solvers.ratsp.crossover import shared_subtours
 
 if TYPE_CHECKING:
