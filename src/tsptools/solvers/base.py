@@ -78,9 +78,7 @@ def apply(
     instance = record.instance
     limit = settings.time_limit
     stop = StopRule(None if limit is None else max(0.0, limit - _FINISHING * instance.n), within)
-    given = None if settings.restart else record.tour
-    if given is not None and tour_fault(instance, given):
-        given = None
+    given = _given_tour(record, settings)
     trace: list[list[float]] = []
 
     def report(length: float) -> None:
@@ -88,8 +86,18 @@ def apply(
         if settings.trace and (not trace or length < trace[-1][1]):
             trace.append([round(stop.elapsed(), 6), length])
 
-    task = Task(instance, stop, given, record.edges, settings.seed, settings.threads, report)
-    solution = solver(replace(task, depot=record.depot, routes=_given_routes(record, settings)))
+    task = Task(
+        instance,
+        stop,
+        tour=given,
+        edges=record.edges,
+        seed=settings.seed,
+        threads=settings.threads,
+        report=report,
+        depot=record.depot,
+        routes=_given_routes(record, settings),
+    )
+    solution = solver(task)
     if routing := solution.routing:
         solved = replace(with_routes(record, routing.routes, routing.lengths), front=routing.front)
     elif given is not None and instance.length(given) < solution.length:
@@ -101,21 +109,38 @@ def apply(
     if settings.trace:
         last = routing.value if routing else solution.length
         step["trace"] = [*(point for point in trace if point[1] >= last), [step["seconds"], last]]
-    bounds = [bound for bound in (record.lower_bound, solution.lower_bound) if bound is not None]
-    if not routing:  # A record that was edited may bring a bound that this tour disproves.
-        bounds = [bound for bound in bounds if bound <= solution.length]
     return replace(
         solved,
         optimal=solved.optimal or solution.optimal,
-        lower_bound=max(bounds, default=None),
+        lower_bound=_lower_bound(solved, solution),
         steps=(*record.steps, step),
     )
+
+
+def _given_tour(record: Record, settings: Settings) -> Cities | None:
+    if record.tour is None or settings.restart:
+        return None
+    return None if tour_fault(record.instance, record.tour) else record.tour
 
 
 def _given_routes(record: Record, settings: Settings) -> Routes | None:
     if record.routes is None or settings.restart:
         return None
     return None if routes_fault(record.instance, record.routes, record.depot) else record.routes
+
+
+def _lower_bound(solved: Record, solution: Solution) -> float | None:
+    """The higher of the record's and the solver's, but none above the length that is kept.
+
+    A record that was edited may bring a false one. The solver's is only ever above by rounding.
+    """
+    assert solved.length is not None
+    bounds = []
+    if solved.lower_bound is not None and solved.lower_bound <= solved.length:
+        bounds.append(solved.lower_bound)
+    if solution.lower_bound is not None:
+        bounds.append(min(solution.lower_bound, solved.length))
+    return max(bounds, default=None)
 
 
 def _step(solver: Solver, settings: Settings, solution: Solution, seconds: float) -> dict[str, Any]:
