@@ -129,6 +129,8 @@ def _on_cluster(scheduler: psutil.Process, title: str, count: int, *options: str
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (overhead, jobs, signal, dask)}
+    if set(sys.argv[1:]) - set(parts):
+        sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for name in sys.argv[1:] or parts:

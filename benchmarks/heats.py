@@ -1,11 +1,9 @@
 """Starts contestants, holds them to their time, and measures the tours that they hand in."""
 
-import csv
 import json
 import os
 import shlex
 import subprocess
-import sys
 import tempfile
 import time
 from functools import cache
@@ -13,9 +11,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from instances import load
 
-from tsptools import Instance, read
-from tsptools.formats.tours import read_tour
+from tsptools.formats.stream import open_stream
+from tsptools.formats.tours import take_tour
 from tsptools.model.tours import tour_fault
 
 CONTESTANT = Path(__file__).with_name("contestant.py")
@@ -25,27 +24,6 @@ ONE_THREAD = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 class Finish(NamedTuple):
     length: float
     seconds: float
-
-
-def tsplib() -> Path:
-    if "TSPLIB_DIR" not in os.environ:
-        sys.exit("Set TSPLIB_DIR to a folder with TSPLIB's instances and their optima.csv.")
-    return Path(os.environ["TSPLIB_DIR"])
-
-
-@cache
-def load(path: Path) -> Instance:
-    return next(read(path)).instance
-
-
-@cache
-def optima() -> dict[str, float]:
-    with (tsplib() / "optima.csv").open() as file:
-        return {row["name"]: float(row["optimum"]) for row in csv.DictReader(file)}
-
-
-def gap(length: float, optimum: float) -> float:
-    return 100 * (length / optimum - 1)
 
 
 def latest(seconds: float) -> float:
@@ -83,7 +61,9 @@ def run_program(template: str, path: Path, seconds: float, seed: int) -> Finish 
             subprocess.run(command, cwd=folder, capture_output=True, timeout=latest(seconds))
         except subprocess.TimeoutExpired:
             return None
-        return _finish(path, read_tour(tour, load(path).n), time.perf_counter() - started, seconds)
+        took = time.perf_counter() - started
+        with open_stream(tour) as stream:
+            return _finish(path, take_tour(stream, load(path).n), took, seconds)
 
 
 def _finish(path: Path, tour: np.ndarray, took: float, seconds: float) -> Finish | None:

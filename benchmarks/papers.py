@@ -6,12 +6,12 @@ python benchmarks/papers.py kopt --uniform tsp500.txt       the uniform 500 set,
 
 import argparse
 import json
-import os
 import subprocess
 import sys
-from pathlib import Path
 from statistics import mean
 from typing import Any, NamedTuple
+
+from instances import tsplib
 
 SEVEN = ("eil51", "eil101", "pr107", "pr124", "pr136", "pr152", "rat99")
 
@@ -44,8 +44,7 @@ def parsed(lines: bytes) -> list[Any]:
 def measure(name: str, jobs: int, uniform: str | None) -> bool:
     """Prints the figure beside its target, and returns whether that is met."""
     target = TARGETS[name]
-    folder = Path(os.environ.get("TSPLIB_DIR", "."))
-    files = [str(folder / f"{instance}.tsp") for instance in target.instances] or [str(uniform)]
+    files = [str(tsplib() / f"{instance}.tsp") for instance in target.instances] or [str(uniform)]
     records = output([*target.command.split(), *files, "--threads=1", f"--jobs={jobs}"])
     if name == "rate":
         steps = [record["steps"][0] for record in parsed(records)]

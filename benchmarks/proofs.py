@@ -23,6 +23,7 @@ from contextlib import chdir, contextmanager
 from pathlib import Path
 
 import numpy as np
+from instances import tsplib
 
 from tsptools._native.stop import StopRule
 from tsptools.evaluate.optima import known_optimum
@@ -38,15 +39,19 @@ from tsptools.solvers.exact import Exact
 IN_DOUBLES = {"d657": 48913}
 
 
-def tsplib(options: argparse.Namespace) -> Iterator[tuple[str, Instance, float]]:
-    """The chosen instances with their optima (nan if unknown), smallest first."""
+def chosen(options: argparse.Namespace) -> Iterator[tuple[str, Instance, float]]:
+    """The instances with their optima, smallest first. An unknown one is nan: no check fails."""
     files = []
-    for path in Path(os.environ["TSPLIB_DIR"]).glob("*.*tsp"):
+    for path in tsplib().glob("*.*tsp"):
         with path.open() as file:
             n = int(re.findall(r"DIMENSION\D*(\d+)", file.read(1000))[0])
         wanted = path.stem in options.names or not options.names
         if wanted and options.sizes[0] <= n <= options.sizes[1]:
             files.append((n, path))
+    if missing := set(options.names) - {path.stem for _, path in files}:
+        sys.exit(f"TSPLIB_DIR has no {', '.join(sorted(missing))} of those sizes.")
+    if not files:
+        sys.exit("TSPLIB_DIR has no instance of those sizes.")
     for _, path in sorted(files):
         (record,) = read(path)
         optimum = IN_DOUBLES.get(path.stem) or known_optimum(record.instance) or math.nan
@@ -84,7 +89,7 @@ def concorde(instance: Instance) -> tuple[float, float]:
 
 def bound(options: argparse.Namespace) -> bool:
     gaps, times = [], []
-    for name, instance, optimum in tsplib(options):
+    for name, instance, optimum in chosen(options):
         if math.isnan(optimum):
             continue
         stop = StopRule()
@@ -101,7 +106,7 @@ def bound(options: argparse.Namespace) -> bool:
 
 def exact(options: argparse.Namespace) -> bool:
     right, times, unproven = True, [], []
-    for name, instance, optimum in tsplib(options):
+    for name, instance, optimum in chosen(options):
         stop = StopRule(options.limit)
         solution = Exact()(Task(instance, stop))
         seconds, least = stop.elapsed(), solution.lower_bound or 0
@@ -145,7 +150,7 @@ def uniform(options: argparse.Namespace) -> bool:
 
 def stopping(options: argparse.Namespace) -> bool:
     right = True
-    for name, instance, optimum in tsplib(options):
+    for name, instance, optimum in chosen(options):
         for how in ("time limit", "interrupt"):
             stop = StopRule(options.limit if how == "time limit" else None)
             if how == "interrupt":

@@ -17,7 +17,8 @@ from itertools import product
 from pathlib import Path
 from statistics import fmean
 
-from heats import Finish, gap, optima, run_program, run_solver, tsplib
+from heats import Finish, run_program, run_solver
+from instances import gap, optimum_of, tsplib
 
 INSTANCES = [
     *("pcb442", "rat783", "pr1002", "d1291", "fl1577"),
@@ -36,6 +37,8 @@ def entrants(peers: str | None, programs: list[str]) -> dict[str, Entrant]:
     for name, module in PEERS.items() if peers else ():
         if subprocess.run([peers, "-c", f"import {module}"], capture_output=True).returncode == 0:
             field[name] = partial(run_solver, peers, name)
+        else:
+            print(f"{name} does not race: {peers} cannot import {module}", file=sys.stderr)
     for name, _, template in (program.partition("=") for program in programs):
         field[name] = partial(run_program, template)
     return field
@@ -47,14 +50,14 @@ def race(field: dict[str, Entrant], budgets: list[float], seeds: int, log: Path)
     runs = {tuple(run["key"]): run for run in map(json.loads, log.read_text().splitlines())}
     gaps = defaultdict(list)
     for seed, seconds, name, solver in product(range(seeds), budgets, INSTANCES, field):
-        key = (solver, name, seconds, seed)
+        key, path = (solver, name, seconds, seed), tsplib() / f"{name}.tsp"
         if key not in runs:
-            finish = field[solver](tsplib() / f"{name}.tsp", seconds, seed)
+            finish = field[solver](path, seconds, seed)
             runs[key] = {"key": key, **(finish._asdict() if finish else {"length": None})}
             with log.open("a") as file:
                 print(json.dumps(runs[key]), file=file)
         length = runs[key]["length"]
-        gaps[key[:3]].append(None if length is None else gap(length, optima()[name]))
+        gaps[key[:3]].append(None if length is None else gap(length, optimum_of(path)))
     return {key: None if None in each else fmean(each) for key, each in gaps.items()}
 
 

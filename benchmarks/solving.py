@@ -17,7 +17,8 @@ from pathlib import Path
 from statistics import fmean
 
 import numpy as np
-from heats import gap, load, optima, run_solver, tsplib
+from heats import run_solver
+from instances import gap, load, optimum_of, tsplib
 
 from tsptools import Instance, read, solve, write
 
@@ -36,7 +37,7 @@ def timed(instance: Instance, **options: float) -> tuple[float, float]:
 
 def gaps_of(path: Path, seconds: float, threads: int = 1) -> list[float]:
     lengths = (solve(load(path), time_limit=seconds, seed=s, threads=threads).length for s in SEEDS)
-    return [gap(length, optima()[path.stem]) for length in lengths]
+    return [gap(length, optimum_of(path)) for length in lengths]
 
 
 def whole_set(label: str, paths: Iterable[Path], seconds: float) -> None:
@@ -48,7 +49,7 @@ def whole_set(label: str, paths: Iterable[Path], seconds: float) -> None:
 
 
 def small_tsplib() -> None:
-    # With its fixed edge linhp318 is another problem than the one whose optimum is listed.
+    # With its fixed edge linhp318 is another problem than the one whose optimum is known.
     paths = [path for path in tsplib().glob("*.tsp") if not len(load(path).fixed_edges)]
     whole_set("TSPLIB up to 1,000 cities", (path for path in paths if load(path).n <= 1000), 1)
 
