@@ -1,8 +1,8 @@
 """The one problem that kernels solve: a shortest cycle on symmetric, whole-number costs.
 
-solvers/reduction.py brings every instance into this form. Whole numbers make each gain exact, so
-no search can go round in circles on rounding errors. Costs are computed when asked for: the graph
-takes O(n) memory beside the instance's own matrix, if it has one.
+solvers/common/reduction.py brings every instance into this form. Whole numbers make each gain
+exact, so no search can go round in circles on rounding errors. Costs are computed when asked for:
+the graph takes O(n) memory beside the instance's own matrix, if it has one.
 
 A kernel owes the graph one thing: it never removes an edge whose cost is FIXED.
 """

@@ -2,6 +2,9 @@ cimport cython
 
 from .arena cimport Arena
 
+cdef enum:
+    SECTOR_SLOTS = 8  # Of a query: two for each quadrant, or one for each octant.
+
 
 cdef struct Item:
     double at[3]

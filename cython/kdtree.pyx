@@ -14,7 +14,6 @@ from .stop cimport StopRule
 cdef enum:
     LEAF_SIZE = 12  # Larger leaves mean more distances, smaller ones more boxes.
     MOST_NEAREST = 64
-    SECTOR_SLOTS = 8
     MOST_LEAVES = 200  # A query's cap, for layouts on which boxes prune badly.
 
 
@@ -58,8 +57,11 @@ cdef class KdTree:
         self.flat = self.cells[1].low[2] == self.cells[1].high[2]
 
     def fill(self, int[:, ::1] table, int nearest, StopRule stop):
-        """Writes into each node's row its `nearest` points, then those of the sectors if the
-        row is 8 longer. What is not found is left as it is."""
+        """Writes into each node's row its `nearest` points, from 1 to MOST_NEAREST of them.
+
+        Those of the sectors follow, if the row has SECTOR_SLOTS more. What is not found is NONE,
+        and a row that a stop has cut off is left as it is.
+        """
         cdef Query query
         cdef int leaf, i, k
         query.wanted = min(nearest, MOST_NEAREST)

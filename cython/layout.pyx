@@ -1,4 +1,4 @@
-"""Whole-set questions about points, each in one pass: a space-filling order, and twins."""
+"""Whole-set questions about points, each in one pass: bounds, a space-filling order, twins."""
 
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
@@ -9,8 +9,8 @@ from .rng cimport Rng, random_bits
 import numpy as np
 
 cdef enum:
-    INDEX_BITS = 26  # A sort key is a place on the curve, then the point's number.
-    LEVELS = 19
+    LEVELS = 19  # A sort key is a place on the curve, in two bits a level,
+    INDEX_BITS = 26  # and then the point's number: an instance has fewer than 2^26.
 
 
 def bounds(const double[:, ::1] points):

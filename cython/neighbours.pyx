@@ -5,14 +5,13 @@ from libc.stdint cimport INT64_MAX, uint64_t
 
 from .distance cimport LOOKUP
 from .graph cimport ARRIVAL, BOTH, DEPARTURE, FIXED, HUB, NONE
+from .kdtree cimport SECTOR_SLOTS
 from .rng cimport Rng, random_bits
 from .stop cimport StopRule
 
 import numpy as np
 
 from .kdtree import KdTree
-
-SECTOR_SLOTS = 8
 
 
 cdef struct Rival:
@@ -67,8 +66,8 @@ def nearby(Graph graph, int nearest, StopRule stop, *, bint sectors=False, poten
     """A table for `Neighbours`: the nearest nodes of each, and those of its sectors if asked.
 
     A hub is as near as can be to every node, so it comes on top of that count. The search takes
-    O(n log n) for points and O(n^2) for a matrix, which has no sectors. For a matrix,
-    nearness may be the cost less the `potentials` of both ends.
+    O(n log n) for points, of which it finds at most 64, and O(n^2) for a matrix, which has no
+    sectors. For a matrix, nearness may be the cost less the `potentials` of both ends.
     """
     sectors = sectors and graph.formula != LOOKUP
     result = np.full((graph.n, nearest + SECTOR_SLOTS * sectors + 1), NONE, np.int32)

@@ -1,1 +1,1 @@
-"""What lies beneath the solvers: constraints, whole-number costs and first tours."""
+"""What lies beneath the solvers: constraints, whole-number costs, first tours and reports."""

@@ -20,9 +20,8 @@ class Candidates:
         stop = task.stop
         self.reduction = Reduction(task.instance, stop, merge_twins=True)
         graph = self.reduction.graph
-        table = nearby(
-            graph, _NEAREST if task.instance.metric != "matrix" else _WIDTH, stop, sectors=True
-        )
+        nearest = _WIDTH if task.instance.metric == "matrix" else _NEAREST
+        table = nearby(graph, nearest, stop, sectors=True)
         self.neighbours = Neighbours(graph, table, _WIDTH, stop)
         self.favourites: Nodes | None = None
         """Each node's best scored edges, best first."""
