@@ -111,3 +111,9 @@ def test_several_tours_are_paired_with_the_records(tmp_path, form):
 
 def test_a_false_lower_bound_is_warned_of():
     assert "lower bound 15 is false" in run("tsp-eval", lines(BEST | {"lower_bound": 15})).stderr
+
+
+@pytest.mark.parametrize("name", ["report.xlsx", "box.tsp"])
+def test_a_report_is_not_written_under_the_ending_of_another_format(tmp_path, name):
+    assert "cannot write" in run(f"tsp-eval -o {name}", lines(BEST), cwd=tmp_path, code=1).stderr
+    assert not (tmp_path / name).exists()

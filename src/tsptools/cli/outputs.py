@@ -1,15 +1,15 @@
 """The options that say where records go, and in what form."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from typing import BinaryIO
 
 import click
 
 from tsptools.cli import messages
-from tsptools.cli.command import OUTPUT, bundle, option
+from tsptools.cli.command import OUTPUT, Decorator, bundle, option
 from tsptools.formats.atomic import atomic_file, replaceable
 from tsptools.formats.writer import OUTPUT_FORMATS, Writer, format_for, open_writer
 from tsptools.model.record import Record
@@ -53,17 +53,13 @@ class Output:
         if self.output_path == STDOUT and self.output_format is None and sys.stdout.isatty():
             yield Sink(_show)
             return
-        try:
+        with _naming(self.output_path):
             if keep and self.is_file:
                 with atomic_file(self.output_path, keep=True) as draft, self._kept(draft) as sink:
                     yield sink
             else:
                 with open_writer(self.output_path, self.output_format) as writer:
                     yield Sink(writer.write)
-        except OSError as error:  # A failed write does not say where it went.
-            if error.filename is None:
-                error.filename = "<stdout>" if self.output_path == STDOUT else self.output_path
-            raise
 
     @contextmanager
     def _kept(self, draft: BinaryIO) -> Iterator[Sink]:
@@ -83,6 +79,26 @@ class Output:
         writer.finish()
 
 
+def write_pieces(pieces: Iterable[bytes], path: str) -> None:
+    """For what is not records: sends on each piece as it comes. A file appears whole."""
+    target = nullcontext(sys.stdout.buffer) if path == STDOUT else atomic_file(path)
+    with _naming(path), target as file:
+        for piece in pieces:
+            file.write(piece)
+            file.flush()
+
+
+@contextmanager
+def _naming(path: str) -> Iterator[None]:
+    """A failed write does not say where it went."""
+    try:
+        yield
+    except OSError as error:
+        if error.filename is None:
+            error.filename = "<stdout>" if path == STDOUT else path
+        raise
+
+
 def _show(record: Record) -> None:
     from tsptools.cli.summary import summary
 
@@ -96,6 +112,18 @@ def _file_name(context: click.Context, parameter: click.Parameter, value: str) -
     return value
 
 
+def format_option(formats: Sequence[str], *, terminal: str) -> Decorator:
+    """Gives a command `output_format: str | None`. The first format is that of a pipe."""
+    return option(
+        "--to",
+        "output_format",
+        group=OUTPUT,
+        type=click.Choice(formats, case_sensitive=False),
+        metavar="FORMAT",
+        help=f"{', '.join(formats)}. Default: {formats[0]}; on a terminal, {terminal}.",
+    )
+
+
 output_path_option = option(
     "-o",
     "--output",
@@ -105,21 +133,11 @@ output_path_option = option(
     default=STDOUT,
     metavar="FILE",
     callback=_file_name,
-    help="Appears whole or not at all. Its ending chooses the format.",
+    help="Appears whole or not at all; its ending is the format.",
 )
 """Gives a command that writes something other than records `output_path: str`, or STDOUT."""
 
 output_options = bundle(
-    "output",
-    Output,
-    output_path_option,
-    option(
-        "--to",
-        "output_format",
-        group=OUTPUT,
-        type=click.Choice(OUTPUT_FORMATS, case_sensitive=False),
-        metavar="FORMAT",
-        help=f"{', '.join(OUTPUT_FORMATS)}. Default: json; on a terminal, a summary.",
-    ),
+    "output", Output, output_path_option, format_option(OUTPUT_FORMATS, terminal="a summary")
 )
 """Gives a command `output: Output`."""

@@ -26,7 +26,7 @@ def whole(least: int, most: int | None = None) -> Callable[[str], int]:
     return n
 
 
-def amount(*, zero: bool = True) -> Callable[[str], float]:
+def amount(*, zero: bool = True, most: float = math.inf) -> Callable[[str], float]:
     """An option's type: a finite number that is not negative. Click's ranges take nan."""
 
     def x(text: str) -> float:
@@ -37,6 +37,8 @@ def amount(*, zero: bool = True) -> Callable[[str], float]:
         if not math.isfinite(number) or number < 0 or not (number or zero):
             least = "from 0 up" if zero else "above 0"
             raise click.BadParameter(f"{text!r} is not a number {least}")
+        if number > most:
+            raise click.BadParameter(f"{text} is more than {most:g}")
         return number
 
     return x

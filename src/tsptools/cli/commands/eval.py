@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,34 +9,41 @@ import click
 
 from tsptools.cli import messages
 from tsptools.cli.boundary import DONE, FAILED
-from tsptools.cli.command import OUTPUT, option, tool
+from tsptools.cli.command import option, tool
 from tsptools.cli.inputs import STDIN, Input, input_options
-from tsptools.cli.outputs import STDOUT, output_path_option
-from tsptools.cli.values import amount
+from tsptools.cli.outputs import STDOUT, format_option, output_path_option, write_pieces
+from tsptools.cli.values import amount, nonempty
 from tsptools.evaluate import report
 from tsptools.evaluate.listing import read_optima
 from tsptools.evaluate.optima import known_optimum
 from tsptools.evaluate.summary import STATISTICS, Summary
 from tsptools.evaluate.verdict import Verdict, judge, misstates_length, solution
-from tsptools.formats.atomic import atomic_file
 from tsptools.formats.stream import open_stream
 from tsptools.formats.tours import take_tour
+from tsptools.formats.writer import format_for
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record, without_routes
 
-_ENDINGS = {".csv": "csv", ".txt": "table"}
+_FORMATS = ("json", "csv", "table")
 
 
 @tool(
     examples=[
         "tsp-gen -n 100 --count 8 | tsp-solve | tsp-eval --summary",
-        "tsp-gen -n 1000 | tsp-solve | tsp-eval --bound",
-        "tsp-solve berlin52.tsp | tsp-eval --max-gap 0.5",
-        "tsp-eval berlin52.tsp --tour berlin52.opt.tour --cross-check",
+        "tsp-gen -n 1000 | tsp-solve | tsp-eval --bound --max-gap 1.5",
+        "tsp-gen -n 50 -o fifty.tsp && tsp-solve fifty.tsp -o fifty.tour",
+        "tsp-eval fifty.tsp --tour fifty.tour --cross-check",
     ]
 )
-@option("--tour", metavar="FILE", help="Judge this tour instead of the record's own.")
-@option("--optima", metavar="CSV", help="Rows of name and optimum. TSPLIB's are built in.")
+@option(
+    "--tour", type=nonempty, metavar="FILE", help="Judge this tour instead of the record's own."
+)
+@option(
+    "--optima",
+    type=nonempty,
+    metavar="FILE",
+    help="A CSV of name and optimum. TSPLIB's are built in.",
+)
 @option("--bound", is_flag=True, help="Prove a length that no tour is below: the Held-Karp bound.")
 @option("--summary", is_flag=True, help="One row a method instead of one a record.")
 @option(
@@ -54,14 +60,7 @@ _ENDINGS = {".csv": "csv", ".txt": "table"}
 @option("--cross-check", is_flag=True, help="Have tsplib95 measure every edge of the tour too.")
 @input_options
 @output_path_option
-@option(
-    "--to",
-    "form",
-    group=OUTPUT,
-    type=click.Choice(["json", "csv", "table"], case_sensitive=False),
-    metavar="FORMAT",
-    help="json, csv, table. Default: json; on a terminal, table.",
-)
+@format_option(_FORMATS, terminal="table")
 def command(
     tour: str | None,
     optima: str | None,
@@ -72,7 +71,7 @@ def command(
     cross_check: bool,
     source: Input,
     output_path: str,
-    form: str | None,
+    output_format: str | None,
 ) -> int:
     """Check the solution of each record, measure it anew and compare it with the optimum.
 
@@ -85,6 +84,7 @@ def command(
     if taken := set(by) & set(STATISTICS):
         raise click.UsageError(f"--by {taken.pop()}: the summary has a column of this name")
 
+    form = output_format or _format(output_path)
     checks = _Checks({} if optima is None else read_optima(optima), max_gap, cross_check)
     records = source if tour is None else _with_tour(source, tour)
     judged = checks.over(map(_with_bound, records) if bound else records)
@@ -165,19 +165,22 @@ def _summarised(
     return summary.rows()
 
 
-def _write(rows: Iterable[report.Row], path: str, form: str | None, summary: bool) -> None:
-    terminal = path == STDOUT and sys.stdout.isatty()
+def _format(path: str) -> str:
+    if path == STDOUT:
+        return "table" if sys.stdout.isatty() else "json"
     ending = Path(path.lower().removesuffix(".gz")).suffix
-    form = form or ("table" if terminal else _ENDINGS.get(ending, "json"))
+    form = "table" if ending == ".txt" else format_for(path)
+    if form not in _FORMATS:
+        raise DataError(f"cannot write a report as {ending}: use .jsonl, .csv or .txt")
+    return form
+
+
+def _write(rows: Iterable[report.Row], path: str, form: str, summary: bool) -> None:
     if form == "table":
         from tsptools.cli.tables import summary_lines, verdict_lines
 
+        terminal = path == STDOUT and sys.stdout.isatty()
         lines = (summary_lines if summary else verdict_lines)(rows, terminal=terminal)
     else:
         lines = report.csv_lines(rows) if form == "csv" else report.json_lines(rows)
-    if path.lower().endswith(".gz"):
-        lines = report.gzipped(lines)
-    with nullcontext(sys.stdout.buffer) if path == STDOUT else atomic_file(path) as file:
-        for line in lines:
-            file.write(line)
-            file.flush()
+    write_pieces(report.gzipped(lines) if path.lower().endswith(".gz") else lines, path)

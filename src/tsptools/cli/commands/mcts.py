@@ -20,16 +20,9 @@ _UCT = "For uct"
 _ANNEAL = "For anneal"
 
 
-def _at_most(most: float) -> Any:
-    def check(context: click.Context, parameter: click.Parameter, value: float | None) -> Any:
-        if value is not None and value > most:
-            raise click.BadParameter(f"{value:g} is more than {most:g}")
-        return value
-
-    return check
-
-
-def _below_one(context: click.Context, parameter: click.Parameter, value: float | None) -> Any:
+def _below_one(
+    context: click.Context, parameter: click.Parameter, value: float | None
+) -> float | None:
     if value is not None and value >= 1:
         raise click.BadParameter(f"{value:g} is not below 1")
     return value
@@ -52,15 +45,13 @@ def _below_one(context: click.Context, parameter: click.Parameter, value: float 
 @option(
     "--alpha",
     group=_KOPT,
-    type=amount(),
-    callback=_at_most(MOST_WEIGHT),
+    type=amount(most=MOST_WEIGHT),
     help="The bonus of edges that were seldom drawn. Default: 1.",
 )
 @option(
     "--beta",
     group=_KOPT,
-    type=amount(),
-    callback=_at_most(MOST_WEIGHT),
+    type=amount(most=MOST_WEIGHT),
     help="The reward of edges that shortened the tour. Default: 0.1.",
 )
 @option(
@@ -73,8 +64,7 @@ def _below_one(context: click.Context, parameter: click.Parameter, value: float 
 @option(
     "--power",
     group=_UCT,
-    type=amount(),
-    callback=_at_most(MOST_POWER),
+    type=amount(most=MOST_POWER),
     help=f"The roulette's odds are 1/distance^X, up to {MOST_POWER}. Default: 1.",
 )
 @option(
