@@ -18,6 +18,9 @@ FAILED = 1
 WRONG_USAGE = 2
 _SIGNALLED = 128
 
+COMPLETING = "_TSPTOOLS_COMPLETE"
+"""The variable through which a shell asks which words may come next."""
+
 
 def run(module: str, program: str) -> NoReturn:
     """Runs the `command` of a module on the process's arguments, and exits."""
@@ -52,6 +55,10 @@ def _invoke(module: str, program: str) -> int:
         from tsptools.model.errors import DataWarning
 
         command = import_module(module).command
+    if question := os.environ.get(COMPLETING):
+        from click.shell_completion import shell_complete
+
+        return shell_complete(command, {}, program, COMPLETING, question)
     gc.freeze()  # No later collection, nor the one at exit, need look through the modules.
     gc.enable()
     warnings.showwarning = lambda message, *where, **more: messages.warn(message)

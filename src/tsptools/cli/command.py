@@ -15,12 +15,15 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from functools import wraps
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from tsptools.cli.messages import voice
 from tsptools.version import VERSION
+
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
 
 Body = Callable[..., Any]
 Decorator = Callable[[Body], Body]
@@ -40,6 +43,11 @@ class GroupedOption(click.Option):
     def __init__(self, *args: Any, group: str = _OWN, **settings: Any) -> None:
         super().__init__(*args, **settings)
         self.group = group
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        if self.metavar == "FILE":
+            return click.Path().shell_complete(ctx, self, incomplete)
+        return super().shell_complete(ctx, incomplete)
 
 
 class Tool(click.Command):
@@ -62,8 +70,13 @@ class Tool(click.Command):
                     formatter.write_dl([(flags.ljust(width), text) for flags, text in rows])
 
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        with formatter.section("Examples"):
-            formatter.write("".join(f"  {example}\n" for example in self.examples))
+        write_examples(self.examples, formatter)
+
+
+def write_examples(examples: Sequence[str], formatter: click.HelpFormatter) -> None:
+    """A line each, never wrapped, so that it can be pasted."""
+    with formatter.section("Examples"):
+        formatter.write("".join(f"  {example}\n" for example in examples))
 
 
 def option(*flags: str, group: str = _OWN, **settings: Any) -> Decorator:

@@ -15,7 +15,7 @@ from tsptools.cli.command import INPUT, bundle, option
 from tsptools.formats.reader import INPUT_FORMATS, scan
 from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
-from tsptools.model.metrics import metric_name
+from tsptools.model.metrics import METRICS, metric_name
 from tsptools.model.record import Record, with_instance
 
 STDIN = "-"
@@ -110,6 +110,10 @@ def _metric(context: click.Context, parameter: click.Parameter, value: str | Non
         raise click.BadParameter(error.cause) from None
 
 
+def _metrics(context: click.Context, parameter: click.Parameter, begun: str) -> list[str]:
+    return [name for name in METRICS if name.startswith(begun)]
+
+
 _COLUMNS_HELP = "A CSV's columns, by name or number: east,north or lat=3,lon=2,label=Town."
 
 input_options = bundle(
@@ -122,7 +126,7 @@ input_options = bundle(
         group=INPUT,
         type=click.Choice(list(INPUT_FORMATS), case_sensitive=False),
         metavar="FORMAT",
-        help=f"{', '.join(INPUT_FORMATS)}. Default: told from the content.",
+        help=f"{', '.join(INPUT_FORMATS)}. Default: by the content.",
     ),
     option("--columns", group=INPUT, metavar="LIST", help=_COLUMNS_HELP),
     option(
@@ -130,7 +134,8 @@ input_options = bundle(
         group=INPUT,
         metavar="NAME",
         callback=_metric,
-        help="euclidean, haversine or a TSPLIB type, instead of the input's.",
+        shell_complete=_metrics,
+        help="euclidean, haversine, matrix or a TSPLIB type, instead of the input's.",
     ),
     option("--open", group=INPUT, is_flag=True, help="A path, without the way back."),
     option("--start", group=INPUT, metavar="CITY", help="The first city: a label or a number."),

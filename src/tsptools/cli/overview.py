@@ -4,7 +4,8 @@ from importlib import import_module
 
 import click
 
-from tsptools.cli.command import version_option
+from tsptools.cli.boundary import COMPLETING
+from tsptools.cli.command import version_option, write_examples
 from tsptools.cli.entry import COMMANDS, module_of
 from tsptools.cli.messages import voice
 
@@ -33,11 +34,30 @@ class Overview(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        with formatter.section("Examples"):
-            formatter.write("".join(f"  {example}\n" for example in _EXAMPLES))
+        write_examples(_EXAMPLES, formatter)
+
+
+def _print_script(context: click.Context, parameter: click.Parameter, shell: str | None) -> None:
+    """The script only names the programs: the shell asks them for their options as it goes."""
+    if shell is None or context.resilient_parsing:
+        return
+    from click.shell_completion import get_completion_class
+
+    if dialect := get_completion_class(shell):
+        for program in ("tsptools", *(f"tsp-{name}" for name in COMMANDS)):
+            click.echo(dialect(context.command, {}, program, COMPLETING).source())
+        context.exit()
 
 
 @click.group(cls=Overview, invoke_without_command=True, add_help_option=False)
+@click.option(
+    "--completion",
+    type=click.Choice(["bash", "zsh", "fish"]),
+    metavar="SHELL",
+    expose_value=False,
+    callback=_print_script,
+    help="Print the script with which bash, zsh or fish completes every command.",
+)
 @version_option()
 @click.help_option("-h", "--help")
 @click.pass_context
