@@ -1,10 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTHONS ?= $(PYTHON)
+UV := build/uv/bin/uv
 FUZZ_CORPUS ?= build/fuzz
 FUZZ_SECONDS ?= 600
 
-.PHONY: install kernels demo test test-slurm lint sanitize fuzz race clean
+.PHONY: install kernels demo test test-install test-lowest test-slurm lint sanitize fuzz race clean
 
 install: $(VENV)/installed
 	@$(MAKE) --silent $(VENV)/built
@@ -36,7 +38,17 @@ lint: install
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/cython-lint cython
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+$(UV):
+	$(PYTHON) -m venv build/uv
+	build/uv/bin/python -m pip install --quiet uv
+
+test-install: $(UV)
+	PATH="$(abspath $(dir $(UV))):$$PATH" scripts/check_install.sh $(PYTHONS)
+
+test-lowest: $(UV)
+	PATH="$(abspath $(dir $(UV))):$$PATH" scripts/check_lowest.sh $(PYTHON) $(TESTS)
 
 # The cluster examples on a real Slurm: see tests/batch/slurm.sh for what it needs.
 test-slurm: install
