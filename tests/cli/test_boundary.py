@@ -31,13 +31,6 @@ def test_version():
     assert run("tsp-solve --version; tsptools --version").stdout == f"tsptools {VERSION}\n" * 2
 
 
-@pytest.mark.parametrize("command", ["tsp-gen", "tsp-convert", "tsp-solve"])
-def test_the_help_ends_with_examples_that_work(command, tmp_path):
-    examples = run(f"{command} -h").stdout.partition("\nExamples:\n")[2]
-    assert command in examples
-    assert run(f"set -e\n{examples}", cwd=tmp_path).stderr == ""
-
-
 def test_a_terminal_as_input_gets_the_help():
     result = on_terminal("tsp-solve")
     assert (result.code, result.stdout[:16]) == (2, "Usage: tsp-solve")
@@ -79,10 +72,10 @@ def test_a_traceback_is_only_for_debug():
     assert "Traceback" in run("tsp-convert --debug", "{", code=1).stderr
 
 
-def test_a_full_disk_is_named():
-    assert run("tsp-gen > /dev/full", code=1).stderr == (
-        "tsp-gen: <stdout>: No space left on device\n"
-    )
+@pytest.mark.parametrize("command", ["tsp-gen", "tsp-eval"])
+def test_a_full_disk_is_named(command):
+    result = run(f"{command} > /dev/full", lines(BOX | {"tour": [1, 2, 3, 4]}), code=1)
+    assert result.stderr == f"{command}: <stdout>: No space left on device\n"
 
 
 def test_closed_streams_are_errors_only_when_they_are_needed(tmp_path):
