@@ -60,10 +60,12 @@ cdef class Network:
 
     def scatter(self):
         """Switches n neurons at random: from all off, that is a random start."""
-        cdef int _
+        cdef int _, column
         with nogil:
             for _ in range(self.n):
-                flip(self, random_below(&self.rng, self.n), random_below(&self.rng, self.n))
+                # On a line of its own, since C evaluates a call's arguments in any order.
+                column = random_below(&self.rng, self.n)
+                flip(self, random_below(&self.rng, self.n), column)
 
     def state(self):
         """U, with a row for each city."""

@@ -9,6 +9,7 @@ from trials import grid, solved, uniform
 
 from tsptools._native.hopfield import Network
 from tsptools._native.hopfield_blocks import BlockNetwork
+from tsptools._native.pieces import seeds
 from tsptools._native.stop import StopRule
 from tsptools.formats.reader import read
 from tsptools.model.errors import DataError, NoTourError
@@ -156,3 +157,22 @@ def test_auto_comes_within_three_percent(tsplib, file, optimum):
 def test_too_many_cities_are_refused_before_any_matrix_is_made(solver):
     with pytest.raises(DataError, match="up to 1,000 cities"):
         solved(solver, uniform(200_000))
+
+
+def test_a_random_start_draws_each_column_before_its_city_with_any_compiler():
+    network = Network(np.zeros((16, 16), np.int64), 1, 5)
+    network.scatter()
+    draws = (bits >> 60 for bits in seeds(5))
+    expected = np.zeros((16, 16), np.uint8)
+    for _ in range(16):
+        column = next(draws)
+        expected[next(draws), column] ^= 1
+    assert np.array_equal(network.state(), expected)
+
+
+def test_the_nearest_cities_come_in_one_order_on_any_processor():
+    matrix = np.random.default_rng(0).integers(1, 9, (40, 40))
+    near, _ = Weights(Instance(matrix=matrix), StopRule()).nearest(8)
+    for city, row in enumerate(matrix):
+        following = np.roll(np.arange(40), -city)[1:]
+        assert near[city].tolist() == sorted(following, key=row.take)[:8]

@@ -71,12 +71,15 @@ class Weights:
         return max(1, int(np.partition(allowed, -2)[:, -2:].sum(axis=1).max()))
 
     def nearest(self, count: int) -> tuple[Cities, float]:
-        """The cheapest successors of each city, and their typical cost."""
-        costs = self.costs.copy()
-        np.fill_diagonal(costs, 2 * _FORBIDDEN)
-        count = min(count, self.n - 1)
-        near = np.argpartition(costs, count - 1)[:, :count]
-        costs = np.take_along_axis(costs, near, axis=1)
+        """The cheapest successors of each city, in rising order, and their typical cost."""
+        n, cities = self.n, np.arange(self.n)
+        # How `partition` leaves ties depends on the processor, so no two keys of a row are equal.
+        # Ties go to the cities that follow by number, and so not all to the same few.
+        keys = self.costs * n + (cities - cities[:, None]) % n
+        np.fill_diagonal(keys, 2 * _FORBIDDEN * n)
+        count = min(count, n - 1)
+        costs, steps = np.divmod(np.sort(np.partition(keys, count - 1)[:, :count]), n)
+        near = (cities[:, None] + steps) % n
         costs = costs[(costs > 0) & (costs < _FORBIDDEN)]
         return near.astype(np.int32), float(np.median(costs)) if len(costs) else 1.0
 
