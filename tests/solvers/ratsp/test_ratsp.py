@@ -9,9 +9,12 @@ from trials import grid, solved, uniform
 
 from tsptools._native.pieces import shuffled
 from tsptools._native.ratsp import Walker
+from tsptools._native.ratsp_bursts import Bursts
 from tsptools._native.stop import StopRule
 from tsptools.formats.reader import read
 from tsptools.model.instance import Instance
+from tsptools.solvers.base import Task
+from tsptools.solvers.common.candidates import Candidates
 from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.ratsp.crossover import shared_subtours
 from tsptools.solvers.ratsp.fast import FastRatsp
@@ -123,3 +126,11 @@ def test_fast_solves_a_grid_with_its_many_ties():
 @pytest.mark.parametrize(("file", "optimum"), [("kroA200.tsp", 29368), ("ftv70.atsp", 1950)])
 def test_fast_comes_within_half_a_percent(tsplib, file, optimum):
     assert solved(FastRatsp(), next(read(tsplib / file)).instance).length <= 1.005 * optimum
+
+
+def test_a_walk_that_is_stopped_counts_no_bursts():
+    candidates = Candidates(Task(uniform(50), StopRule()))
+    search = Bursts(candidates.neighbours, candidates.first_cycle, 2.5, 0)
+    for stop in (StopRule(), StopRule(0)):
+        search.walk(candidates.first_cycle, 30, stop)
+        assert search.bursts == 30
