@@ -1,8 +1,10 @@
 """The public Python API."""
 
+import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -19,6 +21,15 @@ def test_every_public_name_loads_and_none_before_it_is_used():
     assert all(getattr(tsptools, name).__name__ == name for name in tsptools.__all__)
     check = "import sys, tsptools; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0
+
+
+def test_the_manual_names_what_is_public_and_its_example_runs(tmp_path, monkeypatch, capsys):
+    page = (Path(__file__).parents[1] / "docs" / "api.md").read_text()
+    listed = re.search(r"The public API is (.*?), imported", page, re.DOTALL)[1]
+    assert set(re.findall(r"`(\w+)`", listed)) == set(dir(tsptools))
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python(.*?)```", page, re.DOTALL)[1], {})
+    assert capsys.readouterr().out.splitlines()[-1].startswith("deliveries ")
 
 
 @pytest.mark.parametrize(
@@ -78,6 +89,24 @@ def test_a_tour_may_be_a_list(tmp_path):
     assert (tmp_path / "rect.csv").read_text().splitlines()[-1].endswith(",14")
 
 
+@pytest.mark.parametrize("dtype", [np.uint8, np.int64, float])
+def test_a_tour_may_be_an_array_of_any_whole_numbers(tmp_path, dtype):
+    tsptools.write(Record(uniform(256), tour=np.arange(256, dtype=dtype)), tmp_path / "a.json")
+    assert next(tsptools.read(tmp_path / "a.json")).tour.tolist() == list(range(256))
+
+
+@pytest.mark.parametrize("tour", [[0, 1.5], [[0, 1]], np.zeros((1, 4), np.int32), [2**40], "0123"])
+def test_what_is_no_tour_is_refused(tour):
+    with pytest.raises(DataError, match="tour"):
+        Record(Instance(RECT), tour=tour)
+
+
+@pytest.mark.parametrize(("name", "text"), [(7, "7"), (None, "unnamed")])
+def test_a_name_need_not_be_text(tmp_path, name, text):
+    tsptools.write(Instance(RECT, name=name), tmp_path / "a.tsp")
+    assert next(tsptools.read(tmp_path / "a.tsp")).instance.name == text
+
+
 def test_exact_proves_its_tour():
     solution = solve(uniform(40), exact=True)
     assert solution.optimal and solution.lower_bound == pytest.approx(solution.length)
@@ -108,6 +137,10 @@ def test_likely_slips_are_told_what_to_do(tmp_path):
         solve("berlin52.tsp")
     with pytest.raises(TypeError, match="Record"):
         tsptools.write(solve(RECT), tmp_path / "rect.json")
+    with pytest.raises(TypeError, match="Instance"):
+        tsptools.write(np.array(RECT), tmp_path / "rect.json")
+    with pytest.raises(TypeError, match="Instance"):
+        Record(RECT)
     with pytest.raises(DataError, match=r"write \.csv"):
         tsptools.write(Instance(RECT), tmp_path / "rect.xlsx")
     assert not list(tmp_path.iterdir())

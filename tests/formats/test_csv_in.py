@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 from formats.samples import ASYM, M5, RECT, read_one
+from hypothesis import example, given
+from hypothesis import strategies as st
 
-from tsptools.formats.cells import number
+from tsptools.formats.cells import Notation, number
 from tsptools.model.errors import DataError, DataWarning
 
 INF = np.inf
@@ -115,7 +117,7 @@ def test_three_dimensions(header):
     assert read_one(header + "0,0,0\n1,2,2\n0,0,.5\n").instance.distances(0, 1) == 3
 
 
-@pytest.mark.parametrize("columns", ["p,q", "P, Q", "2,4", "y=q,x=2", ["p", "q"]])
+@pytest.mark.parametrize("columns", ["p,q", "P, Q", "2,4", "y=q,x=2", ["p", "q"], [2, 4]])
 def test_columns_settle_doubt(columns):
     text = "kg,p,m3,q\n" + lines([5, x, 7, y] for x, y in RECT)
     with pytest.raises(DataError, match=r"'kg', 'p', 'm3', 'q' are the coordinates.*--columns"):
@@ -140,6 +142,12 @@ def test_longitude_named_first_is_still_the_longitude():
         ("17,1.5,2\n4,3,4\n", "2, 3 are read as the coordinates", [[1.5, 2], [3, 4]]),
         ("17,1,2\n4,3,4\n", "1, 2, 3 are read as the coord", [[17, 1, 2], [4, 3, 4]]),
         ("1,2\nx,y\n3,4\n", ":2: all above this header is passed over", [[3, 4]]),
+        ("Depot,,\nA,1,2\nB,3,4\n", ":1: 'Depot' is passed over as a title", [[1, 2], [3, 4]]),
+        (",,Depot\n1,2,A\n3,4,B\n", ":1: 'Depot' is passed over", [[1, 2], [3, 4]]),
+        ("Depot\nA 1 2\nB 3 4\n", ":1: 'Depot' is passed over", [[1, 2], [3, 4]]),
+        ("Depot,5\nA,1,2\nB,3,4\n", ":1: 'Depot 5' is passed over", [[1, 2], [3, 4]]),
+        ("at,p,q\nDepot,,\nA,1,2\n", ":2: 'Depot' .* as is all above it", [[1, 2]]),
+        ("NA,NA\n1,2\n3,4\n", "'NA', 'NA' are read as the coord", [[1, 2], [3, 4]]),
         ('x,y\n"1,234",950\n', "'1,234' is read as 1234", [[1234, 950]]),
         ("x;y\n1,234;950\n", "'1,234' is read as 1.234", [[1.234, 950]]),
         ("x;y\n1.234;950\n", "'1.234' is read as 1.234", [[1.234, 950]]),
@@ -148,6 +156,25 @@ def test_longitude_named_first_is_still_the_longitude():
 def test_a_guess_is_never_silent(text, message, coords):
     with pytest.warns(DataWarning, match=message):
         assert read_one(text).instance.coords.tolist() == coords
+
+
+@pytest.mark.parametrize("above", ["# Depots,,\n", "2\n", "Depots,,\nname,x,y\n"])
+def test_a_comment_a_count_and_a_title_above_a_header_need_no_warning(above):
+    assert read_one(above + "A,1,2\nB,3,4\n").instance.labels == ("A", "B")
+
+
+@given(st.lists(st.floats().map(repr) | st.text("0123456789.eE+-", max_size=30), min_size=1))
+@example(["-0", "1"])
+@example(["18446744073709551617", "1e-400", "2.4703282292062328e-324"])
+@example(["true", "null"])
+def test_the_quick_conversion_gives_the_doubles_that_float_does(cells):
+    values = Notation([], ",", pytest.fail).floats(cells)
+    try:
+        expected = [float(cell).hex() for cell in cells]
+    except ValueError:
+        assert values is None
+    else:
+        assert [value.hex() for value in values.tolist()] == expected
 
 
 def test_degrees_have_no_thousands():

@@ -12,7 +12,6 @@ from formats.samples import RECT, RECT_JSON, RECT_ML4CO, RECT_TSPLIB, read_all, 
 
 from tsptools.formats import limits
 from tsptools.formats.reader import read
-from tsptools.formats.text import decode_text
 from tsptools.model import validation
 from tsptools.model.errors import DataError
 
@@ -97,7 +96,13 @@ def test_records_before_the_damage_in_a_gzip_file_are_kept():
         (b"", "the input is empty"),
         (b"\xef\xbb\xbf \n", "the input is empty"),
         (b"PK\x03\x04....", "save the sheet as CSV"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0", "not text"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0", "a picture: put tsp-render last"),
+        (b"%PDF-1.4\n", "a picture"),
+        (b'<?xml version="1.0"?>\n<svg>', "a picture"),
+        (b"1 2\n3 \0\1", "not text"),
+        (b'{"name":"a","n":9,"valid":true,"length":3,"seconds":1,"method":null}', "of tsp-eval"),
+        (b"name,n,valid,length,seconds,method\na,9,true,3.5,,\n", "a report of tsp-eval"),
+        (b"    mean\nmethod count invalid length\nsolve 2 0 3.5\n", "a report of tsp-eval"),
         (b"\x1f\x8b\x08 is not gzip at all", "damaged"),
         ("x,y\n1,2\n".encode("utf-16")[:-1], "begins as UTF-16"),
     ],
@@ -136,8 +141,9 @@ def test_the_limit_on_points(monkeypatch, text):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
-def test_decode_text(encoding):
-    assert decode_text("Köln\r\n€\r".encode(encoding)) == "Köln\n€\n"
+def test_any_encoding_and_line_ending(encoding):
+    text = RECT_TSPLIB.replace("rect\n", "Köln €\r\n").replace("TSP\n", "TSP\r")
+    assert read_one(text.encode(encoding)).instance.name == "Köln €"
 
 
 def test_only_the_formats_in_use_are_imported():

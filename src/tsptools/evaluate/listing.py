@@ -54,8 +54,7 @@ def _named_cells(stream: Stream, rows: Sequence[Row]) -> list[tuple[int, str, st
 def _entry(stream: Stream, row: Row, name: int, optimum: int, width: int) -> tuple[int, str, str]:
     if row.width > width:
         raise stream.error(f"the row has {row.width} cells, but the header has {width}", row.line)
-    cells = row.cells + ("",) * width
-    return row.line, cells[name], cells[optimum]
+    return row.line, row.cell(name), row.cell(optimum)
 
 
 def _bare_entry(stream: Stream, row: Row) -> tuple[int, str, str]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
 import numpy as np
+import orjson
 
 from tsptools.formats.text import excerpt
 from tsptools.model.arrays import Floats
@@ -25,6 +26,7 @@ _ANGLE = re.compile(
     rf"(?: ?{_PART} ?['\u2032\u2019])?(?: ?{_PART} ?(?:\"|\u2033|\u201d|''))? ?([NSEW]?)"
 )
 _LONGEST_NUMBER = 100
+_JSON_NUMERALS = b"0123456789.eE+-\0"
 
 
 def safe_cell(text: str) -> str:
@@ -93,12 +95,23 @@ class Notation:
         text = "\0".join(cells)
         if "_" in text or _OTHER_MARK[self.mark] in text:
             return None
-        if self.mark == ",":
-            cells = text.replace(",", ".").split("\0")
+        text = text.replace(",", ".")
+        if (values := _json_numbers(text.encode())) is not None:
+            return values
         try:
-            return np.fromiter(map(float, cells), np.float64, len(cells))
+            return np.fromiter(map(float, text.split("\0")), np.float64, len(cells))
         except ValueError:
             return None
+
+
+def _json_numbers(cells: bytes) -> Floats | None:
+    """Cells between zero bytes, if JSON spells numbers so: orjson is far quicker than `float`."""
+    if not cells or cells.translate(None, _JSON_NUMERALS) or b"-0\0" in cells + b"\0":
+        return None  # JSON's -0 is an integer, which has no sign.
+    try:
+        return np.array(orjson.loads(b"[%b]" % cells.replace(b"\0", b",")), np.float64)
+    except orjson.JSONDecodeError:
+        return None
 
 
 def _is_formula(text: str) -> bool:

@@ -186,6 +186,8 @@ def _from_content(header: Cells | None, rows: Sequence[Cells], label: int | None
             doubtful |= distinct_integers
     if len(numeric) < 2:
         raise DataError("found no two columns of numbers to serve as coordinates")
+    # Equal headings are more likely a city whose coordinates are both n/a.
+    doubtful |= header is not None and header[numeric[0]] == header[numeric[1]]
     if len(numeric) > (2 if header else 3):
         raise _ambiguous(header, numeric)
     doubt = f"columns {describe(header, numeric)} are read as the coordinates; --columns settles it"

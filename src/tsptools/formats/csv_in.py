@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from itertools import groupby, islice
 
 from tsptools.formats import csv_matrix, csv_points
-from tsptools.formats.columns import LEG_COLUMNS
+from tsptools.formats.columns import LEG_COLUMNS, names_coordinates
+from tsptools.formats.fields import refuse_report
 from tsptools.formats.matrix_layout import find_layout
 from tsptools.formats.options import Options
 from tsptools.formats.sheet import SAMPLE_ROWS, Row, Sheet
@@ -44,6 +45,9 @@ def _is_own_header(row: Row) -> bool:
 
 
 def _record(sheet: Sheet, sample: list[Row], rest: Iterator[Row], options: Options) -> Record:
+    for row in sample[:2]:  # The titles of a summary's table take two.
+        if not options.columns and not names_coordinates(row.cells):
+            refuse_report(row.cells)
     layout = None if options.columns else find_layout(sample, options.metric)
     if layout:
         return options.remeasured(csv_matrix.read(sheet, layout, sample, rest))

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, count, islice
+from operator import itemgetter, ne
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,8 @@ def read(sheet: Sheet, sample: list[Row], rest: Iterator[Row], options: Options)
         batch = list(islice(rows, _BATCH_ROWS))
     coords = np.concatenate(points)
     _check_count(sheet, sample[:start], len(coords))
+    if keep and header is None:
+        _warn_of_titles(sheet, sample[:start])
     if kept and _is_total(kept[-1], coords):
         raise stream.error("this row holds totals, not a city: remove it", int(lines[-1][-1]))
 
@@ -81,7 +84,7 @@ def _metric(header: Cells | None, chosen: Columns, options: Options) -> str:
 def _coordinates(
     sheet: Sheet, rows: list[Row], header: Cells | None, chosen: Columns, notation: Notation
 ) -> Floats:
-    cells = [row.cells[column] for row in rows for column in chosen.coordinates]
+    cells = list(chain.from_iterable(map(itemgetter(*chosen.coordinates), [r.cells for r in rows])))
     dimensions = len(chosen.coordinates)
     values = notation.floats(cells)
     if values is None:
@@ -99,9 +102,18 @@ def _coordinates(
 
 def _check_count(sheet: Sheet, above: list[Row], n: int) -> None:
     """A lone number right above the cities is their count, or a city that lacks a coordinate."""
-    if above and len(above[-1].cells) == 1 and number(above[-1].cells[0]) not in (None, n):
+    if above and above[-1].width == 1 and number(above[-1].cells[0]) not in (None, n):
         cause = f"{excerpt(above[-1].cells[0])} is neither a city nor the number of cities, {n}"
         raise sheet.stream.error(cause, above[-1].line)
+
+
+def _warn_of_titles(sheet: Sheet, above: list[Row]) -> None:
+    """Without a header, a title looks the same as a labelled city that lacks its coordinates."""
+    if titles := [r for r in above if not r.is_comment and not (r.width == 1 and r.numbers)]:
+        words = excerpt(" ".join(filter(None, titles[-1].cells)))
+        others = ", as is all above it" if titles[1:] else ""
+        advice = "give a city its coordinates, and begin a title with #"
+        sheet.stream.warn(f"{words} is passed over as a title{others}: {advice}", titles[-1].line)
 
 
 def _is_total(cells: Cells, coords: Floats) -> bool:
@@ -114,7 +126,7 @@ def _labels(rows: list[Cells], candidates: list[int]) -> list[str] | None:
     """The first column that says more than the cities' numbers."""
     for column in dict.fromkeys(candidates):
         labels = [cells[column] for cells in rows]
-        if any(labels) and any(label != str(i) for i, label in enumerate(labels, 1)):
+        if any(labels) and any(map(ne, labels, map(str, count(1)))):
             return list(map(plain_cell, labels))
     return None
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from tsptools.formats import columns
 from tsptools.formats.cells import is_number
@@ -63,7 +64,7 @@ def fitted(sheet: Sheet, rows: Iterable[Row], header: Cells | None, width: int) 
             advice = ": quote any cell that holds the separator" if len(cells) > width else ""
             cause = f"expected {width} cells as in {others}, not {row.width}{advice}"
             raise sheet.stream.error(cause, row.line)
-        yield row._replace(cells=(cells + ("",) * width)[:width])
+        yield replace(row, cells=(cells + ("",) * width)[:width])
 
 
 def _as_header(sheet: Sheet, row: Row, below: list[Row]) -> Cells:

@@ -1,7 +1,7 @@
 """Between a record and its JSON fields, in which cities count from 1."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,9 @@ from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
 from tsptools.model.record import SCHEMA, Record, ScoredEdges
 from tsptools.model.routes import Routes
+from tsptools.model.validation import city_numbers
 
-_LARGEST_CITY = 2**31 - 2
+_REPORT_MARKS = ({"name", "n", "length", "seconds", "method"}, {"method", "count", "invalid"})
 
 
 def to_fields(record: Record) -> dict[str, Any]:
@@ -78,16 +79,13 @@ def from_fields(fields: dict[str, Any], name: str = "", source: Source | None = 
     )
 
 
-def city_numbers(values: Any, what: str, first: int = 1) -> Cities:
-    """Whole numbers counted from ``first`` as cities counted from 0, whether they exist or not."""
-    try:
-        array = validation.numbers(values, what)
-    except DataError:
-        raise DataError(f"{what} must be given by city numbers") from None
-    wrong = ~(np.abs(array) < _LARGEST_CITY) | (array != np.rint(array))
-    if wrong.any():
-        raise DataError(f"{what} has {array[wrong][0]:g}, which is not a city's number")
-    return (array - first).astype(np.int32)
+def refuse_report(names: Collection[str]) -> None:
+    """Raises if these are the fields or columns of tsp-eval's output, in any of its forms."""
+    if any(marks <= set(names) for marks in _REPORT_MARKS):
+        raise DataError(
+            "this is a report of tsp-eval, which holds no cities: "
+            "put tsp-eval last, or keep the records with tee"
+        )
 
 
 def _from_one(cities: Any) -> Any:
@@ -113,6 +111,7 @@ def _step(instance: Instance, step: Mapping[str, Any]) -> dict[str, Any]:
 def _instance(fields: dict[str, Any], default_name: str) -> Instance:
     coords, matrix = fields.pop("coords", None), fields.pop("matrix", None)
     if coords is None and matrix is None:
+        refuse_report(fields)
         has = f"; its fields are {excerpt(', '.join(fields))}" if fields else ""
         raise DataError(f"a record needs coords or a matrix{has}")
     name = _typed(fields, "name", (str, int, float), "text")

@@ -10,7 +10,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from tsptools._native.numerals import read_lines
-from tsptools.formats.fields import city_numbers
 from tsptools.formats.numbers import blocks, number_lines
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Stream
@@ -21,6 +20,7 @@ from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
 from tsptools.model.tours import permutation_fault, tour_fault
+from tsptools.model.validation import city_numbers
 
 _OUTPUT = re.compile(rb"output", re.IGNORECASE)
 

@@ -54,7 +54,7 @@ def scan(
         raise ValueError(f"unknown format {format!r}; use one of {', '.join(_PARSERS)}")
     options = Options(
         metric and metric_name(metric),
-        columns.split(",") if isinstance(columns, str) else columns or (),
+        columns.split(",") if isinstance(columns, str) else list(map(str, columns or ())),
     )
     with open_stream(source) as stream:
         try:

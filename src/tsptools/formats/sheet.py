@@ -6,8 +6,9 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from itertools import chain
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from tsptools.formats.cells import is_number
 from tsptools.formats.stream import BOM, Stream
@@ -32,7 +33,8 @@ _CELLS_TRIED = 30
 _MOST_CELLS = 100_000  # In a row; over four times as many as the widest matrix has.
 
 
-class Row(NamedTuple):
+@dataclass(slots=True)  # Quicker to make as a named tuple.
+class Row:
     """A row that is not blank, with its cells trimmed."""
 
     line: int
@@ -77,12 +79,8 @@ class Sheet:
             for cells in reader:
                 trimmed = tuple(map(str.strip, cells))
                 if filled := any(trimmed):
-                    yield Row(
-                        line,
-                        trimmed,
-                        after_blank,
-                        trimmed[0][:1] == "#" and self._is_comment(trimmed),
-                    )
+                    is_comment = "#" in trimmed[0] and self._is_comment(trimmed)
+                    yield Row(line, trimmed, after_blank, is_comment)
                 after_blank = not filled
                 line = first_line + reader.line_num
         except csv.Error as error:
@@ -92,7 +90,9 @@ class Sheet:
             raise self.stream.error(cause, line) from None
 
     def _is_comment(self, cells: tuple[str, ...]) -> bool:
-        """Whether a row that begins with # is a remark, and not a city with a label such as #1."""
+        """Whether a row is a remark after #, and not a city with a label such as #1."""
+        if not cells[0].startswith("#"):
+            return False
         if self.separator != BLANKS and len(cells) > 1 and _NO_REMARK.match(cells[0]):
             return False
         return (self.separator == BLANKS and cells[0] == "#") or not any(map(is_number, cells[1:]))

@@ -13,6 +13,7 @@ CHUNK_BYTES = 1 << 18
 
 _GZIP = b"\x1f\x8b"
 _HEAD_BYTES = 6
+_RENDER_LAST = "put tsp-render last, or keep the records with tee"
 _FOREIGN = {
     b"PK\x03\x04": "a zip archive or a workbook: unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel workbook: save the sheet as CSV",
@@ -20,6 +21,8 @@ _FOREIGN = {
     b"BZh91A": "packed with bzip2: unpack it with bzcat",
     b"\x28\xb5\x2f\xfd": "packed with zstd: unpack it with zstdcat",
     b"\x93NUMPY": "a NumPy file: save it with numpy.savetxt, or use the Python API",
+    **dict.fromkeys((b"\x89PNG", b"%PDF-", b"<svg "), f"a picture: {_RENDER_LAST}"),
+    b"<?xml": f"XML: convert a map to CSV; if it is a picture, {_RENDER_LAST}",
 }
 # The first four bytes of wide text: a byte-order mark, or the zero bytes of Latin letters.
 _WIDE_ENCODINGS = (
@@ -28,11 +31,6 @@ _WIDE_ENCODINGS = (
     (rb"\xff\xfe|[^\0]\0[^\0]\0", "utf-16-le"),
     (rb"\xfe\xff|\0[^\0]\0[^\0]", "utf-16-be"),
 )
-
-
-def decode_text(data: bytes) -> str:
-    """The text of a whole file, in any encoding and with any line ending, gzipped or not."""
-    return decode_line(b"".join(plain_chunks([data]))).removeprefix("\ufeff")
 
 
 def decode_line(data: bytes) -> str:

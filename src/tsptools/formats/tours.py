@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from tsptools._native.numerals import read_lines
-from tsptools.formats.fields import city_numbers
 from tsptools.formats.numbers import blocks, number_lines, numeral
 from tsptools.formats.stream import File, Stream, open_stream
 from tsptools.formats.text import excerpt, first_non_number
@@ -15,6 +14,7 @@ from tsptools.model.arrays import MAX_POINTS, Cities, Floats
 from tsptools.model.errors import DataError, Source
 from tsptools.model.record import Record
 from tsptools.model.tours import permutation_fault, tour_fault
+from tsptools.model.validation import city_numbers
 
 _PUNCTUATION = re.compile(rb"->|[][(),;]")
 _SECTION = re.compile(rb"TOUR_SECTION[ \t]*:?", re.IGNORECASE)

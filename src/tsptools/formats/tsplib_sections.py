@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tsptools.formats.fields import city_numbers
 from tsptools.formats.stream import Numbers, Stream
 from tsptools.model.arrays import MAX_MAGNITUDE, Cities, Floats
 from tsptools.model.errors import DataError
+from tsptools.model.validation import city_numbers
 
 # For each triangle: whether its rows lie below the diagonal, and whether they include it.
 # The matrix is symmetric, so the columns of one triangle are the rows of the other.

@@ -13,7 +13,6 @@ from tsptools.formats.stream import File
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
-from tsptools.model.solution import Solution
 
 # Each module has `pieces(record)`, which refuses a record before its first piece, and may have
 # OPENING, BETWEEN and CLOSING, the bytes round the records. It is imported only when needed.
@@ -122,8 +121,11 @@ def write(
     Raises:
         DataError: If the format cannot hold a record.
     """
-    if isinstance(records, Solution):
-        raise TypeError("a solution has no cities: write Record(instance, tour=solution.tour)")
     with open_writer(target, format) as writer:
-        for item in [records] if isinstance(records, Record | Instance) else records:
+        for item in records if isinstance(records, Iterable) else [records]:
+            if not isinstance(item, Record | Instance):
+                raise TypeError(
+                    f"cannot write {type(item).__name__}: "
+                    "give Instance(points), or Record(instance, tour=solution.tour)"
+                )
             writer.write(Record(item) if isinstance(item, Instance) else item)

@@ -70,7 +70,7 @@ class Instance:
         fixed_edges: ArrayLike,
     ) -> None:
         """Sets all that can change without another pass over the distances."""
-        self.name = name
+        self.name = "" if name is None else str(name)
         self.labels = None if labels is None else validation.labels(labels, self.n)
         self.open = bool(open)
         self.start = None if start is None else validation.city(start, self.n, "start")

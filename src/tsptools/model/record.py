@@ -5,16 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from operator import index
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tsptools.model.arrays import Cities, Floats
-from tsptools.model.errors import Source
+from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
 from tsptools.model.routes import Routes, lengths_of, routes_fault
 from tsptools.model.tours import oriented, permutation_fault, tour_fault
+from tsptools.model.validation import city_numbers
 
 SCHEMA = 1
 
@@ -56,9 +56,16 @@ class Record:
     """Where the record was read, for messages. It is not written."""
 
     def __post_init__(self) -> None:
+        if not isinstance(self.instance, Instance):
+            raise TypeError("a record begins with an instance: give Record(Instance(points))")
         for name in ("tour", "reference_tour"):
-            if isinstance(tour := getattr(self, name), list | tuple | range):
-                object.__setattr__(self, name, np.array([*map(index, tour)], np.int32))
+            tour = getattr(self, name)
+            if tour is None:
+                continue
+            if not isinstance(tour, np.ndarray) or tour.dtype != np.int32:
+                object.__setattr__(self, name, tour := city_numbers(tour, name, first=0))
+            if tour.ndim != 1:
+                raise DataError(f"{name} must be a flat list of city numbers")
 
 
 def with_tour(record: Record, tour: Cities) -> Record:

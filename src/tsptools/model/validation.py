@@ -18,6 +18,7 @@ from tsptools.model.metrics import METRICS
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
+_LARGEST_CITY = 2**31 - 2
 _ROWS_AT_ONCE = 256  # Keeps the temporaries of a large matrix small.
 
 
@@ -96,6 +97,18 @@ def cities(values: ArrayLike, n: int, role: str = "an edge") -> Cities:
             if not 0 <= extreme < n:
                 raise DataError(f"{role} has city {extreme + 1}, but the cities are 1 to {n}")
     return np.ascontiguousarray(array, dtype=np.int32)
+
+
+def city_numbers(values: ArrayLike, what: str, first: int = 1) -> Cities:
+    """Whole numbers counted from ``first`` as cities counted from 0, whether they exist or not."""
+    try:
+        array = numbers(values, what)
+    except DataError:
+        raise DataError(f"{what} must be given by city numbers") from None
+    wrong = ~(np.abs(array) < _LARGEST_CITY) | (array != np.rint(array))
+    if wrong.any():
+        raise DataError(f"{what} has {array[wrong][0]:g}, which is not a city's number")
+    return (array - first).astype(np.int32)
 
 
 def edges(values: ArrayLike, n: int) -> Cities:
