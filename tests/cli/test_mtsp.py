@@ -30,6 +30,16 @@ def test_a_depot_at_a_place_is_added_once_and_gets_a_row_among_the_users():
     assert len(rows) == 6
 
 
+def test_an_added_depot_takes_no_label_that_a_city_has():
+    towns = TOWNS.replace("Ulm", "depot")
+    rows = run("tsp-mtsp -k 1 --depot center --to csv", towns).stdout.splitlines()
+    assert rows[1].startswith("Depot 2;")
+
+
+def test_start_overrides_the_depot_that_a_record_brings():
+    assert run("tsp-mtsp -k 2 --start 4", lines(ROUTED)).record["depot"] == 4
+
+
 def test_a_map_has_a_line_for_each_salesman_from_a_depot_by_name():
     features = json.loads(run("tsp-mtsp -k 2 --depot mainz --to geojson", TOWNS).data)["features"]
     assert [f["geometry"]["coordinates"][0] for f in features[:2]] == [[8.27, 50]] * 2
@@ -84,7 +94,7 @@ def test_an_interrupt_writes_the_best_routes_so_far(tmp_path):
     [
         ("", 2, "--salesmen K"),
         ("-k 2 --method kmeans --max-stops 3", 2, "--method kmeans has no --max-stops"),
-        ("-k 4", 1, "more salesmen than cities"),
+        ("-k 4", 1, "--min-stops 0 lets some stay"),
         ("-k 2 --depot 1,2,3", 1, "--depot needs 2 coordinates"),
         ("-k 2 --to tour", 1, "cannot hold several routes"),
     ],

@@ -111,6 +111,26 @@ def test_limits_that_cannot_be_met_are_explained(solver, message):
         solved(FORK, solver)
 
 
+def test_a_city_out_of_reach_is_named_with_a_limit_that_reaches_it():
+    instance = Instance([(0, 0), (1 / 6, 0)], labels=["Yard", "Mill"])
+    with pytest.raises(NoTourError, match=r"to city 2 \('Mill'\) is 0.333333333334$"):
+        solved(instance, RouteSearch(1, max_length=0.333333333333))
+    assert solved(instance, RouteSearch(1, max_length=0.333333333334)).length == 1 / 3
+
+
+def test_a_limit_that_only_a_rounded_detour_meets_is_not_refused():
+    instance = Instance([(0, 0), (1.4, 0), (2.8, 0)], metric="EUC_2D")  # 1 and 1, but 3 direct.
+    assert solved(instance, RouteSearch(1, max_length=5)).length == 5
+    with pytest.raises(NoTourError, match=r"any number of salesmen: .* is 4$"):
+        solved(instance, RouteSearch(1, max_length=3))
+
+
+def test_salesmen_who_stay_at_the_depot_come_last():
+    lengths = solved(scattered(10), RouteSearch(12, min_stops=0, effort=0.1)).route_lengths
+    busy = np.count_nonzero(lengths)
+    assert 1 < busy < 12 and all(lengths[:busy])
+
+
 @pytest.mark.parametrize(
     ("instance", "message"),
     [

@@ -35,8 +35,12 @@ class _WithDepot(Input):
 
     def _posed(self, record: Record) -> Record | DataError:
         posed = super()._posed(record)
+        if isinstance(posed, DataError):
+            return posed
+        if self.depot is None and self.start is not None:
+            return with_depot(posed, posed.instance.start)
         try:
-            return posed if isinstance(posed, DataError) else _housed(posed, self.depot)
+            return _housed(posed, self.depot)
         except DataError as error:
             return DataError(error.cause, record.source)
 
@@ -77,8 +81,9 @@ def _network_in(path: str) -> dict[str, Any]:
 @tool(
     examples=[
         "tsp-gen -n 500 | tsp-mtsp --salesmen 5 --depot center | tsp-render",
-        "tsp-gen -n 40 | tsp-mtsp --salesmen 4 --objective minsum --max-stops 12 --to csv",
-        "tsp-gen -n 200 | tsp-mtsp -k 3 --method moead --time-limit 2 | tsp-render --style front",
+        "tsp-gen -n 40 | tsp-mtsp -k 4 --objective minsum --max-stops 12 --to csv",
+        "tsp-gen | tsp-mtsp -k 3 --method moead --time-limit 2 -o front.jsonl",
+        "tsp-render --style front front.jsonl",
     ]
 )
 @option("-k", "--salesmen", type=whole(1, _MOST_SALESMEN), metavar="K", help="How many. Required.")
@@ -87,7 +92,7 @@ def _network_in(path: str) -> dict[str, Any]:
     type=nonempty,
     metavar="WHERE",
     help="A city's label or number; X,Y or center, which add a city; none for separate cycles. "
-    "Default: the record's depot or start, else city 1.",
+    "Default: --start, the record's depot or start, else city 1.",
 )
 @method_option([RouteSearch, Moead, KMeans, Assign])
 @option("--effort", type=amount(), help="Scales the work done without a time limit. Default: 1.")

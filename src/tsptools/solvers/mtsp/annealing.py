@@ -16,7 +16,7 @@ from tsptools.solvers.mtsp.terrain import Terrain
 # Temperatures are in typical edges.
 _COLD = 0.2  # Where the cooling is headed, until it is quenched.
 _QUENCH = 16  # The higher, the later the temperature falls from there to zero.
-_LEVELLING_HEAT = 0.1
+_LEVELLING_HEAT = 0.1  # Low, since the last stage is to keep the order that the routes have.
 
 # The first softness, in mean routes, is drawn from this range for each run: soft runs find shorter
 # totals, but may leave a salesman idle for too long to give him a far cluster.
@@ -38,7 +38,7 @@ _LEVELLING = 0.08  # Of a run.
 _SWITCHING = 0.3  # The share of the work that goes to switches; the rest goes to ruin.
 _SWEEP_A_NODE = 400  # Work between two surveys of the routes, which take some 20 a node.
 _FEWEST_SWEEPS, _MOST_SWEEPS = 40, 5000  # In a stage.
-_ROUNDING = 1 + 1e-12
+_ROUNDING = 1 + 1e-12  # Sums of the same edges in another order may differ by so much.
 
 
 class _Climate(NamedTuple):

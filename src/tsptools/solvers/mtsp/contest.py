@@ -4,13 +4,13 @@ Annealing cannot move the large shapes of long routes, which the first cut decid
 get a short run each, and ever fewer of the best are warmed and cooled again, for ever longer.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
-from typing import Any
 
 from tsptools.solvers.auto.budget import Budget
 from tsptools.solvers.mtsp.annealing import Goal, Plan, anneal
+from tsptools.solvers.mtsp.threads import Mapper
 
 _HOT, _WARM = 2.0, 0.5  # First temperatures, in typical edges: of a start, and of a later run.
 _OPENING = 0.6  # The share of the budget that goes to starts.
@@ -29,7 +29,7 @@ class Contest:
     budget: Budget
     random: Random
     threads: int
-    map: Callable[..., Iterable[Any]]
+    map: Mapper
     report: Callable[[float], None]
 
     def winner(self, field: list[Plan], newcomer: Callable[[], Plan]) -> tuple[Plan, bool]:

@@ -1,6 +1,8 @@
 """Turns a record into a problem for several salesmen, by giving it a depot or taking it away."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,6 @@ from tsptools.model.metrics import METRICS
 from tsptools.model.record import Record, without_routes
 from tsptools.model.tours import permutation_fault
 
-_LABEL = "Depot"
 _TELLING_ROWS = 20  # Of a spreadsheet: enough to tell which column holds what.
 
 
@@ -37,16 +38,17 @@ def with_depot_at(record: Record, place: Floats | None) -> Record:
     if record.depot is not None and np.abs(coords[record.depot] - place).max() <= 1e-12 * extent:
         return with_depot(record, record.depot)
 
-    labels = instance.labels and (*instance.labels, _LABEL)
+    labels = instance.labels and (*instance.labels, _new_label(instance.labels))
     try:
         larger = instance.replace(coords=np.vstack([coords, place]), labels=labels)
     except DataError as error:
         raise DataError(f"--depot: {error.cause}") from None
-    tour = record.tour
-    sound = tour is not None and permutation_fault(instance.n, tour) is None
+    tour = None
+    if record.tour is not None and not permutation_fault(instance.n, record.tour):
+        tour = np.append(np.int32(instance.n), record.tour)
     return Record(
         larger,
-        tour=np.append(np.int32(instance.n), tour) if sound and tour is not None else None,
+        tour=tour,
         depot=instance.n,
         edges=record.edges,
         steps=record.steps,
@@ -56,6 +58,13 @@ def with_depot_at(record: Record, place: Floats | None) -> Record:
         },
         source=record.source,
     )
+
+
+def _new_label(labels: Sequence[str]) -> str:
+    """One that no city has, so that a driver's list and a later --depot can tell them apart."""
+    taken = {label.strip().casefold() for label in labels}
+    offers = chain(["Depot"], (f"Depot {number}" for number in count(2)))
+    return next(label for label in offers if label.casefold() not in taken)
 
 
 def _centre(instance: Instance, coords: Floats) -> Floats:
@@ -81,7 +90,7 @@ def _with_row(table: Any, instance: Instance) -> Any:
     for cells in columns:
         cell = ""
         if instance.labels and [str(c).strip() for c in cells] == [*instance.labels[: len(cells)]]:
-            cell = _LABEL
+            cell = instance.labels[-1]
         for axis in instance.coords.T:
             if list(map(_number, cells)) == axis[: len(cells)].tolist():
                 cell = repr(float(axis[-1])).replace(".", "," if table.get("decimal") else ".")

@@ -18,7 +18,7 @@ from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.mtsp.problem import Problem
 
 _FINISHING = 0.8e-6  # Seconds a city that are kept back from a time limit, to hand in the routes.
-_WORK_TO_CALL = 500_000
+_WORK_TO_CALL = 500_000  # To set the solver up for one route.
 
 
 def budget_of(task: Task, seconds: float) -> Budget:

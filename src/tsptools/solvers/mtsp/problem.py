@@ -37,6 +37,10 @@ class Problem:
     def stops_of(self, route: Cities) -> Cities:
         return route if self.depot is None else route[1:]
 
+    def name_of(self, city: int) -> str:
+        labels = self.instance.labels
+        return f"city {city + 1}" + (f" ({labels[city]!r})" if labels and labels[city] else "")
+
     def _admits(self, routes: Routes) -> bool:
         """Whether there is a route for each salesman, within the limits on stops."""
         counts = [len(self.stops_of(route)) for route in routes]
@@ -68,16 +72,25 @@ class Problem:
         if len(instance.fixed_edges):
             raise DataError("several salesmen cannot be held to fixed edges")
         if instance.end is not None:
-            raise DataError("several salesmen cannot be held to an end: leave out --end")
-        if instance.open and instance.start not in (None, self.depot):
-            raise DataError("open routes start at the depot: --start cannot name another city")
+            raise DataError(
+                f"several salesmen cannot be held to an end at {self.name_of(instance.end)}: "
+                "leave out --end, also earlier in a pipe"
+            )
+        if instance.open and instance.start is not None and instance.start != self.depot:
+            raise DataError(
+                f"open routes start at the depot, which is not {self.name_of(instance.start)}: "
+                "leave out --depot or --start, also earlier in a pipe"
+            )
 
     def _check_counts(self) -> None:
         cities = f"{self.stops:,} {'city' if self.stops == 1 else 'cities'}"
         cities += "" if self.depot is None else " besides the depot"
         who = "1 salesman" if self.salesmen == 1 else f"{self.salesmen:,} salesmen"
         if self.min_stops == 1 and self.salesmen > self.stops:
-            raise NoTourError(f"there are more salesmen than cities: {who} for {cities}")
+            advice = (
+                "" if self.depot is None else "; search with --min-stops 0 lets some stay there"
+            )
+            raise NoTourError(f"there are more salesmen than cities: {who} for {cities}{advice}")
         if self.salesmen * self.min_stops > self.stops:
             raise NoTourError(f"{who} cannot make {self.min_stops:,} stops each in {cities}")
         if self.salesmen * self.max_stops < self.stops:

@@ -1,11 +1,9 @@
 """The default method of tsp-mtsp: split a good tour, then anneal the routes."""
 
 import math
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from random import Random
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -18,14 +16,16 @@ from tsptools.solvers.mtsp.annealing import Goal, Plan, anneal, level
 from tsptools.solvers.mtsp.contest import Contest
 from tsptools.solvers.mtsp.ordering import budget_of, master_tour
 from tsptools.solvers.mtsp.problem import Problem
+from tsptools.solvers.mtsp.reach import round_trip, rounded_up
 from tsptools.solvers.mtsp.splitting import Splitter
-from tsptools.solvers.mtsp.terrain import Terrain, farthest_trip
+from tsptools.solvers.mtsp.terrain import Terrain
+from tsptools.solvers.mtsp.threads import Mapper, mapper
 
 OBJECTIVES = ("minmax", "minsum")
 
 _MASTER_SHARE, _MASTER_A_CITY = 0.4, 100e-6  # The master tour gets the less of these.
-_TIDYING_SHARE, _TIDYING_A_CITY = 0.04, 1e-3
-_TIDYING_HEAT = 0.3
+_TIDYING_SHARE, _TIDYING_A_CITY = 0.04, 1e-3  # And so does the last pass over the winner.
+_TIDYING_HEAT = 0.3  # In typical edges. Low, since the routes are to keep their shapes.
 _UNEVEN = 0.01  # Routes that differ by more have slack, and the shorter ones are tidied.
 _SEEKING_SHARE = 0.5  # At most, to get within --max-length before the total is lowered.
 
@@ -47,55 +47,43 @@ class RouteSearch:
 
     def __call__(self, task: Task) -> Solution:
         if task.depot is None and not self.min_stops:
-            raise DataError("a salesman without stops needs a depot to stay at: --min-stops 0")
+            raise DataError("--min-stops 0 needs a depot, at which idle salesmen can stay")
         problem = Problem(task, self.salesmen, self.min_stops, self.max_stops)
         if not problem.stops:
             home = problem.route(np.empty(0, np.int32))
             return problem.solution((home,) * self.salesmen, "converged")
-        thousands = max(task.instance.n, 20) / 1000
-        budget = budget_of(task, 2 * self.effort * min(thousands, thousands**0.6))
-        with ThreadPoolExecutor(task.threads) as pool:
-            run = _Run(problem, task, budget, pool.map if task.threads > 1 else map)
-            limit = math.inf if self.max_length is None else self.max_length
-            run.check_reach(limit)
-            balancing = self.objective == "minmax"
-            plan, converged = run.least_longest(limit) if balancing else run.least_total(limit)
+        budget = budget_of(task, self.effort * _usual_seconds(task.instance.n))
+        limit = math.inf if self.max_length is None else self.max_length
+        balancing = self.objective == "minmax"
+        with mapper(task.threads) as each:
+            run = _Run(problem, task, budget, limit, each)
+            plan, converged = run.least_longest() if balancing else run.least_total()
 
         if plan.excess:
             raise NoTourError(_shortfall(plan.excess, limit))
         stopped = "converged" if converged else task.stop.reason() or budget.ending
-        return problem.solution(plan.routes, stopped, by_total=not balancing, round_trip=run.bound)
+        idle_last = tuple(sorted(plan.routes, key=lambda route: not len(problem.stops_of(route))))
+        return problem.solution(idle_last, stopped, by_total=not balancing, round_trip=run.bound)
 
 
 class _Run:
     """The search on one task."""
 
     def __init__(
-        self, problem: Problem, task: Task, budget: Budget, mapper: Callable[..., Iterable[Any]]
+        self, problem: Problem, task: Task, budget: Budget, limit: float, each: Mapper
     ) -> None:
-        self._problem, self._task, self._budget, self._map = problem, task, budget, mapper
-        self._random = Random(task.seed)
+        self._problem, self._task, self._budget, self._each = problem, task, budget, each
+        self._limit, self._random = limit, Random(task.seed)
         seconds = min(_MASTER_SHARE * budget.seconds, _MASTER_A_CITY * task.instance.n)
         master = master_tour(problem, task, budget, seconds)
         self._terrain = Terrain(problem, master, budget.stop)
         self._splitter = Splitter(problem, master, self._terrain.forbidden)
-        self._farthest, self.bound = farthest_trip(problem, budget.stop)
+        self.bound = round_trip(problem, limit, budget.stop)
         self._given = [] if problem.given is None else [problem.given]
 
-    def check_reach(self, limit: float) -> None:
-        city, depot = self._farthest + 1, "the depot"
-        trip = "trip" if self._problem.instance.open else "round trip"
-        if self.bound == math.inf:
-            raise NoTourError(f"forbidden edges leave no {trip} from {depot} to city {city}")
-        if self.bound > limit:
-            raise NoTourError(
-                f"--max-length {limit:.12g} is too short for any number of salesmen: "
-                f"the {trip} from {depot} to city {city} is {self.bound:.12g}"
-            )
-
-    def least_longest(self, limit: float) -> tuple[Plan, bool]:
+    def least_longest(self) -> tuple[Plan, bool]:
         budget = self._budget
-        goal = Goal(self._terrain, True, limit, self.bound)
+        goal = Goal(self._terrain, True, self._limit, self.bound)
         tidying = min(_TIDYING_SHARE * budget.seconds, _TIDYING_A_CITY * self._problem.stops)
         plan, converged = self._contest(goal, budget.left() - tidying, [])
         balance = Balance.of(lengths_of(self._problem.instance, plan.routes))
@@ -107,7 +95,8 @@ class _Run:
             return goal.judged(tidy.routes), converged
         return level(goal, plan, part, self._task.seed), converged
 
-    def least_total(self, limit: float) -> tuple[Plan, bool]:
+    def least_total(self) -> tuple[Plan, bool]:
+        limit = self._limit
         goal = Goal(self._terrain, False, limit)
         known = [self._splitter.cheap()]
         if limit < math.inf:
@@ -125,11 +114,17 @@ class _Run:
         task, part = self._task, self._budget.part(max(0.0, seconds))
         field = [*map(goal.judged, self._given + known), newcomer()]
         report = task.report if watched else ignore
-        found = Contest(goal, part, self._random, task.threads, self._map, report).winner(
+        found = Contest(goal, part, self._random, task.threads, self._each, report).winner(
             field, newcomer
         )
         self._budget.charge(part.work)
         return found
+
+
+def _usual_seconds(cities: int) -> float:
+    """Two for a thousand cities. Beyond that each gets less, so that nobody waits for minutes."""
+    thousands = max(cities, 20) / 1000
+    return 2 * min(thousands, math.pow(thousands, 0.6))
 
 
 def _shortfall(longest: float, limit: float) -> str:
@@ -139,6 +134,6 @@ def _shortfall(longest: float, limit: float) -> str:
             "allow more time"
         )
     return (
-        f"none found within --max-length {limit:.12g}: the best routes have one of {longest:.12g}; "
-        "add salesmen, or allow more time"
+        f"none found within --max-length {limit:.12g}: "
+        f"the best routes have one of {rounded_up(longest)}; add salesmen, or allow more time"
     )

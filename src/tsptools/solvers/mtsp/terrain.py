@@ -1,4 +1,4 @@
-"""What all runs of a search share: the stops as nodes, their neighbours, and a bound."""
+"""What all runs of a search share: the stops as nodes, and their neighbours."""
 
 import math
 from functools import cached_property
@@ -10,7 +10,7 @@ from tsptools._native.fleet import Fleet
 from tsptools._native.graph import NONE
 from tsptools._native.neighbours import Neighbours, nearby
 from tsptools._native.stop import StopRule
-from tsptools.model.arrays import Cities, Floats, Nodes
+from tsptools.model.arrays import Cities, Nodes
 from tsptools.model.errors import DataError
 from tsptools.model.metrics import METRICS
 from tsptools.model.routes import Routes
@@ -19,7 +19,7 @@ from tsptools.solvers.mtsp.problem import Problem
 
 _NEAREST = 8
 _WIDTH = 12  # The nearest, and some in other directions. Every insertion looks beside them all.
-_ENTRIES_AT_ONCE = 1 << 18
+_ENTRIES_AT_ONCE = 1 << 18  # Of a matrix, between two looks at the clock.
 
 
 class Terrain:
@@ -55,9 +55,8 @@ class Terrain:
 
     @cached_property
     def _neighbours(self) -> Nodes:
-        stop = self._stop
         lookup = self._metric.formula == Formula.LOOKUP
-        near = self._near_in_matrix(stop) if lookup else self._near_in_space(stop)
+        near = self._near_in_matrix() if lookup else self._near_in_space()
         table = np.full((len(self._nodes), _WIDTH + 1), NONE, np.int32)
         table[:-1, : near.shape[1]] = self._nodes[near]
         gaps = np.flatnonzero((near == self.problem.depot).any(axis=1))
@@ -90,18 +89,19 @@ class Terrain:
     def routes(self, cycles: list[Nodes]) -> Routes:
         return tuple(self.problem.route(self._cities[cycle[self._based :]]) for cycle in cycles)
 
-    def _near_in_space(self, stop: StopRule) -> Cities:
+    def _near_in_space(self) -> Cities:
         graph, _ = graph_of_points(self._places.copy(), self._metric, hub=False)
-        return Neighbours(graph, nearby(graph, _NEAREST, stop, sectors=True), _WIDTH, stop).table()
+        table = nearby(graph, _NEAREST, self._stop, sectors=True)
+        return Neighbours(graph, table, _WIDTH, self._stop).table()
 
-    def _near_in_matrix(self, stop: StopRule) -> Cities:
+    def _near_in_matrix(self) -> Cities:
         """By the shorter of the two directions."""
         matrix, n = self._places, len(self._places)
         width = min(_WIDTH, n - 1)
         near = np.full((n, width), NONE, np.int32)
         height = max(1, _ENTRIES_AT_ONCE // n)
         for first in range(0, n, height):
-            if stop.reason():
+            if self._stop.reason():
                 break
             block = slice(first, first + height)
             rows = np.minimum(matrix[block], self.forbidden)
@@ -112,37 +112,3 @@ class Terrain:
             order = np.argsort(np.take_along_axis(rows, best, axis=1), axis=1, kind="stable")
             near[block] = np.take_along_axis(best, order, axis=1)
         return near
-
-
-def farthest_trip(problem: Problem, stop: StopRule) -> tuple[int, float]:
-    """The stop whose round trip from the depot is the longest, and that length.
-
-    No longest route is shorter, except by the units that rounded distances can save on a detour.
-    """
-    instance, depot = problem.instance, problem.depot
-    if depot is None:
-        return 0, 0.0
-    if instance.matrix is not None and instance.metric == "matrix":
-        out = _shortest_paths(instance.matrix, depot, stop)
-        back = out if instance.symmetric else _shortest_paths(instance.matrix.T, depot, stop)
-    else:
-        out = back = instance.distances(depot, np.arange(instance.n))
-    trips = out if instance.open else out + back
-    return int(trips.argmax()), float(trips.max())
-
-
-def _shortest_paths(matrix: Floats, source: int, stop: StopRule) -> Floats:
-    """Dijkstra's algorithm. If it is stopped, the cities that it has not reached are at 0."""
-    lengths = np.zeros(len(matrix))
-    waiting = np.full(len(matrix), np.inf)
-    unsettled = np.ones(len(matrix), bool)
-    city = source
-    while not stop.reason():
-        unsettled[city], waiting[city] = False, np.inf
-        np.minimum(waiting, lengths[city] + matrix[city], out=waiting, where=unsettled)
-        city = int(waiting.argmin())
-        if waiting[city] == np.inf:
-            lengths[unsettled] = np.inf
-            break
-        lengths[city] = waiting[city]
-    return lengths

@@ -1,0 +1,73 @@
+"""The round trip to the farthest city, which no longest route can undercut."""
+
+import math
+from collections.abc import Callable
+from decimal import ROUND_CEILING, Context
+from functools import partial
+
+import numpy as np
+
+from tsptools._native.stop import StopRule
+from tsptools.model.arrays import Floats
+from tsptools.model.errors import NoTourError
+from tsptools.model.metrics import METRICS
+from tsptools.solvers.mtsp.problem import Problem
+
+
+def round_trip(problem: Problem, limit: float, stop: StopRule) -> float:
+    """Its length. It raises if that proves that no routes are within the limit.
+
+    Under rounding, a detour can save half a unit an edge. Shortest paths take O(n^2), so between
+    points they are only sought where these units could decide.
+    """
+    instance, depot = problem.instance, problem.depot
+    if depot is None:
+        return 0.0
+    ways = 1 if instance.open else 2
+    if instance.matrix is not None and instance.metric == "matrix":
+        trips = _shortest_paths(instance.matrix.__getitem__, instance.n, depot, stop)
+        if instance.symmetric or instance.open:
+            trips *= ways
+        else:
+            trips += _shortest_paths(instance.matrix.T.__getitem__, instance.n, depot, stop)
+    else:
+        edges_of = partial(instance.distances, np.arange(instance.n, dtype=np.int32))
+        trips = ways * edges_of(depot)
+        if METRICS[instance.metric].rounded and limit < trips.max() <= limit + instance.n:
+            trips = ways * _shortest_paths(edges_of, instance.n, depot, stop)
+
+    length = float(trips.max())
+    trip = "trip" if instance.open else "round trip"
+    trip += f" from the depot to {problem.name_of(int(trips.argmax()))}"
+    if length == math.inf:
+        raise NoTourError(f"forbidden edges leave no {trip}")
+    if length > limit:
+        raise NoTourError(
+            f"--max-length {limit:.12g} is too short for any number of salesmen: "
+            f"the {trip} is {rounded_up(length)}"
+        )
+    return length
+
+
+def rounded_up(length: float) -> str:
+    """For a message, from which it may be copied into --max-length."""
+    return f"{float(Context(12, ROUND_CEILING).create_decimal(repr(length))):.12g}"
+
+
+def _shortest_paths(
+    edges_of: Callable[[int], Floats], n: int, source: int, stop: StopRule
+) -> Floats:
+    """Dijkstra's algorithm. If it is stopped, the cities that it has not reached are at 0."""
+    lengths = np.zeros(n)
+    waiting = np.full(n, np.inf)
+    unsettled = np.ones(n, bool)
+    city = source
+    while not stop.reason():
+        unsettled[city], waiting[city] = False, np.inf
+        np.minimum(waiting, lengths[city] + edges_of(city), out=waiting, where=unsettled)
+        city = int(waiting.argmin())
+        if waiting[city] == np.inf:
+            lengths[unsettled] = np.inf
+            break
+        lengths[city] = waiting[city]
+    return lengths
