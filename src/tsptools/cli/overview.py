@@ -3,6 +3,7 @@
 from importlib import import_module
 
 import click
+from click.shell_completion import CompletionItem, get_completion_class
 
 from tsptools.cli.boundary import COMPLETING
 from tsptools.cli.command import version_option, write_examples
@@ -29,6 +30,11 @@ class Overview(click.Group):
         subcommand: click.Command = import_module(module_of(cmd_name)).command
         return subcommand
 
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        names = [name for name in COMMANDS if name.startswith(incomplete)]
+        flags = click.Command.shell_complete(self, ctx, incomplete)
+        return [*(CompletionItem(name, help=COMMANDS[name]) for name in names), *flags]
+
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
             formatter.write_dl(list(COMMANDS.items()))
@@ -39,11 +45,7 @@ class Overview(click.Group):
 
 def _print_script(context: click.Context, parameter: click.Parameter, shell: str | None) -> None:
     """The script only names the programs: the shell asks them for their options as it goes."""
-    if shell is None or context.resilient_parsing:
-        return
-    from click.shell_completion import get_completion_class
-
-    if dialect := get_completion_class(shell):
+    if shell and not context.resilient_parsing and (dialect := get_completion_class(shell)):
         for program in ("tsptools", *(f"tsp-{name}" for name in COMMANDS)):
             click.echo(dialect(context.command, {}, program, COMPLETING).source())
         context.exit()
