@@ -1,6 +1,8 @@
 """The summary and the progress line, which only a terminal gets."""
 
+import click
 import numpy as np
+import pytest
 from shell import lines, on_terminal, run
 
 from tsptools.cli.summary import number, summary
@@ -64,3 +66,37 @@ def test_progress_is_on_a_terminal_and_nowhere_else(tmp_path):
     assert "2,000 cities" in shown
     assert "\n" not in shown
     assert shown.endswith("\r\x1b[K")
+
+
+@pytest.mark.parametrize("command", ["tsp-eval", "tsp-convert", "tsp-convert --to tour"])
+def test_a_later_stage_erases_the_progress_of_an_earlier_one_before_it_writes(command):
+    record = lines({"coords": BOX, "tour": [1, 3, 2, 4]}).strip()
+    assert on_terminal(f"echo '{record}' | {command}").stdout.startswith("\x1b[K")
+
+
+def verdicts(tmp_path, options, columns):
+    """The lines of tsp-eval on a terminal, for long names and a long pipeline."""
+    steps = [{"tool": f"tsp-{tool}", "method": "auto", "seconds": 1} for tool in ("a", "b", "c")]
+    known = {"coords": BOX, "tour": [1, 2, 3, 4], "optimum": 14, "lower_bound": 13, "steps": steps}
+    names = ["box", "uniform1000-s0-100"]
+    (tmp_path / "in").write_text(lines(*(known | {"name": name} for name in names)))
+    shown = on_terminal(
+        f"tsp-eval in {options}", cwd=tmp_path, env={"COLUMNS": str(columns)}
+    ).stdout
+    return click.unstyle(shown).splitlines()
+
+
+def test_verdicts_keep_their_columns_in_a_narrow_terminal(tmp_path):
+    assert verdicts(tmp_path, "", 80) == [
+        "name                   n      length     optimum      gap seconds  method",
+        "box                    4          18          14  28.571%   3.000",
+        "a:auto | b:auto | c:auto".rjust(80),
+        "uniform1000-s0-100     4          18          14  28.571%   3.000  the same",
+    ]
+
+
+def test_a_summary_that_is_too_wide_comes_in_parts(tmp_path):
+    shown = verdicts(tmp_path, "--summary --by name", 60)
+    assert max(map(len, shown)) <= 60
+    assert sum(line.startswith("method") for line in shown) == 2
+    assert all(figure in "".join(shown) for figure in ("28.571%", "38.462%", "3.000"))

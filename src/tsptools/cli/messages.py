@@ -1,5 +1,7 @@
 """What a command says on stderr: one line a message, after the command's name."""
 
+import os
+import stat
 import sys
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -46,6 +48,10 @@ def note(message: object) -> None:
         _say(message)
 
 
+def can_show_status() -> bool:
+    return os.isatty(2) and os.environ.get("TERM") != "dumb"
+
+
 def show_status(line: str) -> None:
     """Puts a passing line on the terminal, with the cursor before it for whoever writes next."""
     _write(f"{line}{_ERASE_LINE}\r")
@@ -56,6 +62,13 @@ def clear_status() -> None:
     if voice.status_shown:
         _write(_ERASE_LINE)
         voice.status_shown = False
+
+
+def clear_line() -> None:
+    """Before a line that stays: an earlier stage of the pipeline may have its status there."""
+    if can_show_status() and stat.S_ISFIFO(os.fstat(0).st_mode):
+        voice.status_shown = True
+    clear_status()
 
 
 def counted(count: int, one: str, many: str | None = None) -> str:
@@ -70,7 +83,7 @@ def printable(text: str) -> str:
 
 
 def _say(message: object) -> None:
-    clear_status()
+    clear_line()
     _write(f"{voice.program}: {printable(str(message))}\n")
 
 

@@ -22,9 +22,12 @@ class Sink:
     """Takes records, and counts them."""
 
     send: Callable[[Record], None]
+    terminal: bool = False
     count: int = 0
 
     def write(self, record: Record) -> None:
+        if self.terminal:
+            messages.clear_line()
         self.send(record)
         self.count += 1
 
@@ -50,8 +53,9 @@ class Output:
     @contextmanager
     def open(self, *, keep: bool = False) -> Iterator[Sink]:
         """A file appears only if the block ends well; else `keep` leaves it as FILE.partial."""
-        if self.output_path == STDOUT and self.output_format is None and sys.stdout.isatty():
-            yield Sink(_show)
+        terminal = is_terminal(self.output_path)
+        if terminal and self.output_format is None:
+            yield Sink(_show, terminal)
             return
         with _naming(self.output_path):
             if keep and self.is_file:
@@ -59,7 +63,7 @@ class Output:
                     yield sink
             else:
                 with open_writer(self.output_path, self.output_format) as writer:
-                    yield Sink(writer.write)
+                    yield Sink(writer.write, terminal)
 
     @contextmanager
     def _kept(self, draft: BinaryIO) -> Iterator[Sink]:
@@ -79,11 +83,18 @@ class Output:
         writer.finish()
 
 
+def is_terminal(path: str) -> bool:
+    return path == STDOUT and sys.stdout.isatty()
+
+
 def write_pieces(pieces: Iterable[bytes], path: str) -> None:
     """For what is not records: sends on each piece as it comes. A file appears whole."""
+    terminal = is_terminal(path)
     target = nullcontext(sys.stdout.buffer) if path == STDOUT else atomic_file(path)
     with _naming(path), target as file:
         for piece in pieces:
+            if terminal:
+                messages.clear_line()
             file.write(piece)
             file.flush()
 

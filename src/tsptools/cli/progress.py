@@ -26,7 +26,7 @@ class Progress:
     def __init__(self, runner: Runner, time_limit: float | None) -> None:
         self._runner = runner
         self._time_limit = time_limit
-        self._wanted = not voice.quiet and os.isatty(2) and os.environ.get("TERM") != "dumb"
+        self._wanted = not voice.quiet and messages.can_show_status()
         self._started = self._last_record = time.monotonic()
         self._due = self._started + _DELAY
 

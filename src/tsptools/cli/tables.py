@@ -20,7 +20,7 @@ Columns = dict[str, list[str]]
 """Each column's cells, by its title."""
 
 _UNKNOWN = "-"
-_WIDTHS = {"name": 14, "n": 7, "length": 11, "optimum": 11, "gap": 8, "seconds": 7}
+_WIDTHS = {"name": 16, "n": 7, "length": 11, "optimum": 11, "gap": 8, "seconds": 7}
 _ROUTE_TITLES = ("name", "n", "total", "longest", "f2", "seconds")  # In the same columns.
 _WORST_GAP = "worst\ngap"  # The column that gives way on a narrow terminal.
 _UNLIMITED = 1000  # Columns. A file has no right edge.
@@ -29,7 +29,7 @@ _UNLIMITED = 1000  # Columns. A file has no right edge.
 def rendered(content: RenderableType, *, terminal: bool, least_width: int = 0) -> bytes:
     """What rich would print, with colours only for a terminal."""
     file = io.StringIO()
-    width = max(shutil.get_terminal_size().columns, least_width) if terminal else _UNLIMITED
+    width = max(_room(terminal), least_width)
     console = Console(file=file, width=width, force_terminal=terminal, highlight=False)
     console.print(content, soft_wrap=isinstance(content, Text))
     return file.getvalue().encode(sys.stdout.encoding if terminal else "utf-8", "replace")
@@ -37,25 +37,23 @@ def rendered(content: RenderableType, *, terminal: bool, least_width: int = 0) -
 
 def verdict_lines(rows: Iterable[Row], *, terminal: bool) -> Iterator[bytes]:
     """A line for each row as it comes, so the columns have fixed widths."""
-    shown = None
+    last_titles = last_method = None
+    room = _room(terminal)
     for row in rows:
         titles = _ROUTE_TITLES if "salesmen" in row else tuple(_WIDTHS)
-        if titles != shown:
-            yield rendered(_line([*titles, "method"], "bold"), terminal=terminal)
-            shown = titles
-        optimum, gap = _length(row["optimum"]), _percent(row["gap"])
-        if row["optimum"] is None and row["bound_gap"] is not None:
-            optimum, gap = f"≥{_length(row['lower_bound'])}", f"≤{_percent(row['bound_gap'])}"
-        if "salesmen" in row:
-            optimum, gap = _length(row["longest"]), _fraction(row["f2"])
-        length = _length(row["length"]) if row["valid"] else "invalid"
-        cells = [row["name"], f"{row['n']:,}", length, optimum, gap, _seconds(row["seconds"])]
-        line = _line([*cells, row["method"] or _UNKNOWN], "" if row["valid"] else "red")
-        yield rendered(line, terminal=terminal)
+        if titles != last_titles:
+            yield rendered(Text(f"{_aligned(titles)}  method", "bold"), terminal=terminal)
+        figures, method = _aligned(_verdict_cells(row)), printable(row["method"] or _UNKNOWN)
+        line = f"{figures}  {method}"
+        if cell_len(line) > room:
+            repeated = (titles, method) == (last_titles, last_method)
+            line = f"{figures}  the same" if repeated else f"{figures}\n{method.rjust(room)}"
+        yield rendered(Text(line, "" if row["valid"] else "red"), terminal=terminal)
+        last_titles, last_method = titles, method
 
 
 def summary_lines(given: Iterable[Row], *, terminal: bool) -> Iterator[bytes]:
-    """One table, without the columns that no row fills."""
+    """A table, without the columns that no row fills. A narrow terminal gets it in parts."""
     if not (rows := list(given)):
         return
     headings = {
@@ -63,20 +61,38 @@ def summary_lines(given: Iterable[Row], *, terminal: bool) -> Iterator[bytes]:
         for key in rows[0]
         if key not in STATISTICS
     }
-    figures = _summary_columns(rows)
-    if terminal and _least_width(headings, figures) > shutil.get_terminal_size().columns:
-        figures.pop(_WORST_GAP, None)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for title, cells in headings.items():
-        table.add_column(Text(title), overflow="fold", no_wrap=not any(" " in c for c in cells))
-    for title in figures:
-        table.add_column(title, justify="right", no_wrap=True)
-    for texts in zip(*headings.values(), *figures.values(), strict=True):
-        table.add_row(*map(Text, texts))
-    yield rendered(table, terminal=terminal, least_width=_least_width(headings, figures))
+    for index, figures in enumerate(_parts(headings, _summary_columns(rows), _room(terminal))):
+        least_width = _least_width(headings, figures)
+        table = rendered(_table(headings, figures), terminal=terminal, least_width=least_width)
+        yield b"\n" + table if index else table
     if any(0 < row["gap_count"] < row["count"] - row["invalid"] for row in rows):
         note = "Gaps cover only the instances whose optimum is known."
         yield rendered(Text(note, "dim"), terminal=terminal)
+
+
+def _room(terminal: bool) -> int:
+    return shutil.get_terminal_size().columns if terminal else _UNLIMITED
+
+
+def _verdict_cells(row: Row) -> list[str]:
+    if "salesmen" in row:
+        marks = [_length(row["longest"]), _fraction(row["f2"])]
+    elif row["optimum"] is None and row["bound_gap"] is not None:
+        marks = [f"≥{_length(row['lower_bound'])}", f"≤{_percent(row['bound_gap'])}"]
+    else:
+        marks = [_length(row["optimum"]), _percent(row["gap"])]
+    length = _length(row["length"]) if row["valid"] else "invalid"
+    return [printable(row["name"]), f"{row['n']:,}", length, *marks, _seconds(row["seconds"])]
+
+
+def _aligned(cells: Sequence[str]) -> str:
+    """A cell that is too wide takes the blanks before the next ones, which so keep their places."""
+    line, *figures = cells
+    edge, *widths = _WIDTHS.values()
+    for figure, width in zip(figures, widths, strict=True):
+        edge += 1 + width
+        line += " " + figure.rjust(edge - cell_len(line) - 1)
+    return line
 
 
 def _summary_columns(rows: Sequence[Row]) -> Columns:
@@ -99,19 +115,35 @@ def _summary_columns(rows: Sequence[Row]) -> Columns:
     return {title: cells for title, cells in filled.items() if set(cells) != {_UNKNOWN}}
 
 
+def _parts(headings: Columns, figures: Columns, room: int) -> Iterator[Columns]:
+    """The figures, as many at a time as find room beside the headings."""
+    if _least_width(headings, figures) > room:
+        figures = {title: cells for title, cells in figures.items() if title != _WORST_GAP}
+    part: Columns = {}
+    for title, cells in figures.items():
+        if part and _least_width(headings, part | {title: cells}) > room:
+            yield part
+            part = {}
+        part[title] = cells
+    yield part
+
+
+def _table(headings: Columns, figures: Columns) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for title, cells in headings.items():
+        table.add_column(Text(title), overflow="fold", no_wrap=not any(" " in c for c in cells))
+    for title in figures:
+        table.add_column(title, justify="right", no_wrap=True)
+    for texts in zip(*headings.values(), *figures.values(), strict=True):
+        table.add_row(*map(Text, texts))
+    return table
+
+
 def _least_width(headings: Columns, figures: Columns) -> int:
     """Below this, rich would break words and cut figures short."""
     words = [" ".join([title, *cells]).split() for title, cells in headings.items()]
     lines = [[*title.splitlines(), *cells] for title, cells in figures.items()]
     return sum(max(map(cell_len, column), default=0) + 2 for column in words + lines) - 2
-
-
-def _line(cells: Sequence[str], style: str) -> Text:
-    name, *figures, method = cells
-    width, *widths = _WIDTHS.values()
-    line = Text(printable(name), style)
-    line.pad_right(width - line.cell_len)
-    return line.append(f" {' '.join(map(str.rjust, figures, widths))}  {printable(method)}")
 
 
 def _length(value: float | None) -> str:

@@ -1,6 +1,5 @@
 """tsp-eval: check solutions from any source; lengths, gaps, summaries."""
 
-import sys
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,7 +10,7 @@ from tsptools.cli import messages
 from tsptools.cli.boundary import DONE, FAILED
 from tsptools.cli.command import option, tool
 from tsptools.cli.inputs import STDIN, Input, input_options
-from tsptools.cli.outputs import STDOUT, format_option, output_path_option, write_pieces
+from tsptools.cli.outputs import format_option, is_terminal, output_path_option, write_pieces
 from tsptools.cli.values import amount, nonempty
 from tsptools.evaluate import report
 from tsptools.evaluate.listing import read_optima
@@ -166,8 +165,8 @@ def _summarised(
 
 
 def _format(path: str) -> str:
-    if path == STDOUT:
-        return "table" if sys.stdout.isatty() else "json"
+    if is_terminal(path):
+        return "table"
     ending = Path(path.lower().removesuffix(".gz")).suffix
     form = "table" if ending == ".txt" else format_for(path)
     if form not in _FORMATS:
@@ -179,8 +178,7 @@ def _write(rows: Iterable[report.Row], path: str, form: str, summary: bool) -> N
     if form == "table":
         from tsptools.cli.tables import summary_lines, verdict_lines
 
-        terminal = path == STDOUT and sys.stdout.isatty()
-        lines = (summary_lines if summary else verdict_lines)(rows, terminal=terminal)
+        lines = (summary_lines if summary else verdict_lines)(rows, terminal=is_terminal(path))
     else:
         lines = report.csv_lines(rows) if form == "csv" else report.json_lines(rows)
     write_pieces(report.gzipped(lines) if path.lower().endswith(".gz") else lines, path)
