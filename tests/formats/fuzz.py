@@ -48,6 +48,7 @@ OPTIONS = [{}, {}, {}, {}, {"metric": "matrix"}, {"metric": "GEO"}, {"columns": 
 
 def exercise(parser, data):
     from tsptools.formats import jsonl, reader, tours, writer
+    from tsptools.formats.stream import Stream
     from tsptools.model.errors import DataError, DataWarning
 
     with warnings.catch_warnings():
@@ -55,7 +56,7 @@ def exercise(parser, data):
         warnings.simplefilter("ignore", DataWarning)
         if parser == "tours":
             with suppress(DataError):
-                assert tours.read_tour(io.BytesIO(data), 3).ndim == 1
+                assert tours.take_tour(Stream(io.BytesIO(data), "fuzz"), 3).ndim == 1
             return
         format = parser if len(data) % 2 else None
         for item in reader.scan(io.BytesIO(data), format=format, **OPTIONS[len(data) % 7]):

@@ -5,6 +5,8 @@ import io
 import numpy as np
 
 from tsptools.formats import reader, writer
+from tsptools.formats.stream import Stream
+from tsptools.formats.tours import take_tour
 
 RECT = [[0, 0], [3, 4], [3, 0], [0, 4]]
 ASYM = [[0, 9, 1, 9], [9, 0, 9, 1], [9, 1, 0, 9], [1, 9, 9, 0]]
@@ -47,6 +49,10 @@ def read_one(text, **options):
 
 def scan_all(text, **options):
     return list(reader.scan(file_of(text), **options))
+
+
+def read_tour(text, n):
+    return take_tour(Stream(file_of(text), "<input>"), n)
 
 
 def written(records, format):

@@ -2,12 +2,11 @@
 
 import numpy as np
 import pytest
-from formats.samples import file_of, read_all, read_one, written
+from formats.samples import read_all, read_one, read_tour, written
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from tsptools._native.numerals import read_lines
-from tsptools.formats.tours import read_tour
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
 from tsptools.model.record import Record, with_tour
@@ -103,7 +102,7 @@ def test_ml4co(instance):
 @given(sizes.flatmap(lambda n: st.permutations(range(n))))
 def test_tour(tour):
     text = written(Record(Instance(np.zeros((len(tour), 2))), tour=np.array(tour)), "tour")
-    assert read_tour(file_of(text), len(tour)).tolist() == tour
+    assert read_tour(text, len(tour)).tolist() == tour
 
 
 def test_numerals_are_rounded_as_python_rounds_them():

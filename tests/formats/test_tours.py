@@ -1,9 +1,8 @@
 """Tour files of other programs, and ours."""
 
 import pytest
-from formats.samples import BEST, RECT, file_of, written
+from formats.samples import BEST, RECT, read_tour, written
 
-from tsptools.formats.tours import read_tour
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
@@ -36,12 +35,12 @@ LKH = "NAME : rect.14.tour\nCOMMENT : Length = 14\nTYPE : TOUR\nDIMENSION : 4\nT
     ],
 )
 def test_one_tour_in_many_spellings(text):
-    assert read_tour(file_of(text), 4).tolist() == [0, 2, 1, 3]
+    assert read_tour(text, 4).tolist() == [0, 2, 1, 3]
 
 
 @pytest.mark.parametrize("text", ["4\n1\n3\n2\n", "3\n0\n2\n1\n", "4\n1\n3\n2\n4\n"])
 def test_a_first_city_is_not_taken_for_a_count(text):
-    assert read_tour(file_of(text), 4).tolist() == [3, 0, 2, 1]
+    assert read_tour(text, 4).tolist() == [3, 0, 2, 1]
 
 
 @pytest.mark.parametrize(
@@ -54,7 +53,7 @@ def test_a_first_city_is_not_taken_for_a_count(text):
     ],
 )
 def test_an_invalid_tour_is_returned_for_its_fault_to_be_named(text, fault):
-    assert permutation_fault(4, read_tour(file_of(text), 4)) == fault
+    assert permutation_fault(4, read_tour(text, 4)) == fault
 
 
 @pytest.mark.parametrize(
@@ -70,7 +69,7 @@ def test_an_invalid_tour_is_returned_for_its_fault_to_be_named(text, fault):
 )
 def test_faults_are_named(text, message):
     with pytest.raises(DataError, match=message):
-        read_tour(file_of(text), 4)
+        read_tour(text, 4)
 
 
 def test_our_tour_file():

@@ -6,10 +6,9 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from formats.samples import ASYM, M5, RECT, RECT_TSPLIB, read_all, read_one, scan_all
+from formats.samples import ASYM, M5, RECT, RECT_TSPLIB, read_all, read_one, read_tour, scan_all
 
 from tsptools.formats.reader import read
-from tsptools.formats.tours import read_tour
 from tsptools.model.errors import DataError, DataWarning
 from tsptools.model.tours import tour_fault
 
@@ -37,7 +36,7 @@ def test_the_whole_library_loads_and_its_optimal_tours_score_their_optima(tsplib
         instance = record.instance
         assert instance.symmetric == (path.suffix == ".tsp"), path
         if (tour_file := path.with_suffix(".opt.tour")).exists():
-            tour = read_tour(tour_file, instance.n)
+            tour = read_tour(tour_file.read_bytes(), instance.n)
             assert tour_fault(instance, tour) is None, path
             assert instance.length(tour) == int(optima[path.stem]), path
             tours += 1

@@ -7,7 +7,7 @@ import numpy as np
 
 from tsptools._native.numerals import read_lines
 from tsptools.formats.numbers import blocks, number_lines, numeral
-from tsptools.formats.stream import File, Stream, open_stream
+from tsptools.formats.stream import Stream
 from tsptools.formats.text import excerpt, first_non_number
 from tsptools.formats.tsplib_out import header
 from tsptools.model.arrays import MAX_POINTS, Cities, Floats
@@ -20,18 +20,12 @@ _PUNCTUATION = re.compile(rb"->|[][(),;]")
 _SECTION = re.compile(rb"TOUR_SECTION[ \t]*:?", re.IGNORECASE)
 
 
-def read_tour(path: File, n: int) -> Cities:
-    """The first tour in a file, counted from 0, for an instance of ``n`` cities.
+def take_tour(stream: Stream, n: int) -> Cities:
+    """The next tour, counted from 0, for ``n`` cities. Only TSPLIB and JSON can hold several.
 
     The file may count from 0 or 1 and may repeat the first city. A tour that misses or doubles a
     city is returned as it stands, for `tour_fault` to name the city.
     """
-    with open_stream(path) as stream:
-        return take_tour(stream, n)
-
-
-def take_tour(stream: Stream, n: int) -> Cities:
-    """The next tour, as `read_tour` reads the first. Only TSPLIB and JSON can hold several."""
     try:
         stream.skip_blank()
         if stream.buffer.startswith(b"{"):
