@@ -17,6 +17,7 @@ from tsptools.render.panel import Axis, Box, Dots, Line, Panel, plain
 from tsptools.render.sampling import along, passes
 
 _MOST_DOTS = 12_000  # Beyond this, dots only hide the line through them.
+_MOST_DOTS_ON_A_SCALE = 2000  # They hide the colours of short edges sooner.
 _MOST_ARROWS = 10
 _LEAST_WEIGHT = 0.3  # A thinner line would vanish.
 _LEGS_A_PATH = 500  # One path of many long legs would overflow the rasteriser.
@@ -46,8 +47,9 @@ def draw(axes: Axes, panel: Panel, size: tuple[float, float], font: float) -> No
         axes.add_collection(_stroke(line, stroke), autolim=False)
         if line.directed:
             _add_arrows(axes, line, max(2.8 * stroke, 2.5) * box.width / size[0])
+    crowded = cities > (_MOST_DOTS_ON_A_SCALE if panel.scale else _MOST_DOTS)
     for dots in panel.dots:
-        if cities <= _MOST_DOTS or dots.shape != "dot" or not panel.lines_show_dots:
+        if not crowded or dots.shape != "dot" or not panel.lines_show_dots:
             axes.add_line(markers(dots, 2.6 * stroke, font))
     _add_labels(axes, panel, box, size, 0.85 * font)
 
