@@ -28,7 +28,8 @@ END
 rm -rf build/lowest/source
 mkdir build/lowest/source
 git ls-files -z | xargs -0 cp --parents --target-directory build/lowest/source
-uv pip install --quiet --no-build-isolation 'build/lowest/source[dev]'
+cd build/lowest/source
+uv pip install --quiet --no-build-isolation '.[dev]'
 
 uv pip list
 "$VIRTUAL_ENV/bin/pytest" "${@:2}"
