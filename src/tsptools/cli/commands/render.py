@@ -1,9 +1,7 @@
 """tsp-render: pictures of records."""
 
 import shutil
-import sys
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -12,11 +10,16 @@ import click
 
 from tsptools.cli import messages
 from tsptools.cli.boundary import DONE, FAILED
-from tsptools.cli.command import OUTPUT, option, tool
+from tsptools.cli.command import option, tool
 from tsptools.cli.inputs import Input, input_options
-from tsptools.cli.outputs import STDOUT, output_path_option
+from tsptools.cli.outputs import (
+    STDOUT,
+    format_option,
+    is_terminal,
+    output_path_option,
+    write_pieces,
+)
 from tsptools.cli.values import whole
-from tsptools.formats.atomic import atomic_file
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
 from tsptools.model.routes import routes_fault
@@ -50,27 +53,20 @@ _PROMPT_ROWS = 2
 @option("--width", type=whole(200, 10_000), help="Of a PNG, in pixels. Default: 1600 to 4000.")
 @input_options
 @output_path_option
-@option(
-    "--to",
-    "form",
-    group=OUTPUT,
-    type=click.Choice(_FORMATS, case_sensitive=False),
-    metavar="FORMAT",
-    help=f"{', '.join(_FORMATS)}. Default: png; on a terminal, text.",
-)
+@format_option(_FORMATS, terminal="text")
 def command(
     style: str,
     no_labels: bool,
     width: int | None,
     source: Input,
     output_path: str,
-    form: str | None,
+    output_format: str | None,
 ) -> int:
     """Draw the records of each FILE, or of standard input.
 
     Several records make a grid. With {name} or {index} in the name after -o, each gets a file.
     """
-    form = _format(output_path, form)
+    form = _format(output_path, output_format)
     invalid: list[str] = []
 
     def panels(records: Iterable[Record]) -> Iterator[Panel]:
@@ -91,7 +87,7 @@ def command(
 
 def _format(path: str, chosen: str | None) -> str:
     if path == STDOUT:
-        terminal = sys.stdout.isatty()
+        terminal = is_terminal(path)
         if terminal and chosen in ("png", "pdf"):
             raise click.UsageError(f"a terminal cannot show {chosen}: give -o FILE, or redirect")
         return chosen or ("text" if terminal else "png")
@@ -127,15 +123,12 @@ def _checked(records: Iterable[Record], invalid: list[str]) -> Iterator[Record]:
 
 
 def _write(panels: Iterator[Panel], path: str, form: str, width: int | None) -> None:
-    terminal = path == STDOUT and sys.stdout.isatty()
-    with nullcontext(sys.stdout.buffer) if path == STDOUT else atomic_file(path) as file:
-        for piece in _texts(panels, terminal) if form == "text" else [_grid(panels, form, width)]:
-            file.write(piece)
-            file.flush()
+    pieces = _texts(panels, is_terminal(path)) if form == "text" else _grid(panels, form, width)
+    write_pieces(pieces, path)
     messages.note(f"{path}: drawn")
 
 
-def _grid(panels: Iterator[Panel], form: str, width: int | None) -> bytes:
+def _grid(panels: Iterator[Panel], form: str, width: int | None) -> Iterator[bytes]:
     from tsptools.render.figure import picture  # Loads while the tools upstream still work.
 
     shown = list(islice(panels, _MOST_PANELS))
@@ -144,7 +137,7 @@ def _grid(panels: Iterator[Panel], form: str, width: int | None) -> bytes:
             f"a grid holds {_MOST_PANELS} pictures, so the rest are left out: "
             f"-o '{{index}}.{form}' makes a file for each"
         )
-    return picture(shown, form, width)
+    yield picture(shown, form, width)
 
 
 def _texts(panels: Iterator[Panel], terminal: bool) -> Iterator[bytes]:
