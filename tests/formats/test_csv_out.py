@@ -63,6 +63,14 @@ def test_routes_are_numbered():
     ]
 
 
+@pytest.mark.parametrize("routes", [([0, 2], [0], [0, 1, 3]), ([0, 2], [1, 3])])
+def test_routes_come_back_with_each_city_once(routes):
+    record = Record(
+        Instance(RECT), routes=tuple(map(np.int32, routes)), depot=None if routes[1][0] else 0
+    )
+    assert read_one(written(record, "csv")).instance.coords.tolist() == [RECT[i] for i in BEST]
+
+
 def test_an_invalid_tour_is_not_written_as_an_itinerary():
     with pytest.raises(DataError, match="city 4 is missing"):
         written(Record(Instance(RECT), tour=BEST[:3]), "csv")

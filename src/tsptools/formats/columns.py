@@ -12,6 +12,7 @@ Cells = Sequence[str]
 
 LEG_COLUMNS = ("leg", "running_distance")
 """What `--to csv` adds to each row."""
+ROUTE_COLUMNS = ("route", *LEG_COLUMNS)
 
 _NAMES = {
     "x": {"x", "xcoord", "xcoordinate", "coordx", "posx", "east", "easting"},

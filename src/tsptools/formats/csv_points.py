@@ -10,8 +10,8 @@ import numpy as np
 
 from tsptools.formats import columns
 from tsptools.formats.cells import Notation, number, plain_cell
-from tsptools.formats.columns import Cells, Columns
-from tsptools.formats.csv_rows import find_header, fitted, usual_width
+from tsptools.formats.columns import ROUTE_COLUMNS, Cells, Columns
+from tsptools.formats.csv_rows import find_header, fitted, usual_width, with_depot_once
 from tsptools.formats.options import Options
 from tsptools.formats.sheet import BLANKS, SAMPLE_ROWS, Row, Sheet
 from tsptools.formats.text import excerpt
@@ -32,6 +32,8 @@ def read(sheet: Sheet, sample: list[Row], rest: Iterator[Row], options: Options)
     body = sample[start:]
     width = len(header) if header else usual_width(sheet, [r for r in body if not r.is_comment])
     rows = fitted(sheet, chain(body, rest), header, width)
+    if header and header[-len(ROUTE_COLUMNS) :] == ROUTE_COLUMNS:
+        rows = with_depot_once(rows)
     batch = list(islice(rows, _BATCH_ROWS))
     if not batch:
         raise stream.error("there are no cities below the header", sample[-1].line)

@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from tsptools.formats import columns
 from tsptools.formats.cells import is_number
-from tsptools.formats.columns import Cells
+from tsptools.formats.columns import ROUTE_COLUMNS, Cells
 from tsptools.formats.sheet import BLANKS, Row, Sheet
 from tsptools.formats.text import excerpt
 from tsptools.model.errors import DataError
@@ -65,6 +66,18 @@ def fitted(sheet: Sheet, rows: Iterable[Row], header: Cells | None, width: int) 
             cause = f"expected {width} cells as in {others}, not {row.width}{advice}"
             raise sheet.stream.error(cause, row.line)
         yield replace(row, cells=(cells + ("",) * width)[:width])
+
+
+def with_depot_once(rows: Iterator[Row]) -> Iterator[Row]:
+    """`--to csv` begins each route with the depot's row, but the depot is one city."""
+    own = -len(ROUTE_COLUMNS)
+    depot = None
+    for _, route in groupby(rows, lambda row: row.cells[own]):
+        first = next(route)
+        if first.cells[:own] != depot:
+            yield first
+        depot = depot or first.cells[:own]
+        yield from route  # noqa: B031
 
 
 def _as_header(sheet: Sheet, row: Row, below: list[Row]) -> Cells:
