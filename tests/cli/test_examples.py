@@ -14,7 +14,7 @@ from tsptools.cli.entry import COMMANDS, module_of
 ROOT = Path(__file__).parents[2]
 PAGES = ["README.md", "docs/choosing.md"]
 
-PASSED_OVER = re.compile(r"tsp-train-cnn|--model (?!graph|unet)")
+PASSED_OVER = re.compile(r"tsp-train-cnn|--model (?!graph|unet|distance)")
 """Training takes minutes, and has tests of its own."""
 SHORTENED = {
     r"-n \d+(:\d+)?": "-n 16",

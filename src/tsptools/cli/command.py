@@ -45,7 +45,7 @@ class GroupedOption(click.Option):
         self.group = group
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
-        if self.metavar == "FILE":
+        if (self.metavar or "").endswith("FILE"):
             return click.Path().shell_complete(ctx, self, incomplete)
         return super().shell_complete(ctx, incomplete)
 
