@@ -23,8 +23,10 @@ from .graph cimport NONE
 
 import numpy as np
 
-cdef double FINE_STEP = 1.1
+cdef double FINE_STEP = 1.1  # A sweep's factor. Larger ones reach the limit sooner, and overshoot.
 cdef double LEAST_FINE = 0.1, MOST_FINE = 1e6
+cdef int NEWTON_STEPS = 4  # That find the level for a new softness.
+cdef int COPY_PAUSE = 4  # The work between two copies of the best routes, in such copies.
 cdef int WORK_TO_LAY = 6  # For each node.
 
 
@@ -95,7 +97,7 @@ cdef class Fleet:
                 self.handicaps[route] += learning * (excess - self.handicaps[route])
                 self.handicaps[route] *= 2 * self.stiffness * softness
             self.stiffness, self.thrift = 0.5 / softness, thrift
-            for _ in range(4):
+            for _ in range(NEWTON_STEPS):
                 float_level(self)
         elif longest(self) > self.limit:
             self.fine = min(self.fine * FINE_STEP, MOST_FINE)
@@ -181,7 +183,7 @@ cdef class Fleet:
 
 
 cdef inline bint is_due(Fleet fleet) noexcept nogil:
-    return fleet.work > fleet.kept_at + 4 * fleet.size
+    return fleet.work > fleet.kept_at + COPY_PAUSE * fleet.size
 
 
 cdef double longest(Fleet fleet) noexcept nogil:

@@ -23,10 +23,13 @@ cdef enum:
     MOST_OUT = MOST_STRINGS * LONGEST_STRING
     PASSING_SAMPLE = 12  # Long edges that a move looks at; it uses the nearest two.
     LONG_RANK = 5  # An edge is long if it passes so many neighbours of one of its ends.
-    BLINK = 32  # One neighbour in so many is overlooked, or the same stops always go the same way.
+    BLINK_BITS = 5
+    BLINK = 1 << BLINK_BITS  # One neighbour in so many is overlooked, or stops always go one way.
+    MOVES_A_POLL = 64  # Between two looks at the clock.
     WORK_A_MOVE = 300
     WORK_A_STOP = 60
     WORK_A_PLACE = 11
+    WORK_TO_SIFT = 10  # To tell whether an edge is long.
 
 
 # A stop taken out or put in after `tail`, with the values that this replaced.
@@ -67,7 +70,7 @@ cdef class Ruin:
         cdef int moves = 0
         with nogil:
             find_long_edges(self)
-            while self.fleet.work < end and (moves % 64 or not stop.reached()):
+            while self.fleet.work < end and (moves % MOVES_A_POLL or not stop.reached()):
                 move(self, self.fleet.tolerance(temperature))
                 moves += 1
             self.fleet.take_stock(True)
@@ -81,7 +84,7 @@ cdef void find_long_edges(Ruin ruin) noexcept nogil:
         if not (is_near(ruin, a, b) and is_near(ruin, b, a)):
             ruin.long_tails[ruin.long_count] = a
             ruin.long_count += 1
-    ruin.fleet.work += 10 * ruin.fleet.size
+    ruin.fleet.work += WORK_TO_SIFT * ruin.fleet.size
 
 
 cdef inline bint is_near(Ruin ruin, int a, int b) noexcept nogil:
@@ -167,7 +170,7 @@ cdef bint put_back(Ruin ruin, int a, bint needed, double tolerance) noexcept nog
         if nodes[near[0]].route != NONE and blinks % BLINK:
             weigh(ruin, a, near[0], room, &best)
             weigh(ruin, a, nodes[near[0]].link[PREVIOUS], room, &best)
-        blinks = blinks // BLINK | blinks << 59
+        blinks = blinks >> BLINK_BITS | blinks << (64 - BLINK_BITS)
         near += 1
     for k in range(ruin.gap_count):
         if nodes[ruin.gaps[k]].route != NONE:

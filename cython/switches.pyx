@@ -22,6 +22,7 @@ cdef enum:
     PARTNERS = 6  # Tried with each switch.
     WORK_A_START = 60
     WORK_A_TRY = 14
+    WORK_A_POLL = 100000  # Between two looks at the clock.
 
 cdef double LEEWAY = 1.0  # Temperatures that a switch may add, for its partner or balance to repay.
 
@@ -47,7 +48,7 @@ cdef class Switches:
             self.fleet.survey()
             while self.fleet.work < end:
                 if self.fleet.work >= poll:
-                    poll = self.fleet.work + 100_000
+                    poll = self.fleet.work + WORK_A_POLL
                     if stop.reached():
                         break
                 self.tolerance = self.fleet.tolerance(temperature)
