@@ -49,6 +49,12 @@ def solve(instance: str, salesmen: int, *options: str) -> tuple[bytes, Any]:
     return record, json.loads(verdict)
 
 
+def cpu_seconds() -> float:
+    """Of the commands that have ended."""
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def records(options: argparse.Namespace) -> bool:
     gaps: dict[bool, list[float]] = {True: [], False: []}
     for row in csv.DictReader(options.best.read_text().splitlines()):
@@ -57,7 +63,7 @@ def records(options: argparse.Namespace) -> bool:
             continue
         small = int(re.sub(r"\D", "", name)) <= SMALL
         limit = options.time_limit or SECONDS[small]
-        record, verdict = solve(name, salesmen, f"--time-limit={limit}")
+        record, verdict = solve(name, salesmen, f"--time-limit={limit}", f"--seed={options.seed}")
         longest = verdict["longest"]
         gaps[small].append(100 * (longest / best - 1))
         figures = f"{longest:.2f}, gap {gaps[small][-1]:.3f}% in {verdict['seconds']:.1f} s"
@@ -78,14 +84,16 @@ def records(options: argparse.Namespace) -> bool:
 def paper(options: argparse.Namespace) -> bool:
     """search must beat both figures; moead must come within 1% on f1 with f2 at most 0.02."""
     method, met = options.target, []
-    flags = [f"--method={method}"]
+    flags = [f"--method={method}", f"--seed={options.seed}"]
     flags += [f"--time-limit={options.time_limit or 60}"] if method == "search" else []
     flags += [f"--evaluations={options.evaluations}"] if method == "moead" else []
     for (depot, salesmen), (f1, f2) in PREFERRED.items():
         if not re.search(options.only, f"{depot}-{salesmen}"):
             continue
+        before = cpu_seconds()
         record, found = solve("fnl4461", salesmen, f"--depot={DEPOTS[depot]}", *flags)
         seconds, notes = found["seconds"], ""
+        took = f"{seconds:.1f} s ({cpu_seconds() - before:.1f} of CPU)"
         if method == "moead":
             fields = json.loads(record)
             even = [member for member in fields["front"] if member["f2"] <= 0.02]
@@ -96,7 +104,7 @@ def paper(options: argparse.Namespace) -> bool:
         elif method == "search":
             met.append(found["f1"] < f1 and found["f2"] < f2)
         print(
-            f"{depot}-{salesmen}: {found['f1']:.1f} / {found['f2']:.6f} in {seconds:.1f} s; "
+            f"{depot}-{salesmen}: {found['f1']:.1f} / {found['f2']:.6f} in {took}; "
             f"published {f1} / {f2}{notes}{'' if all(met[-1:]) else '; MISSED'}",
             flush=True,
         )
@@ -112,6 +120,7 @@ def main() -> None:
     parser.add_argument("--keep", type=Path, metavar="FILE", help="append any better routes")
     parser.add_argument("--time-limit", type=float, help="of search, instead of the target's")
     parser.add_argument("--evaluations", type=int, default=20_000, help="of moead")
+    parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", default="", metavar="REGEX", help="such as rat783-5 or out-")
     options = parser.parse_args()
     if options.target == "records" and not options.best:
