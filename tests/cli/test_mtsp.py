@@ -94,6 +94,7 @@ def test_an_interrupt_writes_the_best_routes_so_far(tmp_path):
     [
         ("", 2, "--salesmen K"),
         ("-k 2 --method kmeans --max-stops 3", 2, "--method kmeans has no --max-stops"),
+        ("--network plan.json", 2, "--network needs --method assign"),
         ("-k 4", 1, "--min-stops 0 lets some stay"),
         ("-k 2 --depot 1,2,3", 1, "--depot needs 2 coordinates"),
         ("-k 2 --to tour", 1, "cannot hold several routes"),

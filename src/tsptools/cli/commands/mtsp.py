@@ -141,6 +141,8 @@ def command(method: type[Solver], depot: str | None, batch: Batch, **parameters:
         if parameters["network"] is None:
             raise click.UsageError("--method assign needs --network FILE")
         parameters["network"] = _network_in(parameters["network"])
+    elif parameters["network"] is not None:
+        raise click.UsageError("--network needs --method assign")
     elif parameters["salesmen"] is None:
         raise click.UsageError("say how many salesmen there are: --salesmen K")
     if (parameters["min_stops"] or 0) > (parameters["max_stops"] or math.inf):
