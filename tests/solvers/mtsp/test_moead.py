@@ -11,7 +11,7 @@ from tsptools.solvers.base import Settings, apply
 from tsptools.solvers.mtsp.clusters import Assign, KMeans
 from tsptools.solvers.mtsp.decomposition import Archive, Evolution
 from tsptools.solvers.mtsp.moead import Moead
-from tsptools.solvers.mtsp.network import Network
+from tsptools.solvers.mtsp.network import Network, scaled
 
 CITIES = Instance(np.random.default_rng(0).random((60, 2)))
 
@@ -53,14 +53,52 @@ def test_the_ends_of_the_front_can_be_picked_and_runs_repeat():
     assert list(last.route_lengths) == last.front[-1]["route_lengths"]
 
 
+def test_every_network_of_the_front_keeps_the_papers_shape_and_bounds(evolved):
+    for member in evolved.front:
+        hidden, output = (np.array(member["network"][layer]) for layer in ("hidden", "output"))
+        assert (hidden.shape, output.shape) == ((4, 3), (3, 5))
+        assert max(abs(hidden).max(), abs(output).max()) <= 4
+
+
+@pytest.mark.parametrize("depot", [0, None])
+@pytest.mark.parametrize("shape", ["square", "cube", "road"])
+@pytest.mark.parametrize("seed", range(2))
+def test_the_very_first_network_shares_the_cities_out(shape, depot, seed):
+    points = np.random.default_rng(seed).random((2000, 3 if shape == "cube" else 2))
+    points[0] = -0.1
+    if shape == "road":
+        points[:, 1] = points[:, 0]
+    result = solved(Moead(4), Instance(points), depot, seed=seed, time_limit=0)
+    assert result.steps[0]["evaluations"] == 1
+    assert min(map(len, result.routes)) > 250
+
+
+def test_a_depot_too_far_off_to_scale_is_still_reached():
+    instance = Instance(np.vstack([(1e100, 0), CITIES.coords * 1e-250]))
+    assert max(solved(Moead(3, evaluations=5), instance).route_lengths) == 2e100
+
+
 def test_evolution_finds_a_known_front():
     def evaluate(vectors):  # The front is f1 + f2 = 1, where all genes but the first are 0.
         return [(abs(v[0]) + v[1:] @ v[1:], 1 - abs(v[0]) + v[1:] @ v[1:]) for v in vectors]
 
-    evolution = Evolution(5, 1, evaluate, seed=0)
+    evolution = Evolution(lambda random: iter(random.uniform(-1, 1, (100, 5))), 1, evaluate, seed=0)
     while evolution.evaluations < 2500:
         evolution.advance(7)
     assert 0.48 < evolution.archive.hypervolume((1, 1)) < 0.5
+
+
+def test_a_gene_that_leaves_the_bounds_is_drawn_anew_and_not_clipped():
+    genes = []
+
+    def evaluate(vectors):  # The larger the better, so that children overshoot.
+        genes.extend(vectors)
+        return [(-v[0], -v[1]) for v in vectors]
+
+    evolution = Evolution(lambda random: iter(random.uniform(-1, 1, (100, 2))), 1, evaluate, seed=0)
+    while evolution.evaluations < 400:
+        evolution.advance(10)
+    assert 0.99 < np.abs(genes).max() < 1
 
 
 def test_the_archive_keeps_only_what_nothing_dominates():
@@ -72,12 +110,12 @@ def test_the_archive_keeps_only_what_nothing_dominates():
 
 
 def test_the_network_is_the_papers():
-    assert Network.weight_count(2, 3) == 27
-    weights = np.zeros(Network.weight_count(2, 2))
+    weights = np.zeros(3 * 4 + 5 * 2)
     weights[[0, 2]] = 4, -2  # The first neuron is on in the right half.
     weights[[12, 21]] = 2, 1  # The first salesman follows it; the second has only a bias.
     network = Network.of_weights(np.array([10, 0]), np.array([20, 1]), weights)
-    assert network.salesmen(network.inputs(np.array([(14, 0), (16, 1)]))).tolist() == [1, 0]
+    inputs = scaled(np.array([(14, 0), (16, 1)]), network.low, network.high)
+    assert network.salesmen(inputs).tolist() == [1, 0]
     with pytest.raises(DataError, match="matching sizes"):
         Network.of_fields(network.fields() | {"low": [0]})
 

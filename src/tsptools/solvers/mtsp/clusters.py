@@ -14,13 +14,13 @@ from tsptools.model.routes import routes_fault
 from tsptools.model.solution import Solution
 from tsptools.solvers.auto.budget import Budget
 from tsptools.solvers.base import Task
-from tsptools.solvers.mtsp.network import Network
+from tsptools.solvers.mtsp.network import Network, scaled
 from tsptools.solvers.mtsp.ordering import budget_of, reordered
 from tsptools.solvers.mtsp.problem import Problem
 
-_SECONDS_A_CITY = 300e-6
+_SECONDS_A_CITY = 300e-6  # Without a time limit, to put the routes in order.
 _CLUSTERING_SHARE = 0.3  # Of a time limit, at most.
-_STARTS, _MOST_ROUNDS = 10, 100
+_STARTS, _MOST_ROUNDS = 10, 100  # Of Lloyd's algorithm. More find tighter clusters.
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,8 @@ class Assign:
         stops, coords = _stops(problem, self.method)
         if coords.shape[1] != len(network.low):
             raise DataError(f"the network takes {len(network.low)} coordinates a city")
-        return _routed(problem, task, budget, stops, network.salesmen(network.inputs(coords)))
+        salesmen = network.salesmen(scaled(coords, network.low, network.high))
+        return _routed(problem, task, budget, stops, salesmen)
 
 
 def _stops(problem: Problem, method: str) -> tuple[Cities, Floats]:

@@ -5,7 +5,7 @@ Each member of the population minimises its own weighted Tchebycheff distance fr
 seen, and breeds mostly with members whose weights are like its own.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -51,18 +51,19 @@ class Archive(Generic[Item]):
 
 
 class Evolution:
-    """Of vectors of so many genes, each within ``bound`` of zero."""
+    """Of vectors whose genes are within ``bound`` of zero. ``founders`` draws the first ones."""
 
     def __init__(
         self,
-        genes: int,
+        founders: Callable[[np.random.Generator], Iterator[Floats]],
         bound: float,
         evaluate: Callable[[Sequence[Floats]], Iterable[Objectives]],
         seed: int,
     ) -> None:
         self._bound, self._evaluate = bound, evaluate
         self._random = np.random.Generator(np.random.PCG64(seed))
-        self._members = self._random.uniform(-bound, bound, (POPULATION, genes))
+        self._founders = founders(self._random)
+        self._members: list[Floats] = []
         self._values = np.zeros((POPULATION, 2))
         shares = np.linspace(0, 1, POPULATION)
         self._weights = np.column_stack([shares, 1 - shares])
@@ -83,7 +84,9 @@ class Evolution:
             self._turns = self._random.permutation(POPULATION)
         turns = self._turns[done : done + count]
         if self.evaluations < POPULATION:
-            self._values[turns] = self._judged(list(self._members[turns]))
+            founders = [next(self._founders) for _ in turns]
+            self._members += founders
+            self._values[turns] = self._judged(founders)
             return
         pools = [
             self._neighbours[i] if self._random.random() < _NEIGHBOURLY else self._everybody
@@ -104,18 +107,21 @@ class Evolution:
         return table
 
     def _child(self, parent: int, pool: NDArray[np.intp]) -> Floats:
-        one, other = self._members[self._random.permutation(pool)[:2]]
+        one, other = (self._members[i] for i in self._random.permutation(pool)[:2])
         child: Floats = self._members[parent] + _DIFFERENCE * (one - other)
-        chances, draws, spares = self._random.random((3, len(child)))
+        chances, draws, retreats = self._random.random((3, len(child)))
         for gene in np.flatnonzero(chances * len(child) < 1):
             draw = float(draws[gene])
             size = 1 - (2 * min(draw, 1 - draw)) ** (1 / (_MUTATION_INDEX + 1))
             child[gene] += 2 * self._bound * (size if draw > 0.5 else -size)
-        return np.where(np.abs(child) > self._bound, self._bound * (2 * spares - 1), child)
+        # Li and Zhang draw a gene that leaves the bounds anew. Here it stays on its parent's side.
+        edge = child.clip(-self._bound, self._bound)
+        return np.where(edge == child, child, edge + retreats * (self._members[parent] - edge))
 
     def _replace(self, child: Floats, value: Floats, rivals: NDArray[np.intp]) -> None:
         span = self._worst.max(axis=0) - self._least
         weights = self._weights[rivals] / np.where(span > 0, span, 1)
         theirs = (weights * (self._values[rivals] - self._least)).max(axis=1)
         beaten = rivals[(weights * (value - self._least)).max(axis=1) <= theirs][:_MOST_REPLACED]
-        self._members[beaten], self._values[beaten] = child, value
+        for rival in beaten:
+            self._members[rival], self._values[rival] = child, value

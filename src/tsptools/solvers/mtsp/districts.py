@@ -7,23 +7,23 @@ import numpy as np
 from tsptools._native.distance import embed
 from tsptools._native.district import district_cycle
 from tsptools._native.neighbours import Neighbours, nearby
+from tsptools._native.stop import StopRule
 from tsptools.model.arrays import Cities, Nodes
 from tsptools.model.metrics import METRICS
 from tsptools.model.routes import Routes
-from tsptools.solvers.auto.budget import Budget
 from tsptools.solvers.common.pricing import graph_of_points
 from tsptools.solvers.mtsp.problem import Problem
 
 _NEAREST, _WIDTH = 6, 12  # Beyond the nearest, some in other directions, for the borders.
-_FEWEST_TO_SEARCH = 5
-_MOST_REMEMBERED = 200_000
+_FEWEST_TO_SEARCH = 5  # Lin-Kernighan needs so many nodes.
+_MOST_REMEMBERED = 200_000  # Lengths, at some 150 bytes each.
 
 
 class Districts:
     """An assignment is a salesman for each stop, in the order of the master tour."""
 
-    def __init__(self, problem: Problem, master: Cities, budget: Budget) -> None:
-        instance, depot, stop = problem.instance, problem.depot, budget.stop
+    def __init__(self, problem: Problem, master: Cities, stop: StopRule) -> None:
+        instance, depot = problem.instance, problem.depot
         assert instance.coords is not None
         self._problem, self._stop = problem, stop
         self._cities = master if depot is None else np.append(master, np.int32(depot))

@@ -10,6 +10,7 @@ from tsptools.model.errors import DataError
 
 HIDDEN = 4
 LARGEST_WEIGHT = 4.0
+_FARTHEST = 1e100  # Of an input, so that no sum or square of them overflows.
 
 
 class Network(NamedTuple):
@@ -21,13 +22,9 @@ class Network(NamedTuple):
     hidden: Floats
     output: Floats
 
-    @staticmethod
-    def weight_count(dimensions: int, salesmen: int) -> int:
-        return (dimensions + 1) * HIDDEN + (HIDDEN + 1) * salesmen
-
     @classmethod
     def of_weights(cls, low: Floats, high: Floats, weights: Floats) -> "Network":
-        first = cls.weight_count(len(low), 0)
+        first = HIDDEN * (len(low) + 1)
         hidden, output = weights[:first], weights[first:]
         return cls(low, high, hidden.reshape(HIDDEN, -1), output.reshape(-1, HIDDEN + 1))
 
@@ -46,19 +43,26 @@ class Network(NamedTuple):
     def fields(self) -> dict[str, Any]:
         return {key: part.tolist() for key, part in self._asdict().items()}
 
-    def inputs(self, coords: Floats) -> Floats:
-        """A row for each coordinate, scaled."""
-        span = np.where(self.high > self.low, self.high - self.low, 1)
-        return np.ascontiguousarray(((coords - self.low) / span).T)
-
     def salesmen(self, inputs: Floats) -> Cities:
         """The likeliest for each city. The last sigmoid and the softmax would keep that order."""
-        with np.errstate(over="ignore"):
-            signals = 1 / (1 + np.exp(-_layer(self.hidden, inputs)))
-        return np.asarray(_layer(self.output, signals).argmax(axis=0), np.int32)
+        scores = layer(self.output, hidden_signals(self.hidden, inputs))
+        return np.asarray(scores.argmax(axis=0), np.int32)
 
 
-def _layer(weights: Floats, signals: Floats) -> Floats:
+def scaled(coords: Floats, low: Floats, high: Floats) -> Floats:
+    """The inputs of a network: a row for each coordinate."""
+    with np.errstate(over="ignore"):
+        inputs = (coords - low) / np.where(high > low, high - low, 1)
+    return np.ascontiguousarray(inputs.T.clip(-_FARTHEST, _FARTHEST))
+
+
+def hidden_signals(weights: Floats, inputs: Floats) -> Floats:
+    with np.errstate(over="ignore"):
+        signals: Floats = 1 / (1 + np.exp(-layer(weights, inputs)))
+    return signals
+
+
+def layer(weights: Floats, signals: Floats) -> Floats:
     # Not by BLAS, whose order of summing differs from one processor to the next.
     sums: Floats = np.einsum("ij,jk->ik", weights[:, :-1], signals)
     return sums + weights[:, -1:]
