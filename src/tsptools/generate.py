@@ -41,8 +41,8 @@ class _Draws:
 def _mix(z: NDArray[Any]) -> NDArray[Any]:
     z = (z ^ (z >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> 27)) * np.uint64(0x94D049BB133111EB)
-    z ^= z >> 31
-    return z
+    mixed: NDArray[Any] = z ^ (z >> 31)
+    return mixed
 
 
 def _uniform(draws: _Draws, n: int) -> Floats:
@@ -63,7 +63,8 @@ def _grid(draws: _Draws, n: int) -> Floats:
     """A random n of the points of the smallest square lattice that has so many."""
     side = math.isqrt(n - 1) + 1
     chosen = np.argsort(draws.bits(side * side), kind="stable")[:n]
-    return np.column_stack(np.divmod(chosen, side)) / max(1, side - 1)
+    points: Floats = np.column_stack(np.divmod(chosen, side)) / max(1, side - 1)
+    return points
 
 
 KINDS: dict[str, Callable[[_Draws, int], Floats]] = {

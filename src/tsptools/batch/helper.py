@@ -45,14 +45,14 @@ class Helper:
         self._ask(solver)
 
     def perform(self, job: Job) -> Outcome:
-        outcome: Outcome
         try:
-            outcome, complaints = self._ask(job)
+            answer: tuple[Outcome, list[Warning]] = self._ask(job)
         except (OSError, EOFError, pickle.UnpicklingError):
             code = self._process.wait()
             how = signal.strsignal(-code) if code < 0 else f"exit code {code}"
             cause = f"the process that was solving this record died ({how})"
             return DataError(cause, job.record.source)
+        outcome, complaints = answer
         for complaint in complaints:
             warnings.warn(complaint, stacklevel=1)
         return outcome

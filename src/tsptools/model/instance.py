@@ -88,7 +88,7 @@ class Instance:
         """A copy with some of the constructor's arguments changed."""
         fields = {field: getattr(self, field) for field in _TERMS} | changes
         if len(fields) > len(_TERMS):
-            geometry = {"coords": self.coords, "matrix": self.matrix, "metric": self.metric}
+            geometry = {field: getattr(self, field) for field in ("coords", "matrix", "metric")}
             return Instance(**geometry | fields)
         changed = copy(self)
         changed._set_terms(**fields)
