@@ -47,7 +47,7 @@ def load(path: Path, n: int) -> tuple[float, float]:
     (record,) = read(path)
     seconds = time.process_time() - start
     assert record.instance.n == n
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
 
 
 def in_fresh_process(function: Callable[..., Any], *arguments: Any) -> Any:

@@ -46,7 +46,7 @@ def measure(title: str, *command: str | Path) -> None:
         stderr=subprocess.PIPE,
         check=True,
     )
-    megabytes = int(done.stderr.split()[-1]) / 1024
+    megabytes = int(done.stderr.split()[-1]) * 1024 / 1e6
     print(f"| {title} | {time.perf_counter() - began:.1f} | {megabytes:.0f} |", flush=True)
 
 
