@@ -10,7 +10,7 @@ from libc.string cimport memcpy
 
 from .graph cimport NONE
 from .neighbours cimport Neighbour, Neighbours
-from .rng cimport Rng, random_below, shuffle
+from .rng cimport Rng, random_below, random_unit, shuffle
 from .stop cimport StopRule
 
 import numpy as np
@@ -58,6 +58,20 @@ cdef class Fragments:
         with nogil:
             for i in range(a.shape[0]):
                 self.join(a[i], b[i])
+
+    def add_exploring(self, const int[::1] a, const int[::1] b, double epsilon, uint64_t seed):
+        """As `add`, but each edge that is taken is, with that chance, any one that fits."""
+        cdef Rng rng = Rng(seed)
+        cdef Py_ssize_t i = 0
+        cdef int n = self.graph.n
+        with nogil:
+            while self.count > 1 and i < a.shape[0]:
+                if random_unit(&rng) < epsilon:
+                    while not join_any(self, random_below(&rng, n), &rng):
+                        pass
+                else:
+                    while i < a.shape[0] and not self.join(a[i], b[i]):
+                        i += 1
 
     def add_cheapest(self, Neighbours neighbours, const int[::1] nodes, StopRule stop):
         """Greedy matching on the candidates of a subgraph, whose node i is nodes[i] here."""
@@ -142,6 +156,10 @@ cdef class Fragments:
                     node = self.pieces[last].link[self.pieces[last].link[0] == before]
                     before = last
         return result
+
+
+cdef inline bint join_any(Fragments fragments, int a, Rng* rng) noexcept nogil:
+    return fragments.join(a, random_below(rng, fragments.graph.n))
 
 
 cdef inline uint64_t sort_key(float cost, unsigned index) noexcept nogil:

@@ -26,11 +26,14 @@ def cycle_from_edges(graph: Graph, a: Nodes, b: Nodes, stop: StopRule) -> Nodes:
 
 
 def completed(fragments: Fragments, stop: StopRule) -> Nodes:
-    """Joins paths in rounds, each on the nearest of the ends that are left.
+    """A cycle comes back at once when stopped, however poor."""
+    join_paths(fragments, _FEW_PATHS, stop)
+    return fragments.cycle()
 
-    A cycle comes back at once when stopped, however poor.
-    """
-    while fragments.count > _FEW_PATHS and not stop.reason():
+
+def join_paths(fragments: Fragments, few: int, stop: StopRule) -> None:
+    """Joins paths in rounds until `few` are left, each on the nearest of the remaining ends."""
+    while fragments.count > few and not stop.reason():
         before = fragments.count
         ends = fragments.ends()
         graph = fragments.graph.select(ends)
@@ -38,4 +41,3 @@ def completed(fragments: Fragments, stop: StopRule) -> Nodes:
         fragments.add_cheapest(Neighbours(graph, table, table.shape[1], stop), ends, stop)
         if fragments.count > 0.9 * before:  # Ties can make every end want the same few.
             break
-    return fragments.cycle()

@@ -1,0 +1,3 @@
+from tsptools.model.arrays import Cities, Floats, Singles
+
+def tree_votes(pairs: Cities, lengths: Floats, spacing: Floats) -> tuple[Singles, Floats]: ...
