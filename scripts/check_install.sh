@@ -58,11 +58,9 @@ check_commands() (
     # Without the built-in optimum, --max-gap would fail.
     tsp-solve "$berlin52" | tsp-eval --max-gap 0 --cross-check > /dev/null
     tsp-gen -n 60 | tsp-solve --exact | tsp-render -o "$target/tour.png"
-    if command -v tsp-cnn > /dev/null; then
-        for model in graph unet; do
-            tsp-cnn --model $model "$berlin52" | tsp-eval --max-gap 25 > /dev/null
-        done
-    fi
+    for model in graph unet; do
+        tsp-cnn --model $model "$berlin52" | tsp-eval --max-gap 25 > /dev/null
+    done
 )
 
 git clone --quiet "$checkout" clone

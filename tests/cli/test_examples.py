@@ -12,7 +12,7 @@ import tsptools
 from tsptools.cli.entry import COMMANDS, module_of
 
 ROOT = Path(__file__).parents[2]
-PAGES = ["README.md", "docs/choosing.md"]
+PAGES = ["README.md", "docs/choosing.md", "docs/cnn.md"]
 
 PASSED_OVER = re.compile(r"tsp-train-cnn|--model (?!graph|unet|distance)")
 """Training takes minutes, and has tests of its own."""

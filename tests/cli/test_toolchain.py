@@ -12,6 +12,9 @@ from tsptools.cli.entry import COMMANDS, module_of
 OWN_WORDS = {
     "--bound": "prove a length that no tour is below",
     "--method": "one of the command's methods",
+    "-o": "the file that is written, whole or not at all",
+    "--output": "the same",
+    "--time-limit": "the wall clock allowed for each result",
     "--temperature": "the first or only temperature of a method",
     "--to": "one of the formats that the command writes",
 }

@@ -116,9 +116,7 @@ def _metrics(context: click.Context, parameter: click.Parameter, begun: str) -> 
 
 _COLUMNS_HELP = "A CSV's columns, by name or number: east,north or lat=3,lon=2,label=Town."
 
-input_options = bundle(
-    "source",
-    Input,
+_READING = (
     click.argument("paths", nargs=-1, metavar="[FILE]...", type=click.Path(readable=False)),
     option(
         "--from",
@@ -137,8 +135,14 @@ input_options = bundle(
         shell_complete=_metrics,
         help="euclidean, haversine, matrix or a TSPLIB type, instead of the input's.",
     ),
+)
+_PATH = (
     option("--open", group=INPUT, is_flag=True, help="A path, without the way back."),
     option("--start", group=INPUT, metavar="CITY", help="The first city: a label or a number."),
     option("--end", group=INPUT, metavar="CITY", help="The last city of an open path."),
 )
+
+input_options = bundle("source", Input, *_READING, *_PATH)
 """Gives a command `source: Input`."""
+closed_input_options = bundle("source", Input, *_READING)
+"""The same, for one that takes no open paths."""

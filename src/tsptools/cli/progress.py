@@ -20,31 +20,44 @@ _REFRESH = 0.1
 _BAR_WIDTH = 20
 
 
-class Progress:
-    """Shows how a runner is doing. Call `tick` often."""
+class StatusLine:
+    """The command's name, a bar, the time and some facts."""
 
-    def __init__(self, runner: Runner, time_limit: float | None) -> None:
-        self._runner = runner
-        self._time_limit = time_limit
-        self._wanted = not voice.quiet and messages.can_show_status()
-        self._started = self._last_record = time.monotonic()
-        self._due = self._started + _DELAY
+    def __init__(self) -> None:
+        self.wanted = not voice.quiet and messages.can_show_status()
+        self.due = time.monotonic() + _DELAY
 
-    def tick(self) -> None:
-        if self._wanted and (now := time.monotonic()) >= self._due:
-            self._due = now + _REFRESH
-            if self._runner.current is not None and _in_foreground():
-                messages.show_status(self._line(now - self._started))
-            else:
-                messages.clear_status()  # The line belongs to the stage that we wait for.
+    def is_due(self) -> bool:
+        """Whether to `show` it now."""
+        if not self.wanted or (now := time.monotonic()) < self.due:
+            return False
+        self.due = now + _REFRESH
+        return True
 
-    def make_way(self) -> None:
-        """Frees the line for a record, which we or the next stage may be about to show."""
-        now = time.monotonic()
-        if now - self._last_record > _REFRESH or (self._wanted and sys.stdout.isatty()):
+    def announce(self, doing: str) -> None:
+        """For a stage during which nobody can refresh the line."""
+        if self.wanted and _in_foreground():
+            messages.show_status(f"{voice.program} {doing}")
+
+    def show(self, elapsed: float, share: float | None, facts: list[str]) -> None:
+        """Without a share, the bar pulses."""
+        if not _in_foreground():
             messages.clear_status()
-            self._due = max(self._due, now + _REFRESH / 2)
-        self._last_record = now
+            return
+        from rich.progress_bar import ProgressBar
+        from rich.table import Table
+        from rich.text import Text
+
+        clock = f"{int(elapsed) // 60}:{int(elapsed) % 60:02}"
+        row = Table.grid(padding=(0, 1))
+        row.add_row(
+            Text(voice.program, style="bold", no_wrap=True),
+            ProgressBar(1, share or 0, _BAR_WIDTH, pulse=share is None),
+            Text("  ".join([clock, *facts]), no_wrap=True, overflow="ellipsis"),
+        )
+        with self._console.capture() as drawn:
+            self._console.print(row, width=self._console.width - 1)
+        messages.show_status(drawn.get().partition("\n")[0])
 
     @cached_property
     def _console(self) -> Console:
@@ -52,15 +65,36 @@ class Progress:
 
         return Console(stderr=True, markup=False, emoji=False, highlight=False)
 
-    def _line(self, elapsed: float) -> str:
-        from rich.progress_bar import ProgressBar
-        from rich.table import Table
-        from rich.text import Text
 
+class Progress:
+    """Shows how a runner is doing. Call `tick` often."""
+
+    def __init__(self, runner: Runner, time_limit: float | None) -> None:
+        self._runner = runner
+        self._time_limit = time_limit
+        self._line = StatusLine()
+        self._started = self._last_record = time.monotonic()
+
+    def tick(self) -> None:
+        if self._line.is_due():
+            if self._runner.current is None:
+                messages.clear_status()  # The line belongs to the stage that we wait for.
+            else:
+                self._show(time.monotonic() - self._started)
+
+    def make_way(self) -> None:
+        """Frees the line for a record, which we or the next stage may be about to show."""
+        now = time.monotonic()
+        if now - self._last_record > _REFRESH or (self._line.wanted and sys.stdout.isatty()):
+            messages.clear_status()
+            self._line.due = max(self._line.due, now + _REFRESH / 2)
+        self._last_record = now
+
+    def _show(self, elapsed: float) -> None:
         from tsptools.cli.summary import number
 
         runner, job = self._runner, self._runner.current
-        facts = [f"{int(elapsed) // 60}:{int(elapsed) % 60:02}"]
+        facts = []
         share = None
         if runner.arrived > 1:
             total = f" of {runner.arrived:,}" if runner.ended else ""
@@ -74,16 +108,7 @@ class Progress:
             facts += [printable(instance.name), counted(instance.n, "city", "cities")]
             if job.best is not None:
                 facts.append(f"best {number(job.best)}")
-
-        row = Table.grid(padding=(0, 1))
-        row.add_row(
-            Text(voice.program, style="bold", no_wrap=True),
-            ProgressBar(1, share or 0, _BAR_WIDTH, pulse=share is None),
-            Text("  ".join(facts), no_wrap=True, overflow="ellipsis"),
-        )
-        with self._console.capture() as drawn:
-            self._console.print(row, width=self._console.width - 1)
-        return drawn.get().partition("\n")[0]
+        self._line.show(elapsed, share, facts)
 
 
 def _in_foreground() -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from tsptools.model.arrays import Cities
+from tsptools.model.record import ScoredEdges
 from tsptools.model.routes import Routes
 
 
@@ -34,3 +35,5 @@ class Solution:
     """Findings particular to the method, as JSON values; they go into the record's step."""
     routing: Routing | None = None
     """Stands in for the tour, which is then empty. The length is the total."""
+    edges: ScoredEdges | None = None
+    """A heat map for the record. If it is all that was asked for, the tour is empty."""

@@ -98,8 +98,14 @@ def apply(
         routes=_given_routes(record, settings),
     )
     solution = solver(task)
+    if solution.edges is not None:
+        record = replace(record, edges=solution.edges)
     if routing := solution.routing:
         solved = replace(with_routes(record, routing.routes, routing.lengths), front=routing.front)
+    elif not len(solution.tour):
+        step = _step(solver, settings, solution, round(stop.elapsed(), 6))
+        del step["length"]
+        return replace(record, steps=(*record.steps, step))
     elif given is not None and instance.length(given) < solution.length:
         solved = with_tour(record, oriented(instance, given))
     else:

@@ -39,6 +39,7 @@ _PROMPT_ROWS = 2
         "tsp-gen -n 1000 --count 8 | tsp-solve | tsp-render -o tours.png",
         "tsp-gen -n 50 --count 3 | tsp-solve | tsp-render -o 'pictures/{name}.svg'",
         "tsp-gen -n 1000 | tsp-solve --trace | tsp-render --style convergence",
+        "tsp-gen -n 50 | tsp-cnn | tsp-render --style heat",
         "tsp-gen -n 50 | tsp-solve | tsp-render --style raster",
     ]
 )

@@ -1,0 +1,50 @@
+"""tsp-cnn: score edges with a trained network, and build tours from them."""
+
+import click
+
+from tsptools.cli.command import option, tool
+from tsptools.cli.methods import configured, method_option
+from tsptools.cli.solving import Batch, solver_options
+from tsptools.cli.values import nonempty
+from tsptools.cnn import solver
+from tsptools.cnn.lite import LiteNetwork
+from tsptools.cnn.store import read_model
+from tsptools.solvers.base import Solver
+
+
+@tool(
+    examples=[
+        "tsp-gen -n 100 | tsp-cnn",
+        "tsp-gen -n 100 | tsp-cnn --model unet | tsp-render --style heat -o heat.png",
+        "tsp-gen -n 500 | tsp-cnn --method none | tsp-mcts --time-limit 1",
+    ]
+)
+@method_option(
+    [solver.EvGreedyPolished, solver.EvGreedy, solver.Ev2OptPolished, solver.Ev2Opt, solver.Scoring]
+)
+@option(
+    "--model",
+    default="graph",
+    type=nonempty,
+    metavar="NAME|FILE",
+    help="graph (the default), unet, a file of tsp-train-cnn, or distance for no network.",
+)
+@option("--symmetries", is_flag=True, help="Average the scores over the 8 flips and turns.")
+@solver_options
+def command(method: type[Solver], model: str, symmetries: bool, batch: Batch) -> int:
+    """Score each record's edges with a trained network, and build a tour from the scores.
+
+    The methods are those of Miki, Yamamoto and Ebara: ev-greedy takes the best edges that fit,
+    ev-2opt raises a tour's total score, and +2opt ends with 2-opt on distance. With none, only the
+    edges are written. Later solvers take them as guidance.
+    """
+    if model != solver.DISTANCE:
+        digest = LiteNetwork(read_model(model)).model.digest  # A bad model fails before any input.
+    elif method is solver.Scoring:
+        raise click.UsageError("--model distance scores no edges, so it needs another --method")
+    elif symmetries:
+        raise click.UsageError("--symmetries needs a network, and --model distance has none")
+    else:
+        digest = None
+    values = {"model": model, "digest": digest, "symmetries": symmetries}
+    return batch.run(configured(method, values))

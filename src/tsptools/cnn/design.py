@@ -1,0 +1,58 @@
+"""The shapes of the two networks. Every field is stored in a model, and keeps its meaning."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, ClassVar
+
+
+@dataclass(frozen=True)
+class GraphDesign:
+    """Graph convolutions over the edges between near cities. They give each edge a logit."""
+
+    arch: ClassVar[str] = "graph"
+    most_cities: ClassVar[int] = 1_000_000  # It takes some 12 kB for each.
+    logits: ClassVar[bool] = True
+
+    width: int
+    layers: int
+    neighbours: int
+
+
+@dataclass(frozen=True)
+class UNetDesign:
+    """The paper's 14 convolutions and 4 transposed ones, from one image to another."""
+
+    arch: ClassVar[str] = "unet"
+    most_cities: ClassVar[int] = 1000  # More crowd the image, and all pairs are scored.
+
+    widths: tuple[int, ...]
+    """The channels at each of the five scales, from the finest."""
+    fold: int
+    """Each block of fold x fold pixels enters and leaves as the channels of one."""
+    normalised: bool
+    """Whether the three coarsest scales are. Without that, most of their channels fall silent."""
+    logits: bool
+    """Whether it was taught by cross-entropy instead of the paper's squared error."""
+
+
+Design = GraphDesign | UNetDesign
+DESIGNS: dict[str, type[Design]] = {"graph": GraphDesign, "unet": UNetDesign}
+
+
+def to_fields(design: Design) -> dict[str, Any]:
+    return {"arch": design.arch, **asdict(design)}
+
+
+def from_fields(fields: dict[str, Any]) -> Design:
+    """Raises KeyError, TypeError or ValueError for what `to_fields` would not have written."""
+    values: dict[str, Any] = {
+        name: tuple(value) if isinstance(value, list) else value for name, value in fields.items()
+    }
+    design = DESIGNS[values.pop("arch")](**values)
+    if isinstance(design, GraphDesign):
+        sizes, sound = [*values.values()], 4 <= design.neighbours <= 32
+    else:
+        sizes = [*design.widths, design.fold]
+        sound = len(design.widths) == 5 and design.fold in (1, 2, 4)
+    if not sound or not all(type(size) is int and 0 < size <= 4096 for size in sizes):
+        raise ValueError("its sizes are out of range")
+    return design

@@ -1,0 +1,37 @@
+"""Runs an exported network on LiteRT, which loads in a fraction of TensorFlow's time."""
+
+import threading
+from contextlib import nullcontext
+from importlib.util import find_spec
+
+from tsptools.cnn.hush import hushed
+from tsptools.cnn.store import Arrays, Model, blaming
+from tsptools.model.arrays import Singles
+from tsptools.model.errors import DataError, Source
+
+_announced = threading.Event()  # LiteRT writes a line to stderr for a process's first network.
+
+
+class LiteNetwork:
+    """For one thread at a time. It knows only LiteRT's built-in operations."""
+
+    def __init__(self, model: Model, threads: int = 1) -> None:
+        if find_spec("ai_edge_litert") is None:
+            raise DataError("running a model needs the package ai-edge-litert, which is missing")
+        from ai_edge_litert.interpreter import Interpreter
+
+        if model.network is None:
+            cause = "this is a checkpoint: finish its training with tsp-train-cnn --resume"
+            raise DataError(cause, Source(model.name))
+        self.model = model
+        with blaming(model.name), nullcontext() if _announced.is_set() else hushed():
+            interpreter = Interpreter(model_content=model.network, num_threads=threads)
+            interpreter.allocate_tensors()
+            self._run = interpreter.get_signature_runner()
+        _announced.set()
+
+    def __call__(self, inputs: Arrays) -> Singles:
+        output: Singles
+        with blaming(self.model.name):
+            (output,) = self._run(**inputs).values()
+        return output

@@ -1,0 +1,42 @@
+"""The edges between near cities: those that are worth a closer look."""
+
+import numpy as np
+
+from tsptools._native.neighbours import nearby
+from tsptools._native.stop import StopRule
+from tsptools.model.arrays import Cities, Floats
+from tsptools.model.instance import Instance
+from tsptools.solvers.common.reduction import Reduction
+
+
+def nearest(points: Floats, width: int) -> Cities:
+    """For each of three points or more, a row of `width` others, or of all.
+
+    They are the nearest in each quadrant, which link clusters, and then the nearest of the rest.
+    """
+    n = len(points)
+    width = min(width, n - 1)
+    reduction = Reduction(Instance(points), StopRule())
+    nodes = reduction.cycle(np.arange(n, dtype=np.int32))
+    found = nearby(reduction.graph, width, StopRule(), sectors=True)[nodes]
+    quadrants, closest = found[:, width:-1:2], found[:, :width]
+    wanted = np.hstack([quadrants, closest])
+    fresh = wanted >= 0
+    for quadrant in quadrants.T:
+        fresh[:, -width:] &= closest != quadrant[:, None]
+    chosen = wanted[fresh & (fresh.cumsum(axis=1) <= width)].reshape(n, width)
+    cities = np.empty(n, np.int32)
+    cities[nodes] = np.arange(n)
+    return cities[chosen]
+
+
+def pairs_of(table: Cities) -> Cities:
+    """The edges from each city to those in its row: once each, the lower number first, in order."""
+    cities = np.arange(len(table), dtype=np.int64)[:, None]
+    keys = np.sort(np.minimum(cities, table) * len(table) + np.maximum(cities, table), axis=None)
+    keys = keys[np.diff(keys, prepend=-1) > 0]
+    return np.stack(np.divmod(keys, len(table)), axis=1, dtype=np.int32)
+
+
+def all_pairs(n: int) -> Cities:
+    return np.stack(np.triu_indices(n, 1), axis=1, dtype=np.int32)

@@ -1,0 +1,30 @@
+"""Cities in one place are scored as one site: they would use up one another's neighbours."""
+
+import numpy as np
+
+from tsptools._native.layout import hilbert_order
+from tsptools.model.arrays import Floats
+from tsptools.model.record import ScoredEdges
+
+
+class Sites:
+    """The distinct points along a space-filling curve, so that neighbours are close in memory."""
+
+    def __init__(self, points: Floats) -> None:
+        places = points.view(np.complex128)[:, 0]
+        order = np.argsort(places, kind="stable").astype(np.int32)
+        repeats = places[order[1:]] == places[order[:-1]]
+        firsts, lasts = order[np.append(True, ~repeats)], order[np.append(~repeats, True)]
+        self._ends = np.column_stack([firsts, lasts])[hilbert_order(points[firsts])]
+        self._links = np.column_stack([order[:-1], order[1:]])[repeats]
+        self.points = points[self._ends[:, 0]]
+
+    def between_cities(self, edges: ScoredEdges) -> ScoredEdges:
+        """A site's cities form a chain of certain edges. Both its ends get the site's edges."""
+        pairs, scores = [self._links], [np.full(len(self._links), edges.scores.max(initial=1))]
+        a, b = self._ends[edges.pairs.T]
+        for i, j in np.ndindex(2, 2):
+            fresh = ((i == 0) | (a[:, 0] != a[:, 1])) & ((j == 0) | (b[:, 0] != b[:, 1]))
+            pairs.append(np.sort(np.column_stack([a[fresh, i], b[fresh, j]])))
+            scores.append(edges.scores[fresh])
+        return ScoredEdges(np.concatenate(pairs), np.concatenate(scores))

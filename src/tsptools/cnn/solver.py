@@ -1,0 +1,115 @@
+"""tsp-cnn's methods: a network scores the edges, and one of the paper's rules makes a tour."""
+
+import math
+import threading
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from tsptools.cnn.lite import LiteNetwork
+from tsptools.cnn.neighbourhood import all_pairs
+from tsptools.cnn.plane import SYMMETRIES, unit_points
+from tsptools.cnn.sites import Sites
+from tsptools.cnn.store import read_model
+from tsptools.cnn.tours import Builder
+from tsptools.cnn.views import check_size, view_of
+from tsptools.model.arrays import Floats
+from tsptools.model.errors import DataError
+from tsptools.model.record import ScoredEdges
+from tsptools.model.solution import Solution
+from tsptools.solvers.base import Task
+from tsptools.solvers.common import tiny
+from tsptools.solvers.common.reduction import Reduction
+
+DISTANCE = "distance"
+"""In place of a model, the control: the shorter an edge, the better."""
+
+_KEPT = 5  # Of each city's edges, the best so many go into the record.
+_DECIMALS = 5
+
+_loaded = threading.local()
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """Scores the edges, and leaves the tour as it is."""
+
+    tool: ClassVar[str] = "tsp-cnn"
+    method: ClassVar[str] = "none"
+
+    model: str = "graph"
+    digest: str | None = None
+    """Of the model, so that neither a record nor a resumed run takes another for it."""
+    symmetries: bool = False
+    """Averages over the flips and turns."""
+
+    def __call__(self, task: Task) -> Solution:
+        points = unit_points(task.instance)
+        edges = None
+        if self.model != DISTANCE:
+            sites = Sites(points)
+            edges = sites.between_cities(self._scored(sites.points, task.threads))
+        solution = self._solved(task, edges)
+        return replace(solution, edges=None if edges is None else _strongest(edges))
+
+    def _solved(self, task: Task, edges: ScoredEdges | None) -> Solution:
+        return Solution(np.empty(0, np.int32), math.nan, "converged")
+
+    def _scored(self, points: Floats, threads: int) -> ScoredEdges:
+        if len(points) <= 3:
+            pairs = all_pairs(len(points))
+            return ScoredEdges(pairs, np.ones(len(pairs)))
+        network = self._network(threads)
+        check_size(network.model.design, len(points))
+        symmetries = range(SYMMETRIES if self.symmetries else 1)
+        return view_of(network.model.design, points).scored(network, symmetries)
+
+    def _network(self, threads: int) -> LiteNetwork:
+        """Each thread keeps the last that it used."""
+        key = self.model, self.digest, threads
+        if getattr(_loaded, "key", None) != key:
+            model = read_model(self.model)
+            if self.digest not in (None, model.digest):
+                raise DataError(f"the model {self.model} has changed since the run began")
+            _loaded.network, _loaded.key = LiteNetwork(model, threads), key
+        network: LiteNetwork = _loaded.network
+        return network
+
+
+class _Building(Scoring):
+    def _solved(self, task: Task, edges: ScoredEdges | None) -> Solution:
+        instance, stop = task.instance, task.stop
+        if instance.n <= 4:
+            return tiny.solve_tiny(instance)
+        problem = Reduction(instance, stop)
+        start = None if task.tour is None else problem.cycle(task.tour)
+        tour = problem.tour(Builder(problem, stop).build(self.method, edges, task.seed, start))
+        return Solution(tour, instance.length(tour), stop.reason() or "converged")
+
+
+class EvGreedy(_Building):
+    method = "ev-greedy"
+
+
+class EvGreedyPolished(_Building):
+    method = "ev-greedy+2opt"
+
+
+class Ev2Opt(_Building):
+    method = "ev-2opt"
+
+
+class Ev2OptPolished(_Building):
+    method = "ev-2opt+2opt"
+
+
+def _strongest(edges: ScoredEdges) -> ScoredEdges:
+    """The edges that are among the best at either end, best first."""
+    order = np.argsort(-edges.scores, kind="stable")
+    ends = edges.pairs[order].ravel()
+    by_city = np.argsort(ends, kind="stable")
+    ranks = np.empty(len(ends), np.intp)
+    ranks[by_city] = np.arange(len(ends)) - np.searchsorted(ends[by_city], ends[by_city])
+    kept = order[(ranks.reshape(-1, 2) < _KEPT).any(axis=1)]
+    return ScoredEdges(edges.pairs[kept], edges.scores[kept].round(_DECIMALS))

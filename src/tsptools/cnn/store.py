@@ -1,0 +1,111 @@
+"""Models and checkpoints on disk: a zip file of JSON and plain arrays, in which nothing is run."""
+
+import hashlib
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tsptools.cnn.design import DESIGNS, Design, from_fields, to_fields
+from tsptools.model.errors import DataError, Source
+
+FORMAT = 1
+
+Arrays = dict[str, NDArray[Any]]
+
+_SHIPPED = Path(__file__).with_name("models")
+_MANIFEST = "model.json"
+_NETWORK = "network.tflite"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
+_MISFIT = (AttributeError, KeyError, TypeError, ValueError)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A finished model has the exported `network`. A checkpoint has the trainer's `state`."""
+
+    design: Design
+    provenance: Mapping[str, Any]
+    """How it was trained, on what, and how it fared."""
+    weights: Arrays
+    network: bytes | None = None
+    state: Arrays = field(default_factory=dict)
+    name: str = ""
+    """By which it was read."""
+
+    @property
+    def digest(self) -> str:
+        """Of the design and the weights: a training that is repeated gives the same."""
+        digest = hashlib.sha256(json.dumps(to_fields(self.design)).encode())
+        for name in sorted(self.weights):
+            digest.update(self.weights[name].tobytes())
+        return digest.hexdigest()[:16]
+
+
+def read_model(name: str | Path) -> Model:
+    """The shipped model of that name, or else the file."""
+    path = _SHIPPED / f"{name}.model" if name in DESIGNS else Path(name)
+    if not path.is_file():
+        raise DataError(
+            "this is neither a file nor a shipped model: graph or unet", Source(str(name))
+        )
+    with blaming(str(name)), zipfile.ZipFile(io.BytesIO(path.read_bytes())) as archive:
+        manifest = json.loads(archive.read(_MANIFEST))
+        if manifest["format"] > FORMAT:
+            raise DataError(
+                f"this is a model of format {manifest['format']}, and this release reads up to "
+                f"{FORMAT}: update tsptools"
+            )
+        return Model(
+            from_fields(manifest["design"]),
+            dict(manifest["provenance"]),
+            _arrays(archive, "weights/"),
+            archive.read(_NETWORK) if _NETWORK in archive.namelist() else None,
+            _arrays(archive, "state/"),
+            str(name),
+        )
+
+
+def write_model(model: Model, file: BinaryIO) -> None:
+    manifest = {"format": FORMAT, "design": to_fields(model.design), "provenance": model.provenance}
+    members = {_MANIFEST: json.dumps(manifest, indent=1).encode()}
+    if model.network is not None:
+        members[_NETWORK] = model.network
+    for folder, arrays in (("weights/", model.weights), ("state/", model.state)):
+        for name, array in arrays.items():
+            np.save(buffer := io.BytesIO(), array, allow_pickle=False)
+            members[f"{folder}{name}.npy"] = buffer.getvalue()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content)
+
+
+def _arrays(archive: zipfile.ZipFile, folder: str) -> Arrays:
+    return {
+        name.removeprefix(folder).removesuffix(".npy"): np.load(
+            io.BytesIO(archive.read(name)), allow_pickle=False
+        )
+        for name in archive.namelist()
+        if name.startswith(folder) and name.endswith(".npy")
+    }
+
+
+@contextmanager
+def blaming(name: str) -> Iterator[None]:
+    """What goes wrong in this block is the fault of that model."""
+    source = Source(name)
+    try:
+        yield
+    except DataError as error:
+        raise DataError(error.cause, source) from None
+    except (*_DAMAGE, *_MISFIT) as error:
+        cause = f"this is not a model of tsp-train-cnn, or it is damaged ({error})"
+        raise DataError(cause, source) from None

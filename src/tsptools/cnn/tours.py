@@ -1,0 +1,112 @@
+"""Tours from edge values: the paper's EV-greedy and EV-2opt, and the closing 2-opt.
+
+An edge without a value ranks below all that have one, and the longer the lower. So with no values
+at all these are the greedy rule and 2-opt on distance.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tsptools._native.fragments import Fragments
+from tsptools._native.graph import NONE
+from tsptools._native.neighbours import Neighbours, nearby
+from tsptools._native.stop import StopRule
+from tsptools._native.two_opt import TwoOpt
+from tsptools.model.arrays import Nodes
+from tsptools.model.record import ScoredEdges
+from tsptools.solvers.common.construction import join_paths
+from tsptools.solvers.common.reduction import Reduction
+
+_FEW_PATHS = 500  # So few are joined by sorting all pairs of their ends.
+_NEAREST = 12  # The lists of 2-opt on distance. It looks further when they run out.
+_NODES_A_MOVE = 1000  # A search for the best move yields one more for each so many nodes.
+_PRICE_RANGE = 2**32  # From the best value to the worst, in whole numbers: their sums are exact.
+_EDGES_A_RANGE = 7.0  # Beyond that, as much again for each so many typical edges of length.
+
+
+METHODS = ("ev-greedy", "ev-greedy+2opt", "ev-2opt", "ev-2opt+2opt")
+
+
+class Builder:
+    """Makes and improves cycles of one problem."""
+
+    def __init__(self, reduction: Reduction, stop: StopRule) -> None:
+        self._reduction = reduction
+        self._graph = reduction.graph
+        self._stop = stop
+
+    def build(
+        self, method: str, edges: ScoredEdges | None, seed: int, start: Nodes | None = None
+    ) -> Nodes:
+        """By one of METHODS. EV-2opt begins at `start`, or else at the greedy tour on distance."""
+        if method.startswith("ev-greedy"):
+            cycle = self.greedy(edges)
+        else:
+            cycle = self.ascended(self.greedy() if start is None else start, edges, seed)
+        return self.polished(cycle) if method.endswith("+2opt") else cycle
+
+    def greedy(self, edges: ScoredEdges | None = None) -> Nodes:
+        """Takes each edge that fits, from the highest value down."""
+        fragments = Fragments(self._graph)
+        if edges is not None:
+            fragments.add(*self._reduction.hottest(edges))
+        return self.completed(fragments)
+
+    def completed(self, fragments: Fragments) -> Nodes:
+        """Joins the paths by the shortest edges that fit."""
+        join_paths(fragments, _FEW_PATHS, self._stop)
+        if fragments.count <= _FEW_PATHS:
+            ends = fragments.ends()
+            a, b = ends[np.array(np.triu_indices(len(ends), 1))]
+            order = np.argsort(self._graph.costs(a, b), kind="stable")
+            fragments.add(a[order], b[order])
+        return fragments.cycle()
+
+    def ascended(self, cycle: Nodes, edges: ScoredEdges | None, seed: int) -> Nodes:
+        """After 2-opt on the total value, which makes the first move that gains.
+
+        The seed decides in which order the nodes are tried.
+        """
+        search = self._on_distance(cycle) if edges is None else self._on_values(cycle, edges)
+        nodes = np.random.default_rng(seed).permutation(self._graph.n).astype(np.int32)
+        while search.improve(nodes, True, self._stop) and not self._stop.reason():
+            pass
+        return search.tour.cycle()
+
+    def polished(self, cycle: Nodes) -> Nodes:
+        """After 2-opt on distance, which makes the move that gains most."""
+        search = self._on_distance(cycle)
+        while not self._stop.reason() and (gains := search.gains(self._stop)).any():
+            hopeful = np.flatnonzero(gains).astype(np.int32)
+            hopeful = hopeful[np.argsort(-gains[hopeful], kind="stable")]
+            search.improve(hopeful[: 1 + len(gains) // _NODES_A_MOVE], False, self._stop)
+        return search.tour.cycle()
+
+    @cached_property
+    def _short_edges(self) -> tuple[Nodes, Nodes]:
+        """From each node to its nearest."""
+        table = nearby(self._graph, _NEAREST, self._stop)
+        table = Neighbours(self._graph, table, table.shape[1], self._stop).table()
+        return np.nonzero(table != NONE)[0].astype(np.int32), table[table != NONE]
+
+    def _on_distance(self, cycle: Nodes) -> TwoOpt:
+        a, b = self._short_edges
+        return self._search(cycle, a, b, self._graph.costs(a, b), 0, 1.0)
+
+    def _on_values(self, cycle: Nodes, edges: ScoredEdges) -> TwoOpt:
+        a, b = self._reduction.nodes(edges.pairs)
+        shortfall = edges.scores.max() - edges.scores
+        prices = (shortfall / (shortfall.max() or 1) * _PRICE_RANGE).astype(np.int64)
+        costs = self._graph.costs(cycle, np.roll(cycle, 1))
+        rate = _PRICE_RANGE / (_EDGES_A_RANGE * max(1.0, costs.mean()))
+        both = np.concatenate([a, b]), np.concatenate([b, a]), np.tile(prices, 2)
+        return self._search(cycle, *both, _PRICE_RANGE, rate)
+
+    def _search(
+        self, cycle: Nodes, a: Nodes, b: Nodes, prices: NDArray[np.int64], extra: int, rate: float
+    ) -> TwoOpt:
+        order = np.lexsort((prices, a))
+        starts = np.searchsorted(a[order], np.arange(self._graph.n + 1))
+        return TwoOpt(self._graph, cycle, starts, b[order], prices[order], extra, rate)

@@ -1,0 +1,1 @@
+"""Training. `learner` and what uses it import TensorFlow, which `runtime` sets up before that."""

@@ -1,0 +1,104 @@
+"""The graph network. Edges and cities each carry a vector, and update one another in turn.
+
+An edge points from its left end to its right. A city sums the messages of the edges that leave it
+and of those that reach it. An edge's next message comes from its own vector and those of its ends.
+"""
+
+import keras
+import tensorflow as tf
+
+from tsptools.cnn.design import GraphDesign
+from tsptools.cnn.features import FEATURES
+from tsptools.cnn.training.network import Network, Tensors, edge_loss
+
+# Half precision holds each of these exactly, so that the export changes none.
+_MESSAGE_SHARE = 0.3125  # Of each message in its edge's vector, and
+_SUM_SHARE = 0.375  # of the sums in a city's: they keep both near the size 1.
+_FLOOR = 2**-7  # Under the root that normalises a city's vector.
+_PRIOR = -1.25  # The logit of an edge of which nothing is known.
+
+# oneDNN compiles its kernels anew for each length that it meets. Larger blocks waste more.
+_EDGE_BLOCK = 256
+_CITY_BLOCK = 64
+
+
+class GraphNetwork(Network):
+    """The layers' weights are stacked, so that the optimiser treats each kind at one go."""
+
+    def __init__(self, design: GraphDesign) -> None:
+        super().__init__()
+        width, layers = design.width, design.layers
+        self.embedding = self._weight("embedding", 1, FEATURES, width)
+        self.embedding_bias = self._weight("embedding_bias", 0, width)
+        self.first = self._weight("first", 1, width, width)
+        self.stacks = [
+            self._weight("city_in", 0.7, layers, 3 * width, 2 * width),
+            self._weight("city_bias", 0, layers, 2 * width),
+            self._weight("city_out", 0.3, layers, 2 * width, width),
+            self._weight("edge_own", 0.7, layers, width, width),
+            self._weight("edge_left", 0.5, layers, width, width),
+            self._weight("edge_right", 0.5, layers, width, width),
+            self._weight("edge_bias", 0, layers, width),
+        ]
+        self.last = self._weight("last", 1, width, width)
+        self.last_bias = self._weight("last_bias", 0, width)
+        self.logit = self._weight("logit", 0.1, width, 1)
+        self.logit_bias = self._weight("logit_bias", 0, 1)
+        self.built = True
+
+    def _weight(self, name: str, gain: float, *shape: int) -> keras.Variable:
+        spread = (
+            keras.initializers.RandomNormal(stddev=gain / shape[-2] ** 0.5) if gain else "zeros"
+        )
+        return self.add_weight(name=name, shape=shape, initializer=spread)
+
+    def call(self, inputs: Tensors) -> tf.Tensor:
+        """In training, edges between spare cities fill the arrays up to a few lengths."""
+        features, ends = inputs["features"], (inputs["left"], inputs["right"])
+        n, m = tf.shape(inputs["cities"])[0], tf.shape(features)[0]
+        if self.exporting:
+            return self._logits(features, *ends, n)
+        spare = [0, -m % _EDGE_BLOCK]
+        left, right = (tf.pad(each, [spare], constant_values=n) for each in ends)
+        features = tf.pad(features, [spare, [0, 0]])
+        return self._logits(features, left, right, n + _CITY_BLOCK - n % _CITY_BLOCK)[:m]
+
+    def _logits(
+        self, features: tf.Tensor, left: tf.Tensor, right: tf.Tensor, n: tf.Tensor
+    ) -> tf.Tensor:
+        shape = [n, self.first.shape[0]]
+        messages = tf.nn.relu(_affine(features, self.embedding, self.embedding_bias))
+        edges = tf.matmul(messages, self.first)
+        cities = normal = tf.zeros(shape, edges.dtype)
+        for weights in zip(*map(tf.unstack, self.stacks), strict=True):
+            city_in, city_bias, city_out, own, from_left, from_right, edge_bias = weights
+            sums = [_SUM_SHARE * self._summed(messages, ends, shape) for ends in (left, right)]
+            hidden = tf.nn.relu(_affine(tf.concat([normal, *sums], 1), city_in, city_bias))
+            cities += tf.matmul(hidden, city_out)
+            square = tf.reduce_mean(cities * cities, 1, keepdims=True)
+            normal = cities * tf.math.rsqrt(square + _FLOOR)
+            parts = [
+                tf.matmul(edges, own),
+                tf.gather(_affine(normal, from_left, edge_bias), left),
+                tf.gather(tf.matmul(normal, from_right), right),
+            ]
+            messages = tf.nn.relu(tf.add_n(parts))
+            edges += _MESSAGE_SHARE * messages
+        hidden = tf.nn.relu(_affine(edges, self.last, self.last_bias))
+        logits = tf.reshape(_affine(hidden, self.logit, self.logit_bias), [-1])
+        return tf.cast(logits, tf.float32) + _PRIOR
+
+    def _summed(self, messages: tf.Tensor, ends: tf.Tensor, shape: list[tf.Tensor]) -> tf.Tensor:
+        if self.exporting:  # LiteRT can plan this one's memory, where it keeps every segment sum.
+            return tf.scatter_nd(ends[:, None], messages, shape)
+        return tf.math.unsorted_segment_sum(messages, ends, shape[0])
+
+    def misfit(self, output: tf.Tensor, batch: Tensors) -> tf.Tensor:
+        return edge_loss(output, batch)
+
+    def along_tours(self, output: tf.Tensor, batch: Tensors) -> tf.Tensor:
+        return tf.reduce_sum(batch["shares"] * batch["labels"] * output)
+
+
+def _affine(rows: tf.Tensor, kernel: tf.Tensor, bias: tf.Tensor) -> tf.Tensor:
+    return tf.nn.bias_add(tf.matmul(rows, kernel), bias)

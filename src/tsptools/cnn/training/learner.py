@@ -1,0 +1,95 @@
+"""A network on its devices, with the step that improves it."""
+
+from collections.abc import Sequence
+
+import keras
+import numpy as np
+import tensorflow as tf
+
+from tsptools.cnn.design import Design, GraphDesign
+from tsptools.cnn.store import Arrays
+from tsptools.cnn.training.batching import joined
+from tsptools.cnn.training.devices import Devices
+from tsptools.cnn.training.graph import GraphNetwork
+from tsptools.cnn.training.network import Network, Tensors, assign, signature, values_of
+from tsptools.cnn.training.optimiser import Optimiser
+from tsptools.cnn.training.plan import Plan
+from tsptools.cnn.training.unet import UNet
+from tsptools.cnn.views import view_of
+from tsptools.model.arrays import Singles
+
+# Operations that race for a buffer would sum gradients in another order each time. Each still uses
+# all cores. This executor knows only one device.
+_IN_ORDER = "SINGLE_THREADED_EXECUTOR"
+_SPECIMEN = np.random.default_rng(0).random((12, 2))  # Any points show what the arrays are like.
+
+
+def new_network(design: Design) -> Network:
+    return GraphNetwork(design) if isinstance(design, GraphDesign) else UNet(design)
+
+
+def input_signature(design: Design) -> dict[str, tf.TensorSpec]:
+    return signature(view_of(design, _SPECIMEN).inputs(0))
+
+
+def batch_signature(design: Design) -> dict[str, tf.TensorSpec]:
+    targets = view_of(design, _SPECIMEN).targets(0, np.arange(len(_SPECIMEN), dtype=np.int32), 1)
+    return input_signature(design) | signature(targets)
+
+
+class Learner:
+    def __init__(self, design: Design, plan: Plan, devices: Devices) -> None:
+        names = devices.names[: plan.batch_size]
+        self._strategy = (
+            tf.distribute.MirroredStrategy(names) if names[1:] else tf.distribute.get_strategy()
+        )
+        self.replicas = max(1, len(names))
+        self._executor = "" if names else _IN_ORDER
+        keras.mixed_precision.set_global_policy("mixed_bfloat16" if devices.mixed else "float32")
+        keras.utils.set_random_seed(int(np.random.default_rng(plan.seed).integers(2**31)))
+        with self._strategy.scope():
+            network = self._network = new_network(design)
+            self._weights = network.named_weights()
+            self._optimiser = Optimiser(self._weights, plan.optimiser)
+        self._loss = network.along_tours if plan.rule == "paper" else network.misfit
+        self._inputs = input_signature(design)
+        parts = [batch_signature(design)] * self.replicas
+        self._step = tf.function(self._update, [parts, tf.TensorSpec([])], autograph=False)
+        self._forward = tf.function(network, [self._inputs], autograph=False)
+
+    def __call__(self, inputs: Arrays) -> Singles:
+        copies = 2 if len(inputs.get("image", ())) == 1 else 1  # oneDNN is very slow on a lone one.
+        output: Singles = self._forward(joined([inputs] * copies)).numpy()
+        return output[: len(output) // copies]
+
+    def learn(self, parts: Sequence[Arrays | Tensors], rate: float) -> float:
+        """Takes one step on a batch, given as a part for each replica. Returns its loss."""
+        with tf.experimental.function_executor_type(self._executor):
+            return float(self._step(list(parts), np.float32(rate)))
+
+    def weights(self) -> Arrays:
+        return values_of(self._weights)
+
+    def state(self) -> Arrays:
+        return values_of(self._optimiser.state)
+
+    def load(self, weights: Arrays, state: Arrays | None = None) -> None:
+        assign(self._weights, weights)
+        if state is not None:
+            assign(self._optimiser.state, state)
+
+    def _update(self, parts: list[Tensors], rate: tf.Tensor) -> tf.Tensor:
+        strategy = self._strategy
+        spread = strategy.experimental_distribute_values_from_function(
+            lambda context: parts[context.replica_id_in_sync_group]
+        )
+        results = strategy.run(self._gradients, (spread,))
+        loss, *gradients = [strategy.reduce("SUM", result, axis=None) for result in results]
+        self._optimiser.apply(gradients, rate)
+        return loss
+
+    def _gradients(self, batch: Tensors) -> list[tf.Tensor]:
+        with tf.GradientTape() as tape:
+            loss = self._loss(self._network({name: batch[name] for name in self._inputs}), batch)
+        gradients = tape.gradient(loss, [weight.value for weight in self._weights.values()])
+        return [loss, *map(tf.convert_to_tensor, gradients)]

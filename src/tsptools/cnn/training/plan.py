@@ -1,0 +1,72 @@
+"""What a training is to do, and the presets."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from tsptools.cnn.design import Design, GraphDesign, UNetDesign
+
+RULES = ("stable", "paper")
+"""Of reinforcement."""
+
+_WARM_UP = 0.02  # The share of a training in which the rate rises,
+_COOL_DOWN = 0.7  # and that in which it falls to nothing.
+_PAPER_RATE = 1e-5  # With more, its rule breaks down sooner; with a tenth, it changes nothing.
+_STABLE_SHARE = (
+    0.25  # Of the preset's rate. More learns faster, and at first undoes what was known.
+)
+
+
+class Preset(NamedTuple):
+    design: Design
+    batch_size: int
+    optimiser: str
+    learning_rate: float
+
+
+PRESETS = {
+    "light": {
+        "graph": Preset(GraphDesign(32, 16, 8), 8, "muon", 6e-3),
+        "unet": Preset(UNetDesign((16, 32, 64, 96, 64), 2, True, True), 8, "muon", 3e-3),
+    },
+    "full": {
+        "graph": Preset(GraphDesign(128, 24, 10), 32, "muon", 3e-3),
+        "unet": Preset(UNetDesign((32, 64, 128, 256, 512), 1, False, False), 32, "adam", 1e-3),
+    },
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """With the design and the records, all that decides which model comes of a training."""
+
+    batches: int | None
+    """None leaves the end to the time limit."""
+    batch_size: int
+    optimiser: str
+    learning_rate: float
+    seed: int
+    validation: int
+    """The most records that are held out."""
+    time_limit: float | None = None
+    rule: str | None = None
+    """Of reinforcement; None learns from labels."""
+    epsilon: float | None = None
+    """The paper's rule's chance of a random edge."""
+    init: str | None = None
+    """The digest of the model that it starts from."""
+
+    def rate(self, progress: float) -> float:
+        """The learning rate once that share of the training is done."""
+        if self.rule == "paper":
+            return self.learning_rate
+        return self.learning_rate * min(progress / _WARM_UP, 1, (1 - progress) / _COOL_DOWN)
+
+
+def preset_for(design: Design, rule: str | None) -> Preset:
+    """The way to train a design: the full preset's if it has that shape, or else the light's."""
+    full, light = PRESETS["full"][design.arch], PRESETS["light"][design.arch]
+    shape = replace(design, logits=False) if isinstance(design, UNetDesign) else design
+    preset = full if shape == full.design else light
+    if rule == "paper":
+        return preset._replace(optimiser="adam", learning_rate=_PAPER_RATE)
+    return preset._replace(learning_rate=preset.learning_rate * _STABLE_SHARE) if rule else preset

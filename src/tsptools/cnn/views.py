@@ -1,0 +1,130 @@
+"""One instance as each network sees it: what goes in, what should come out, and what that means."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from tsptools._native import strokes
+from tsptools.cnn import rasters
+from tsptools.cnn.design import Design, GraphDesign
+from tsptools.cnn.features import EdgeFeatures
+from tsptools.cnn.neighbourhood import all_pairs, nearest, pairs_of
+from tsptools.cnn.plane import turned
+from tsptools.cnn.store import Arrays
+from tsptools.model.arrays import Cities, Floats, Singles
+from tsptools.model.errors import DataError
+from tsptools.model.record import ScoredEdges
+
+Predictor = Callable[[Arrays], Singles]
+
+_TAUGHT_NEIGHBOURS = 12  # The edges on whose values a U-Net's loss looks. More take longer.
+
+
+class View(ABC):
+    """Of three points or more in the unit square."""
+
+    def __init__(self, design: Design, points: Floats) -> None:
+        self.design = design
+        self.points = points
+
+    @property
+    @abstractmethod
+    def pairs(self) -> Cities:
+        """The edges that get a value."""
+
+    @abstractmethod
+    def inputs(self, symmetry: int) -> Arrays: ...
+
+    @abstractmethod
+    def targets(self, symmetry: int, tour: Cities, weight: float) -> Arrays:
+        """What a loss needs to judge the output by a tour, and to count that so much."""
+
+    @abstractmethod
+    def values(self, symmetry: int, output: Singles) -> Floats:
+        """The output for each pair."""
+
+    def scored(self, network: Predictor, symmetries: Iterable[int] = (0,)) -> ScoredEdges:
+        return self.edges({symmetry: network(self.inputs(symmetry)) for symmetry in symmetries})
+
+    def edges(self, outputs: Mapping[int, Singles]) -> ScoredEdges:
+        """The mean over the outputs for some symmetries; as a probability, if they are logits."""
+        mean = np.mean([self.values(*output) for output in outputs.items()], axis=0)
+        if not np.isfinite(mean).all():
+            raise DataError("the network's output is not finite: train it at a lower rate")
+        return ScoredEdges(self.pairs, (1 + np.tanh(mean / 2)) / 2 if self.design.logits else mean)
+
+
+class GraphView(View):
+    def __init__(self, design: GraphDesign, points: Floats) -> None:
+        super().__init__(design, points)
+        self._features = EdgeFeatures(points, design.neighbours)
+
+    @property
+    def pairs(self) -> Cities:
+        return self._features.pairs
+
+    def inputs(self, symmetry: int) -> Arrays:
+        features, ends = self._features.seen(symmetry)
+        left, right = np.ascontiguousarray(ends.T)
+        cities = np.zeros((len(self.points), 1), np.float32)
+        return {"cities": cities, "features": features, "left": left, "right": right}
+
+    def targets(self, symmetry: int, tour: Cities, weight: float) -> Arrays:
+        return _edge_targets(self.pairs, tour, weight)
+
+    def values(self, symmetry: int, output: Singles) -> Floats:
+        return output.astype(np.float64)
+
+
+class ImageView(View):
+    @cached_property
+    def pairs(self) -> Cities:
+        return all_pairs(len(self.points))
+
+    def inputs(self, symmetry: int) -> Arrays:
+        return {"image": rasters.city_image(self._pixels(symmetry))[None, ..., None]}
+
+    def targets(self, symmetry: int, tour: Cities, weight: float) -> Arrays:
+        pixels = self._pixels(symmetry)
+        targets: Arrays = {
+            "picture": rasters.tour_image(pixels, tour)[None, ..., None],
+            "weight": np.full(1, weight, np.float32),
+        }
+        if self.design.logits:
+            near = pairs_of(nearest(self.points, _TAUGHT_NEIGHBOURS))
+            owners, places, parts = strokes.terms(pixels, near, rasters.SIDE)
+            targets |= {"owners": owners, "places": places, "parts": parts}
+            targets |= _edge_targets(near, tour, weight)
+        return targets
+
+    def values(self, symmetry: int, output: Singles) -> Floats:
+        return strokes.means(self._pixels(symmetry), self.pairs, output.ravel(), rasters.SIDE)
+
+    def _pixels(self, symmetry: int) -> Floats:
+        return rasters.placed(turned(self.points, symmetry))
+
+
+def view_of(design: Design, points: Floats) -> View:
+    if isinstance(design, GraphDesign):
+        return GraphView(design, points)
+    return ImageView(design, points)
+
+
+def check_size(design: Design, n: int) -> None:
+    if n > design.most_cities:
+        other = "tsp-solve" if isinstance(design, GraphDesign) else "the graph network"
+        raise DataError(
+            f"the {design.arch} network takes up to {design.most_cities:,} cities, not {n:,}: "
+            f"use {other}"
+        )
+
+
+def _edge_targets(pairs: Cities, tour: Cities, weight: float) -> Arrays:
+    following = np.empty_like(tour)
+    following[tour] = np.roll(tour, -1)
+    a, b = pairs.T
+    labels = (following[a] == b) | (following[b] == a)
+    shares = np.full(len(pairs), weight / len(pairs), np.float32)
+    return {"labels": labels.astype(np.float32), "shares": shares}

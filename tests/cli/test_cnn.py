@@ -1,0 +1,56 @@
+"""tsp-cnn in a shell."""
+
+import pytest
+from shell import run
+
+
+def test_it_writes_edges_and_a_tour_and_loads_no_tensorflow():
+    result = run("tsp-gen -n 50 | PYTHONPROFILEIMPORTTIME=1 tsp-cnn")
+    assert "ai_edge_litert" in result.stderr
+    assert " tensorflow" not in result.stderr
+    record = result.record
+    assert sorted(record["tour"]) == list(range(1, 51))
+    assert {city for a, b, _ in record["edges"] for city in (a, b)} == set(record["tour"])
+    assert record["steps"][0]["method"] == "ev-greedy+2opt"
+
+
+def test_method_none_adds_only_edges():
+    plain = run("tsp-gen -n 30 | tsp-cnn --method none").record
+    assert not {"tour", "length"} & {*plain, *plain["steps"][0]}
+    solved = run("tsp-gen -n 30 | tsp-solve").data
+    scored = run("tsp-cnn --method none", solved).record
+    assert scored["tour"] == run("tsp-convert", solved).record["tour"]
+    assert scored["edges"] == plain["edges"]
+
+
+@pytest.mark.parametrize("solver", ["tsp-solve", "tsp-mcts", "tsp-ratsp"])
+def test_later_solvers_are_guided_by_the_edges(solver):
+    guided, plain = (
+        run(f"tsp-gen -n 300 | {stage} | {solver} --time-limit 0").record["length"]
+        for stage in ("tsp-cnn --method none", "cat")
+    )
+    assert guided < plain
+
+
+def test_jobs_change_nothing():
+    def results(jobs):
+        records = run(
+            f"tsp-gen -n 20:60 --count 8 | tsp-cnn --method ev-2opt --jobs {jobs}"
+        ).records
+        return [(record["tour"], record["edges"]) for record in records]
+
+    assert results(1) == results(2)
+
+
+@pytest.mark.parametrize(
+    ("line", "code", "words"),
+    [
+        ("tsp-cnn --model missing", 1, "missing: this is neither a file nor a shipped model"),
+        (f"tsp-cnn --model {__file__}", 1, "not a model"),
+        ("tsp-cnn --model distance --symmetries", 2, "needs a network"),
+        ("tsp-cnn --model distance --method none", 2, "scores no edges"),
+        ("tsp-cnn --method none --to tour", 1, "no tour"),
+    ],
+)
+def test_a_mistake_gets_a_message(line, code, words):
+    assert words in run(line, '{"coords": [[0, 0], [1, 0], [1, 1]]}', code=code).stderr
