@@ -1,0 +1,178 @@
+"""The targets of tsp-cnn and tsp-train-cnn, on the shipped models. examples/cnn has the paper's.
+
+python benchmarks/learning.py answer scale pipeline
+python benchmarks/learning.py uniform votes guidance --uniform FILE     guidance needs TSPLIB_DIR
+"""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+
+from instances import gap, optimum_of, tsplib
+from papers import output, parsed
+from startup import seconds
+
+from tsptools import Record, read
+from tsptools._native.stop import StopRule
+from tsptools.cnn.features import EdgeFeatures
+from tsptools.cnn.plane import unit_points
+from tsptools.cnn.solver import Scoring
+from tsptools.cnn.tours import METHODS, Builder
+from tsptools.cnn.training.corpus import Corpus
+from tsptools.cnn.training.plan import PRESETS, Plan
+from tsptools.cnn.training.runtime import load_tensorflow
+from tsptools.model.record import ScoredEdges
+from tsptools.solvers.auto import Auto
+from tsptools.solvers.base import Settings, Solver, apply
+from tsptools.solvers.common.reduction import Reduction
+from tsptools.solvers.mcts.kopt import Kopt
+
+LARGE = ("pr2392", "pcb3038", "fnl4461", "rl5915")
+LINEAR = 1.25  # What a city may cost at ten times the size.
+
+
+@contextmanager
+def generated(options: str) -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        file = f"{folder}/generated.jsonl"
+        subprocess.run(f"tsp-gen {options} -o {file}", shell=True, check=True)
+        yield file
+
+
+def answer(options: argparse.Namespace) -> bool:
+    """The whole process on 100 cities, which should take under a second."""
+    medians = []
+    with generated("-n 100") as file:
+        for flags in ([], ["--symmetries"], ["--model=unet"], ["--model=unet", "--symmetries"]):
+            medians.append(statistics.median(seconds(["tsp-cnn", file, *flags]) for _ in range(11)))
+            print(f"tsp-cnn {' '.join(flags)}: {medians[-1]:.2f} s")
+    return max(medians) < 1
+
+
+def scale(options: argparse.Namespace) -> bool:
+    """Seconds and bytes for each further city, which should not grow."""
+    costs = []
+    for n in (100, 10_000, 100_000):
+        with generated(f"-n {n}") as file:
+            process = subprocess.Popen(["tsp-cnn", "--method=none", file, "-o", file])
+            _, status, usage = os.wait4(process.pid, 0)
+            assert status == 0
+        costs.append((usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6))
+        print(f"{n:,} cities: {costs[-1][0]:.2f} s, {costs[-1][1]:.0f} MB")
+    return all(
+        large - base <= LINEAR * 10 * (small - base)
+        for base, small, large in zip(*costs, strict=True)
+    )
+
+
+def uniform(options: argparse.Namespace) -> bool:
+    """The mean gap of each method; the default's should be at most 2.5%."""
+    gaps = {}
+    for flag in ("--model=distance", "--model=graph", "--symmetries"):
+        for method in METHODS:
+            records = output(["tsp-cnn", options.uniform, flag, f"--method={method}"])
+            (row,) = parsed(output(["tsp-eval", "--summary"], records))
+            gaps[flag, method] = row["mean_gap"]
+        print(f"{flag:18}", *(f"{method} {gaps[flag, method]:.3f}" for method in METHODS), sep="  ")
+    return bool(gaps["--model=graph", "ev-greedy+2opt"] <= 2.5)
+
+
+def votes(options: argparse.Namespace) -> bool:
+    """The same for the graph network's strongest feature alone: the spanning trees' votes."""
+    rows = []
+    for record in read(options.uniform):
+        features = EdgeFeatures(unit_points(record.instance), 8)
+        charged_length, _, middle, late = features.seen(0)[0][:, 4:8].T.astype(float)
+        edges = ScoredEdges(features.pairs, middle + late - 0.01 * charged_length)
+        problem = Reduction(record.instance, StopRule())
+        cycles = [Builder(problem, StopRule()).build(method, edges, 0) for method in METHODS]
+        lengths = [record.instance.length(problem.tour(cycle)) for cycle in cycles]
+        rows.append([gap(length, record.optimum) for length in lengths])
+    print("votes alone", *(f"{statistics.mean(gaps):.3f}" for gaps in zip(*rows, strict=True)))
+    return True
+
+
+def guidance(options: argparse.Namespace) -> bool:
+    """Each solver alone and after the graph network, whose time is taken from the solver's."""
+    random = [(each, each.optimum) for each in islice(read(options.uniform), 64)]
+    paths = [tsplib() / f"{name}.tsp" for name in LARGE]
+    large = [(next(read(path)), optimum_of(path)) for path in paths]
+    apply(Scoring(), random[0][0], Settings())  # This loads the model.
+    for name, cases, limit, seeds in (
+        ("uniform 500", random, 0.05, 1),
+        ("uniform 500", random, 0.25, 1),
+        (", ".join(LARGE), large, 1.0, 3),
+    ):
+        for solver in (Kopt(), Auto()):
+            rows = [
+                [gap(length, optimum) for length in _alone_and_guided(solver, record, limit, seed)]
+                for record, optimum in cases
+                for seed in range(seeds)
+            ]
+            alone, guided = map(statistics.mean, zip(*rows, strict=True))
+            error = statistics.stdev(a - b for a, b in rows) / len(rows) ** 0.5
+            print(
+                f"{solver.tool}, {name}, {limit} s: alone {alone:.3f}%, guided {guided:.3f}%; "
+                f"the difference's standard error is {error:.3f}"
+            )
+    return True
+
+
+def _alone_and_guided(solver: Solver, record: Record, limit: float, seed: int) -> list[float]:
+    scored = apply(Scoring(), record, Settings())
+    runs = (record, limit), (scored, max(0, limit - scored.steps[-1]["seconds"]))
+    return [apply(solver, given, Settings(left, seed)).length for given, left in runs]
+
+
+def pipeline(options: argparse.Namespace) -> bool:
+    """Samples a second that one core prepares, and that it learns from."""
+    load_tensorflow(1)
+    from tsptools.cnn.training.devices import best_devices
+    from tsptools.cnn.training.learner import Learner
+    from tsptools.cnn.training.lessons import Supervision
+
+    with generated("-n 50:200 --count 200 | tsp-solve") as file:
+        records = list(read(file))
+    met = True
+    for design, size, optimiser, rate in PRESETS["light"].values():
+        plan = Plan(None, size, optimiser, rate, seed=0, validation=1)
+        batches = Supervision(design, Corpus(records, design, 1, labelled=True), plan).batches(0, 1)
+        learner, batch = Learner(design, plan, best_devices()), next(batches)
+        prepared = size * _calls_a_second(200, next, batches)
+        learned = size * _calls_a_second(20, learner.learn, batch, 0)
+        print(f"{design.arch}: {prepared:.0f} prepared, {learned:.0f} learned")
+        met &= prepared > learned
+    return met
+
+
+def _calls_a_second(calls: int, function: Callable[..., object], *arguments: object) -> float:
+    function(*arguments)
+    started = time.process_time()
+    for _ in range(calls):
+        function(*arguments)
+    return calls / (time.process_time() - started)
+
+
+def main() -> None:
+    targets = {each.__name__: each for each in (answer, scale, uniform, votes, guidance, pipeline)}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("targets", nargs="+", choices=targets)
+    parser.add_argument("--uniform", metavar="FILE", help="the uniform 500 set, as ml4co lines")
+    options = parser.parse_args()
+    if {"uniform", "votes", "guidance"} & {*options.targets} and not options.uniform:
+        parser.error("uniform, votes and guidance need --uniform")
+    met = [targets[name](options) for name in options.targets]
+    sys.exit(not all(met))
+
+
+if __name__ == "__main__":
+    main()
