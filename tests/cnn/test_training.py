@@ -76,7 +76,7 @@ def test_two_devices_learn_what_one_does_and_nearly_so_in_mixed_precision(
     design, learning, records
 ):
     alone, shared, mixed = (
-        learning.finished(learning.started(design, records, devices, batch_size=5)[0])
+        learning.finished(learning.started(design, records, devices, batches=3, batch_size=5)[0])
         for devices in (learning.ONE, *(learning.Devices(learning.TWO, m) for m in (False, True)))
     )
     assert shared == pytest.approx(alone, rel=1e-3)
