@@ -27,7 +27,7 @@ def bounds(const double[:, ::1] points):
 
 
 def hilbert_order(const double[:, ::1] points):
-    """The points' numbers along a Hilbert curve over their two widest axes."""
+    """The points' numbers along a Hilbert curve over the two widest of their three axes."""
     low, high = bounds(points)
     cdef int across, up
     _, up, across = np.argsort(high - low, kind="stable")

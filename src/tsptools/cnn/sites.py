@@ -15,7 +15,8 @@ class Sites:
         order = np.argsort(places, kind="stable").astype(np.int32)
         repeats = places[order[1:]] == places[order[:-1]]
         firsts, lasts = order[np.append(True, ~repeats)], order[np.append(~repeats, True)]
-        self._ends = np.column_stack([firsts, lasts])[hilbert_order(points[firsts])]
+        curve = hilbert_order(np.column_stack([points[firsts], np.zeros(len(firsts))]))
+        self._ends = np.column_stack([firsts, lasts])[curve]
         self._links = np.column_stack([order[:-1], order[1:]])[repeats]
         self.points = points[self._ends[:, 0]]
 
