@@ -9,7 +9,7 @@ from tsptools.cnn.store import Arrays, Model, blaming
 from tsptools.model.arrays import Singles
 from tsptools.model.errors import DataError, Source
 
-_announced = threading.Event()  # LiteRT writes a line to stderr for a process's first network.
+_announced = threading.Event()  # LiteRT writes to stderr as it loads, and for its first network.
 
 
 class LiteNetwork:
@@ -18,13 +18,13 @@ class LiteNetwork:
     def __init__(self, model: Model, threads: int = 1) -> None:
         if find_spec("ai_edge_litert") is None:
             raise DataError("running a model needs the package ai-edge-litert, which is missing")
-        from ai_edge_litert.interpreter import Interpreter
-
         if model.network is None:
             cause = "this is a checkpoint: finish its training with tsp-train-cnn --resume"
             raise DataError(cause, Source(model.name))
         self.model = model
         with blaming(model.name), nullcontext() if _announced.is_set() else hushed():
+            from ai_edge_litert.interpreter import Interpreter
+
             interpreter = Interpreter(model_content=model.network, num_threads=threads)
             interpreter.allocate_tensors()
             self._run = interpreter.get_signature_runner()
