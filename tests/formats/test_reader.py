@@ -1,5 +1,6 @@
 """What holds for every format: streaming, gzip, limits and start-up."""
 
+import gc
 import gzip
 import io
 import subprocess
@@ -68,6 +69,7 @@ def test_memory_does_not_grow_with_the_stream(text):
         for _ in range(2):
             for _ in range(200):
                 next(records)
+            gc.collect()  # This empties Python's free lists, which NumPy 2.0 slowly fills.
             used.append(tracemalloc.get_traced_memory()[0])
     finally:
         tracemalloc.stop()
