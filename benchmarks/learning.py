@@ -35,7 +35,7 @@ from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.mcts.kopt import Kopt
 
 LARGE = ("pr2392", "pcb3038", "fnl4461", "rl5915")
-LINEAR = 1.25  # What a city may cost at ten times the size.
+LINEAR = 1.25  # What a city may cost at four times the size.
 
 
 @contextmanager
@@ -57,19 +57,17 @@ def answer(options: argparse.Namespace) -> bool:
 
 
 def scale(options: argparse.Namespace) -> bool:
-    """Seconds and bytes for each further city, which should not grow."""
+    """A city's seconds and bytes should not grow, once the arrays have outgrown the caches."""
     costs = []
-    for n in (100, 10_000, 100_000):
+    for n in (10_000, 100_000, 400_000):
         with generated(f"-n {n}") as file:
             process = subprocess.Popen(["tsp-cnn", "--method=none", file, "-o", file])
             _, status, usage = os.wait4(process.pid, 0)
             assert status == 0
-        costs.append((usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6))
-        print(f"{n:,} cities: {costs[-1][0]:.2f} s, {costs[-1][1]:.0f} MB")
-    return all(
-        large - base <= LINEAR * 10 * (small - base)
-        for base, small, large in zip(*costs, strict=True)
-    )
+        own, megabytes = usage.ru_utime, usage.ru_maxrss * 1024 / 1e6
+        print(f"{n:,} cities: {own:.2f} s user, {usage.ru_stime:.2f} s system, {megabytes:.0f} MB")
+        costs.append((own, megabytes))
+    return all(large <= LINEAR * 4 * small for small, large in zip(*costs[1:], strict=True))
 
 
 def uniform(options: argparse.Namespace) -> bool:
