@@ -4,10 +4,10 @@ import pytest
 from shell import run
 
 
-def test_it_writes_edges_and_a_tour_and_loads_no_tensorflow():
-    result = run("tsp-gen -n 50 | PYTHONPROFILEIMPORTTIME=1 tsp-cnn")
-    assert "ai_edge_litert" in result.stderr
-    assert " tensorflow" not in result.stderr
+def test_it_writes_edges_and_a_tour_and_loads_no_tensorflow(tmp_path):
+    (tmp_path / "tensorflow.py").write_text("raise SystemExit(9)")
+    result = run(f"tsp-gen -n 50 | PYTHONPATH={tmp_path}${{PYTHONPATH:+:$PYTHONPATH}} tsp-cnn")
+    assert result.stderr == ""
     record = result.record
     assert sorted(record["tour"]) == list(range(1, 51))
     assert {city for a, b, _ in record["edges"] for city in (a, b)} == set(record["tour"])
