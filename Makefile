@@ -37,8 +37,9 @@ lint: install
 	$(BIN)/mypy
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/cython-lint cython
 
+# In the order of the files: the slow ones have few tests, and would otherwise be left to the end.
 test: lint
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 $(UV):
 	$(PYTHON) -m venv build/uv
