@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PYTHONS ?= $(PYTHON)
+KERNELS := src/tsptools/kernels
 UV := build/uv/bin/uv
 FUZZ_CORPUS ?= build/fuzz
 FUZZ_SECONDS ?= 600
@@ -17,11 +18,11 @@ $(VENV)/installed: pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@ $(VENV)/built
 
-$(VENV)/built: setup.py $(wildcard cython/*)
+$(VENV)/built: setup.py $(wildcard $(KERNELS)/*/*.pyx $(KERNELS)/*/*.pxd)
 	$(MAKE) kernels
 
 kernels: $(VENV)/installed
-	rm -f src/tsptools/_native/*.so
+	find src -name '*.so' -delete
 	$(BIN)/python setup.py --quiet build_ext --inplace
 	touch $(VENV)/built
 
@@ -35,7 +36,7 @@ lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/cython-lint cython
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/cython-lint $(KERNELS)
 
 # In the order of the files: the slow ones have few tests, and would otherwise be left to the end.
 test: lint
@@ -78,4 +79,5 @@ race: install
 	$(BIN)/python benchmarks/race.py --peers build/peers/bin/python
 
 clean:
-	rm -rf $(VENV)/built build demo.jsonl demo.png src/*.egg-info src/tsptools/_native/*.so
+	rm -rf $(VENV)/built build demo.jsonl demo.png src/*.egg-info
+	find src -name '*.so' -delete

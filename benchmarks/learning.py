@@ -20,7 +20,6 @@ from papers import output, parsed
 from startup import seconds
 
 from tsptools import Record, read
-from tsptools._native.stop import StopRule
 from tsptools.cnn.features import EdgeFeatures
 from tsptools.cnn.plane import unit_points
 from tsptools.cnn.solver import Scoring
@@ -28,6 +27,7 @@ from tsptools.cnn.tours import METHODS, Builder
 from tsptools.cnn.training.corpus import Corpus
 from tsptools.cnn.training.plan import PRESETS, Plan
 from tsptools.cnn.training.runtime import load_tensorflow
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.record import ScoredEdges
 from tsptools.solvers.auto import Auto
 from tsptools.solvers.base import Settings, Solver, apply

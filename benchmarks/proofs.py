@@ -25,10 +25,10 @@ from pathlib import Path
 import numpy as np
 from instances import tsplib
 
-from tsptools._native.stop import StopRule
 from tsptools.evaluate.optima import known_optimum
 from tsptools.formats.reader import read
 from tsptools.formats.writer import write
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.instance import Instance
 from tsptools.solvers.base import Task
 from tsptools.solvers.bound.held_karp import lower_bound

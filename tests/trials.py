@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.instance import Instance
 from tsptools.model.tours import tour_fault
 from tsptools.solvers.base import Task

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from tsptools import DataError, Instance
-from tsptools._native import strokes
 from tsptools.cnn import rasters
 from tsptools.cnn.plane import SYMMETRIES, turned, unit_points
+from tsptools.kernels.io import rasteriser
 
 POINTS = np.random.default_rng(0).random((30, 2))
 PAIRS = np.column_stack(np.triu_indices(30, 1)).astype(np.int32)
@@ -36,16 +36,16 @@ def test_the_mean_of_a_ramp_is_its_height_at_the_middle():
     pixels = rasters.placed(POINTS)
     y, x = np.indices((192, 192), np.float32)
     for axis, ramp in enumerate((x, y)):
-        means = strokes.means(pixels, PAIRS, ramp.ravel(), 192)
+        means = rasteriser.means(pixels, PAIRS, ramp.ravel(), 192)
         assert means == pytest.approx(pixels[PAIRS, axis].mean(axis=1), abs=0.5)
 
 
 def test_terms_add_up_to_the_means():
     pixels = rasters.placed(np.vstack([POINTS[:-1], POINTS[:1]]))  # Two are in one place.
     image = np.random.default_rng(1).random(192 * 192, np.float32)
-    owners, places, weights = strokes.terms(pixels, PAIRS, 192)
+    owners, places, weights = rasteriser.terms(pixels, PAIRS, 192)
     sums = np.bincount(owners, weights * image[places])
-    assert sums == pytest.approx(strokes.means(pixels, PAIRS, image, 192), abs=1e-6)
+    assert sums == pytest.approx(rasteriser.means(pixels, PAIRS, image, 192), abs=1e-6)
 
 
 @pytest.mark.parametrize("scale", [1e-200, 1, 1e200])

@@ -6,9 +6,9 @@ from problems import random_problem
 from trials import grid, solved, uniform
 
 from tsptools import DataError, Instance, NoTourError, solve
-from tsptools._native.stop import StopRule
 from tsptools.cnn.solver import Ev2Opt, Ev2OptPolished, EvGreedy, EvGreedyPolished, Scoring
 from tsptools.cnn.store import read_model
+from tsptools.kernels.core.stop import StopRule
 from tsptools.solvers.base import Task
 from tsptools.solvers.common.tiny import solve_tiny
 

@@ -11,10 +11,10 @@ from trials import uniform
 
 import tsptools
 from tsptools import DataError
-from tsptools._native.stop import StopRule
 from tsptools.cnn.design import UNetDesign, to_fields
 from tsptools.cnn.solver import Scoring
 from tsptools.cnn.store import read_model, write_model
+from tsptools.kernels.core.stop import StopRule
 from tsptools.solvers.base import Task
 
 DATA = Path(__file__).with_name("data")

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from trials import uniform
 
-from tsptools._native.fragments import Fragments
-from tsptools._native.stop import StopRule
 from tsptools.cnn.neighbourhood import all_pairs
 from tsptools.cnn.tours import METHODS, Builder
+from tsptools.kernels.core.fragments import Fragments
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.record import ScoredEdges
 from tsptools.solvers.common.reduction import Reduction
 

@@ -6,7 +6,7 @@ from formats.samples import ASYM, M5, RECT, read_one
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from tsptools.formats.cells import Notation, number
+from tsptools.formats.sheets.cells import Notation, number
 from tsptools.model.errors import DataError, DataWarning
 
 INF = np.inf

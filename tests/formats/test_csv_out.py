@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from formats.samples import ASYM, BEST, RECT, read_one, written
 
-from tsptools.formats.cells import plain_cell, safe_cell
+from tsptools.formats.sheets.cells import plain_cell, safe_cell
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record, with_tour

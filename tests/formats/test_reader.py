@@ -154,6 +154,9 @@ def test_only_the_formats_in_use_are_imported():
         "writer.write(reader.read('-'), '-'); print(*sys.modules)"
     )
     output = subprocess.check_output([sys.executable, "-c", script], input=RECT_TSPLIB, text=True)
-    assert not {"csv", "tsplib95", "tsptools.formats.csv_in", "tsptools.formats.json_in"} & set(
-        output.split()
-    )
+    assert not {
+        "csv",
+        "tsplib95",
+        "tsptools.formats.sheets.csv_in",
+        "tsptools.formats.json_in",
+    } & set(output.split())

@@ -6,7 +6,7 @@ from formats.samples import read_all, read_one, read_tour, written
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from tsptools._native.numerals import read_lines
+from tsptools.kernels.io.float_parser import read_lines
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
 from tsptools.model.record import Record, with_tour

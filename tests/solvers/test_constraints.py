@@ -5,7 +5,7 @@ import math
 import pytest
 from problems import brute_force, random_problem
 
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.errors import NoTourError
 from tsptools.model.tours import tour_fault
 from tsptools.solvers.auto import Auto

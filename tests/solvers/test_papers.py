@@ -8,7 +8,7 @@ import pytest
 from problems import brute_force, random_problem
 from trials import grid, solved, uniform
 
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.errors import DataError, NoTourError
 from tsptools.model.instance import Instance
 from tsptools.solvers.hopfield.auto import AutoHopfield

@@ -3,7 +3,7 @@
 import numpy as np
 from trials import uniform
 
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.stop import StopRule
 from tsptools.solvers.base import Task
 from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.common.reporting import Reporter

@@ -15,9 +15,9 @@ from contextlib import suppress
 from threading import Thread
 from typing import IO, Any
 
-from tsptools._native.stop import StopRule
 from tsptools.batch.jobs import Job, Outcome, perform
 from tsptools.batch.signals import SIGNALS
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.errors import DataError
 from tsptools.solvers.base import Solver
 

@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from tsptools._native.stop import StopRule
 from tsptools.batch.shards import Shard
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
 from tsptools.solvers.base import Settings, Solver, apply

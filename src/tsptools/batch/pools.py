@@ -11,8 +11,8 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import TYPE_CHECKING, Protocol
 
-from tsptools._native.stop import StopRule
 from tsptools.batch.jobs import Done, Job, perform
+from tsptools.kernels.core.stop import StopRule
 from tsptools.solvers.base import Solver
 
 if TYPE_CHECKING:

@@ -23,9 +23,9 @@ from typing import Any, NamedTuple
 
 from distributed import Client, KilledWorker
 
-from tsptools._native.stop import StopRule
 from tsptools.batch.jobs import Done, Job, Outcome, perform
 from tsptools.batch.pools import READ_AHEAD
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.errors import DataError, Source
 from tsptools.solvers.base import Solver
 

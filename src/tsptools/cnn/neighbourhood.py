@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tsptools._native.neighbours import nearby
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.neighbours import nearby
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.instance import Instance
 from tsptools.solvers.common.reduction import Reduction

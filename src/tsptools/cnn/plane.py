@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsptools._native.distance import embed
+from tsptools.kernels.core.distance import embed
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance

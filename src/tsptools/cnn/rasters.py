@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tsptools._native import strokes
 from tsptools.cnn.plane import unit_points
+from tsptools.kernels.io import rasteriser
 from tsptools.model.arrays import Cities, Floats, Singles
 from tsptools.model.instance import Instance
 
@@ -23,9 +23,9 @@ def placed(points: Floats) -> Floats:
 
 
 def city_image(pixels: Floats) -> Singles:
-    return strokes.discs(pixels, _RADIUS, SIDE)
+    return rasteriser.discs(pixels, _RADIUS, SIDE)
 
 
 def tour_image(pixels: Floats, tour: Cities, closed: bool = True) -> Singles:
     pairs = np.column_stack([tour, np.roll(tour, -1)]).astype(np.int32)
-    return strokes.lines(pixels, pairs if closed else pairs[:-1], SIDE)
+    return rasteriser.lines(pixels, pairs if closed else pairs[:-1], SIDE)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsptools._native.layout import hilbert_order
+from tsptools.kernels.core.point_sets import hilbert_order
 from tsptools.model.arrays import Floats
 from tsptools.model.record import ScoredEdges
 

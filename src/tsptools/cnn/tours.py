@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from tsptools._native.fragments import Fragments
-from tsptools._native.graph import NONE
-from tsptools._native.neighbours import Neighbours, nearby
-from tsptools._native.stop import StopRule
-from tsptools._native.two_opt import TwoOpt
+from tsptools.kernels.core.fragments import Fragments
+from tsptools.kernels.core.graph import NONE
+from tsptools.kernels.core.neighbours import Neighbours, nearby
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.papers.two_opt import TwoOpt
 from tsptools.model.arrays import Nodes
 from tsptools.model.record import ScoredEdges
 from tsptools.solvers.common.construction import join_paths

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from tsptools._native import strokes
 from tsptools.cnn import rasters
 from tsptools.cnn.design import Design, GraphDesign
 from tsptools.cnn.features import EdgeFeatures
 from tsptools.cnn.neighbourhood import all_pairs, nearest, pairs_of
 from tsptools.cnn.plane import turned
 from tsptools.cnn.store import Arrays
+from tsptools.kernels.io import rasteriser
 from tsptools.model.arrays import Cities, Floats, Singles
 from tsptools.model.errors import DataError
 from tsptools.model.record import ScoredEdges
@@ -94,13 +94,13 @@ class ImageView(View):
         }
         if self.design.logits:
             near = pairs_of(nearest(self.points, _TAUGHT_NEIGHBOURS))
-            owners, places, parts = strokes.terms(pixels, near, rasters.SIDE)
+            owners, places, parts = rasteriser.terms(pixels, near, rasters.SIDE)
             targets |= {"owners": owners, "places": places, "parts": parts}
             targets |= _edge_targets(near, tour, weight)
         return targets
 
     def values(self, symmetry: int, output: Singles) -> Floats:
-        return strokes.means(self._pixels(symmetry), self.pairs, output.ravel(), rasters.SIDE)
+        return rasteriser.means(self._pixels(symmetry), self.pairs, output.ravel(), rasters.SIDE)
 
     def _pixels(self, symmetry: int) -> Floats:
         return rasters.placed(turned(self.points, symmetry))

@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 
 from tsptools.evaluate.optima import name_key
-from tsptools.formats.cells import Notation, is_number, number, plain_cell
-from tsptools.formats.sheet import Row, Sheet
+from tsptools.formats.sheets.cells import Notation, is_number, number, plain_cell
+from tsptools.formats.sheets.delimited import Row, Sheet
 from tsptools.formats.stream import File, Stream, open_stream
 from tsptools.formats.text import excerpt
 

@@ -6,8 +6,8 @@ import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from tsptools.formats.cells import safe_cell
 from tsptools.formats.jsonl import dumps
+from tsptools.formats.sheets.cells import safe_cell
 
 Row = Mapping[str, Any]
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import orjson
 
-from tsptools._native.outline import Outline, Verdict
 from tsptools.formats import limits
 from tsptools.formats.fields import from_fields
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Stream
 from tsptools.formats.text import excerpt
+from tsptools.kernels.io.json_scanner import Outline, Verdict
 from tsptools.model import validation
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError, Source

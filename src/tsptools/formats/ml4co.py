@@ -9,12 +9,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tsptools._native.numerals import read_lines
 from tsptools.formats.numbers import blocks, number_lines
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Stream
 from tsptools.formats.text import excerpt, first_non_number
 from tsptools.formats.tours import counted_from_zero
+from tsptools.kernels.io.float_parser import read_lines
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsptools._native.distance import edge_lengths
+from tsptools.kernels.core.distance import edge_lengths
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
 

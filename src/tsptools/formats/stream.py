@@ -136,7 +136,7 @@ class Stream:
 
     def take_numbers(self, most: int) -> Numbers:
         """Takes lines while they hold only numbers, stopping soon after there are over ``most``."""
-        from tsptools._native.numerals import read_lines
+        from tsptools.kernels.io.float_parser import read_lines
 
         first_line = self.line
         values, widths = bytearray(), bytearray()  # These grow in place, unlike arrays.

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tsptools._native.numerals import read_lines
 from tsptools.formats.numbers import blocks, number_lines, numeral
 from tsptools.formats.stream import Stream
 from tsptools.formats.text import excerpt, first_non_number
 from tsptools.formats.tsplib_out import header
+from tsptools.kernels.io.float_parser import read_lines
 from tsptools.model.arrays import MAX_POINTS, Cities, Floats
 from tsptools.model.errors import DataError, Source
 from tsptools.model.record import Record

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tsptools._native import distance
+from tsptools.kernels.core import distance
 from tsptools.model import validation
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsptools._native.distance import Formula
+from tsptools.kernels.core.distance import Formula
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError
 

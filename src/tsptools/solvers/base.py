@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from typing import Any, ClassVar, Protocol
 
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record, ScoredEdges, with_routes, with_tour

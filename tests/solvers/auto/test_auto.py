@@ -7,7 +7,7 @@ import pytest
 from trials import grid, solved, uniform
 
 from tsptools import DataWarning, Instance, NoTourError, read
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.record import ScoredEdges
 from tsptools.solvers.auto import Auto, plan, regions
 from tsptools.solvers.common.tiny import solve_tiny

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from problems import random_problem
 
-from tsptools._native.stop import StopRule
 from tsptools.formats.reader import read
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.errors import NoTourError
 from tsptools.model.instance import Instance
 from tsptools.solvers.base import Task

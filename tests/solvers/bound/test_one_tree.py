@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from problems import POINT_METRICS
 
-from tsptools._native.graph import FIXED
-from tsptools._native.one_tree import OneTrees
-from tsptools._native.stop import StopRule
+from tsptools.kernels.bound.one_tree import OneTrees
+from tsptools.kernels.core.graph import FIXED
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.instance import Instance
 from tsptools.solvers.bound.yardstick import Yardstick
 from tsptools.solvers.common.reduction import Reduction

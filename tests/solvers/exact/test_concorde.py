@@ -5,7 +5,7 @@ import pytest
 from problems import random_problem
 from shell import lines, run
 
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.errors import DataError, NoTourError
 from tsptools.model.instance import Instance
 from tsptools.solvers.base import Task

@@ -5,13 +5,13 @@ from itertools import combinations, compress, pairwise
 import numpy as np
 import pytest
 
-from tsptools._native import cuts as native
-from tsptools._native.graph import FIXED
-from tsptools._native.reduced_costs import ReducedCosts
-from tsptools._native.stop import StopRule
-from tsptools._native.subsets import shortest_cycle
-from tsptools._native.subtours import violated_subtours
-from tsptools._native.support import Support
+from tsptools.kernels.core.graph import FIXED
+from tsptools.kernels.core.held_karp_dp import shortest_cycle
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.exact import cuts as native
+from tsptools.kernels.exact.reduced_costs import ReducedCosts
+from tsptools.kernels.exact.subtours import violated_subtours
+from tsptools.kernels.exact.support import Support
 from tsptools.model.instance import Instance
 from tsptools.solvers.bound.edges import distinct, edge_keys, ends
 from tsptools.solvers.bound.yardstick import Yardstick

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from trials import grid, solved, uniform
 
-from tsptools._native.hopfield import Network
-from tsptools._native.hopfield_blocks import BlockNetwork
-from tsptools._native.pieces import seeds
-from tsptools._native.stop import StopRule
 from tsptools.formats.reader import read
+from tsptools.kernels.core.fixed_paths import seeds
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.papers.hopfield import Network
+from tsptools.kernels.papers.hopfield_blocks import BlockNetwork
 from tsptools.model.errors import DataError, NoTourError
 from tsptools.model.instance import Instance
 from tsptools.solvers.hopfield.auto import AutoHopfield

@@ -5,13 +5,13 @@ import pytest
 from problems import brute_force
 from trials import grid, solved, uniform
 
-from tsptools._native.fragments import Fragments
-from tsptools._native.kopt import KoptSearch
-from tsptools._native.neighbours import Neighbours, nearby
-from tsptools._native.rollout import Rollout
-from tsptools._native.stop import StopRule
-from tsptools._native.uct import spanning_tree_cost
 from tsptools.formats.reader import read
+from tsptools.kernels.core.fragments import Fragments
+from tsptools.kernels.core.neighbours import Neighbours, nearby
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.papers.kopt import KoptSearch
+from tsptools.kernels.papers.rollout import Rollout
+from tsptools.kernels.papers.uct import spanning_tree_cost
 from tsptools.model.instance import Instance
 from tsptools.model.record import ScoredEdges
 from tsptools.solvers.common.reduction import Reduction

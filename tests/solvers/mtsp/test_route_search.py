@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from problems import random_problem
 
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.errors import DataError, NoTourError
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record

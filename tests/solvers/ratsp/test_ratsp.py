@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 from trials import grid, solved, uniform
 
-from tsptools._native.pieces import shuffled
-from tsptools._native.ratsp import Walker
-from tsptools._native.ratsp_bursts import Bursts
-from tsptools._native.stop import StopRule
 from tsptools.formats.reader import read
+from tsptools.kernels.core.fixed_paths import shuffled
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.papers.ratsp import Walker
+from tsptools.kernels.papers.ratsp_bursts import Bursts
 from tsptools.model.instance import Instance
 from tsptools.solvers.base import Task
-from tsptools.solvers.common.candidates import Candidates
 from tsptools.solvers.common.reduction import Reduction
+from tsptools.solvers.common.search_start import Candidates
 from tsptools.solvers.ratsp.crossover import shared_subtours
 from tsptools.solvers.ratsp.fast import FastRatsp
 from tsptools.solvers.ratsp.published import Ratsp, RatspGa, RatspGa0

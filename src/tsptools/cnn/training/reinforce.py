@@ -6,8 +6,6 @@ from itertools import count
 
 import numpy as np
 
-from tsptools._native.fragments import Fragments
-from tsptools._native.stop import StopRule
 from tsptools.cnn.design import Design
 from tsptools.cnn.store import Arrays
 from tsptools.cnn.tours import Builder
@@ -15,6 +13,8 @@ from tsptools.cnn.training.batching import joined, outputs_of
 from tsptools.cnn.training.corpus import Corpus
 from tsptools.cnn.training.plan import Plan
 from tsptools.cnn.views import Predictor, view_of
+from tsptools.kernels.core.fragments import Fragments
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities
 from tsptools.model.instance import Instance
 from tsptools.model.record import ScoredEdges

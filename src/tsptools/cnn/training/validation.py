@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tsptools._native.stop import StopRule
 from tsptools.cnn.design import Design
 from tsptools.cnn.tours import METHODS, Builder
 from tsptools.cnn.training.corpus import Example
 from tsptools.cnn.views import Predictor, view_of
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.instance import Instance
 from tsptools.solvers.auto import Auto
 from tsptools.solvers.base import Task

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from random import Random
 from typing import ClassVar
 
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities
 from tsptools.model.solution import Solution
 from tsptools.solvers.auto import plan
-from tsptools.solvers.auto.budget import Budget
 from tsptools.solvers.auto.search import Search
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny
+from tsptools.solvers.common.budget import Budget
 from tsptools.solvers.common.construction import cycle_from_edges
 from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.common.reporting import Reporter

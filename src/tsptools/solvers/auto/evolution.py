@@ -7,10 +7,10 @@ time allowed, the machine and the instance.
 
 import math
 
-from tsptools._native.neighbours import Neighbours
+from tsptools.kernels.core.neighbours import Neighbours
 from tsptools.model.arrays import Nodes
-from tsptools.solvers.auto.breeding import Breeding
-from tsptools.solvers.auto.opening import local_optima
+from tsptools.solvers.auto.candidates import local_optima
+from tsptools.solvers.auto.generations import Breeding
 from tsptools.solvers.auto.search import Search
 
 _HOT = 0.3  # Hotter keeps more variety, and takes more generations to lose it.

@@ -1,13 +1,13 @@
 """Chooses what a budget is spent on, by the size of the graph and by what is left."""
 
-from tsptools._native.neighbours import Neighbours
+from tsptools.kernels.core.neighbours import Neighbours
 from tsptools.model.arrays import Nodes
-from tsptools.solvers.auto.budget import LEAST_TO_EVOLVE
-from tsptools.solvers.auto.chaining import chain
+from tsptools.solvers.auto.candidates import candidates
+from tsptools.solvers.auto.chained_lk import chain
 from tsptools.solvers.auto.evolution import evolve
-from tsptools.solvers.auto.opening import candidates
 from tsptools.solvers.auto.regions import improve_by_paths
 from tsptools.solvers.auto.search import Search
+from tsptools.solvers.common.budget import LEAST_TO_EVOLVE
 from tsptools.solvers.common.construction import greedy_cycle
 
 _MOST_NODES = 400_000  # In one population. Larger graphs are improved by paths.

@@ -11,8 +11,8 @@ from random import Random
 import numpy as np
 
 from tsptools.model.arrays import Nodes
-from tsptools.solvers.auto.budget import LEAST_TO_EVOLVE, Budget
 from tsptools.solvers.auto.search import Search
+from tsptools.solvers.common.budget import LEAST_TO_EVOLVE, Budget
 
 _PATH_NODES = 50_000  # Longer paths have less border, where nothing can change, but run slower.
 _MOST_A_NODE = 500e-6  # Seconds in one pass. Beyond it, new borders help more than time does.

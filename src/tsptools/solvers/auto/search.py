@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import Any, TypeVar
 
-from tsptools._native.graph import Graph
+from tsptools.kernels.core.graph import Graph
 from tsptools.model.arrays import Nodes
-from tsptools.solvers.auto.budget import Budget
+from tsptools.solvers.common.budget import Budget
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

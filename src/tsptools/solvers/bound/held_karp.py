@@ -11,12 +11,12 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from tsptools._native.ascent import Ascent, single_linkage
-from tsptools._native.distance import Formula
-from tsptools._native.graph import Graph
-from tsptools._native.neighbours import Neighbours, nearby
-from tsptools._native.one_tree import OneTrees
-from tsptools._native.stop import StopRule
+from tsptools.kernels.bound.ascent import Ascent, single_linkage
+from tsptools.kernels.bound.one_tree import OneTrees
+from tsptools.kernels.core.distance import Formula
+from tsptools.kernels.core.graph import Graph
+from tsptools.kernels.core.neighbours import Neighbours, nearby
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Floats, Nodes
 from tsptools.model.instance import Instance
 from tsptools.solvers.bound.edges import Keys, distinct, edge_keys, ends

@@ -14,12 +14,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from tsptools._native import repricing
-from tsptools._native.graph import FIXED
+from tsptools.kernels.bound import rescaling
+from tsptools.kernels.core.graph import FIXED
 from tsptools.model.arrays import Nodes
 from tsptools.model.metrics import METRICS
 from tsptools.solvers.common import feasibility
-from tsptools.solvers.common.pricing import Survey
+from tsptools.solvers.common.cost_scaling import Survey
 from tsptools.solvers.common.reduction import Reduction
 
 _EDGE_BITS = 46  # Rounding in doubles stays far below one unit of cost.
@@ -40,7 +40,7 @@ class Yardstick:
     ) -> None:
         instance, n = reduction.instance, reduction.graph.n
         fixed = instance.distances(*feasibility.fixed_edges(instance).T)
-        waived = repricing.waived(reduction.graph)
+        waived = rescaling.waived(reduction.graph)
         terms = np.concatenate([fixed, waived[waived != 0]]).tolist()
         self._offset = sum(map(Fraction, terms), Fraction(0))
         bits = min(_EDGE_BITS, _CYCLE_BITS - n.bit_length())
@@ -66,7 +66,7 @@ class Yardstick:
         self._slack = 0 if self.exact else n * (2 + math.floor(4 * _TINIEST / self.unit))
         if not self.exact:  # Taking off the potentials rounds too.
             self._offset -= Fraction(float(np.abs(waived).sum())) / 2**50
-        self.graph = repricing.repriced(
+        self.graph = rescaling.repriced(
             reduction.graph,
             np.arange(n, dtype=np.int32) if order is None else order,
             {

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tsptools._native.fragments import Fragments
-from tsptools._native.graph import Graph
-from tsptools._native.neighbours import Neighbours, nearby
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.fragments import Fragments
+from tsptools.kernels.core.graph import Graph
+from tsptools.kernels.core.neighbours import Neighbours, nearby
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Nodes
 
 _NEAREST_ENDS = 5  # Each end is offered this many others in a round. More make rounds fewer.

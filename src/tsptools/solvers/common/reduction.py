@@ -10,18 +10,18 @@
 
 import numpy as np
 
-from tsptools._native.distance import embed
-from tsptools._native.fragments import Fragments
-from tsptools._native.graph import ARRIVAL, BOTH, DEPARTURE, FIXED, HUB, NONE, Graph
-from tsptools._native.layout import first_twins, hilbert_order
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.distance import embed
+from tsptools.kernels.core.fragments import Fragments
+from tsptools.kernels.core.graph import ARRIVAL, BOTH, DEPARTURE, FIXED, HUB, NONE, Graph
+from tsptools.kernels.core.point_sets import first_twins, hilbert_order
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities, Floats, Nodes
 from tsptools.model.errors import NoTourError
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
 from tsptools.model.record import ScoredEdges
 from tsptools.model.tours import oriented
-from tsptools.solvers.common import feasibility, pricing
+from tsptools.solvers.common import cost_scaling, feasibility
 
 _FEWEST_NODES = 8  # Twins are not merged below this, which leaves room for any move.
 
@@ -31,7 +31,7 @@ class Reduction:
 
     With ``merge_twins``, cities in the same place share a node and are visited together. That can
     cost a unit where distances are rounded, so it is not for proofs. For ``known``, see
-    `pricing.graph_of_matrix`.
+    `cost_scaling.graph_of_matrix`.
     """
 
     def __init__(
@@ -45,7 +45,7 @@ class Reduction:
         self.instance = instance
         self.doublings = 0
         """The graph's points are the instance's times 2 to this power."""
-        self.survey: pricing.Survey | None = None
+        self.survey: cost_scaling.Survey | None = None
         """Of the matrix, if there is one."""
         self._twins = np.empty((0, 2), np.int32)  # A city without a node, and the one it follows.
         fixed = feasibility.fixed_edges(instance)
@@ -137,17 +137,17 @@ class Reduction:
                 cities, points = cities[kept], points[kept]
         self._number(cities)
         self._arrivals[self._twins[:, 0]] = self._arrivals[self._twins[:, 1]]
-        graph, self.doublings = pricing.graph_of_points(points, metric, hub=self.instance.open)
+        graph, self.doublings = cost_scaling.graph_of_points(points, metric, hub=self.instance.open)
         return graph
 
     def _from_matrix(self, matrix: Floats, known: Floats | None, stop: StopRule) -> Graph:
-        found = self.survey = pricing.survey(matrix, stop)
+        found = self.survey = cost_scaling.survey(matrix, stop)
         if found.forbidding:
             feasibility.check_allowed_edges(self.instance, matrix, stop)
         self._number(np.arange(self.instance.n, dtype=np.int32))
         sides = [BOTH] if self.instance.symmetric else [ARRIVAL, DEPARTURE]
         pattern = np.tile(np.array(sides, np.int32), len(self._cities) // len(sides))
-        return pricing.graph_of_matrix(matrix, found, self._cities, pattern, known)
+        return cost_scaling.graph_of_matrix(matrix, found, self._cities, pattern, known)
 
     def _number(self, cities: Cities) -> None:
         """Gives nodes to these cities in turn, then to the hub, whose index HUB is the last."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsptools._native.subsets import shortest_cycle
+from tsptools.kernels.core.held_karp_dp import shortest_cycle
 from tsptools.model.instance import Instance
 from tsptools.model.solution import Solution
 from tsptools.model.tours import oriented

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tsptools._native.neighbours import Neighbours, nearby
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.neighbours import Neighbours, nearby
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.metrics import METRICS
 from tsptools.solvers.common.reduction import Reduction
 

@@ -1,6 +1,6 @@
 """How much a search that counts its work may do."""
 
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.stop import StopRule
 
 UNLIMITED = 2**62
 """A count of work that no search reaches."""

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar
 
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.errors import DataError, NoTourError
 from tsptools.model.solution import Solution
 from tsptools.solvers.base import Task

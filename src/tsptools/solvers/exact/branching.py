@@ -12,9 +12,9 @@ from itertools import compress
 
 import numpy as np
 
-from tsptools._native import cuts as native
-from tsptools._native.graph import Graph
-from tsptools._native.support import Support
+from tsptools.kernels.core.graph import Graph
+from tsptools.kernels.exact import cuts as native
+from tsptools.kernels.exact.support import Support
 from tsptools.model.arrays import Floats, Nodes
 from tsptools.solvers.bound.edges import ends
 from tsptools.solvers.exact.cutting import Branch

@@ -15,9 +15,9 @@ from operator import mul
 import numpy as np
 from numpy.typing import NDArray
 
-from tsptools._native.graph import Graph
-from tsptools._native.reduced_costs import ReducedCosts
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.graph import Graph
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.exact.reduced_costs import ReducedCosts
 from tsptools.model.arrays import Floats
 from tsptools.solvers.bound.edges import Keys, without
 from tsptools.solvers.exact.program import Model

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from tsptools._native import cuts as native
-from tsptools._native.odd_sets import Circuits
-from tsptools._native.stop import StopRule
-from tsptools._native.support import Support
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.exact import cuts as native
+from tsptools.kernels.exact.odd_sets import Circuits
+from tsptools.kernels.exact.support import Support
 from tsptools.model.arrays import Floats
 
 _TRIALS = 4  # Of elimination, each with more noise in its order. More hardly raise the bound.

@@ -20,9 +20,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from tsptools._native.graph import FIXED
-from tsptools._native.repricing import fixed_pairs
-from tsptools._native.stop import StopRule
+from tsptools.kernels.bound.rescaling import fixed_pairs
+from tsptools.kernels.core.graph import FIXED
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Nodes
 from tsptools.model.errors import DataError
 from tsptools.solvers.bound.yardstick import Yardstick

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tsptools._native.graph import Graph
-from tsptools._native.repricing import repriced
-from tsptools._native.stop import StopRule
-from tsptools._native.subtours import violated_subtours
+from tsptools.kernels.bound.rescaling import repriced
+from tsptools.kernels.core.graph import Graph
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.exact.subtours import violated_subtours
 from tsptools.model.arrays import Floats
 from tsptools.solvers.bound.edges import Keys, ends
 from tsptools.solvers.exact.certificate import Certificate

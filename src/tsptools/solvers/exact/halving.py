@@ -10,9 +10,9 @@ of all that was added come to less than 1, which is again a search for a light o
 import numpy as np
 from numpy.typing import NDArray
 
-from tsptools._native import cuts as native
-from tsptools._native.stop import StopRule
-from tsptools._native.support import Support
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.exact import cuts as native
+from tsptools.kernels.exact.support import Support
 from tsptools.model.arrays import Floats
 from tsptools.solvers.bound.edges import Keys, distinct, ends
 from tsptools.solvers.exact.choosing import best_cuts, odd_sets

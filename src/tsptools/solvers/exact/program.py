@@ -15,10 +15,10 @@ import numpy as np
 from highspy import HighsModelStatus as Status
 from numpy.typing import NDArray
 
-from tsptools._native import cuts as native
-from tsptools._native.graph import FIXED, Graph
-from tsptools._native.stop import StopRule
-from tsptools._native.support import Support
+from tsptools.kernels.core.graph import FIXED, Graph
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.exact import cuts as native
+from tsptools.kernels.exact.support import Support
 from tsptools.model.arrays import Floats
 from tsptools.solvers.bound.edges import Keys, ends
 

@@ -5,10 +5,10 @@ from itertools import islice
 
 import numpy as np
 
-from tsptools._native import cuts as native
-from tsptools._native.parity import ParityProblem
-from tsptools._native.stop import StopRule
-from tsptools._native.support import Support
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.exact import cuts as native
+from tsptools.kernels.exact.domino_parity import ParityProblem
+from tsptools.kernels.exact.support import Support
 from tsptools.solvers.exact.choosing import best_cuts, odd_sets
 
 _POOL_SIZE = 1000  # Every cut in the pool is checked in every round.

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities
 from tsptools.model.errors import NoTourError
 from tsptools.solvers.base import Task

@@ -6,11 +6,11 @@ from itertools import count
 
 import numpy as np
 
-from tsptools._native.fragments import Fragments
-from tsptools._native.graph import NONE
-from tsptools._native.neighbours import Neighbours, nearby
-from tsptools._native.repricing import fixed_pairs
-from tsptools._native.stop import StopRule
+from tsptools.kernels.bound.rescaling import fixed_pairs
+from tsptools.kernels.core.fragments import Fragments
+from tsptools.kernels.core.graph import NONE
+from tsptools.kernels.core.neighbours import Neighbours, nearby
+from tsptools.kernels.core.stop import StopRule
 from tsptools.solvers.bound.edges import distinct, edge_keys, ends
 from tsptools.solvers.bound.yardstick import Yardstick
 from tsptools.solvers.common.construction import completed

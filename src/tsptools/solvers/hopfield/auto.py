@@ -11,7 +11,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from tsptools._native.hopfield_blocks import BlockNetwork
+from tsptools.kernels.papers.hopfield_blocks import BlockNetwork
 from tsptools.model.arrays import Cities
 from tsptools.model.errors import NoTourError
 from tsptools.model.instance import Instance

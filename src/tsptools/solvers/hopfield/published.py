@@ -12,9 +12,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from tsptools._native.hopfield import Network
-from tsptools._native.pieces import seeds
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.fixed_paths import seeds
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.papers.hopfield import Network
 from tsptools.model.errors import NoTourError
 from tsptools.model.solution import Solution
 from tsptools.solvers.base import Task

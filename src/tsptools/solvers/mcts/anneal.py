@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import ClassVar
 
-from tsptools._native.anneal import Annealer
-from tsptools._native.fragments import Fragments
-from tsptools._native.pieces import entries, seeds, shuffled, strung
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.fixed_paths import entries, seeds, shuffled, strung
+from tsptools.kernels.core.fragments import Fragments
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.papers.anneal import Annealer
 from tsptools.model.solution import Solution
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny, units

@@ -6,12 +6,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from tsptools._native.kopt import KoptSearch
+from tsptools.kernels.papers.kopt import KoptSearch
 from tsptools.model.solution import Solution
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny
-from tsptools.solvers.common.candidates import Candidates
 from tsptools.solvers.common.incumbent import Incumbent
+from tsptools.solvers.common.search_start import Candidates
 from tsptools.solvers.common.work import allowed_work
 
 MOST_DEPTH = 100

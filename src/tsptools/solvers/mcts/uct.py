@@ -5,12 +5,12 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from tsptools._native.fragments import Fragments
-from tsptools._native.neighbours import Neighbours, nearby
-from tsptools._native.pieces import entries, strung
-from tsptools._native.rollout import Rollout
-from tsptools._native.stop import StopRule
-from tsptools._native.uct import Tree, spanning_tree_cost
+from tsptools.kernels.core.fixed_paths import entries, strung
+from tsptools.kernels.core.fragments import Fragments
+from tsptools.kernels.core.neighbours import Neighbours, nearby
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.papers.rollout import Rollout
+from tsptools.kernels.papers.uct import Tree, spanning_tree_cost
 from tsptools.model.solution import Solution
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from random import Random
 from typing import NamedTuple
 
-from tsptools._native.ruin import Ruin
-from tsptools._native.switches import Switches
+from tsptools.kernels.routes.cross_exchange import Switches
+from tsptools.kernels.routes.sisr import Ruin
 from tsptools.model.routes import Routes, lengths_of
-from tsptools.solvers.auto.budget import WORK_A_SECOND, Budget
+from tsptools.solvers.common.budget import WORK_A_SECOND, Budget
 from tsptools.solvers.mtsp.ordering import reordered
 from tsptools.solvers.mtsp.terrain import Terrain
 

@@ -6,14 +6,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from tsptools._native.distance import embed
+from tsptools.kernels.core.distance import embed
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError, NoTourError
 from tsptools.model.metrics import METRICS
 from tsptools.model.routes import routes_fault
 from tsptools.model.solution import Solution
-from tsptools.solvers.auto.budget import Budget
 from tsptools.solvers.base import Task
+from tsptools.solvers.common.budget import Budget
 from tsptools.solvers.mtsp.network import Network, scaled
 from tsptools.solvers.mtsp.ordering import budget_of, reordered
 from tsptools.solvers.mtsp.problem import Problem

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
 
-from tsptools.solvers.auto.budget import Budget
+from tsptools.solvers.common.budget import Budget
+from tsptools.solvers.common.threads import Mapper
 from tsptools.solvers.mtsp.annealing import Goal, Plan, anneal
-from tsptools.solvers.mtsp.threads import Mapper
 
 _HOT, _WARM = 2.0, 0.5  # First temperatures, in typical edges: of a start, and of a later run.
 _OPENING = 0.6  # The share of the budget that goes to starts.

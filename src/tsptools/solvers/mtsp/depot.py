@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tsptools._native.distance import Formula, embed
+from tsptools.kernels.core.distance import Formula, embed
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance

@@ -4,14 +4,14 @@ from hashlib import blake2b
 
 import numpy as np
 
-from tsptools._native.distance import embed
-from tsptools._native.district import district_cycle
-from tsptools._native.neighbours import Neighbours, nearby
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.distance import embed
+from tsptools.kernels.core.neighbours import Neighbours, nearby
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.routes.quick_route import district_cycle
 from tsptools.model.arrays import Cities, Nodes
 from tsptools.model.metrics import METRICS
 from tsptools.model.routes import Routes
-from tsptools.solvers.common.pricing import graph_of_points
+from tsptools.solvers.common.cost_scaling import graph_of_points
 from tsptools.solvers.mtsp.problem import Problem
 
 _NEAREST, _WIDTH = 6, 12  # Beyond the nearest, some in other directions, for the borders.

@@ -13,15 +13,15 @@ from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError
 from tsptools.model.routes import Balance, Routes, lengths_of
 from tsptools.model.solution import Solution
-from tsptools.solvers.auto.budget import Budget
 from tsptools.solvers.base import Task
+from tsptools.solvers.common.budget import Budget
+from tsptools.solvers.common.threads import mapper
 from tsptools.solvers.mtsp.decomposition import Archive, Evolution, Objectives
 from tsptools.solvers.mtsp.districts import Districts
 from tsptools.solvers.mtsp.founders import Founders
 from tsptools.solvers.mtsp.network import LARGEST_WEIGHT, Network, scaled
 from tsptools.solvers.mtsp.ordering import budget_of, master_tour, reordered
 from tsptools.solvers.mtsp.problem import Problem
-from tsptools.solvers.mtsp.threads import mapper
 
 PICKS = {"preferred": "longest", "f1": "f1", "f2": "f2"}
 """The measure of which each choice takes the least."""

@@ -10,10 +10,10 @@ from tsptools.model.errors import NoTourError
 from tsptools.model.instance import Instance
 from tsptools.model.routes import Routes
 from tsptools.solvers.auto import plan
-from tsptools.solvers.auto.budget import Budget
 from tsptools.solvers.auto.search import Search
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny
+from tsptools.solvers.common.budget import Budget
 from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.mtsp.problem import Problem
 

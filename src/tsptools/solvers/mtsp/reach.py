@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import NoTourError
 from tsptools.model.metrics import METRICS

@@ -10,8 +10,9 @@ import numpy as np
 from tsptools.model.errors import DataError, NoTourError
 from tsptools.model.routes import Balance, Routes, lengths_of
 from tsptools.model.solution import Solution
-from tsptools.solvers.auto.budget import Budget
 from tsptools.solvers.base import Task, ignore
+from tsptools.solvers.common.budget import Budget
+from tsptools.solvers.common.threads import Mapper, mapper
 from tsptools.solvers.mtsp.annealing import Goal, Plan, anneal, level
 from tsptools.solvers.mtsp.contest import Contest
 from tsptools.solvers.mtsp.ordering import budget_of, master_tour
@@ -19,7 +20,6 @@ from tsptools.solvers.mtsp.problem import Problem
 from tsptools.solvers.mtsp.reach import round_trip, rounded_up
 from tsptools.solvers.mtsp.splitting import Splitter
 from tsptools.solvers.mtsp.terrain import Terrain
-from tsptools.solvers.mtsp.threads import Mapper, mapper
 
 OBJECTIVES = ("minmax", "minsum")
 

@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from tsptools._native.distance import Formula, embed
-from tsptools._native.fleet import Fleet
-from tsptools._native.graph import NONE
-from tsptools._native.neighbours import Neighbours, nearby
-from tsptools._native.stop import StopRule
+from tsptools.kernels.core.distance import Formula, embed
+from tsptools.kernels.core.graph import NONE
+from tsptools.kernels.core.neighbours import Neighbours, nearby
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.routes.fleet import Fleet
 from tsptools.model.arrays import Cities, Nodes
 from tsptools.model.errors import DataError
 from tsptools.model.metrics import METRICS
 from tsptools.model.routes import Routes
-from tsptools.solvers.common.pricing import graph_of_points, survey
+from tsptools.solvers.common.cost_scaling import graph_of_points, survey
 from tsptools.solvers.mtsp.problem import Problem
 
 _NEAREST = 8

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tsptools._native.fragments import Fragments
-from tsptools._native.graph import Graph
+from tsptools.kernels.core.fragments import Fragments
+from tsptools.kernels.core.graph import Graph
 from tsptools.model.arrays import Nodes
 
 

@@ -12,16 +12,16 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from tsptools._native.fragments import Fragments
-from tsptools._native.pieces import seeds, shuffled
-from tsptools._native.ratsp_bursts import Bursts
+from tsptools.kernels.core.fixed_paths import seeds, shuffled
+from tsptools.kernels.core.fragments import Fragments
+from tsptools.kernels.papers.ratsp_bursts import Bursts
 from tsptools.model.arrays import Nodes
 from tsptools.model.solution import Solution
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny
-from tsptools.solvers.common.candidates import Candidates
 from tsptools.solvers.common.construction import completed
 from tsptools.solvers.common.incumbent import Incumbent
+from tsptools.solvers.common.search_start import Candidates
 from tsptools.solvers.common.work import allowed_work
 from tsptools.solvers.ratsp.crossover import shared_subtours
 

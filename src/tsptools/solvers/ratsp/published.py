@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
-from tsptools._native.fragments import Fragments
-from tsptools._native.graph import Graph
-from tsptools._native.pieces import seeds, shuffled
-from tsptools._native.ratsp import Walker
+from tsptools.kernels.core.fixed_paths import seeds, shuffled
+from tsptools.kernels.core.fragments import Fragments
+from tsptools.kernels.core.graph import Graph
+from tsptools.kernels.papers.ratsp import Walker
 from tsptools.model.arrays import Nodes
 from tsptools.model.errors import DataError
 from tsptools.model.solution import Solution
@@ -25,7 +25,7 @@ from tsptools.solvers.common.work import UNLIMITED
 from tsptools.solvers.ratsp.crossover import shared_subtours
 
 if TYPE_CHECKING:
-    from tsptools._native.ratsp import Rules
+    from tsptools.kernels.papers.ratsp import Rules
 
 _DEGREES_AN_EDGE = 10  # As on eil51, eil101 and rat99, where the paper's T0 = 1 does best.
 _WORK_A_TURN = 10**8  # Trials times nodes: even a walker that reverses at every trial takes turns.

@@ -1,8 +1,0 @@
-cimport cython
-
-from .local_search cimport LocalSearch
-
-
-@cython.final
-cdef class LinKernighan(LocalSearch):
-    cdef int depth  # The most steps in one move.

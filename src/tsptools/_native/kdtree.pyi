@@ -1,7 +1,0 @@
-from tsptools._native.graph import Graph
-from tsptools._native.stop import StopRule
-from tsptools.model.arrays import Nodes
-
-class KdTree:
-    def __init__(self, graph: Graph, stop: StopRule) -> None: ...
-    def fill(self, table: Nodes, nearest: int, stop: StopRule) -> None: ...

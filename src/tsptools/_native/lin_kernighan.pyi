@@ -1,9 +1,0 @@
-from tsptools._native.local_search import LocalSearch
-from tsptools._native.neighbours import Neighbours
-from tsptools._native.stop import StopRule
-from tsptools.model.arrays import Nodes
-
-class LinKernighan(LocalSearch):
-    def __init__(self, neighbours: Neighbours, cycle: Nodes, depth: int, seed: int) -> None: ...
-    def descend(self, stop: StopRule) -> None: ...
-    def iterate(self, work: int, stop: StopRule) -> None: ...

@@ -1,7 +1,0 @@
-from tsptools._native.tour import Tour
-
-class LocalSearch:
-    @property
-    def tour(self) -> Tour: ...
-    @property
-    def work(self) -> int: ...

@@ -1,6 +1,0 @@
-from tsptools._native.fleet import Fleet
-from tsptools._native.stop import StopRule
-
-class Ruin:
-    def __init__(self, fleet: Fleet) -> None: ...
-    def run(self, work: int, temperature: float, stop: StopRule) -> None: ...

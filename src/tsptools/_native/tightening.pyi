@@ -1,4 +1,0 @@
-from tsptools._native.support import Support
-
-class Tightener:
-    def __init__(self, support: Support) -> None: ...

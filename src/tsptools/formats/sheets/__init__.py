@@ -1,0 +1,1 @@
+"""Spreadsheets: lists of points and matrices, as people and programs save them."""

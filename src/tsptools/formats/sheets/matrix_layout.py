@@ -1,0 +1,151 @@
+"""Tells from a spreadsheet's first rows whether it is a matrix, and where the costs stand.
+
+Three signs count, strongest first: the rows begin with the labels that stand above them; the
+costs have one value all along their diagonal; the costs form a square.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tsptools.formats.sheets import columns
+from tsptools.formats.sheets.cells import is_number, number
+from tsptools.formats.sheets.delimited import SAMPLE_CELLS, SAMPLE_ROWS, Row
+
+NO_EDGE = {"-", "--", "\u2013", "\u2014", "x", "\u221e", "null", "none"}
+"""What people write, besides inf or nothing, where there is no way."""
+
+_MOST_COORDINATES = 3
+_MOST_ATTRIBUTES = 10  # A square up to this wide, under headings, may well be a list of points.
+_PROHIBITIVE = 100  # A diagonal this many times the other costs is there to forbid loops.
+
+
+class Layout(NamedTuple):
+    """Where in a sheet the costs stand."""
+
+    first_line: int
+    first_column: int
+    header: Sequence[str] | None = None
+    """The labels above the costs."""
+    row_labels: bool = False
+    """Labels stand in the column before the costs."""
+    doubtful: bool = False
+    """It could be a list of points instead."""
+
+
+def find_layout(sample: list[Row], metric: str | None) -> Layout | None:
+    """The layout of the matrix; None for a list of points. ``metric`` is the user's, if any."""
+    rows = [row for row in sample if not row.is_comment]
+    counts = [row.numbers for row in rows]
+    if not any(counts):
+        return None
+    # The costs begin no sooner than the first number, and no later than below the first pair.
+    earliest = next(i for i, count in enumerate(counts) if count)
+    latest = next((i for i, count in enumerate(counts) if count > 1), len(rows) - 1)
+    for top in range(min(latest + 1, len(rows) - 1)):
+        if layout := _with_matching_labels(rows[top], rows[top + 1 :]):
+            return layout
+
+    above = [row.cells for row in sample if row.line < rows[latest].line]
+    if metric != "matrix" and any(map(columns.names_coordinates, above)):
+        return None
+    starts = sorted({earliest, latest})
+    if latest + 1 < len(rows) and columns.counts_up(rows[latest].cells):
+        starts.append(latest + 1)
+    complete = len(sample) < SAMPLE_ROWS
+    blocks = [
+        _Block(rows[start - 1] if start else None, rows[start:], complete) for start in starts
+    ]
+    for block in blocks:
+        if block.n > _MOST_COORDINATES and block.has_diagonal():
+            return block.layout
+        if metric in (None, "matrix") and block.is_tiny_matrix():
+            return block.layout._replace(doubtful=not metric)
+    block = blocks[starts.index(latest)]
+    if metric == "matrix":
+        return block.layout
+    return block.layout._replace(doubtful=True) if block.is_bare_square() else None
+
+
+class _Block:
+    """Rows taken as the costs of a matrix, to see how well they fit."""
+
+    def __init__(self, above: Row | None, body: list[Row], complete: bool) -> None:
+        margin = _margin(body)
+        row_labels = 2 * sum(not _is_cost(row.cell(margin)) for row in body) > len(body)
+        first = margin + row_labels
+        self.n = max(row.width for row in body) - first
+        self.rows = len(body)
+        self.square = self.n == self.rows if complete else self.n >= self.rows
+        headed = above and above.width - first == self.n and all(above.cells[first : above.width])
+        header = above.cells[first : above.width] if above and headed else None
+        self.layout = Layout(body[0].line, first, header, row_labels)
+        side = range(min(self.n, SAMPLE_CELLS))
+        self.cells = [[row.cell(first + j) for j in side] for row in body[: len(side)]]
+        # A row that was cut short has no say.
+        reaching = [i for i in range(len(self.cells)) if len(body[i].cells) > first + i]
+        self.diagonal = {number(self.cells[i][i]) for i in reaching} or {None}
+
+    def has_diagonal(self) -> bool:
+        """Also where a row is missing or one too many, so that this can be reported."""
+        nearly_square = self.square or (self.rows > 2 and abs(self.n - self.rows) < 3)
+        return nearly_square and len(self.diagonal) == 1 and all(map(_is_cost, self.cells[0][1:]))
+
+    def is_tiny_matrix(self) -> bool:
+        """Two or three columns are more often points, so all must fit."""
+        if not (self.square and self.n > 1 and len(self.diagonal) == 1):
+            return False
+        others = [c for i, cells in enumerate(self.cells) for j, c in enumerate(cells) if i != j]
+        costs = [number(cell) for cell in others]
+        (loop,) = self.diagonal
+        largest = max((abs(cost) for cost in costs if cost), default=0)
+        return (
+            all(map(_is_cost, others))
+            and 0 not in costs
+            and (not loop or loop >= _PROHIBITIVE * largest)
+        )
+
+    def is_bare_square(self) -> bool:
+        narrowest = _MOST_ATTRIBUTES if self.layout.header else _MOST_COORDINATES
+        return (
+            self.square
+            and self.n > narrowest
+            and all(_is_cost(cell) for cells in self.cells for cell in cells)
+            and not columns.counts_up([cells[0] for cells in self.cells])
+        )
+
+
+def _with_matching_labels(top: Row, body: list[Row]) -> Layout | None:
+    """The layout if the rows below ``top`` begin with the labels that stand in it."""
+    margin = _margin(body)
+    labels = [row.cell(margin).casefold() for row in body]
+    # R leaves out the corner.
+    cornerless = not top.numbers and top.cell(margin).casefold() == labels[0]
+    header = top.cells[margin + 1 - cornerless : top.width]
+    if len(header) > 2 and not all(map(_is_cost, labels)):
+        del labels[len(header) :]  # A note below the matrix must not hide it.
+    folded = [cell.casefold() for cell in header]
+    in_order = labels == folded[: len(labels)]
+    if not (all(labels) and (in_order or len(set(labels) & set(folded)) == len(labels))):
+        return None
+    if len(labels) < len(header) and (len(labels) < 3 or columns.names_coordinates(header)):
+        return None
+    corner = top.cell(margin)
+    diagonal = {row.cell(margin + 1 + i) for i, row in enumerate(body)}
+    # A symmetric matrix without labels, too, has its first row in its first column.
+    numbered = in_order and not corner and columns.counts_up(header)
+    if all(map(_is_cost, labels)) and (
+        is_number(corner) or (diagonal == {corner} and not numbered)
+    ):
+        return None
+    # pandas numbers the rows and columns of any array.
+    doubtful = numbered and len(header) <= _MOST_COORDINATES and len(diagonal) > 1
+    return Layout(body[0].line, margin + 1, header, row_labels=True, doubtful=doubtful)
+
+
+def _is_cost(cell: str) -> bool:
+    return not cell or cell.lower() in NO_EDGE or is_number(cell)
+
+
+def _margin(rows: list[Row]) -> int:
+    """The number of columns on the left that are empty in all rows."""
+    return min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows)

@@ -1,0 +1,13 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from tsptools.kernels.core.graph import Graph
+from tsptools.kernels.core.stop import StopRule
+from tsptools.model.arrays import Floats, Nodes
+
+def single_linkage(edges: Nodes, costs: NDArray[np.int64], n: int) -> tuple[Nodes, Floats]: ...
+
+class Ascent:
+    def __init__(self, graph: Graph, parents: Nodes, rates: Floats) -> None: ...
+    def use(self, a: Nodes, b: Nodes) -> None: ...
+    def climb(self, steps: int, size: float, stop: StopRule) -> Floats: ...

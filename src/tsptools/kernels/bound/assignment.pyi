@@ -1,0 +1,13 @@
+from numpy.typing import ArrayLike
+
+from tsptools.kernels.core.graph import Graph
+from tsptools.kernels.core.stop import StopRule
+
+class Assignment:
+    @property
+    def work(self) -> int: ...
+    @property
+    def mates(self) -> ArrayLike: ...
+    @property
+    def potentials(self) -> ArrayLike: ...
+    def __init__(self, graph: Graph, work: int, stop: StopRule) -> None: ...

@@ -1,0 +1,1 @@
+"""Edge assembly crossover (EAX) and the population that it works on."""

@@ -1,0 +1,17 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from tsptools.kernels.core.neighbours import Neighbours
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.eax.population import Population
+
+class EdgeAssembly:
+    def __init__(self, population: Population, neighbours: Neighbours, seed: int) -> None: ...
+    def breed(
+        self,
+        pairs: NDArray[np.int32],
+        tallies: NDArray[np.uint16],
+        temperature: float,
+        coupling: bool,
+        stop: StopRule,
+    ) -> int: ...

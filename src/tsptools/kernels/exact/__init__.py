@@ -1,0 +1,1 @@
+"""Branch and cut: the separation of cuts, and the pricing of edges."""

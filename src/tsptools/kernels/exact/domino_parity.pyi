@@ -1,0 +1,16 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.exact.support import Support
+from tsptools.model.arrays import Floats
+
+class ParityProblem:
+    def __init__(self, support: Support, runs: int, seed: int, stop: StopRule) -> None: ...
+    @property
+    def vectors(self) -> NDArray[np.uint64]: ...
+    @property
+    def weights(self) -> Floats: ...
+    @property
+    def first_domino(self) -> int: ...
+    def cut(self, items: list[int]) -> bytes | None: ...

@@ -1,0 +1,183 @@
+"""Turns the search for violated cuts with teeth (see cuts.pyx) into one for odd sets.
+
+Choose an odd number of dominoes and some edges F, such that F and the dominoes' edges A:B add up,
+modulo 2, to the edges leaving some set: the handle. That cut is violated by 1 less the weights of
+the dominoes and x(F). Edges add up to such a set if they meet every cycle an even number of times.
+So each edge gets a vector with a bit for each fundamental cycle that it lies on, a domino gets the
+sum over its edges A:B, and the chosen vectors must cancel.
+
+Letchford solves this exactly for planar graphs, as a shortest odd cycle in the dual. This form
+gives up exactness, but takes any graph.
+"""
+
+cimport cython
+from libc.stdint cimport uint32_t, uint64_t
+
+from ..core.arena cimport Arena
+from .cuts cimport MOST_TEETH, Place, outside, splits
+from .dominoes cimport Domino, Dominoes
+from ..core.graph cimport NONE
+from ..core.rng cimport Rng, random_bits
+from ..core.stop cimport StopRule
+from .support cimport Arc, Edge, Support
+from .tightening cimport Tightener
+
+import numpy as np
+
+
+@cython.final
+cdef class ParityProblem:
+    """Its items are the edges of a contracted support, and then the dominoes."""
+
+    cdef readonly object vectors, weights
+    cdef readonly int first_domino
+    cdef Support support
+    cdef Tightener tightener
+    cdef Dominoes dominoes
+    cdef int* order  # The nodes, each after its parent in a spanning forest.
+    cdef Arc* up  # To each node's parent; `to` is NONE at a root.
+    cdef int* sizes  # How many original nodes each node holds.
+    cdef Place* places
+    cdef Arena arena
+
+    def __init__(self, Support support, int runs, uint64_t seed, StopRule stop):
+        self.tightener = Tightener(support)
+        self.support = support.without_paths()
+        cdef int a, n = self.support.n
+        self.first_domino = self.support.m
+        self.arena = Arena()
+        self.order = self.arena.ints(n)
+        self.up = <Arc*>self.arena.take(n, sizeof(Arc))
+        self.sizes = self.arena.ints(n)
+        self.places = <Place*>self.arena.take(n, sizeof(Place))
+        for a in range(self.support.original_n):
+            self.sizes[self.support.node_of[a]] += 1
+        self.span()
+        edge_vectors, signatures = self.cycle_vectors(seed)
+        self.dominoes = Dominoes(self.support, signatures, runs, seed, stop)
+        self.list_items(edge_vectors, stop)
+
+    cdef span(self):
+        """Breadth first, so that fundamental cycles are short."""
+        cdef int* seen = self.arena.ints(self.support.n)
+        cdef int root, a, k, done = 0, count = 0
+        cdef Arc arc
+        for root in range(self.support.n):
+            if seen[root]:
+                continue
+            seen[root] = True
+            self.up[root].to = NONE
+            self.order[count] = root
+            count += 1
+            while done < count:
+                a = self.order[done]
+                done += 1
+                for k in range(self.support.first[a], self.support.first[a + 1]):
+                    arc = self.support.arcs[k]
+                    if not seen[arc.to]:
+                        seen[arc.to] = True
+                        self.up[arc.to] = Arc(a, arc.edge, arc.x)
+                        self.order[count] = arc.to
+                        count += 1
+
+    cdef cycle_vectors(self, uint64_t seed):
+        """Each edge's vector, and its signature: the same sum over a random word for each cycle."""
+        cdef int n = self.support.n, m = self.support.m
+        cdef int i, a, e, w, cycles = 0
+        cdef Rng rng = Rng(~seed)
+        cdef Edge edge
+        closing = np.ones(m, np.bool_)
+        closing[[self.up[a].edge for a in range(n) if self.up[a].to != NONE]] = False
+        cdef int words = np.count_nonzero(closing) // 64 + 1
+        result = np.zeros((m, words + 1), np.uint64)
+        cdef uint64_t[:, ::1] vectors = result
+        cdef uint64_t[:, ::1] below = np.zeros((n, words + 1), np.uint64)
+        for e in np.flatnonzero(closing).tolist():
+            edge = self.support.edges[e]
+            vectors[e, cycles // 64] = 1ULL << cycles % 64
+            vectors[e, words] = random_bits(&rng)
+            cycles += 1
+            for w in range(words + 1):
+                below[edge.a, w] ^= vectors[e, w]
+                below[edge.b, w] ^= vectors[e, w]
+        for i in range(n - 1, -1, -1):
+            a = self.order[i]
+            if self.up[a].to != NONE:
+                for w in range(words + 1):
+                    vectors[self.up[a].edge, w] = below[a, w]
+                    below[self.up[a].to, w] ^= below[a, w]
+        return result[:, :words].copy(), result[:, words].copy()
+
+    cdef list_items(self, edge_vectors, StopRule stop):
+        cdef int m = self.support.m, words = edge_vectors.shape[1]
+        self.vectors = np.zeros((m + self.dominoes.count, words), np.uint64)
+        self.vectors[:m] = edge_vectors
+        self.weights = np.ones(m + self.dominoes.count)
+        cdef uint64_t[:, ::1] vectors = self.vectors
+        cdef double[::1] weights = self.weights
+        cdef const Domino* domino
+        cdef const int* order
+        cdef int i, a, k, w, half, place
+        for i in range(m):
+            weights[i] = self.support.edges[i].x
+        with nogil:
+            for i in range(self.dominoes.count):
+                if i % 256 == 0 and stop.reached():
+                    break
+                domino = &self.dominoes.found[i]
+                weights[m + i] = domino.weight
+                half = domino.size[1] < domino.size[0]
+                order = self.dominoes.nodes_of(domino, half)
+                for place in range(domino.size[half]):
+                    a = order[place]
+                    for k in range(self.support.first[a], self.support.first[a + 1]):
+                        if self.dominoes.half_of(domino, self.support.arcs[k].to) == 1 - half:
+                            for w in range(words):
+                                vectors[m + i, w] ^= vectors[self.support.arcs[k].edge, w]
+
+    def cut(self, list items):
+        """The cut that an odd set of items stands for, tightened; None if it has too many teeth."""
+        cdef int a, i, item, teeth = 0
+        cdef Place* places = self.places
+        cdef Place above
+        for a in range(self.support.n):
+            places[a] = outside()
+        for item in items:
+            if item < self.first_domino:
+                self.flip(item)
+            elif teeth == MOST_TEETH:
+                return None
+            else:
+                self.add_tooth(&self.dominoes.found[item - self.first_domino], 1u << teeth)
+                teeth += 1
+        for i in range(self.support.n):  # So far `handle` marks the nodes whose edge up is in F.
+            a = self.order[i]
+            if self.up[a].to != NONE:
+                above = places[self.up[a].to]
+                places[a].handle ^= above.handle ^ (splits(places[a], above) & 1)
+        for a in range(self.support.original_n):
+            self.tightener.places[a] = places[self.support.node_of[a]]
+        return self.tightener.tightened()
+
+    cdef void flip(self, int e) noexcept:
+        cdef int a
+        for a in (self.support.edges[e].a, self.support.edges[e].b):
+            if self.up[a].to != NONE and self.up[a].edge == e:
+                self.places[a].handle = 1
+
+    cdef void add_tooth(self, const Domino* domino, uint32_t bit) noexcept:
+        """Any two of A, B and the rest give the same inequality, so it takes the smaller two."""
+        cdef int sizes[3]
+        cdef int a, half, largest = 2
+        sizes[0] = sizes[1] = sizes[2] = 0
+        for a in range(self.support.n):
+            sizes[self.dominoes.half_of(domino, a)] += self.sizes[a]
+        for half in range(2):
+            if sizes[half] > sizes[largest]:
+                largest = half
+        for a in range(self.support.n):
+            half = self.dominoes.half_of(domino, a)
+            if half == (largest + 1) % 3:
+                self.places[a].a |= bit
+            elif half != largest:
+                self.places[a].b |= bit

@@ -1,0 +1,181 @@
+"""Prices edges under given duals, in whole numbers, without building their columns.
+
+The reduced cost of an edge uv is its cost less the duals of its entries. Its entry in a cut is
+what u would have with an outside node, plus the same for v, less an overlap that is 0 unless both
+are members. The first two terms go into one potential for each node. The nodes u are taken in
+order, with the overlaps of all v in an array, which changes only where the place of u in some cut
+does. Nodes are numbered along a tour, so that is seldom, and an edge takes O(1).
+
+The caller keeps the duals small enough that no reduced cost leaves 62 bits.
+"""
+
+cimport cython
+from libc.stdint cimport int64_t
+from libc.string cimport memset
+
+from ..core.arena cimport Arena
+from .cuts cimport Cut, Place, Term, differ, entry, outside, view
+from ..core.graph cimport FIXED, Graph, cost_t
+from ..core.stop cimport StopRule
+
+import numpy as np
+
+cdef cost_t FLOOR = -(1LL << 62)
+
+
+cdef struct Row:
+    Cut cut
+    cost_t dual
+    int next  # Its first member, or term, after the current node.
+    int current  # Its first term of the current node.
+    Place place  # Of the current node.
+
+
+cdef struct Priced:
+    int64_t key
+    cost_t reduced
+
+
+@cython.final
+cdef class ReducedCosts:
+    cdef Graph graph
+    cdef tuple cuts  # Keeps the bytes alive that `rows` points into.
+    cdef Row* rows
+    cdef int row_count
+    cdef cost_t* potential
+    cdef cost_t* overlap
+    cdef cost_t total, limit
+    cdef Priced* best  # The current node's cheapest edges, in rising order.
+    cdef int best_count, most
+    cdef bint complete
+    cdef Arena arena
+
+    def __init__(self, Graph graph, const cost_t[::1] of_nodes, cuts, const cost_t[::1] duals):
+        self.graph = graph
+        self.cuts = tuple(cuts)
+        self.arena = Arena()
+        self.rows = <Row*>self.arena.take(len(cuts), sizeof(Row))
+        self.potential = <cost_t*>self.arena.take(graph.n, sizeof(cost_t))
+        self.overlap = <cost_t*>self.arena.take(graph.n, sizeof(cost_t))
+        self.best = <Priced*>self.arena.take(graph.n, sizeof(Priced))
+        cdef Cut cut
+        cdef int a, i, k
+        for a in range(graph.n):
+            self.potential[a] = of_nodes[a]
+        for i in range(len(cuts)):
+            if duals[i] == 0:
+                continue
+            cut = view(cuts[i])
+            self.rows[self.row_count].cut = cut
+            self.rows[self.row_count].dual = duals[i]
+            self.row_count += 1
+            for k in range(cut.count):
+                a = cut.members[k].node
+                self.potential[a] += duals[i] * entry(cut.members[k].place, outside())
+
+    def scan(self, const int64_t[::1] keys, cost_t limit, int most, StopRule stop):
+        """Goes through the edges with these rising keys, or through all allowed ones for None.
+
+        Returns None if stopped, and else:
+        - the least that the reduced costs can add up to, with each edge used at most once and each
+          fixed edge once; None if that is beyond 62 bits;
+        - the keys of the edges below `limit` and the fixed ones, but no more than the `most`
+          cheapest from each lower node;
+        - whether that left none out.
+        """
+        cdef int a, b, k, n = self.graph.n
+        cdef Py_ssize_t at = 0, count = 0
+        cdef bint listed = keys is not None, stopped = False
+        self.limit = limit
+        self.most = min(most, n)
+        result = np.empty(keys.shape[0] if listed else <Py_ssize_t>n * self.most, np.int64)
+        cdef int64_t[::1] found = result
+        with nogil:
+            self.rewind()
+            for a in range(n):
+                if a % 16 == 0 and stop.reached():
+                    stopped = True
+                    break
+                self.advance(a)
+                self.best_count = 0
+                if listed:
+                    while at < keys.shape[0] and keys[at] >> 32 == a:
+                        self.price(a, <int>(keys[at] & 0xFFFFFFFFLL))
+                        at += 1
+                else:
+                    for b in range(a + 1, n):
+                        self.price(a, b)
+                for k in range(self.best_count):
+                    found[count] = self.best[k].key
+                    count += 1
+        if stopped:
+            return None
+        return self.total if self.total > FLOOR else None, np.sort(result[:count]), self.complete
+
+    cdef void rewind(self) noexcept nogil:
+        cdef int i
+        self.total = 0
+        self.complete = True
+        memset(self.overlap, 0, self.graph.n * sizeof(cost_t))
+        for i in range(self.row_count):
+            self.rows[i].next = self.rows[i].current = 0
+            self.rows[i].place = outside()
+
+    cdef void advance(self, int a) noexcept nogil:
+        """Makes `overlap` that of node a with each later node."""
+        cdef Row* row
+        cdef Place place, other
+        cdef int i, k, change, alone
+        for i in range(self.row_count):
+            row = &self.rows[i]
+            if row.cut.listed:
+                self.advance_listed(row, a)
+                continue
+            place = outside()
+            if row.next < row.cut.count and row.cut.members[row.next].node == a:
+                place = row.cut.members[row.next].place
+                row.next += 1
+            if not differ(place, row.place):
+                continue
+            alone = entry(place, outside()) - entry(row.place, outside())
+            for k in range(row.next, row.cut.count):
+                other = row.cut.members[k].place
+                change = alone - entry(place, other) + entry(row.place, other)
+                self.overlap[row.cut.members[k].node] += row.dual * change
+            row.place = place
+
+    cdef inline void advance_listed(self, Row* row, int a) noexcept nogil:
+        """A listed cut adds nothing to the potentials: its entries count as overlaps."""
+        cdef const Term* terms = row.cut.terms
+        while row.current < row.next:
+            self.overlap[terms[row.current].b] += row.dual * terms[row.current].value
+            row.current += 1
+        while row.next < row.cut.term_count and terms[row.next].a == a:
+            self.overlap[terms[row.next].b] -= row.dual * terms[row.next].value
+            row.next += 1
+
+    cdef inline void price(self, int a, int b) noexcept nogil:
+        cdef cost_t cost = self.graph.cost(a, b)
+        if cost >= self.graph.pricing.forbidden:
+            return
+        cdef cost_t reduced = max(cost, 0) - self.potential[a] - self.potential[b] + self.overlap[b]
+        if (reduced < 0 or cost == FIXED) and self.total > FLOOR:
+            self.total = min(self.total + reduced, -FLOOR)
+        if cost == FIXED:
+            self.keep(Priced(<int64_t>a << 32 | b, FLOOR))
+        elif reduced < self.limit:
+            self.keep(Priced(<int64_t>a << 32 | b, reduced))
+
+    cdef void keep(self, Priced edge) noexcept nogil:
+        """Insertion into the sorted `best`, whose dearest falls out if it is full."""
+        if self.best_count == self.most:
+            self.complete = False
+            if edge.reduced >= self.best[self.most - 1].reduced:
+                return
+            self.best_count -= 1
+        cdef int k = self.best_count
+        while k > 0 and self.best[k - 1].reduced > edge.reduced:
+            self.best[k] = self.best[k - 1]
+            k -= 1
+        self.best[k] = edge
+        self.best_count += 1

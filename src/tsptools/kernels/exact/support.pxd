@@ -1,0 +1,31 @@
+cimport cython
+
+from ..core.arena cimport Arena
+
+
+cdef struct Edge:
+    int a, b
+    double x
+
+
+# An edge as one of its ends sees it.
+cdef struct Arc:
+    int to
+    int edge
+    double x
+
+
+@cython.final
+cdef class Support:
+    cdef readonly int n, m
+    cdef Edge* edges
+    cdef int* first  # Node a has the arcs first[a] to first[a + 1] - 1.
+    cdef Arc* arcs
+    cdef double* degree  # The sum of x round each node.
+    cdef int original_n
+    cdef int* node_of  # For each node of the graph before any contraction, the one that holds it.
+    cdef Arena arena
+
+    cdef allocate(self, int n, int m, int original_n)
+    cdef void link(self) noexcept nogil
+    cdef Support contracted(self, int* sets)

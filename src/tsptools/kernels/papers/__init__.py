@@ -1,0 +1,1 @@
+"""The inner loops of the published methods and of our variants of them."""

@@ -1,0 +1,105 @@
+# Sequential 2-opt and 3-opt exchanges, for the searches that draw their moves at random. These
+# count about one unit of work for each edge that they weigh.
+
+from ..core.graph cimport FIXED, NONE, cost_t
+from ..local_search.base cimport SWAP, TURN_BOTH, TWO_FLIPS, TWO_OPT, LocalSearch, Shape, reconnect
+from ..core.neighbours cimport Neighbour
+from ..core.rng cimport random_below, random_bits
+from ..core.tour cimport FORWARD, Tour
+
+cdef enum:
+    JOURNAL_SIZE = 16384
+    ROOM = 1024  # More flips than any one move or burst of moves takes.
+    WORK_A_FLIP = 8
+    WORK_A_DRAW = 6
+    WORK_A_POLL = 20000  # Between two looks at the clock.
+
+
+# Removes (t1, t2), (t3, t4) and (t5, t6); adds (t2, t3), (t4, t5) and (t6, t1). A 2-opt move has
+# t5 = NONE, and adds (t4, t1) instead.
+cdef struct Exchange:
+    int t1, t2, t3, t4, t5, t6
+    int direction  # Of the tour, from t1 to t2.
+    bint looped  # t4 lies beyond t3, so that (t2, t3) closes a loop, which t5 has to open.
+
+
+cdef inline bint has_room(LocalSearch search) noexcept nogil:
+    return search.flips < JOURNAL_SIZE - ROOM
+
+
+cdef inline void make(LocalSearch search, const Exchange* move) noexcept nogil:
+    cdef Shape shape
+    if move.looped:
+        shape = SWAP if search.tour.step(move.t5, move.direction) == move.t6 else TURN_BOTH
+    else:
+        shape = TWO_OPT if move.t5 == NONE else TWO_FLIPS
+    reconnect(search, shape, move.t1, move.t2, move.t3, move.t4, move.t5, move.t6)
+
+
+cdef inline void improve(LocalSearch search, const Exchange* move, cost_t expected) noexcept nogil:
+    # Makes an exchange that should leave the tour at that cost, which a debug build checks.
+    make(search, move)
+    assert search.tour.cost == expected
+
+
+cdef inline bint within(Tour tour, const Exchange* move, int a) noexcept nogil:
+    # Whether a lies on the way from t2 to t3, both included.
+    if move.direction == FORWARD:
+        return tour.between(move.t2, a, move.t3)
+    return tour.between(move.t3, a, move.t2)
+
+
+cdef inline int towards_t6(Tour tour, const Exchange* move, int t5, int choice) noexcept nogil:
+    # The direction from t5 in which t6 closes a tour, or NONE. A loop leaves the choice, 0 or 1;
+    # else only choice 0 has an answer.
+    if t5 == move.t1 or tour.adjacent(move.t4, t5):
+        return NONE
+    if not move.looped:
+        return NONE if choice else move.direction ^ (not within(tour, move, t5))
+    if not within(tour, move, t5) or (choice and t5 == move.t2):
+        return NONE
+    return move.direction ^ choice
+
+
+cdef inline bint draw_exchange(LocalSearch search, int t1, Exchange* move) noexcept nogil:
+    # Draws an exchange from t1 along candidate edges. False if it cannot be made.
+    cdef unsigned coins = random_bits(&search.rng)
+    search.work += WORK_A_DRAW
+    move.t1 = t1
+    move.direction = unfixed(search.tour, t1, coins & 1)
+    if move.direction == NONE:
+        return False
+    move.t2 = search.tour.step(t1, move.direction)
+    move.t3 = any_candidate(search, move.t2)
+    if move.t3 == NONE or search.tour.adjacent(move.t2, move.t3):
+        return False
+    cdef int direction = unfixed(search.tour, move.t3, coins >> 1 & 1)
+    if direction == NONE:
+        return False
+    move.t4 = search.tour.step(move.t3, direction)
+    move.looped = direction == move.direction
+    if not move.looped and coins & 4:
+        move.t5 = move.t6 = NONE
+        return True
+    move.t5 = any_candidate(search, move.t4)
+    if move.t5 == NONE:
+        return False
+    direction = towards_t6(search.tour, move, move.t5, move.looped and coins & 8 != 0)
+    if direction == NONE or search.tour.cost_from(move.t5, direction) == FIXED:
+        return False
+    move.t6 = search.tour.step(move.t5, direction)
+    return True
+
+
+cdef inline int unfixed(Tour tour, int a, int direction) noexcept nogil:
+    # That direction from a, or the other if its edge is fixed, or NONE if both are.
+    if tour.cost_from(a, direction) != FIXED:
+        return direction
+    return NONE if tour.cost_from(a, 1 - direction) == FIXED else 1 - direction
+
+
+cdef inline int any_candidate(LocalSearch search, int a) noexcept nogil:
+    cdef const Neighbour* row = search.neighbours.of(a)
+    if row.node == NONE:  # Rows that a stop has cut short hold nothing past their first entry.
+        return NONE
+    return row[random_below(&search.rng, search.neighbours.width)].node

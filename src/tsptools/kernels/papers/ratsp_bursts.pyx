@@ -1,0 +1,206 @@
+"""RaTSP's walk for large instances: in short bursts, each in one place, along candidate edges.
+
+A burst draws 2-opt and 3-opt exchanges near one node, and takes each with RaTSP's probability
+exp(-F / T). As in RaTSP_GA, refusals raise T by a step and an acceptance lowers it; the step is a
+multiple of the spacing of the nodes there, so no scale has to be given. A plain descent follows
+from the nodes whose edges changed, and the whole is taken back if the tour has grown. What a burst
+costs hardly depends on the size of the instance.
+"""
+
+cimport cython
+from libc.stdint cimport int64_t
+
+from .acceptance cimport accepts, relaxed
+from .random_moves cimport (
+    JOURNAL_SIZE,
+    WORK_A_FLIP,
+    WORK_A_POLL,
+    Exchange,
+    draw_exchange,
+    has_room,
+    improve,
+    make,
+    towards_t6,
+)
+from ..core.graph cimport FIXED, NONE, cost_t
+from ..local_search.base cimport LocalSearch, next_waiting, undo, wake, wake_since
+from ..core.neighbours cimport Neighbour
+from ..core.rng cimport random_below
+from ..core.stop cimport StopRule
+
+cdef enum:
+    MOVES = 12  # Accepted in a burst. More escape deeper minima, and take longer to repair.
+    TRIALS = 200  # A burst ends after these, however few were accepted.
+    REFUSALS = 2  # In a row, before the temperature rises.
+
+cdef double STEP = 5  # Of the temperature, in spacings. Colder bursts are mostly undone at once.
+cdef double LEAST = 0.5  # In spacings: stands in for shorter lengths in the ratios of F.
+
+
+@cython.final
+cdef class Bursts(LocalSearch):
+    cdef double R
+    cdef readonly int64_t bursts  # Made so far.
+
+    def __init__(self, neighbours, cycle, double R, seed):
+        LocalSearch.__init__(self, neighbours, cycle, seed, JOURNAL_SIZE, WORK_A_FLIP)
+        self.R = R
+
+    def restart(self, const int[::1] cycle, const int[::1] doubtful):
+        """Takes another cycle, in which these nodes wait to be tried."""
+        cdef int i
+        with nogil:
+            self.tour.load(&cycle[0])
+            for i in range(doubtful.shape[0]):
+                wake(self, doubtful[i])
+
+    def descend(self, StopRule stop):
+        """Makes improving exchanges until no node is waiting."""
+        cdef int64_t poll = 0
+        with nogil:
+            while self.waiting:
+                if self.work >= poll:
+                    poll = self.work + WORK_A_POLL
+                    if stop.reached():
+                        break
+                improve_next(self)
+                self.flips = 0
+
+    def walk(self, const int[::1] places, int64_t bursts, StopRule stop):
+        """Makes that many bursts, each at one of these nodes."""
+        cdef int64_t _, poll = 0
+        cdef cost_t before
+        with nogil:
+            for _ in range(bursts):
+                if self.work >= poll:
+                    poll = self.work + WORK_A_POLL
+                    if stop.reached():
+                        break
+                before = self.tour.cost
+                burst(self, places[random_below(&self.rng, places.shape[0])])
+                wake_since(self, 0)
+                while self.waiting and has_room(self):
+                    improve_next(self)
+                if self.tour.cost > before:
+                    undo(self, 0)
+                self.flips = 0
+
+
+cdef void burst(Bursts search, int centre) noexcept nogil:
+    cdef double spacing = spacing_at(search, centre)
+    cdef double T = STEP * spacing
+    cdef int _, moves = 0, refusals = 0, t1 = centre
+    cdef Exchange move
+    search.bursts += 1
+    for _ in range(TRIALS):
+        if not draw_exchange(search, t1, &move):
+            t1 = search.tour.step(t1, random_below(&search.rng, 2))
+            continue
+        if accepts(&search.rng, score(search, &move, LEAST * spacing), T):
+            make(search, &move)
+            t1 = move.t3
+            moves += 1
+            if moves == MOVES:
+                return
+            refusals = 0
+            T = max(STEP * spacing, T - STEP * spacing)
+        else:
+            refusals += 1
+            if refusals == REFUSALS:
+                refusals = 0
+                T += STEP * spacing
+
+
+cdef inline double spacing_at(Bursts search, int a) noexcept nogil:
+    """The mean cost of a's candidate edges; at least 1."""
+    cdef const Neighbour* row = search.neighbours.of(a)
+    cdef double total = 0
+    cdef int count = 0
+    while row[count].cost < search.graph.pricing.forbidden:
+        total += row[count].cost
+        count += 1
+    return max(1.0, total / max(1, count))
+
+
+cdef inline double score(Bursts search, const Exchange* move, double least) noexcept nogil:
+    """F, where t2, t4 and t6 each give up one edge for another."""
+    if move.t5 == NONE:
+        return (
+            term(search, move.t2, move.t1, move.t3, least)
+            + term(search, move.t4, move.t3, move.t1, least)
+        )
+    return (
+        term(search, move.t2, move.t1, move.t3, least)
+        + term(search, move.t4, move.t3, move.t5, least)
+        + term(search, move.t6, move.t5, move.t1, least)
+    )
+
+
+cdef inline double term(Bursts search, int a, int old, int new, double least) noexcept nogil:
+    cdef double removed = search.graph.cost(a, old), added = search.graph.cost(a, new)
+    return relaxed(removed, added, search.R, least)
+
+
+cdef void improve_next(Bursts search) noexcept nogil:
+    """Makes the first improving exchange that removes an edge of the first waiting node."""
+    cdef Exchange move
+    cdef int direction, mark = search.flips
+    cdef cost_t gain
+    move.t1 = next_waiting(search)
+    for direction in range(2):
+        move.direction = direction
+        move.t2 = search.tour.step(move.t1, direction)
+        gain = find_t3(search, &move)
+        if gain > 0:
+            improve(search, &move, search.tour.cost - gain)
+            wake_since(search, mark)
+            return
+
+
+cdef inline cost_t find_t3(Bursts search, Exchange* move) noexcept nogil:
+    """Completes an improving exchange from t1 and t2, and returns its gain; else 0."""
+    cdef cost_t removed, gain, closed, first = search.tour.cost_from(move.t1, move.direction)
+    cdef const Neighbour* candidate = search.neighbours.of(move.t2)
+    cdef int looped, direction
+    search.work += 1
+    while candidate.cost < first:
+        move.t3 = candidate.node
+        for looped in range(0 if search.tour.adjacent(move.t2, move.t3) else 2):
+            direction = move.direction ^ 1 ^ looped
+            removed = search.tour.cost_from(move.t3, direction)
+            if removed == FIXED:
+                continue
+            move.looped = looped
+            move.t4 = search.tour.step(move.t3, direction)
+            move.t5 = NONE
+            gain = first - candidate.cost + removed
+            closed = 0 if looped else gain - search.graph.cost(move.t4, move.t1)
+            if closed <= 0:
+                closed = find_t5(search, move, gain)
+            if closed > 0:
+                return closed
+        candidate += 1
+    return 0
+
+
+cdef inline cost_t find_t5(Bursts search, Exchange* move, cost_t gain) noexcept nogil:
+    cdef const Neighbour* candidate = search.neighbours.of(move.t4)
+    cdef cost_t removed, closed
+    cdef int choice, direction
+    search.work += 1
+    while candidate.cost < gain:
+        search.work += 2
+        for choice in range(1 + move.looped):
+            direction = towards_t6(search.tour, move, candidate.node, choice)
+            if direction == NONE:
+                break
+            removed = search.tour.cost_from(candidate.node, direction)
+            if removed == FIXED:
+                continue
+            move.t6 = search.tour.step(candidate.node, direction)
+            closed = gain - candidate.cost + removed - search.graph.cost(move.t6, move.t1)
+            if closed > 0:
+                move.t5 = candidate.node
+                return closed
+        candidate += 1
+    return 0
