@@ -6,8 +6,9 @@ KERNELS := src/tsptools/kernels
 UV := build/uv/bin/uv
 FUZZ_CORPUS ?= build/fuzz
 FUZZ_SECONDS ?= 600
+DEBUG_TESTS ?= tests/kernels tests/solvers/test_gains.py
 
-.PHONY: install kernels demo test test-install test-lowest test-slurm lint sanitize fuzz race clean
+.PHONY: install kernels demo test test-debug test-install test-lowest test-slurm lint sanitize fuzz race clean
 
 install: $(VENV)/installed
 	@$(MAKE) --silent $(VENV)/built
@@ -41,6 +42,12 @@ lint: install
 # In the order of the files: the slow ones have few tests, and would otherwise be left to the end.
 test: lint
 	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	@$(MAKE) --silent test-debug
+
+# The quick tests of the searches, on kernels that check their bounds and the gain of each move.
+test-debug: $(VENV)/installed
+	TSPTOOLS_BUILD=debug $(BIN)/python setup.py --quiet build --build-lib build/debug/lib
+	PYTHONPATH=$(abspath build/debug/lib) $(BIN)/pytest --numprocesses 2 $(DEBUG_TESTS)
 
 $(UV):
 	$(PYTHON) -m venv build/uv

@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+from tsptools.kernels.core.distance import Formula, embed
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
 
@@ -69,3 +70,10 @@ def test_one_city_has_length_zero_whatever_the_diagonal_or_formula():
 def test_bad_instances_are_refused(arguments, message):
     with pytest.raises(DataError, match=message):
         Instance(**arguments)
+
+
+def test_a_formula_without_a_branch_is_refused():
+    with pytest.raises(NotImplementedError, match="no branch"):
+        embed(max(Formula) + 1, RECT.astype(float))
+    for formula in Formula:
+        assert np.isfinite(embed(formula, RECT.astype(float))).all()

@@ -1,6 +1,5 @@
 """tsp-cnn's methods: a network scores the edges, and one of the paper's rules makes a tour."""
 
-import math
 import threading
 from dataclasses import dataclass, replace
 from typing import ClassVar
@@ -17,7 +16,7 @@ from tsptools.cnn.views import check_size, view_of
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError
 from tsptools.model.record import ScoredEdges
-from tsptools.model.solution import Solution
+from tsptools.model.solution import HeatMap, Solution
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny
 from tsptools.solvers.common.reduction import Reduction
@@ -44,17 +43,16 @@ class Scoring:
     symmetries: bool = False
     """Averages over the flips and turns."""
 
-    def __call__(self, task: Task) -> Solution:
-        points = unit_points(task.instance)
-        edges = None
-        if self.model != DISTANCE:
-            sites = Sites(points)
-            edges = sites.between_cities(self._scored(sites.points, task.threads))
-        solution = self._solved(task, edges)
-        return replace(solution, edges=None if edges is None else _strongest(edges))
+    def __call__(self, task: Task) -> HeatMap | Solution:
+        edges = self._edges(task)
+        return HeatMap(None if edges is None else _strongest(edges))
 
-    def _solved(self, task: Task, edges: ScoredEdges | None) -> Solution:
-        return Solution(np.empty(0, np.int32), math.nan, "converged")
+    def _edges(self, task: Task) -> ScoredEdges | None:
+        points = unit_points(task.instance)
+        if self.model == DISTANCE:
+            return None
+        sites = Sites(points)
+        return sites.between_cities(self._scored(sites.points, task.threads))
 
     def _scored(self, points: Floats, threads: int) -> ScoredEdges:
         if len(points) <= 3:
@@ -78,6 +76,11 @@ class Scoring:
 
 
 class _Building(Scoring):
+    def __call__(self, task: Task) -> Solution:
+        edges = self._edges(task)
+        solution = self._solved(task, edges)
+        return replace(solution, edges=None if edges is None else _strongest(edges))
+
     def _solved(self, task: Task, edges: ScoredEdges | None) -> Solution:
         instance, stop = task.instance, task.stop
         if instance.n <= 4:

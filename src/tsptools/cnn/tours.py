@@ -51,7 +51,7 @@ class Builder:
         """Takes each edge that fits, from the highest value down."""
         fragments = Fragments(self._graph)
         if edges is not None:
-            fragments.add(*self._reduction.hottest(edges))
+            fragments.add(*self._reduction.best_first(edges))
         return self.completed(fragments)
 
     def completed(self, fragments: Fragments) -> Nodes:

@@ -12,7 +12,7 @@ from tsptools.model.metrics import metric_name
 from tsptools.model.record import Record
 
 # Each module has `scan(stream, options)`, and is imported only when its format turns up.
-_PARSERS = {"json": "json_in", "tsplib": "tsplib_in", "csv": "csv_in", "ml4co": "ml4co"}
+_PARSERS = {"json": "json_in", "tsplib": "tsplib_in", "csv": "sheets.csv_in", "ml4co": "ml4co"}
 
 INPUT_FORMATS = tuple(_PARSERS)
 

@@ -20,7 +20,7 @@ _ENCODERS = {
     "json": "jsonl",
     "tsplib": "tsplib_out",
     "tour": "tours",
-    "csv": "csv_out",
+    "csv": "sheets.csv_out",
     "geojson": "geojson",
     "ml4co": "ml4co",
 }

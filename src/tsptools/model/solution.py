@@ -10,13 +10,23 @@ from tsptools.model.routes import Routes
 
 
 class Routing(NamedTuple):
-    """The answer for several salesmen."""
+    """Routes for several salesmen, and what their solver knows about them."""
 
     routes: Routes
     lengths: tuple[float, ...]
+    length: float
+    """The total of the solver's own routes. `routes` may be better ones that it was given."""
     value: float
     """What the solver minimised, and reported as it went: the longest route or the total."""
+    stopped: str
+    details: Mapping[str, Any]
     front: Sequence[Mapping[str, Any]] | None = None
+
+
+class HeatMap(NamedTuple):
+    """The result of a method that scores edges and builds no tour."""
+
+    edges: ScoredEdges | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +43,5 @@ class Solution:
     lower_bound: float | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
     """Findings particular to the method, as JSON values; they go into the record's step."""
-    routing: Routing | None = None
-    """Stands in for the tour, which is then empty. The length is the total."""
     edges: ScoredEdges | None = None
-    """A heat map for the record. If it is all that was asked for, the tour is empty."""
+    """A heat map for the record."""

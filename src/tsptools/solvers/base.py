@@ -13,13 +13,13 @@ from tsptools.model.arrays import Cities
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record, ScoredEdges, with_routes, with_tour
 from tsptools.model.routes import Routes, routes_fault
-from tsptools.model.solution import Solution
+from tsptools.model.solution import HeatMap, Routing, Solution
 from tsptools.model.tours import oriented, tour_fault
 from tsptools.version import VERSION
 
 Report = Callable[[float], None]
 
-_FINISHING = 0.2e-6  # Seconds a city that are kept back from a time limit, to hand in the tour.
+_FINISHING = 0.2e-6  # Seconds a city that are kept back from a time limit, to return the tour.
 
 
 def ignore(length: float) -> None:
@@ -52,8 +52,8 @@ class Solver(Protocol):
     tool: ClassVar[str]
     method: ClassVar[str]
 
-    def __call__(self, task: Task) -> Solution:
-        """A valid tour, also if the stop rule ends the search early; else a DataError."""
+    def __call__(self, task: Task) -> Solution | Routing | HeatMap:
+        """The result is valid even if the stop rule ends the search early. Else: DataError."""
 
 
 @dataclass(frozen=True)
@@ -97,30 +97,35 @@ def apply(
         depot=record.depot,
         routes=_given_routes(record, settings),
     )
-    solution = solver(task)
+    result = solver(task)
+    if isinstance(result, HeatMap):
+        solved = replace(record, edges=record.edges if result.edges is None else result.edges)
+        step = _step(solver, settings, stop, {"stopped": "converged"})
+        return replace(solved, steps=(*record.steps, step))
+
+    if isinstance(result, Routing):
+        solved = replace(with_routes(record, result.routes, result.lengths), front=result.front)
+        solved, last = _with_bound(solved, None), result.value
+    else:
+        solved, last = _with_solution(record, result, given), result.length
+    findings = {"length": result.length, "stopped": result.stopped, **result.details}
+    step = _step(solver, settings, stop, findings)
+    if settings.trace:
+        step["trace"] = [*(point for point in trace if point[1] >= last), [step["seconds"], last]]
+    return replace(solved, steps=(*record.steps, step))
+
+
+def _with_solution(record: Record, solution: Solution, given: Cities | None) -> Record:
+    """The record with the solution's tour, or with the given tour if that is shorter."""
+    instance = record.instance
     if solution.edges is not None:
         record = replace(record, edges=solution.edges)
-    if routing := solution.routing:
-        solved = replace(with_routes(record, routing.routes, routing.lengths), front=routing.front)
-    elif not len(solution.tour):
-        step = _step(solver, settings, solution, round(stop.elapsed(), 6))
-        del step["length"]
-        return replace(record, steps=(*record.steps, step))
-    elif given is not None and instance.length(given) < solution.length:
-        solved = with_tour(record, oriented(instance, given))
-    else:
-        solved = with_tour(record, oriented(instance, solution.tour))
-
-    step = _step(solver, settings, solution, round(stop.elapsed(), 6))
-    if settings.trace:
-        last = routing.value if routing else solution.length
-        step["trace"] = [*(point for point in trace if point[1] >= last), [step["seconds"], last]]
-    return replace(
-        solved,
-        optimal=solved.optimal or solution.optimal,
-        lower_bound=_lower_bound(solved, solution),
-        steps=(*record.steps, step),
-    )
+    tour = solution.tour
+    if given is not None and instance.length(given) < solution.length:
+        tour = given
+    solved = with_tour(record, oriented(instance, tour))
+    solved = replace(solved, optimal=solved.optimal or solution.optimal)
+    return _with_bound(solved, solution.lower_bound)
 
 
 def _given_tour(record: Record, settings: Settings) -> Cities | None:
@@ -135,30 +140,30 @@ def _given_routes(record: Record, settings: Settings) -> Routes | None:
     return None if routes_fault(record.instance, record.routes, record.depot) else record.routes
 
 
-def _lower_bound(solved: Record, solution: Solution) -> float | None:
-    """The higher of the record's and the solver's, but none above the length that is kept.
+def _with_bound(solved: Record, found: float | None) -> Record:
+    """Keeps the higher of the record's lower bound and the solver's, but none above the length.
 
-    A record that was edited may bring a false one. The solver's is only ever above by rounding.
+    An edited record may bring a false bound. The solver's can exceed the length only by rounding.
     """
     assert solved.length is not None
     bounds = []
     if solved.lower_bound is not None and solved.lower_bound <= solved.length:
         bounds.append(solved.lower_bound)
-    if solution.lower_bound is not None:
-        bounds.append(min(solution.lower_bound, solved.length))
-    return max(bounds, default=None)
+    if found is not None:
+        bounds.append(min(found, solved.length))
+    return replace(solved, lower_bound=max(bounds, default=None))
 
 
-def _step(solver: Solver, settings: Settings, solution: Solution, seconds: float) -> dict[str, Any]:
+def _step(
+    solver: Solver, settings: Settings, stop: StopRule, findings: dict[str, Any]
+) -> dict[str, Any]:
     """The entry in a record's history: the solver's own result, and how to get it again."""
     return {
         "tool": solver.tool,
         "method": solver.method,
         "seed": settings.seed,
-        "seconds": seconds,
-        "length": solution.length,
-        "stopped": solution.stopped,
-        **solution.details,
+        "seconds": round(stop.elapsed(), 6),
+        **findings,
         "parameters": {
             **asdict(solver),
             "time_limit": settings.time_limit,

@@ -15,7 +15,7 @@ from tsptools.kernels.papers.ratsp_bursts import Bursts
 from tsptools.model.instance import Instance
 from tsptools.solvers.base import Task
 from tsptools.solvers.common.reduction import Reduction
-from tsptools.solvers.common.search_start import Candidates
+from tsptools.solvers.common.search_start import SearchStart
 from tsptools.solvers.ratsp.crossover import shared_subtours
 from tsptools.solvers.ratsp.fast import FastRatsp
 from tsptools.solvers.ratsp.published import Ratsp, RatspGa, RatspGa0
@@ -59,7 +59,7 @@ def test_a_trial_is_accepted_as_often_as_the_papers_formula_says():
     ]
     expected = np.mean([min(1, math.exp(-score / 6)) for score in scores])
     graph, start = graph_of(d), nodes(0, 1, 2, 3)
-    unit = graph.pricing["coarse"]
+    unit = graph.scale["factor"]
     walker = Walker(graph, start, RULES | {"T0": 6 * unit}, 0)
     moved = 0
     for _ in range(5000):
@@ -129,7 +129,7 @@ def test_fast_comes_within_half_a_percent(tsplib, file, optimum):
 
 
 def test_a_walk_that_is_stopped_counts_no_bursts():
-    candidates = Candidates(Task(uniform(50), StopRule()))
+    candidates = SearchStart(Task(uniform(50), StopRule()))
     search = Bursts(candidates.neighbours, candidates.first_cycle, 2.5, 0)
     for stop in (StopRule(), StopRule(0)):
         search.walk(candidates.first_cycle, 30, stop)

@@ -85,7 +85,7 @@ class PaperRule(Reinforcement):
     def _drawn(self, problem: Reduction, edges: ScoredEdges, rng: np.random.Generator) -> Cities:
         fragments = Fragments(problem.graph)
         epsilon = self._plan.epsilon or 0
-        fragments.add_exploring(*problem.hottest(edges), epsilon, int(rng.integers(2**63)))
+        fragments.add_exploring(*problem.best_first(edges), epsilon, int(rng.integers(2**63)))
         return problem.tour(Builder(problem, StopRule()).completed(fragments))
 
 

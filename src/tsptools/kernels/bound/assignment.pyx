@@ -82,7 +82,7 @@ cdef inline int settle_next(Assignment state, int a, cost_t reach, int settled) 
     for i in range(settled, state.arrivals.shape[0]):
         b = state.arrivals[i]
         cost = state.graph.cost(a, b)
-        cost = state.graph.pricing.impossible if cost == FIXED else cost
+        cost = state.graph.scale.impossible if cost == FIXED else cost
         cost += reach - state.potentials[a] - state.potentials[b]
         if cost < state.distances[b]:
             state.distances[b] = cost

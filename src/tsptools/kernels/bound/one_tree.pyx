@@ -2,7 +2,7 @@
 
 A 1-tree is a spanning tree on all nodes but the last, with two edges at the last one. Every cycle
 is one. Here an edge weighs its cost plus the penalties pi of its ends, and a fixed edge is always
-taken. A hub is the last node, or the last two.
+taken. A dummy node is the last node, or the last two.
 
 A matrix takes Prim's algorithm, in O(n^2). Points take Boruvka's, in about O(n log^2 n): each
 part finds its lightest edge to the outside in a k-d tree, and skips the boxes that lie within the
@@ -31,7 +31,7 @@ cdef struct Link:
 
 @cython.final
 cdef class OneTrees:
-    """Made for a repriced graph. Its last node must be the hub, if points have one."""
+    """Made for a rescaled graph. Its last node must be the dummy node, if points have one."""
 
     cdef Graph graph
     cdef KdTree boxes  # None for a matrix.
@@ -197,4 +197,4 @@ cdef class OneTrees:
             SHRINK * max(0.0, max(cell.low[1] - at.y, at.y - cell.high[1])),
             SHRINK * max(0.0, max(cell.low[2] - at.z, at.z - cell.high[2])),
         )
-        return <cost_t>(distance(self.graph.formula, &origin, &gap) * self.graph.pricing.coarse)
+        return <cost_t>(distance(self.graph.formula, &origin, &gap) * self.graph.scale.factor)

@@ -1,14 +1,14 @@
 """The parts of a graph that turn its costs back into lengths."""
 
-from ..core.graph cimport HUB, NONE, Graph, Pricing
+from ..core.graph cimport DUMMY, NONE, Graph, CostScale
 
 import numpy as np
 
 
-def repriced(Graph graph, const int[::1] nodes, Pricing pricing):
-    """The graph whose node i is nodes[i], with another pricing, which holds for points too."""
+def rescaled(Graph graph, const int[::1] nodes, CostScale scale):
+    """The graph whose node i is nodes[i], with another scale, which holds for points too."""
     cdef Graph copy = graph.select(nodes)
-    copy.pricing = pricing
+    copy.scale = scale
     copy.plain = False
     return copy
 
@@ -30,13 +30,13 @@ def fixed_pairs(Graph graph):
 def waived(Graph graph):
     """For each node, what its potential takes off the edges of any cycle that are not fixed.
 
-    An edge to the hub has nothing taken off at either end. Where there is a hub, all nodes have
-    the same potential, so the hub's own entry can make up for that.
+    An edge to the dummy node has nothing taken off at either end. Where there is one, all nodes
+    have the same potential, so its own entry can make up for that.
     """
     result = np.empty(graph.n)
     cdef double[::1] amounts = result
     cdef int a, free
     for a in range(graph.n):
         free = (graph.nodes[a].fixed[0] == NONE) + (graph.nodes[a].fixed[1] == NONE)
-        amounts[a] = (-free if graph.roles[a].city == HUB else free) * graph.roles[a].potential
+        amounts[a] = (-free if graph.roles[a].city == DUMMY else free) * graph.roles[a].potential
     return result

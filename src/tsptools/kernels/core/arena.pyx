@@ -1,4 +1,4 @@
-"""Checked, zeroed allocation for kernels: all blocks are freed with the arena that gave them.
+"""An arena allocator. Blocks are checked and zeroed, and are all freed with the arena.
 
 The blocks are NumPy's, since it asks the system for huge pages where they pay.
 """

@@ -1,4 +1,4 @@
-# Disjoint sets in one array: parent[a] == a marks the root that stands for a set.
+# Union-find in one array: parent[a] == a marks the root that stands for a set.
 
 
 cdef inline void separate(int* parent, int count) noexcept nogil:

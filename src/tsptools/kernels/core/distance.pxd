@@ -1,4 +1,4 @@
-from libc.math cimport asin, ceil, fabs, floor, fmax, fmin, hypot, sqrt
+from libc.math cimport NAN, asin, ceil, fabs, floor, fmax, fmin, hypot, sqrt
 
 
 cpdef enum Formula:
@@ -21,7 +21,7 @@ cdef struct Point:
 
 
 cdef inline double straight_line(double dx, double dy, double dz) noexcept nogil:
-    # hypot rounds otherwise than TSPLIB, so it serves only where the squares leave the range.
+    # hypot rounds differently from TSPLIB, so it is used only if the squares overflow or underflow.
     cdef double squared = dx * dx + dy * dy + dz * dz
     if 1e-280 < squared < 1e280:
         return sqrt(squared)
@@ -54,4 +54,6 @@ cdef inline double distance(Formula formula, const Point* a, const Point* b) noe
         return 6371.0088 * angle
     if formula == GEO:
         return floor(6378.388 * angle + 1)
-    return floor(6378388 * angle + 1)
+    if formula == GEOM:
+        return floor(6378388 * angle + 1)
+    return NAN  # A formula without a branch here. `check_formula` refuses it before any search.

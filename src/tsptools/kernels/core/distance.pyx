@@ -5,7 +5,7 @@ from the chord, which costs one arc sine, is accurate for close points, and lets
 serve the plane and the globe, date line and poles included.
 """
 
-from libc.math cimport M_PI, cos, sin, trunc
+from libc.math cimport M_PI, cos, isnan, sin, trunc
 
 import numpy as np
 
@@ -29,8 +29,15 @@ cdef inline Point place(Formula formula, const double* row, Py_ssize_t columns) 
     return Point(cos(latitude) * cos(longitude), cos(latitude) * sin(longitude), sin(latitude))
 
 
+cdef check_formula(Formula formula):
+    cdef Point origin = Point(0, 0, 0)
+    if formula != LOOKUP and isnan(distance(formula, &origin, &origin)):
+        raise NotImplementedError(f"distance.pxd has no branch for formula {<int>formula}")
+
+
 def embed(Formula formula, const double[:, ::1] coords):
     """The cities as points in space, one row of three each."""
+    check_formula(formula)
     result = np.empty((coords.shape[0], 3))
     cdef double[:, ::1] points = result
     cdef Py_ssize_t i
@@ -47,6 +54,7 @@ def edge_lengths(
     const int[::1] destinations,
 ):
     """The length of each edge; `data` is the matrix or the coordinates."""
+    check_formula(formula)
     result = np.zeros(origins.shape[0])
     cdef double[::1] lengths = result
     cdef Py_ssize_t i

@@ -1,7 +1,7 @@
-"""Builds a first cycle from edges: disjoint paths grow together until few are left.
+"""Greedy edge construction, also called the multiple-fragment heuristic.
 
-The paths start as the graph's fixed edges. An edge is taken if it joins the ends of two different
-paths, which each end knows in O(1).
+Disjoint paths, the fragments, grow together until few are left. They start as the graph's fixed
+edges. An edge is taken if it joins the ends of two different paths, which takes O(1) to check.
 """
 
 cimport cython
@@ -15,8 +15,8 @@ from .stop cimport StopRule
 
 import numpy as np
 
-cdef int GREEDY_WIDTH = 6  # Dearer candidates are seldom taken, and slow to sort.
-cdef int SKIP_ONE_IN = 4  # Passing over the nearest makes starts more varied, and longer.
+cdef int GREEDY_WIDTH = 6  # More expensive candidates are seldom taken, and slow to sort.
+cdef int SKIP_ONE_IN = 4  # Skipping the nearest makes first cycles more varied, and longer.
 
 
 @cython.final
@@ -25,13 +25,13 @@ cdef class Fragments:
         self.graph = graph
         self.count = graph.n
         self.arena = Arena()
-        self.pieces = <Piece*>self.arena.take(graph.n, sizeof(Piece))
+        self.nodes = <FragmentNode*>self.arena.take(graph.n, sizeof(FragmentNode))
         cdef int a, b, k
         cdef int refused = 0
         with nogil:
             for a in range(graph.n):
-                self.pieces[a].link[0] = self.pieces[a].link[1] = NONE
-                self.pieces[a].far_end = a
+                self.nodes[a].link[0] = self.nodes[a].link[1] = NONE
+                self.nodes[a].far_end = a
             for a in range(graph.n):
                 for k in range(2):
                     b = graph.nodes[a].fixed[k]
@@ -40,15 +40,15 @@ cdef class Fragments:
         self.cyclic = refused > 0 and self.count > 1
 
     cdef bint join(self, int a, int b) noexcept nogil:
-        cdef Piece* u = &self.pieces[a]
-        cdef Piece* v = &self.pieces[b]
+        cdef FragmentNode* u = &self.nodes[a]
+        cdef FragmentNode* v = &self.nodes[b]
         if u.link[1] != NONE or v.link[1] != NONE or u.far_end == b or a == b:
             return False
         u.link[u.link[0] != NONE] = b
         v.link[v.link[0] != NONE] = a
         cdef int first = u.far_end, last = v.far_end
-        self.pieces[first].far_end = last
-        self.pieces[last].far_end = first
+        self.nodes[first].far_end = last
+        self.nodes[last].far_end = first
         self.count -= 1
         return True
 
@@ -60,7 +60,7 @@ cdef class Fragments:
                 self.join(a[i], b[i])
 
     def add_exploring(self, const int[::1] a, const int[::1] b, double epsilon, uint64_t seed):
-        """As `add`, but each edge that is taken is, with that chance, any one that fits."""
+        """As `add`, but epsilon-greedy: with that probability, a step takes a random edge."""
         cdef Rng rng = Rng(seed)
         cdef Py_ssize_t i = 0
         cdef int n = self.graph.n
@@ -73,15 +73,15 @@ cdef class Fragments:
                     while i < a.shape[0] and not self.join(a[i], b[i]):
                         i += 1
 
-    def add_cheapest(self, Neighbours neighbours, const int[::1] nodes, StopRule stop):
-        """Greedy matching on the candidates of a subgraph, whose node i is nodes[i] here."""
+    def add_cheapest(self, Neighbours neighbours, const int[::1] subset, StopRule stop):
+        """Greedy matching on the candidates of a subgraph, whose node i is subset[i] here."""
         cdef int width = min(neighbours.width, GREEDY_WIDTH)
-        keys_array = np.empty(<Py_ssize_t>nodes.shape[0] * width, np.uint64)
+        keys_array = np.empty(<Py_ssize_t>subset.shape[0] * width, np.uint64)
         cdef uint64_t[::1] keys = keys_array
         cdef Py_ssize_t i, count = 0
         cdef int a, k
         with nogil:
-            for a in range(nodes.shape[0]):
+            for a in range(subset.shape[0]):
                 for k in range(width):
                     if neighbours.of(a)[k].node == NONE:
                         break
@@ -96,11 +96,11 @@ cdef class Fragments:
                     break
                 a = <unsigned>keys[i] // width
                 k = <unsigned>keys[i] % width
-                if self.pieces[nodes[a]].link[1] == NONE:
-                    self.join(nodes[a], nodes[neighbours.of(a)[k].node])
+                if self.nodes[subset[a]].link[1] == NONE:
+                    self.join(subset[a], subset[neighbours.of(a)[k].node])
 
     def add_at_random(self, Neighbours neighbours, uint64_t seed):
-        """Nodes take their cheapest free candidate in a random order, twice over.
+        """In random order, each node takes its cheapest free candidate. Two such passes are made.
 
         Each seed gives another set of mostly short edges, in O(n).
         """
@@ -113,7 +113,7 @@ cdef class Fragments:
             for _ in range(2):
                 for i in range(self.graph.n):
                     a = turns[i]
-                    if self.pieces[a].link[1] != NONE:
+                    if self.nodes[a].link[1] != NONE:
                         continue
                     candidate = neighbours.of(a)
                     if candidate.node != NONE and random_below(&rng, SKIP_ONE_IN) == 0:
@@ -127,15 +127,15 @@ cdef class Fragments:
         cdef int[::1] ends = result
         cdef int a, count = 0
         for a in range(self.graph.n):
-            if self.pieces[a].link[1] == NONE:
+            if self.nodes[a].link[1] == NONE:
                 ends[count] = a
                 count += 1
         return result[:count]
 
     def cycle(self):
-        """Strings the paths together by node number, entering each at its cheaper end.
+        """Joins the paths in the order of their node numbers, entering each at its cheaper end.
 
-        Nodes are numbered along a space-filling curve or a tour, so the joins are fair ones.
+        Nodes are numbered along a space-filling curve or a tour, so these joins are short.
         """
         result = np.empty(self.graph.n, np.int32)
         cdef int[::1] cycle = result
@@ -143,8 +143,8 @@ cdef class Fragments:
         with nogil:
             for a in range(self.graph.n):
                 node = a
-                far = self.pieces[a].far_end
-                if self.pieces[a].link[1] != NONE or far < a:
+                far = self.nodes[a].far_end
+                if self.nodes[a].link[1] != NONE or far < a:
                     continue
                 if far != a and last != NONE:
                     if self.graph.cost(last, far) < self.graph.cost(last, a):
@@ -153,7 +153,7 @@ cdef class Fragments:
                 while node != NONE:
                     cycle[count] = last = node
                     count += 1
-                    node = self.pieces[last].link[self.pieces[last].link[0] == before]
+                    node = self.nodes[last].link[self.nodes[last].link[0] == before]
                     before = last
         return result
 

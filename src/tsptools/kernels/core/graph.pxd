@@ -9,7 +9,7 @@ ctypedef int64_t cost_t
 
 cpdef enum:
     NONE = -1  # In place of a node.
-    HUB = -1  # In place of a city: the node that joins the two ends of a path.
+    DUMMY = -1  # In place of a city: the node that joins the two ends of a path.
     FIXED = -1  # The cost of an edge that no move may remove. All other costs are 0 or more.
 
 cpdef enum:
@@ -18,7 +18,7 @@ cpdef enum:
     DEPARTURE
 
 
-# All that the common case reads, in half a cache line.
+# All that the cost of an edge between points needs. It fills half a cache line.
 cdef struct Node:
     Point at
     int fixed[2]  # The other ends of its fixed edges, or NONE.
@@ -27,13 +27,13 @@ cdef struct Node:
 cdef struct Role:
     int city
     int side  # BOTH, ARRIVAL or DEPARTURE.
-    double potential  # Taken off every matrix entry that touches the node.
+    double potential  # Subtracted from every matrix entry that touches the node.
 
 
-# Turns a length v into the cost max(v * coarse, min(v * fine, plateau)), at most `largest`.
-# The two scales differ only for a matrix with entries too far apart for 64 bits.
-cdef struct Pricing:
-    double coarse, fine, plateau
+# Turns a length v into the cost max(v * factor, min(v * fine_factor, fine_limit)), at most
+# `largest`. The fine factor is 0 unless a matrix has entries too far apart for 64 bits.
+cdef struct CostScale:
+    double factor, fine_factor, fine_limit
     cost_t largest
     cost_t forbidden  # More than any tour without a forbidden edge.
     cost_t impossible  # Between two arrivals or two departures.
@@ -43,7 +43,7 @@ cdef struct Pricing:
 cdef class Graph:
     cdef readonly int n
     cdef readonly Formula formula
-    cdef readonly Pricing pricing
+    cdef readonly CostScale scale
     cdef Node* nodes
     cdef Role* roles
     cdef const double[:, ::1] matrix  # The instance's own, shared by all its subgraphs.

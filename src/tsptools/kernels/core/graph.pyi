@@ -7,16 +7,16 @@ from tsptools.kernels.core.distance import Formula
 from tsptools.model.arrays import Cities, Floats, Nodes
 
 NONE: int
-HUB: int
+DUMMY: int
 FIXED: int
 BOTH: int
 ARRIVAL: int
 DEPARTURE: int
 
-class Pricing(TypedDict):
-    coarse: float
-    fine: float
-    plateau: float
+class CostScale(TypedDict):
+    factor: float
+    fine_factor: float
+    fine_limit: float
     largest: int
     forbidden: int
     impossible: int
@@ -27,14 +27,14 @@ class Graph:
     @property
     def formula(self) -> Formula: ...
     @property
-    def pricing(self) -> Pricing: ...
+    def scale(self) -> CostScale: ...
     @property
     def directed(self) -> bool: ...
     @staticmethod
-    def of_points(formula: Formula, points: Floats, hub: bool, pricing: Pricing) -> Graph: ...
+    def of_points(formula: Formula, points: Floats, dummy: bool, scale: CostScale) -> Graph: ...
     @staticmethod
     def of_matrix(
-        matrix: Floats, cities: Cities, sides: Cities, potentials: Floats, pricing: Pricing
+        matrix: Floats, cities: Cities, sides: Cities, potentials: Floats, scale: CostScale
     ) -> Graph: ...
     def select(self, nodes: Nodes) -> Graph: ...
     def fix(self, a: Nodes, b: Nodes) -> None: ...

@@ -1,10 +1,10 @@
-"""The one problem that kernels solve: a shortest cycle on symmetric, whole-number costs.
+"""Edge costs. Every kernel solves one problem: a shortest cycle on symmetric, integer costs.
 
-solvers/common/reduction.py brings every instance into this form. Whole numbers make each gain
-exact, so no search can go round in circles on rounding errors. Costs are computed when asked for:
-the graph takes O(n) memory beside the instance's own matrix, if it has one.
+solvers/common/reduction.py brings every instance into this form. Integers make each gain exact, so
+rounding errors cannot make a search loop for ever. Costs are computed on demand: the graph takes
+O(n) memory beside the instance's own matrix, if it has one.
 
-A kernel owes the graph one thing: it never removes an edge whose cost is FIXED.
+No kernel may remove a fixed edge, which it knows by the cost FIXED.
 """
 
 cimport cython
@@ -21,21 +21,21 @@ cdef class Graph:
         self.arena = Arena()
 
     @staticmethod
-    def of_points(Formula formula, const double[:, ::1] points, bint hub, Pricing pricing):
-        """A node for each point, and one more after them if there is a hub."""
+    def of_points(Formula formula, const double[:, ::1] points, bint dummy, CostScale scale):
+        """A node for each point, and one more after them if there is a dummy node."""
         cdef Graph graph = Graph()
         graph.formula = formula
-        graph.pricing = pricing
+        graph.scale = scale
         graph.matrix = None
-        graph = graph.blank(points.shape[0] + hub)
-        graph.plain = formula in (ROUNDED, CEILING) and not hub
+        graph = graph.blank(points.shape[0] + dummy)
+        graph.plain = formula in (ROUNDED, CEILING) and not dummy
         cdef int a
         for a in range(points.shape[0]):
             graph.nodes[a].at = Point(points[a, 0], points[a, 1], points[a, 2])
             graph.roles[a].city = a
-        if hub:
+        if dummy:
             graph.nodes[graph.n - 1].at = graph.nodes[0].at
-            graph.roles[graph.n - 1].city = HUB
+            graph.roles[graph.n - 1].city = DUMMY
         return graph
 
     @staticmethod
@@ -44,12 +44,12 @@ cdef class Graph:
         const int[::1] cities,
         const int[::1] sides,
         const double[::1] potentials,
-        Pricing pricing,
+        CostScale scale,
     ):
         """A node for each entry of `cities`, with its side and potential."""
         cdef Graph graph = Graph()
         graph.formula = LOOKUP
-        graph.pricing = pricing
+        graph.scale = scale
         graph.matrix = matrix
         graph = graph.blank(cities.shape[0])
         cdef int a
@@ -58,11 +58,11 @@ cdef class Graph:
         return graph
 
     cdef Graph blank(self, int n):
-        """A graph that prices edges as this one does, with n nodes yet to be described."""
+        """A graph with this one's formula, scale and matrix, and n nodes yet to be filled in."""
         cdef Graph graph = Graph()
         graph.n = n
         graph.formula = self.formula
-        graph.pricing = self.pricing
+        graph.scale = self.scale
         graph.matrix = self.matrix
         graph.nodes = <Node*>graph.arena.take(n, sizeof(Node))
         graph.roles = <Role*>graph.arena.take(n, sizeof(Role))
@@ -74,25 +74,25 @@ cdef class Graph:
     cdef cost_t general_cost(self, int a, int b) noexcept nogil:
         cdef const Role* u = &self.roles[a]
         cdef const Role* v = &self.roles[b]
-        cdef const Pricing* pricing = &self.pricing
+        cdef const CostScale* scale = &self.scale
         cdef double length
         if u.side == v.side != BOTH:
-            return pricing.impossible
-        if u.city == HUB or v.city == HUB:
+            return scale.impossible
+        if u.city == DUMMY or v.city == DUMMY:
             return 0
         if self.formula != LOOKUP:
             length = distance(self.formula, &self.nodes[a].at, &self.nodes[b].at)
-            return <cost_t>(length * pricing.coarse + 0.5)
+            return <cost_t>(length * scale.factor + 0.5)
         if u.city == v.city:
             return 0
         if u.side == ARRIVAL:
             u, v = v, u
         length = self.matrix[u.city, v.city]
         if length == INFINITY:
-            return pricing.forbidden
+            return scale.forbidden
         length = max(0.0, length - u.potential - v.potential)
-        length = max(length * pricing.coarse, min(length * pricing.fine, pricing.plateau))
-        return <cost_t>(min(length, <double>pricing.largest) + 0.5)
+        length = max(length * scale.factor, min(length * scale.fine_factor, scale.fine_limit))
+        return <cost_t>(min(length, <double>scale.largest) + 0.5)
 
     @property
     def directed(self):
@@ -103,7 +103,7 @@ cdef class Graph:
         """The subgraph whose node i is nodes[i], with the fixed edges that lie within it."""
         cdef Graph graph = self.blank(nodes.shape[0])
         cdef int[::1] renamed = np.zeros(self.n, np.int32)  # The new number plus 1; 0 is outside.
-        cdef bint has_hub = False
+        cdef bint has_dummy = False
         cdef int a, k, other
         with nogil:
             for a in range(graph.n):
@@ -111,12 +111,12 @@ cdef class Graph:
             for a in range(graph.n):
                 graph.nodes[a].at = self.nodes[nodes[a]].at
                 graph.roles[a] = self.roles[nodes[a]]
-                has_hub |= graph.roles[a].city == HUB
+                has_dummy |= graph.roles[a].city == DUMMY
                 for k in range(2):
                     other = self.nodes[nodes[a]].fixed[k]
                     if other != NONE:
                         graph.nodes[a].fixed[k] = renamed[other] - 1
-        graph.plain = self.formula in (ROUNDED, CEILING) and not has_hub
+        graph.plain = self.formula in (ROUNDED, CEILING) and not has_dummy
         return graph
 
     def fix(self, const int[::1] a, const int[::1] b):

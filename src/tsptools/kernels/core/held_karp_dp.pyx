@@ -1,5 +1,6 @@
-"""The dynamic program of Held and Karp, "A Dynamic Programming Approach to Sequencing Problems".
+"""The Held-Karp dynamic program.
 
+See Held and Karp, "A Dynamic Programming Approach to Sequencing Problems".
 For each set S of nodes and each j in it, best[S, j] is the shortest path that leaves node 0,
 passes through S and ends at j. It takes O(2^n n^2) time and O(2^n n) memory.
 """

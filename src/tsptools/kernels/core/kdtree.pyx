@@ -1,4 +1,4 @@
-"""Neighbour search among points: a balanced k-d tree, built in O(n log n).
+"""Nearest neighbours and quadrant neighbours of points, by a balanced k-d tree built in O(n log n).
 
 The nearest points alone can all lie in one cluster, and then no search ever joins two clusters
 well. So a query also finds the nearest in each sector: two in each quadrant of the plane, or one
@@ -8,7 +8,7 @@ in each octant of space.
 cimport cython
 from libc.math cimport INFINITY
 
-from .graph cimport HUB, NONE, Graph
+from .graph cimport DUMMY, NONE, Graph
 from .stop cimport StopRule
 
 cdef enum:
@@ -27,21 +27,21 @@ cdef struct Query:
     int wanted  # How many of the nearest.
     int sectors, per_sector  # Both 0 if only the nearest are wanted.
     int leaves_left
-    double reach  # Nothing further than the root of this can change the answer.
+    double reach  # A squared distance. Points beyond it cannot change the answer.
     Found nearest[MOST_NEAREST]  # In rising order, as is each sector.
     Found around[SECTOR_SLOTS]
 
 
 @cython.final
 cdef class KdTree:
-    """Holds every node of the graph but the hub. If `stop` is reached, it finds nothing."""
+    """Holds every node of the graph but the dummy node. If `stop` is reached, it finds nothing."""
 
     def __init__(self, Graph graph, StopRule stop):
         self.arena = Arena()
         self.items = <Item*>self.arena.take(graph.n, sizeof(Item))
         cdef int a
         for a in range(graph.n):
-            if graph.roles[a].city != HUB:
+            if graph.roles[a].city != DUMMY:
                 self.items[self.count].at[0] = graph.nodes[a].at.x
                 self.items[self.count].at[1] = graph.nodes[a].at.y
                 self.items[self.count].at[2] = graph.nodes[a].at.z
@@ -59,8 +59,8 @@ cdef class KdTree:
     def fill(self, int[:, ::1] table, int nearest, StopRule stop):
         """Writes into each node's row its `nearest` points, from 1 to MOST_NEAREST of them.
 
-        Those of the sectors follow, if the row has SECTOR_SLOTS more. What is not found is NONE,
-        and a row that a stop has cut off is left as it is.
+        The sectors' points follow if the row has SECTOR_SLOTS more columns. A slot without a point
+        gets NONE. Once `stop` is reached, the remaining rows are left unchanged.
         """
         cdef Query query
         cdef int leaf, i, k
@@ -77,7 +77,7 @@ cdef class KdTree:
                     break
                 for i in range(self.cells[leaf].first, self.cells[leaf].last):
                     query.origin = &self.items[i]
-                    ask(self, leaf, &query)
+                    search_from(self, leaf, &query)
                     for k in range(query.wanted):
                         table[query.origin.node, k] = query.nearest[k].node
                     for k in range(query.sectors * query.per_sector):
@@ -134,7 +134,7 @@ cdef void partition(Item* items, int low, int high, int rank, int axis) noexcept
             high = j
 
 
-cdef void ask(KdTree tree, int leaf, Query* query) noexcept nogil:
+cdef void search_from(KdTree tree, int leaf, Query* query) noexcept nogil:
     """Searches outwards from the origin's own leaf, so that ties go to points close in the tree."""
     cdef int k, c = leaf
     for k in range(query.wanted):

@@ -17,5 +17,5 @@ cdef class Neighbours:
     cdef Arena arena
 
     cdef inline const Neighbour* of(self, int a) noexcept nogil:
-        # Cheapest first, and closed by a node NONE that costs more than any edge or gain.
+        # Cheapest first. The list ends with a sentinel: node NONE, at a cost above any gain.
         return &self.rows[<Py_ssize_t>a * (self.width + 1)]

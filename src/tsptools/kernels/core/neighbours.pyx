@@ -1,10 +1,14 @@
-"""Candidate lists: for each node, the few edges that a search tries to add, with their costs."""
+"""Candidate lists, also called neighbour lists.
+
+Each node has a few edges that a search may add, sorted by cost. For points they come from the k-d
+tree, and for a matrix from one scan of all its entries.
+"""
 
 cimport cython
 from libc.stdint cimport INT64_MAX, uint64_t
 
 from .distance cimport LOOKUP
-from .graph cimport ARRIVAL, BOTH, DEPARTURE, FIXED, HUB, NONE
+from .graph cimport ARRIVAL, BOTH, DEPARTURE, FIXED, DUMMY, NONE
 from .kdtree cimport SECTOR_SLOTS
 from .rng cimport Rng, random_bits
 from .stop cimport StopRule
@@ -14,9 +18,9 @@ import numpy as np
 from .kdtree import KdTree
 
 
-cdef struct Rival:
+cdef struct Ranked:
     cost_t cost
-    unsigned lot  # Settles ties, so that they do not all go to the same few nodes.
+    unsigned tie_break  # Random, so that ties do not all go to the same few nodes.
     int node
 
 
@@ -25,7 +29,7 @@ cdef class Neighbours:
     """Row a of `table` proposes nodes for a, in any order and with NONE for none.
 
     Repeats, fixed edges and impossible ones are dropped, and the `width` cheapest are kept. If
-    `mutual`, a is proposed to those nodes in turn, which lets a cluster see who looks at it.
+    `mutual`, a is also proposed to each of those nodes, which makes the lists more symmetric.
     """
 
     def __init__(
@@ -65,9 +69,9 @@ cdef class Neighbours:
 def nearby(Graph graph, int nearest, StopRule stop, *, bint sectors=False, potentials=None):
     """A table for `Neighbours`: the nearest nodes of each, and those of its sectors if asked.
 
-    A hub is as near as can be to every node, so it comes on top of that count. The search takes
-    O(n log n) for points, of which it finds at most 64, and O(n^2) for a matrix, which has no
-    sectors. For a matrix, nearness may be the cost less the `potentials` of both ends.
+    A dummy node is at distance 0 from every node, so it is added beyond that count. For points the
+    search takes O(n log n) and finds at most 64. For a matrix it takes O(n^2), has no sectors, and
+    may rank edges by reduced cost: the cost minus the `potentials` of both ends.
     """
     sectors = sectors and graph.formula != LOOKUP
     result = np.full((graph.n, nearest + SECTOR_SLOTS * sectors + 1), NONE, np.int32)
@@ -76,7 +80,7 @@ def nearby(Graph graph, int nearest, StopRule stop, *, bint sectors=False, poten
         scan_all(graph, potentials, result, nearest, stop)
     else:
         KdTree(graph, stop).fill(result, nearest, stop)
-    propose_hubs(graph, result)
+    propose_dummies(graph, result)
     return result
 
 
@@ -85,62 +89,63 @@ cdef scan_all(
 ):
     """Offers each edge to both its ends, in the order in which the matrix lies in memory."""
     cdef Arena arena = Arena()
-    cdef Rival* rows = <Rival*>arena.take(graph.n, nearest * sizeof(Rival))
+    cdef Ranked* rows = <Ranked*>arena.take(graph.n, nearest * sizeof(Ranked))
     cdef cost_t[::1] worst = np.full(graph.n, INT64_MAX, np.int64)  # In each row.
     cdef cost_t cost
     cdef int a, b, k
     with nogil:
         for k in range(graph.n * nearest):
-            rows[k] = Rival(INT64_MAX, 0, NONE)
+            rows[k] = Ranked(INT64_MAX, 0, NONE)
         for a in range(graph.n):
-            if graph.roles[a].side == ARRIVAL or graph.roles[a].city == HUB:
+            if graph.roles[a].side == ARRIVAL or graph.roles[a].city == DUMMY:
                 continue
             if stop.reached():
                 break
             for b in range(a + 1 if graph.roles[a].side == BOTH else 0, graph.n):
-                if graph.roles[b].side == DEPARTURE or graph.roles[b].city == HUB:
+                if graph.roles[b].side == DEPARTURE or graph.roles[b].city == DUMMY:
                     continue
                 cost = graph.cost(a, b)
                 if cost == FIXED:
                     continue
                 cost -= potentials[a] + potentials[b]
                 if cost <= worst[a]:
-                    worst[a] = contend(&rows[a * nearest], nearest, Rival(cost, lot(a, b), b))
+                    worst[a] = insert(&rows[a * nearest], nearest, Ranked(cost, tie_break(a, b), b))
                 if cost <= worst[b]:
-                    worst[b] = contend(&rows[b * nearest], nearest, Rival(cost, lot(a, b), a))
+                    worst[b] = insert(&rows[b * nearest], nearest, Ranked(cost, tie_break(a, b), a))
         for a in range(graph.n):
             for k in range(nearest):
                 table[a, k] = rows[a * nearest + k].node
 
 
-cdef inline unsigned lot(int a, int b) noexcept nogil:
+cdef inline unsigned tie_break(int a, int b) noexcept nogil:
     cdef Rng mixer = Rng(<uint64_t>a << 32 | b)
     return <unsigned>random_bits(&mixer)
 
 
-cdef inline cost_t contend(Rival* row, int width, Rival rival) noexcept nogil:
-    """Inserts a rival into a sorted row if it beats the last, and returns the last one's cost."""
+cdef inline cost_t insert(Ranked* row, int width, Ranked entry) noexcept nogil:
+    """Inserts an entry into a sorted row if it beats the last. Returns the last one's cost."""
     cdef int k = width
     while k > 0 and (
-        rival.cost < row[k - 1].cost or rival.cost == row[k - 1].cost and rival.lot < row[k - 1].lot
+        entry.cost < row[k - 1].cost
+        or entry.cost == row[k - 1].cost and entry.tie_break < row[k - 1].tie_break
     ):
         k -= 1
         if k + 1 < width:
             row[k + 1] = row[k]
-        row[k] = rival
+        row[k] = entry
     return row[width - 1].cost
 
 
-cdef propose_hubs(Graph graph, int[:, ::1] table):
-    """Puts the hub into the last column, unless fixed edges have left no room at it."""
-    cdef int hub, a
-    for hub in range(graph.n):
-        if graph.roles[hub].city != HUB:
+cdef propose_dummies(Graph graph, int[:, ::1] table):
+    """Puts the dummy node into the last column, unless fixed edges have left no room at it."""
+    cdef int dummy, a
+    for dummy in range(graph.n):
+        if graph.roles[dummy].city != DUMMY:
             continue
-        if graph.nodes[hub].fixed[0] == NONE or graph.nodes[hub].fixed[1] == NONE:
+        if graph.nodes[dummy].fixed[0] == NONE or graph.nodes[dummy].fixed[1] == NONE:
             for a in range(graph.n):
-                if a != hub and graph.cost(a, hub) == 0:
-                    table[a, table.shape[1] - 1] = hub
+                if a != dummy and graph.cost(a, dummy) == 0:
+                    table[a, table.shape[1] - 1] = dummy
 
 
 cdef inline void clear(Neighbour* row, int width) noexcept nogil:
@@ -161,7 +166,7 @@ cdef inline void offer(Neighbours lists, int a, int b) noexcept nogil:
     cdef Neighbour* row = <Neighbour*>lists.of(a)
     cdef cost_t cost = lists.graph.cost(a, b)
     cdef int k = lists.width - 1
-    if cost >= row[k].cost or cost == FIXED or cost == lists.graph.pricing.impossible:
+    if cost >= row[k].cost or cost == FIXED or cost == lists.graph.scale.impossible:
         return
     while k > 0 and row[k - 1].cost > cost:
         row[k] = row[k - 1]

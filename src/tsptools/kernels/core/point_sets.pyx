@@ -1,4 +1,4 @@
-"""Whole-set questions about points, each in one pass: bounds, a space-filling order, twins."""
+"""Single passes over a set of points: the bounding box, the Hilbert order and duplicate points."""
 
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
@@ -63,10 +63,10 @@ cdef inline uint64_t hilbert_index(unsigned x, unsigned y) noexcept nogil:
     return index
 
 
-def first_twins(const double[:, ::1] points, const int[::1] apart):
-    """For each point, the first one in exactly the same place: mostly itself.
+def first_duplicates(const double[:, ::1] points, const int[::1] apart):
+    """For each point, the first point in exactly the same place, which is usually itself.
 
-    Points marked as `apart` are nobody's twins.
+    A point that is marked in `apart` never counts as a duplicate.
     """
     cdef Py_ssize_t size = 1 << int(2 * points.shape[0]).bit_length()
     cdef int[::1] table = np.full(size, NONE, np.int32)

@@ -1,11 +1,18 @@
-"""The stop rule that all solvers share: a deadline, and a flag that any thread may raise.
+"""The stop rule that all solvers share: a deadline, and a flag that any thread may set.
 
-`reached` costs some 30 ns, so a kernel asks it about every 100 microseconds of work.
+`reached` costs about 30 ns, so a kernel calls it about every 100 microseconds of work.
 """
 
 cimport cython
 from libc.math cimport INFINITY
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
+
+
+cdef extern from *:
+    # Atomic access, built into GCC and Clang. The flag guards no other data: relaxed order will do.
+    enum: RELAXED "__ATOMIC_RELAXED"
+    int atomic_load "__atomic_load_n"(const int* flag, int order) nogil
+    void atomic_store "__atomic_store_n"(int* flag, int value, int order) nogil
 
 
 cdef double now() noexcept nogil:
@@ -27,14 +34,16 @@ cdef class StopRule:
             self.deadline = min(self.deadline, within.deadline)
 
     cdef bint interrupted(self) noexcept nogil:
-        return self.flagged or (self.outer is not None and self.outer.interrupted())
+        if atomic_load(&self.flag, RELAXED):
+            return True
+        return self.outer is not None and self.outer.interrupted()
 
     cdef bint reached(self) noexcept nogil:
         return self.interrupted() or (self.deadline != INFINITY and now() >= self.deadline)
 
     def interrupt(self):
-        """Asks the search to hand in its best solution now."""
-        self.flagged = True
+        """Asks the search to return its best solution now."""
+        atomic_store(&self.flag, True, RELAXED)
 
     def elapsed(self):
         return now() - self.started

@@ -1,12 +1,11 @@
-"""The tour that local searches change: next, previous and between in O(1), a flip in O(sqrt n).
+"""The tour as a two-level list: next, previous and between in O(1), a flip in O(sqrt n).
 
-Nodes sit in an array of slots, cut into segments that the tour may pass through in either
-direction. A path inside one segment is reversed slot by slot. A longer one is made of whole
-segments by cutting at its ends, and then only those segments are turned and relinked. Cuts are
-never mended: when there are too many, the array is laid out afresh in O(n), which happens once in
-some sqrt(n) flips.
+Nodes sit in an array of slots. The array is cut into segments, each with a reversal bit. A path
+inside one segment is reversed slot by slot. For a longer path, the segments at its two ends are
+split, and then whole segments are reversed and relinked. Segments are never merged. When there are
+too many, the array is rebuilt in O(n), which happens about once in sqrt(n) flips.
 
-A flip turns whichever side of the cycle is shorter, so it may change which way is forward.
+A flip reverses the shorter side of the cycle, so it may change which way is forward.
 """
 
 cimport cython

@@ -5,20 +5,20 @@ from .population cimport Links
 from ..core.rng cimport Rng
 
 
-cdef struct Junction:
+cdef struct Remaining:
     int left[2][2]  # By parent, the ends of its edges that no cycle has yet, or NONE.
     int seen[2]  # Where in the walk the node is left by an edge of that parent, or NONE.
 
 
 @cython.final
-cdef class AlternatingCycles:
+cdef class ABCycles:
     cdef int n
     cdef int count
     # Cycle c begins at nodes[starts[c]] with an edge of A. Its first two nodes are repeated at its
     # end, so that it can as well be read from its second node, beginning with an edge of B.
     cdef int* nodes
     cdef int* starts
-    cdef Junction* junctions
+    cdef Remaining* remaining
     cdef int* differing  # The nodes at which the parents differ.
     cdef int differences
     cdef int* walk

@@ -1,8 +1,8 @@
-"""Splits the edges in which two tours A and B differ into cycles that alternate between them.
+"""AB-cycles: the edges in which tours A and B differ, split into alternating cycles.
 
 Every node has as many such edges of A as of B, so a walk that takes them in turn can always go on.
-Whenever it meets itself in step, a cycle is cut off. Beyond one quick pass over the nodes, the
-work is linear in the number of differing edges.
+When it returns to a node after an even number of steps, that part is cut off as a cycle. After one
+quick pass over the nodes, the work is linear in the number of differing edges.
 """
 
 cimport cython
@@ -14,13 +14,13 @@ from ..core.rng cimport random_below, random_bits
 
 
 @cython.final
-cdef class AlternatingCycles:
+cdef class ABCycles:
     def __init__(self, int n):
         self.n = n
         self.arena = Arena()
         self.nodes = self.arena.ints(3 * n)
         self.starts = self.arena.ints(n)
-        self.junctions = <Junction*>self.arena.take(n, sizeof(Junction))
+        self.remaining = <Remaining*>self.arena.take(n, sizeof(Remaining))
         self.differing = self.arena.ints(n + 1)
         self.walk = self.arena.ints(2 * n + 1)
         self.through = self.arena.ints(2 * n)
@@ -38,14 +38,14 @@ cdef class AlternatingCycles:
         for i in range(count):
             bits = random_bits(rng) if i & 63 == 0 else bits
             node = differing[i]
-            prepare(&self.junctions[node], 0, a[node], b[node], (bits >> (i & 63)) & 1)
-            prepare(&self.junctions[node], 1, b[node], a[node], False)
+            prepare(&self.remaining[node], 0, a[node], b[node], (bits >> (i & 63)) & 1)
+            prepare(&self.remaining[node], 1, b[node], a[node], False)
         self.differences = count
         self.count = 0
         cdef int first = random_below(rng, count)
         for i in range(first, first + count):
             node = differing[i if i < count else i - count]
-            while self.junctions[node].left[0][0] != NONE:
+            while self.remaining[node].left[0][0] != NONE:
                 trace(self, node)
 
     cdef void index(self) noexcept nogil:
@@ -64,48 +64,48 @@ cdef class AlternatingCycles:
 
 
 cdef inline void prepare(
-    Junction* junction, int parent, Links own, Links other, bint swapped
+    Remaining* remaining, int parent, Links own, Links other, bint swapped
 ) noexcept nogil:
     """Lists the edges that only this parent has, in the order in which they will be taken."""
     cdef bint has_low = (own.low != other.low) & (own.low != other.high)
     cdef bint has_high = (own.high != other.low) & (own.high != other.high)
     cdef int first = own.low if has_low & ~(has_high & swapped) else own.high
-    junction.left[parent][0] = first
-    junction.left[parent][1] = own.low ^ own.high ^ first if has_low & has_high else NONE
-    junction.seen[parent] = NONE
+    remaining.left[parent][0] = first
+    remaining.left[parent][1] = own.low ^ own.high ^ first if has_low & has_high else NONE
+    remaining.seen[parent] = NONE
 
 
-cdef inline void trace(AlternatingCycles cycles, int node) noexcept nogil:
+cdef inline void trace(ABCycles cycles, int node) noexcept nogil:
     """Walks from a node until all of the walk has gone into cycles."""
-    cdef Junction* junctions = cycles.junctions
+    cdef Remaining* remaining = cycles.remaining
     cdef int* walk = cycles.walk
     cdef int* left
     cdef int parent, origin, length = 0
     while True:
         parent = length & 1
         walk[length] = origin = node
-        junctions[origin].seen[parent] = length
+        remaining[origin].seen[parent] = length
         length += 1
-        left = junctions[origin].left[parent]
+        left = remaining[origin].left[parent]
         node = left[0]
         left[0] = left[1]
         left[1] = NONE
-        left = junctions[node].left[parent]
+        left = remaining[node].left[parent]
         left[0] = left[1] if left[0] == origin else left[0]
         left[1] = NONE
-        if junctions[node].seen[1 - parent] != NONE:
-            length = cut_off(cycles, junctions[node].seen[1 - parent], length)
+        if remaining[node].seen[1 - parent] != NONE:
+            length = cut_off(cycles, remaining[node].seen[1 - parent], length)
             if length == 0:
                 return
 
 
-cdef inline int cut_off(AlternatingCycles cycles, int first, int length) noexcept nogil:
+cdef inline int cut_off(ABCycles cycles, int first, int length) noexcept nogil:
     """Moves walk[first:length] into a new cycle, and returns the length that is left."""
     cdef int* cycle = &cycles.nodes[cycles.starts[cycles.count]]
     cdef int i, odd = first & 1
     cycles.walk[length] = cycles.walk[first]
     for i in range(first + odd, length + odd):
-        cycles.junctions[cycles.walk[i]].seen[i & 1] = NONE
+        cycles.remaining[cycles.walk[i]].seen[i & 1] = NONE
         cycle[i - first - odd] = cycles.walk[i]
     cycle[length - first] = cycle[0]
     cycle[length - first + 1] = cycle[1]

@@ -7,11 +7,11 @@ from tsptools.kernels.eax.population import Population
 
 class EdgeAssembly:
     def __init__(self, population: Population, neighbours: Neighbours, seed: int) -> None: ...
-    def breed(
+    def cross_pairs(
         self,
         pairs: NDArray[np.int32],
-        tallies: NDArray[np.uint16],
+        frequencies: NDArray[np.uint16],
         temperature: float,
-        coupling: bool,
+        two_cycles: bool,
         stop: StopRule,
     ) -> int: ...

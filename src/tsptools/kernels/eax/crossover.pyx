@@ -1,59 +1,62 @@
-"""Edge assembly crossover, after Nagata and Kobayashi, "A Powerful Genetic Algorithm Using Edge
-Assembly Crossover for the Traveling Salesman Problem".
+"""Edge assembly crossover (EAX), with selection that preserves entropy.
 
-The edges in which two parents differ fall into alternating cycles. A parent takes a cycle by giving
-up its own edges in it for the other's, and patching the loops that this leaves.
+See Nagata and Kobayashi, "A Powerful Genetic Algorithm Using Edge Assembly Crossover for the
+Traveling Salesman Problem".
 
-The paper keeps the best of some thirty children of a pair. Here both parents take every cycle that
-is worth it, so that the number of generations hardly grows with n. Worth is the fall in
+The edges in which two parents differ fall into AB-cycles. An E-set is one or two of these. A parent
+takes an E-set by replacing its own edges in it with the other's, and then repairing the subtours.
 
-    the sum of all lengths + temperature * the sum over edges of cost * tally * log(tally),
+The paper keeps the best of about thirty children of a pair. Here both parents take every E-set with
+a positive benefit, so the number of generations hardly grows with n. The benefit is the fall in
 
-where an edge's tally is how many members have it. The second term is low while members differ, so
-cooling lets the population agree on clear cases first and on close ones last.
+    the sum of all lengths + temperature * the sum over edges of cost * f * log(f),
+
+where f, the edge frequency, is how many members have the edge. The second term is a negative
+entropy: it is low while members differ. So as the temperature falls, the population agrees on the
+clear choices first and on the close ones last.
 """
 
 cimport cython
 from libc.math cimport log
 from libc.stdint cimport uint16_t, uint64_t
 
-from .ab_cycles cimport AlternatingCycles
+from .ab_cycles cimport ABCycles
 from ..core.arena cimport Arena
 from ..core.graph cimport NONE, Graph, cost_t
 from ..core.neighbours cimport Neighbours
 from .offspring cimport Change, Offspring
-from .subtour_repair cimport join_loops
-from .population cimport Member, Population, tally_of
+from .subtour_repair cimport repair_subtours
+from .population cimport Member, Population, frequency_of
 from ..core.rng cimport Rng
 from ..core.stop cimport StopRule
 
 cdef enum:
     WORK_A_DIFFERENCE = 40
 
-# The part of a rise in variety that may pay for a longer tour. More explores more, and is slower.
+# The part of a rise in entropy that may pay for a longer tour. More explores more, and is slower.
 cdef double UPHILL = 0.5
 
 
-# What a cycle would do for one parent, before patching.
-cdef struct Offer:
+# What an AB-cycle would do for one parent, before subtour repair.
+cdef struct Evaluation:
     cost_t gain  # In length alone.
-    cost_t worth
+    cost_t benefit
     bint taken
 
 
 @cython.final
 cdef class EdgeAssembly:
-    """One thread's means to cross members of a population."""
+    """Crosses members of a population. Each thread has its own."""
 
     cdef Population population
     cdef Graph graph
     cdef Neighbours neighbours
-    cdef AlternatingCycles cycles
+    cdef ABCycles cycles
     cdef Offspring child
-    cdef uint16_t* tallies
-    cdef double* crowding  # By tally: what one more use of an edge weighs, for a unit of its cost.
-    cdef Offer* offers[2]  # By parent and cycle.
-    cdef bint coupling
+    cdef uint16_t* frequencies
+    cdef double* entropy_loss  # By frequency: for one more use of an edge, per unit of its cost.
+    cdef Evaluation* values[2]  # By parent and cycle.
+    cdef bint two_cycles
     cdef Rng rng
     cdef Arena arena
 
@@ -61,35 +64,35 @@ cdef class EdgeAssembly:
         self.population = population
         self.graph = population.graph
         self.neighbours = neighbours
-        self.cycles = AlternatingCycles(self.graph.n)
+        self.cycles = ABCycles(self.graph.n)
         self.child = Offspring(self.graph.n)
         self.rng = Rng(seed)
         self.arena = Arena()
-        self.crowding = <double*>self.arena.take(2 * population.size + 1, sizeof(double))
-        self.offers[0] = <Offer*>self.arena.take(self.graph.n, sizeof(Offer))
-        self.offers[1] = <Offer*>self.arena.take(self.graph.n, sizeof(Offer))
+        self.entropy_loss = <double*>self.arena.take(2 * population.size + 1, sizeof(double))
+        self.values[0] = <Evaluation*>self.arena.take(self.graph.n, sizeof(Evaluation))
+        self.values[1] = <Evaluation*>self.arena.take(self.graph.n, sizeof(Evaluation))
 
-    def breed(
+    def cross_pairs(
         self,
         const int[:, ::1] pairs,
-        uint16_t[::1] tallies,
+        uint16_t[::1] frequencies,
         double temperature,
-        bint coupling,
+        bint two_cycles,
         StopRule stop,
     ):
-        """Crosses each pair of members, keeps the tallies up, and returns the work done.
+        """Crosses each pair of members, updates the edge frequencies, and returns the work done.
 
-        With `coupling`, a cycle whose loops cost too much to patch is tried again together with
-        another that joins them. That is slower, and finds changes that span the whole map.
+        With `two_cycles`, an AB-cycle whose subtours cost too much to repair is tried again with a
+        second AB-cycle that joins them. That is slower, but finds changes that span the whole map.
         """
         cdef Member* members = self.population.members
         cdef int i
-        self.tallies = &tallies[0]
-        self.coupling = coupling
+        self.frequencies = &frequencies[0]
+        self.two_cycles = two_cycles
         self.child.work = 0
         with nogil:
             for i in range(1, 2 * self.population.size + 1):
-                self.crowding[i] = temperature * ((i + 1) * log(i + 1) - i * log(i))
+                self.entropy_loss[i] = temperature * ((i + 1) * log(i + 1) - i * log(i))
             for i in range(pairs.shape[0]):
                 cross(self, &members[pairs[i, 0]], &members[pairs[i, 1]], stop)
         return self.child.work
@@ -102,55 +105,57 @@ cdef void cross(EdgeAssembly search, Member* a, Member* b, StopRule stop) noexce
     search.cycles.find(a.links, b.links, &search.rng)
     search.child.work += search.graph.n // 2 + WORK_A_DIFFERENCE * search.cycles.differences
     for c in range(search.cycles.count):
-        appraise(search, c)
-    if search.coupling:
+        evaluate(search, c)
+    if search.two_cycles:
         search.cycles.index()
     for side in range(2):
         for c in range(search.cycles.count):
             if c % 256 == 255 and stop.reached():
                 break
-            if search.offers[side][c].worth > 0 and not search.offers[side][c].taken:
+            if search.values[side][c].benefit > 0 and not search.values[side][c].taken:
                 search.child.begin(b if side else a)
                 attempt(search, side, c)
-    if search.coupling:
+    if search.two_cycles:
         search.cycles.unindex()
 
 
-cdef inline void appraise(EdgeAssembly search, int c) noexcept nogil:
+cdef inline void evaluate(EdgeAssembly search, int c) noexcept nogil:
     cdef const int* cycle = search.cycles.of(c, 0)
-    cdef const double* crowding = search.crowding
+    cdef const double* loss = search.entropy_loss
     cdef cost_t cost_a, cost_b, gain = 0
-    cdef double relief_a = 0, relief_b = 0
-    cdef int i, tally_a, tally_b
+    cdef double entropy_a = 0, entropy_b = 0
+    cdef int i, frequency_a, frequency_b
     for i in range(0, search.cycles.length(c), 2):
         cost_a = search.graph.cost(cycle[i], cycle[i + 1])
         cost_b = search.graph.cost(cycle[i + 1], cycle[i + 2])
-        tally_a = tally_of(search.tallies, cycle[i], cycle[i + 1])[0]
-        tally_b = tally_of(search.tallies, cycle[i + 1], cycle[i + 2])[0]
+        frequency_a = frequency_of(search.frequencies, cycle[i], cycle[i + 1])[0]
+        frequency_b = frequency_of(search.frequencies, cycle[i + 1], cycle[i + 2])[0]
         gain += cost_a - cost_b
-        relief_a += cost_a * crowding[tally_a - 1] - cost_b * crowding[tally_b]
-        relief_b += cost_b * crowding[tally_b - 1] - cost_a * crowding[tally_a]
-    search.offers[0][c] = Offer(gain, <cost_t>min(relief_a, UPHILL * relief_a) + gain, False)
-    search.offers[1][c] = Offer(-gain, <cost_t>min(relief_b, UPHILL * relief_b) - gain, False)
+        entropy_a += cost_a * loss[frequency_a - 1] - cost_b * loss[frequency_b]
+        entropy_b += cost_b * loss[frequency_b - 1] - cost_a * loss[frequency_a]
+    entropy_a = min(entropy_a, UPHILL * entropy_a)
+    entropy_b = min(entropy_b, UPHILL * entropy_b)
+    search.values[0][c] = Evaluation(gain, <cost_t>entropy_a + gain, False)
+    search.values[1][c] = Evaluation(-gain, <cost_t>entropy_b - gain, False)
 
 
 cdef inline void attempt(EdgeAssembly search, int side, int c) noexcept nogil:
-    """Has one parent take cycle c, alone or coupled with another, if that is worth it."""
-    cdef Offer* offers = search.offers[side]
+    """Has one parent take cycle c, alone or with a second one, if the benefit is positive."""
+    cdef Evaluation* values = search.values[side]
     cdef int partner = NONE
+    cdef cost_t gain
     if not intact(search, side, c):
         return
     take(search, side, c)
-    if search.coupling and search.child.loop_count > 1:
-        partner = best_crossing(search, side, -offers[c].worth)
-    if settle(search, offers[c].gain, offers[c].worth):
+    if search.two_cycles and search.child.subtour_count > 1:
+        partner = best_partner(search, side, -values[c].benefit)
+    if accept(search, values[c].gain, values[c].benefit):
         mark_taken(search, c)
         return
     if partner != NONE:
         take(search, side, partner)
-        if settle(
-            search, offers[c].gain + offers[partner].gain, offers[c].worth + offers[partner].worth
-        ):
+        gain = values[c].gain + values[partner].gain
+        if accept(search, gain, values[c].benefit + values[partner].benefit):
             mark_taken(search, c)
             mark_taken(search, partner)
             return
@@ -159,55 +164,55 @@ cdef inline void attempt(EdgeAssembly search, int side, int c) noexcept nogil:
 
 cdef inline void take(EdgeAssembly search, int side, int c) noexcept nogil:
     search.child.exchange(search.cycles.of(c, side), search.cycles.length(c))
-    search.child.find_loops()
+    search.child.find_subtours()
 
 
 cdef inline void mark_taken(EdgeAssembly search, int c) noexcept nogil:
-    search.offers[0][c].taken = search.offers[1][c].taken = True
+    search.values[0][c].taken = search.values[1][c].taken = True
 
 
-cdef bint settle(EdgeAssembly search, cost_t gain, cost_t worth) noexcept nogil:
-    """Makes the child its parent if patches cost less than `worth`; else leaves it unpatched."""
+cdef bint accept(EdgeAssembly search, cost_t gain, cost_t benefit) noexcept nogil:
+    """The child replaces its parent if repair costs less than `benefit`. Else repair is undone."""
     cdef const Change* change
-    cdef int i, unpatched = search.child.change_count
-    cdef cost_t spent = join_loops(search.child, search.neighbours, worth)
-    if spent >= worth:
-        search.child.undo(unpatched)
+    cdef int i, unrepaired = search.child.change_count
+    cdef cost_t spent = repair_subtours(search.child, search.neighbours, benefit)
+    if spent >= benefit:
+        search.child.undo(unrepaired)
         return False
     search.child.adopt()
     search.child.parent.cost += spent - gain
     for i in range(search.child.change_count):
         change = &search.child.changes[i]
-        tally_of(search.tallies, change.a, change.b)[0] -= 1
-        tally_of(search.tallies, change.b, change.c)[0] += 1
+        frequency_of(search.frequencies, change.a, change.b)[0] -= 1
+        frequency_of(search.frequencies, change.b, change.c)[0] += 1
     assert search.population.is_sound(search.child.parent)
     return True
 
 
-cdef int best_crossing(EdgeAssembly search, int side, cost_t least) noexcept nogil:
-    """The cycle of most worth, above `least`, that passes in and out of the smallest loop."""
-    cdef const Offer* offers = search.offers[side]
+cdef int best_partner(EdgeAssembly search, int side, cost_t least) noexcept nogil:
+    """The AB-cycle of most benefit, above `least`, that enters and leaves the smallest subtour."""
+    cdef const Evaluation* values = search.values[side]
     cdef const int* through
-    cdef int loop = search.child.smallest_loop()
-    cdef int offset, k, c, best = NONE, s = search.child.loops[loop].first
-    search.child.work += 4 * search.child.loops[loop].size
+    cdef int subtour = search.child.smallest_subtour()
+    cdef int offset, k, c, best = NONE, s = search.child.subtours[subtour].first
+    search.child.work += 4 * search.child.subtours[subtour].size
     while s != NONE:
         for offset in range(search.child.bounds[s], search.child.bounds[s + 1]):
             through = &search.cycles.through[2 * search.child.node_at(offset)]
             for k in range(2):
                 c = through[k]
-                if c != NONE and offers[c].worth > least and not offers[c].taken:
-                    if intact(search, side, c) and leaves(search, c, loop):
+                if c != NONE and values[c].benefit > least and not values[c].taken:
+                    if intact(search, side, c) and leaves(search, c, subtour):
                         best = c
-                        least = offers[c].worth
-        s = search.child.stretches[s].following
+                        least = values[c].benefit
+        s = search.child.segments[s].following
     return best
 
 
-cdef inline bint leaves(EdgeAssembly search, int c, int loop) noexcept nogil:
+cdef inline bint leaves(EdgeAssembly search, int c, int subtour) noexcept nogil:
     cdef int i
     for i in range(0, search.cycles.length(c), 2):
-        if search.child.loop_of(search.cycles.of(c, 0)[i]) != loop:
+        if search.child.subtour_of(search.cycles.of(c, 0)[i]) != subtour:
             return True
     return False
 

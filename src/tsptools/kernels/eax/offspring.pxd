@@ -12,14 +12,14 @@ cdef struct Change:
 
 
 # A path of the parent's order that the changes have left whole.
-cdef struct Stretch:
-    int loop
-    int following  # Another stretch of that loop, or NONE.
+cdef struct Segment:
+    int subtour
+    int following  # Another segment of that subtour, or NONE.
 
 
-cdef struct Loop:
+cdef struct Subtour:
     int size
-    int first  # Stretch.
+    int first  # Segment.
 
 
 @cython.final
@@ -29,19 +29,19 @@ cdef class Offspring:
     cdef Member* parent
     cdef Change* changes
     cdef int change_count
-    cdef int shift  # An offset counts places from here, so that no stretch wraps round.
-    cdef int* bounds  # Stretch s has the offsets from bounds[s] up to bounds[s + 1].
-    cdef Stretch* stretches
-    cdef int stretch_count
-    cdef Loop* loops
-    cdef int loop_count
+    cdef int shift  # An offset counts positions from here, so that no segment wraps round.
+    cdef int* bounds  # Segment s has the offsets from bounds[s] up to bounds[s + 1].
+    cdef Segment* segments
+    cdef int segment_count
+    cdef Subtour* subtours
+    cdef int subtour_count
     cdef int* buffer
     cdef Arena arena
 
     cdef void begin(self, Member* parent) noexcept nogil
     cdef void exchange(self, const int* cycle, int length) noexcept nogil
-    cdef void find_loops(self) noexcept nogil
-    cdef int smallest_loop(self) noexcept nogil
+    cdef void find_subtours(self) noexcept nogil
+    cdef int smallest_subtour(self) noexcept nogil
     cdef void merge(self, int small, int large) noexcept nogil
     cdef void undo(self, int changes) noexcept nogil
     cdef void adopt(self) noexcept nogil
@@ -50,20 +50,20 @@ cdef class Offspring:
         return (self.parent.links[a].low == b) | (self.parent.links[a].high == b)
 
     cdef inline int offset_of(self, int node) noexcept nogil:
-        cdef int offset = self.parent.place[node] - self.shift
+        cdef int offset = self.parent.position[node] - self.shift
         return offset + self.n if offset < 0 else offset
 
     cdef inline int node_at(self, int offset) noexcept nogil:
-        cdef int place = self.shift + offset
-        return self.parent.order[place - self.n if place >= self.n else place]
+        cdef int position = self.shift + offset
+        return self.parent.order[position - self.n if position >= self.n else position]
 
-    cdef inline int stretch_at(self, int offset) noexcept nogil:
-        cdef int half, s = 0, count = self.stretch_count
+    cdef inline int segment_at(self, int offset) noexcept nogil:
+        cdef int half, s = 0, count = self.segment_count
         while count > 1:
             half = count >> 1
             s += half if self.bounds[s + half] <= offset else 0
             count -= half
         return s
 
-    cdef inline int loop_of(self, int node) noexcept nogil:
-        return self.stretches[self.stretch_at(self.offset_of(node))].loop
+    cdef inline int subtour_of(self, int node) noexcept nogil:
+        return self.segments[self.segment_at(self.offset_of(node))].subtour

@@ -1,9 +1,8 @@
-"""A child in the making: a parent's links are changed in place, and then kept or put back.
+"""EAX's intermediate solution: a parent's links are changed in place, then kept or restored.
 
-Exchanging the edges of an alternating cycle leaves every node with two edges, but may leave several
-subtours, here called loops. The k edges taken out cut the parent's order into k stretches, so the
-loops are found in O(k log k), without walking the tour. Only a child that is kept rewrites the
-order.
+Applying an E-set leaves every node with two edges, but may leave several subtours. The k removed
+edges cut the parent's order into k segments, so the subtours are found in O(k log k), without
+walking the tour. The order is rewritten only for a child that is kept.
 """
 
 cimport cython
@@ -13,14 +12,14 @@ from .population cimport linking
 
 cdef enum:
     WORK_A_CHANGE = 60
-    FEW = 24  # So many numbers are sorted by insertion.
+    FEW = 24  # Up to this many numbers are sorted by insertion.
 
 
-# A walk along the links, a stretch at a time.
-cdef struct Trail:
-    int stretch
+# A walk along the links, a segment at a time.
+cdef struct Walk:
+    int segment
     bint forward
-    int last, before  # The node by which it leaves the stretch, and the one before that.
+    int last, before  # The node by which it leaves the segment, and the one before that.
 
 
 @cython.final
@@ -28,11 +27,11 @@ cdef class Offspring:
     def __init__(self, int n):
         self.n = n
         self.arena = Arena()
-        # At most n edges are exchanged, and each of at most n / 3 loops takes two more to join.
+        # At most n edges are exchanged, and each of at most n / 3 subtours takes two more to join.
         self.changes = <Change*>self.arena.take(2 * n, sizeof(Change))
         self.bounds = self.arena.ints(2 * n + 1)
-        self.stretches = <Stretch*>self.arena.take(n, sizeof(Stretch))
-        self.loops = <Loop*>self.arena.take(n, sizeof(Loop))
+        self.segments = <Segment*>self.arena.take(n, sizeof(Segment))
+        self.subtours = <Subtour*>self.arena.take(n, sizeof(Subtour))
         self.buffer = self.arena.ints(2 * n)
 
     cdef void begin(self, Member* parent) noexcept nogil:
@@ -54,48 +53,48 @@ cdef class Offspring:
             change += 1
         self.change_count += length // 2
 
-    cdef void find_loops(self) noexcept nogil:
+    cdef void find_subtours(self) noexcept nogil:
         cut(self)
-        cdef Stretch* stretches = self.stretches
-        cdef Loop* loop
-        cdef Trail trail
+        cdef Segment* segments = self.segments
+        cdef Subtour* subtour
+        cdef Walk walk
         cdef int s
-        for s in range(self.stretch_count):
-            stretches[s].loop = NONE
-        self.loop_count = 0
-        for s in range(self.stretch_count):
-            if stretches[s].loop != NONE:
+        for s in range(self.segment_count):
+            segments[s].subtour = NONE
+        self.subtour_count = 0
+        for s in range(self.segment_count):
+            if segments[s].subtour != NONE:
                 continue
-            loop = &self.loops[self.loop_count]
-            loop[0] = Loop(0, NONE)
-            trail = trail_from(self, s)
-            while stretches[trail.stretch].loop == NONE:
-                stretches[trail.stretch] = Stretch(self.loop_count, loop.first)
-                loop.first = trail.stretch
-                loop.size += size_of(self, trail.stretch)
-                advance(self, &trail)
-            self.loop_count += 1
+            subtour = &self.subtours[self.subtour_count]
+            subtour[0] = Subtour(0, NONE)
+            walk = walk_from(self, s)
+            while segments[walk.segment].subtour == NONE:
+                segments[walk.segment] = Segment(self.subtour_count, subtour.first)
+                subtour.first = walk.segment
+                subtour.size += size_of(self, walk.segment)
+                advance(self, &walk)
+            self.subtour_count += 1
 
-    cdef int smallest_loop(self) noexcept nogil:
-        cdef int loop, smallest = 0
-        for loop in range(1, self.loop_count):
-            if self.loops[loop].size < self.loops[smallest].size:
-                smallest = loop
+    cdef int smallest_subtour(self) noexcept nogil:
+        cdef int subtour, smallest = 0
+        for subtour in range(1, self.subtour_count):
+            if self.subtours[subtour].size < self.subtours[smallest].size:
+                smallest = subtour
         return smallest
 
     cdef void merge(self, int small, int large) noexcept nogil:
-        """Notes that an exchange has joined two loops."""
-        cdef int following, s = self.loops[small].first
+        """Notes that an exchange has joined two subtours."""
+        cdef int following, s = self.subtours[small].first
         while s != NONE:
-            following = self.stretches[s].following
-            self.stretches[s] = Stretch(large, self.loops[large].first)
-            self.loops[large].first = s
+            following = self.segments[s].following
+            self.segments[s] = Segment(large, self.subtours[large].first)
+            self.subtours[large].first = s
             s = following
-        self.loops[large].size += self.loops[small].size
-        self.loops[small].size = self.n + 1  # Never the smallest again.
+        self.subtours[large].size += self.subtours[small].size
+        self.subtours[small].size = self.n + 1  # Never the smallest again.
 
     cdef void undo(self, int kept) noexcept nogil:
-        """Takes back all but the first changes."""
+        """Undoes all but the first `kept` changes."""
         cdef const Change* change
         while self.change_count > kept:
             self.change_count -= 1
@@ -104,22 +103,22 @@ cdef class Offspring:
             self.parent.links[change.a] = change.before[0]
 
     cdef void adopt(self) noexcept nogil:
-        """Brings the parent's order into line with its links. The longest stretch stays put."""
+        """Rewrites the parent's order to match its links. The longest segment does not move."""
         cut(self)
         cdef int s, longest = 0, count = 0
-        for s in range(self.stretch_count):
+        for s in range(self.segment_count):
             if size_of(self, s) > size_of(self, longest):
                 longest = s
-        cdef Trail trail = trail_from(self, longest)
-        advance(self, &trail)
-        while trail.stretch != longest:
-            copy_stretch(self, trail.stretch, trail.forward, &self.buffer[count])
-            count += size_of(self, trail.stretch)
-            advance(self, &trail)
+        cdef Walk walk = walk_from(self, longest)
+        advance(self, &walk)
+        while walk.segment != longest:
+            copy_segment(self, walk.segment, walk.forward, &self.buffer[count])
+            count += size_of(self, walk.segment)
+            advance(self, &walk)
         cdef int first = (self.shift + self.bounds[longest + 1]) % self.n
         cdef int unwrapped = min(count, self.n - first)
-        settle(self.parent, self.buffer, first, unwrapped)
-        settle(self.parent, &self.buffer[unwrapped], 0, count - unwrapped)
+        write_order(self.parent, self.buffer, first, unwrapped)
+        write_order(self.parent, &self.buffer[unwrapped], 0, count - unwrapped)
         self.work += 2 * count
 
 
@@ -134,13 +133,13 @@ cdef inline int size_of(Offspring child, int s) noexcept nogil:
 
 
 cdef void cut(Offspring child) noexcept nogil:
-    """Cuts the order into stretches, at each of its edges that was taken out."""
-    cdef const int* place = child.parent.place
+    """Cuts the order into segments, at each of its edges that was taken out."""
+    cdef const int* position = child.parent.position
     cdef int* bounds = child.bounds
     cdef int i, low, high, count = 0, last = 0
     for i in range(child.change_count):
-        low = min(place[child.changes[i].a], place[child.changes[i].b])
-        high = max(place[child.changes[i].a], place[child.changes[i].b])
+        low = min(position[child.changes[i].a], position[child.changes[i].b])
+        high = max(position[child.changes[i].a], position[child.changes[i].b])
         bounds[count] = high if high - low == 1 else 0
         count += (high - low == 1) | (high - low == child.n - 1)
     sort(bounds, count, child.buffer)
@@ -150,7 +149,7 @@ cdef void cut(Offspring child) noexcept nogil:
         high = bounds[i] - child.shift
         last += high != bounds[last]
         bounds[last] = high
-    child.stretch_count = last + 1
+    child.segment_count = last + 1
     bounds[last + 1] = child.n
     child.work += WORK_A_CHANGE * child.change_count
 
@@ -179,23 +178,23 @@ cdef void sort(int* values, int count, int* spare) noexcept nogil:
         i += 1 - later
 
 
-cdef inline Trail trail_from(Offspring child, int s) noexcept nogil:
+cdef inline Walk walk_from(Offspring child, int s) noexcept nogil:
     cdef int last = child.node_at(child.bounds[s + 1] - 1)
     if size_of(child, s) == 1:
-        return Trail(s, True, last, child.parent.links[last].low)
-    return Trail(s, True, last, child.node_at(child.bounds[s + 1] - 2))
+        return Walk(s, True, last, child.parent.links[last].low)
+    return Walk(s, True, last, child.node_at(child.bounds[s + 1] - 2))
 
 
-cdef inline void advance(Offspring child, Trail* trail) noexcept nogil:
-    cdef Links links = child.parent.links[trail.last]
-    cdef int offset = child.offset_of(links.low ^ links.high ^ trail.before)
-    cdef int s = child.stretch_at(offset)
+cdef inline void advance(Offspring child, Walk* walk) noexcept nogil:
+    cdef Links links = child.parent.links[walk.last]
+    cdef int offset = child.offset_of(links.low ^ links.high ^ walk.before)
+    cdef int s = child.segment_at(offset)
     cdef int far = child.bounds[s] + child.bounds[s + 1] - 1 - offset
     cdef int inner = child.node_at(far + (far < offset) - (far > offset))
-    trail[0] = Trail(s, far >= offset, child.node_at(far), inner if far != offset else trail.last)
+    walk[0] = Walk(s, far >= offset, child.node_at(far), inner if far != offset else walk.last)
 
 
-cdef inline void copy_stretch(Offspring child, int s, bint forward, int* target) noexcept nogil:
+cdef inline void copy_segment(Offspring child, int s, bint forward, int* target) noexcept nogil:
     cdef const int* order = child.parent.order
     cdef int first = (child.shift + child.bounds[s]) % child.n
     cdef int i, size = size_of(child, s)
@@ -209,10 +208,10 @@ cdef inline void copy_stretch(Offspring child, int s, bint forward, int* target)
             target[i], target[size - 1 - i] = target[size - 1 - i], target[i]
 
 
-cdef inline void settle(Member* member, const int* nodes, int first, int count) noexcept nogil:
+cdef inline void write_order(Member* member, const int* nodes, int first, int count) noexcept nogil:
     cdef int* order = member.order
-    cdef int* place = member.place
+    cdef int* position = member.position
     cdef int i
     for i in range(count):
         order[first + i] = nodes[i]
-        place[nodes[i]] = first + i
+        position[nodes[i]] = first + i

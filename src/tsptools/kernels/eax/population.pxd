@@ -5,7 +5,7 @@ from ..core.arena cimport Arena
 from ..core.graph cimport Graph, cost_t
 
 cdef enum:
-    TALLY_SLOTS = 32  # A cache line for each node.
+    FREQUENCY_SLOTS = 32  # A cache line for each node.
 
 
 # A node's two neighbours in a cycle.
@@ -16,7 +16,7 @@ cdef struct Links:
 cdef struct Member:
     cost_t cost
     int* order  # The cycle.
-    int* place  # Where each node is in it.
+    int* position  # Where each node is in it.
     Links* links
 
 
@@ -34,7 +34,8 @@ cdef inline Links linking(int a, int b) noexcept nogil:
     return Links(min(a, b), max(a, b))
 
 
-cdef inline uint16_t* tally_of(uint16_t* tallies, int a, int b) noexcept nogil:
-    # How many members have an edge. Edges between far numbers may share a slot, and then look
-    # more common than they are, which a search can live with.
-    return &tallies[<Py_ssize_t>min(a, b) * TALLY_SLOTS + <unsigned>abs(a - b) % TALLY_SLOTS]
+cdef inline uint16_t* frequency_of(uint16_t* frequencies, int a, int b) noexcept nogil:
+    # How many members have an edge. Edges between distant node numbers may share a slot. They
+    # then look more frequent than they are, which does little harm.
+    cdef unsigned slot = <unsigned>abs(a - b) % FREQUENCY_SLOTS
+    return &frequencies[<Py_ssize_t>min(a, b) * FREQUENCY_SLOTS + slot]

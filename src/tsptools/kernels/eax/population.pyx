@@ -1,4 +1,4 @@
-"""Many cycles on one graph, each as an order and as links, in 16 bytes a node."""
+"""EAX's population: many cycles on one graph, each as an order and as links, in 16 bytes a node."""
 
 cimport cython
 from libc.stdint cimport uint64_t
@@ -18,10 +18,10 @@ cdef class Population:
         self.members = <Member*>self.arena.take(self.size, sizeof(Member))
         cdef Py_ssize_t m, n = graph.n
         cdef int* orders = self.arena.ints(self.size * n)
-        cdef int* places = self.arena.ints(self.size * n)
+        cdef int* positions = self.arena.ints(self.size * n)
         cdef Links* links = <Links*>self.arena.take(self.size * n, sizeof(Links))
         for m, cycle in enumerate(cycles):
-            self.members[m] = Member(0, &orders[m * n], &places[m * n], &links[m * n])
+            self.members[m] = Member(0, &orders[m * n], &positions[m * n], &links[m * n])
             self.replace(m, cycle)
 
     def replace(self, int m, const int[::1] cycle):
@@ -29,7 +29,7 @@ cdef class Population:
         load(&self.members[m], &cycle[0], self.graph.n)
 
     def pairs(self, uint64_t seed):
-        """All members, of which there must be an even number, in random rows of two."""
+        """All members in random pairs, a pair a row. Their number must be even."""
         cdef Rng rng = Rng(seed)
         result = np.arange(self.size, dtype=np.int32)
         cdef int[::1] members = result
@@ -45,28 +45,28 @@ cdef class Population:
         memcpy(&cycle[0], self.members[m].order, self.graph.n * sizeof(int))
         return result
 
-    def tallies(self):
-        """How many members have each edge, in the layout of `tally_of`."""
-        result = np.zeros(<Py_ssize_t>self.graph.n * TALLY_SLOTS, np.uint16)
-        cdef uint16_t[::1] tallies = result
+    def frequencies(self):
+        """How many members have each edge, in the layout of `frequency_of`."""
+        result = np.zeros(<Py_ssize_t>self.graph.n * FREQUENCY_SLOTS, np.uint16)
+        cdef uint16_t[::1] frequencies = result
         cdef const Links* links
         cdef int m, a
         with nogil:
             for m in range(self.size):
                 links = self.members[m].links
                 for a in range(self.graph.n):
-                    tally_of(&tallies[0], a, links[a].low)[0] += a < links[a].low
-                    tally_of(&tallies[0], a, links[a].high)[0] += a < links[a].high
+                    frequency_of(&frequencies[0], a, links[a].low)[0] += a < links[a].low
+                    frequency_of(&frequencies[0], a, links[a].high)[0] += a < links[a].high
         return result
 
     cdef bint is_sound(self, const Member* member) noexcept nogil:
-        """Whether a member's order, places, links and cost agree: a check for debug builds."""
+        """Whether a member's order, positions, links and cost agree: a check for debug builds."""
         cdef cost_t cost = 0
         cdef int i, a, after, before = member.order[self.graph.n - 1]
         for i in range(self.graph.n):
             a = member.order[i]
             after = member.order[(i + 1) % self.graph.n]
-            if member.place[a] != i or member.links[a].low != min(before, after):
+            if member.position[a] != i or member.links[a].low != min(before, after):
                 return False
             if member.links[a].high != max(before, after):
                 return False
@@ -79,6 +79,6 @@ cdef void load(Member* member, const int* cycle, int n) noexcept nogil:
     cdef int i, before = cycle[n - 1]
     for i in range(n):
         member.order[i] = cycle[i]
-        member.place[cycle[i]] = i
+        member.position[cycle[i]] = i
         member.links[cycle[i]] = linking(before, cycle[i + 1 if i + 1 < n else 0])
         before = cycle[i]

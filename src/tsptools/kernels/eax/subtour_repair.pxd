@@ -3,4 +3,4 @@ from ..core.neighbours cimport Neighbours
 from .offspring cimport Offspring
 
 
-cdef cost_t join_loops(Offspring child, Neighbours neighbours, cost_t allowance) noexcept nogil
+cdef cost_t repair_subtours(Offspring child, Neighbours neighbours, cost_t allowance) noexcept nogil

@@ -156,7 +156,7 @@ cdef class ReducedCosts:
 
     cdef inline void price(self, int a, int b) noexcept nogil:
         cdef cost_t cost = self.graph.cost(a, b)
-        if cost >= self.graph.pricing.forbidden:
+        if cost >= self.graph.scale.forbidden:
             return
         cdef cost_t reduced = max(cost, 0) - self.potential[a] - self.potential[b] + self.overlap[b]
         if (reduced < 0 or cost == FIXED) and self.total > FLOOR:

@@ -20,4 +20,4 @@ cdef class Tightener:
     cdef double load(self, int a, Place place) noexcept nogil
     cdef void move(self, int a, Place place) noexcept nogil
     cdef void count(self, Place place, int change) noexcept nogil
-    cdef void wake(self, int a) noexcept nogil
+    cdef void activate(self, int a) noexcept nogil

@@ -35,8 +35,8 @@ cdef class Tightener:
             for k in range(self.support.first[a], self.support.first[a + 1]):
                 b = self.support.arcs[k].to
                 if differ(self.places[a], self.places[b]):
-                    self.wake(a)
-                    self.wake(b)
+                    self.activate(a)
+                    self.activate(b)
         while self.waiting_count:
             self.waiting_count -= 1
             a = self.waiting[self.waiting_count]
@@ -84,9 +84,9 @@ cdef class Tightener:
         self.count(self.places[a], -1)
         self.count(place, 1)
         self.places[a] = place
-        self.wake(a)
+        self.activate(a)
         for k in range(self.support.first[a], self.support.first[a + 1]):
-            self.wake(self.support.arcs[k].to)
+            self.activate(self.support.arcs[k].to)
 
     cdef void count(self, Place place, int change) noexcept nogil:
         cdef uint32_t teeth = place.a | place.b
@@ -96,7 +96,7 @@ cdef class Tightener:
             self.sizes[j][place.b >> j & 1] += change
             teeth &= teeth - 1
 
-    cdef void wake(self, int a) noexcept nogil:
+    cdef void activate(self, int a) noexcept nogil:
         if not self.is_waiting[a]:
             self.is_waiting[a] = True
             self.waiting[self.waiting_count] = a

@@ -1,9 +1,10 @@
 from libc.stdint cimport int64_t
 
 from ..core.arena cimport Arena
-from ..core.graph cimport Graph
+from ..core.graph cimport Graph, cost_t
 from ..core.neighbours cimport Neighbours
 from ..core.rng cimport Rng
+from ..core.stop cimport StopRule
 from ..core.tour cimport Tour
 
 
@@ -26,13 +27,25 @@ cdef class LocalSearch:
     cdef readonly Tour tour
     cdef readonly int64_t work  # Done so far, in each search's own unit.
     cdef int work_a_flip
+    cdef int work_a_poll  # Between two checks of the stop rule.
+    cdef int64_t next_poll  # The work at which the next check is due.
     cdef Flip* journal  # The flips that may yet be undone.
     cdef int flips  # How many. Setting it to 0 makes them final.
-    cdef int* queue  # A ring of the nodes that wait to be tried as t1, each at most once.
-    cdef int head, waiting
+    cdef int* queue  # A ring of the active nodes, which are yet to be tried as t1.
+    cdef int head, active
     cdef unsigned char* queued  # By node.
     cdef Rng rng
     cdef Arena arena
+
+    cdef void improve_at(self, int t1) noexcept nogil
+    cdef void repair(self, cost_t before, int most_flips) noexcept nogil
+
+
+cdef inline bint must_stop(LocalSearch search, StopRule stop) noexcept nogil:
+    if search.work < search.next_poll:
+        return False
+    search.next_poll = search.work + search.work_a_poll
+    return stop.reached()
 
 
 cdef inline void flip(LocalSearch search, int t1, int t2, int t3, int t4) noexcept nogil:
@@ -70,27 +83,27 @@ cdef inline void undo(LocalSearch search, int mark) noexcept nogil:
         search.work += search.work_a_flip
 
 
-cdef inline void wake(LocalSearch search, int a) noexcept nogil:
-    cdef int tail = search.head + search.waiting
+cdef inline void activate(LocalSearch search, int a) noexcept nogil:
+    cdef int tail = search.head + search.active
     if not search.queued[a]:
         search.queued[a] = True
         search.queue[tail if tail < search.graph.n else tail - search.graph.n] = a
-        search.waiting += 1
+        search.active += 1
 
 
-cdef inline void wake_since(LocalSearch search, int mark) noexcept nogil:
-    # Wakes the nodes of every flip after the first `mark`.
+cdef inline void activate_since(LocalSearch search, int mark) noexcept nogil:
+    # Activates the nodes of every flip after the first `mark`.
     cdef int i
     for i in range(mark, search.flips):
-        wake(search, search.journal[i].t1)
-        wake(search, search.journal[i].t2)
-        wake(search, search.journal[i].t3)
-        wake(search, search.journal[i].t4)
+        activate(search, search.journal[i].t1)
+        activate(search, search.journal[i].t2)
+        activate(search, search.journal[i].t3)
+        activate(search, search.journal[i].t4)
 
 
-cdef inline int next_waiting(LocalSearch search) noexcept nogil:
+cdef inline int next_active(LocalSearch search) noexcept nogil:
     cdef int a = search.queue[search.head]
     search.head = search.head + 1 if search.head + 1 < search.graph.n else 0
-    search.waiting -= 1
+    search.active -= 1
     search.queued[a] = False
     return a

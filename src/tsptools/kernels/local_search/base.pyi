@@ -1,3 +1,4 @@
+from tsptools.kernels.core.stop import StopRule
 from tsptools.kernels.core.tour import Tour
 
 class LocalSearch:
@@ -5,3 +6,4 @@ class LocalSearch:
     def tour(self) -> Tour: ...
     @property
     def work(self) -> int: ...
+    def descend(self, stop: StopRule) -> None: ...

@@ -1,4 +1,4 @@
-"""Where a kick strikes: four edges near one another, so that the repair stays local."""
+"""The random-walk kick: four edges near one another for a double bridge, so repair stays local."""
 
 from ..core.graph cimport FIXED, NONE
 from ..core.rng cimport random_below
@@ -10,7 +10,7 @@ cdef enum:
 
 
 cdef bint choose_edges(Tour tour, Neighbours neighbours, Rng* rng, int* tails) noexcept nogil:
-    """Four nodes in tour order whose forward edges may go, found by one random walk."""
+    """Four nodes in tour order whose forward edges are not fixed, found by one random walk."""
     cdef int a = random_below(rng, tour.n)
     cdef int _, k, count = 0
     for _ in range(MOST_TRIES):
@@ -25,7 +25,7 @@ cdef bint choose_edges(Tour tour, Neighbours neighbours, Rng* rng, int* tails) n
             count += 1
             if count == 4:
                 return True
-        a = wander(tour, neighbours, rng, a)
+        a = random_walk(tour, neighbours, rng, a)
     return False
 
 
@@ -37,7 +37,7 @@ cdef inline bint is_new(int a, const int* nodes, int count) noexcept nogil:
     return True
 
 
-cdef inline int wander(Tour tour, Neighbours neighbours, Rng* rng, int a) noexcept nogil:
+cdef inline int random_walk(Tour tour, Neighbours neighbours, Rng* rng, int a) noexcept nogil:
     cdef int _, b
     for _ in range(WALK):
         b = neighbours.of(a)[random_below(rng, neighbours.width)].node

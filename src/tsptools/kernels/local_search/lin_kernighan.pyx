@@ -1,11 +1,12 @@
-"""Variable-depth local search, after Lin and Kernighan, "An Effective Heuristic Algorithm for the
-Traveling-Salesman Problem", chained by kicks as in Martin, Otto and Felten, "Large-Step Markov
-Chains for the Traveling Salesman Problem".
+"""Chained Lin-Kernighan with 3-opt moves as its steps, also known as Or-3opt.
+
+See Lin and Kernighan, "An Effective Heuristic Algorithm for the Traveling-Salesman Problem", and
+Martin, Otto and Felten, "Large-Step Markov Chains for the Traveling Salesman Problem".
 
 A move removes an edge (t1, t2) and goes on in steps. Each step tries every sequential 2-opt and
-3-opt exchange on the candidate lists, Or-opt's moves of a path among them, while the gain so far
-stays positive. The first exchange that shortens the tour ends the move. If there is none, the one
-with the most gain before closing is made on trial, and its closing edge is the next (t1, t2).
+3-opt exchange on the candidate lists, Or-opt included, while the gain so far stays positive. The
+first exchange that shortens the tour ends the move. If there is none, the exchange with the most
+gain before closing is made on trial, and its closing edge is the next (t1, t2).
 Work is counted in units of about a nanosecond.
 """
 
@@ -20,12 +21,12 @@ from .base cimport (
     TWO_FLIPS,
     TWO_OPT,
     Shape,
+    activate,
+    activate_since,
     flip,
-    next_waiting,
+    must_stop,
     reconnect,
     undo,
-    wake,
-    wake_since,
 )
 from ..core.neighbours cimport Neighbour
 from ..core.stop cimport StopRule
@@ -35,16 +36,16 @@ cdef enum:
     MOST_STEPS = 50
     FLIPS_A_MOVE = 3 * MOST_STEPS
     MOST_FLIPS = 2048  # A kick's repair is cut short after this many.
-    WORK_A_TRY = 19  # The work of weighing one t5.
+    WORK_A_TRY = 19  # The work of trying one t5.
     WORK_A_FLIP = 70
     WORK_A_KICK = 1500
-    WORK_A_POLL = 100000  # Between two looks at the clock.
+    WORK_A_POLL = 100000
 
 
 cdef struct Step:
     Shape shape
     int t3, t4, t5, t6
-    cost_t gain  # Removed less added, without the closing edge.
+    cost_t gain  # Removed minus added, without the closing edge.
 
 
 # The steps of the move under way: no later step removes an edge that these added.
@@ -56,58 +57,38 @@ cdef struct Chain:
 
 @cython.final
 cdef class LinKernighan(LocalSearch):
-    """Improves a cycle of at least five nodes. At first every node is waiting to be tried."""
+    """Improves a cycle of at least five nodes. At first every node is active."""
 
     def __init__(self, neighbours, cycle, int depth, seed):
-        LocalSearch.__init__(self, neighbours, cycle, seed, MOST_FLIPS + FLIPS_A_MOVE, WORK_A_FLIP)
+        LocalSearch.__init__(
+            self, neighbours, cycle, seed, MOST_FLIPS + FLIPS_A_MOVE, WORK_A_FLIP, WORK_A_POLL
+        )
         self.depth = min(depth, MOST_STEPS)
         cdef int a
         for a in range(self.graph.n):
-            wake(self, a)
-
-    def descend(self, StopRule stop):
-        """Makes improving moves until no node is waiting."""
-        cdef int64_t poll = 0
-        with nogil:
-            while self.waiting:
-                if self.work >= poll:
-                    poll = self.work + WORK_A_POLL
-                    if stop.reached():
-                        break
-                improve_next(self)
-                self.flips = 0
+            activate(self, a)
 
     def iterate(self, int64_t work, StopRule stop):
-        """Kicks and repairs for about that much work, keeping each result that is no longer."""
+        """Kicks and repairs for about that much work. Keeps each result that is not worse."""
         cdef int64_t limit = self.work + work
-        cdef int64_t poll = 0
         cdef cost_t before
+        self.next_poll = 0
         with nogil:
-            while self.work < limit:
-                if self.work >= poll:
-                    poll = self.work + WORK_A_POLL
-                    if stop.reached():
-                        break
+            while self.work < limit and not must_stop(self, stop):
                 before = self.tour.cost
                 kick(self)
-                while self.waiting and self.flips < MOST_FLIPS:
-                    improve_next(self)
-                if self.tour.cost > before:
-                    undo(self, 0)
-                self.flips = 0
+                self.repair(before, MOST_FLIPS)
 
-
-cdef void improve_next(LinKernighan search) noexcept nogil:
-    """Looks for an improving move from either edge of the first waiting node."""
-    cdef int t1 = next_waiting(search)
-    cdef Visit edges = search.tour.visits[t1]
-    cdef int mark = search.flips
-    cdef int longer = edges.cost[1] > edges.cost[0]
-    search.work += WORK_A_TRY
-    if move(search, t1, edges.link[longer], edges.cost[longer]):
-        wake_since(search, mark)
-    elif move(search, t1, edges.link[1 - longer], edges.cost[1 - longer]):
-        wake_since(search, mark)
+    cdef void improve_at(self, int t1) noexcept nogil:
+        """Tries the longer edge of t1 first."""
+        cdef Visit edges = self.tour.visits[t1]
+        cdef int mark = self.flips
+        cdef int longer = edges.cost[1] > edges.cost[0]
+        self.work += WORK_A_TRY
+        if move(self, t1, edges.link[longer], edges.cost[longer]):
+            activate_since(self, mark)
+        elif move(self, t1, edges.link[1 - longer], edges.cost[1 - longer]):
+            activate_since(self, mark)
 
 
 cdef bint move(LinKernighan search, int t1, int t2, cost_t gain) noexcept nogil:
@@ -196,19 +177,19 @@ cdef inline bint third_exchange(
         inside = <unsigned>(search.tour.position(t5) - start) <= span
         if closable:
             step.shape = TWO_FLIPS
-            if weigh(search, t1, step, ahead if inside else 1 - ahead, chain, best):
+            if try_t6(search, t1, step, ahead if inside else 1 - ahead, chain, best):
                 return True
         elif inside:
             step.shape = SWAP
-            if weigh(search, t1, step, ahead, chain, best):
+            if try_t6(search, t1, step, ahead, chain, best):
                 return True
             step.shape = TURN_BOTH
-            if t5 != t2 and weigh(search, t1, step, 1 - ahead, chain, best):
+            if t5 != t2 and try_t6(search, t1, step, 1 - ahead, chain, best):
                 return True
     return False
 
 
-cdef inline bint weigh(
+cdef inline bint try_t6(
     LinKernighan search, int t1, Step step, int direction, const Chain* chain, Step* best
 ) noexcept nogil:
     """Completes a step by the t6 in that direction from t5. True if it closes with a gain."""
@@ -267,5 +248,5 @@ cdef void kick(LinKernighan search) noexcept nogil:
     flip(search, a[3], a[2], a[1], b[1])
     flip(search, a[2], a[1], b[3], b[0])
     for k in range(4):
-        wake(search, a[k])
-        wake(search, b[k])
+        activate(search, a[k])
+        activate(search, b[k])

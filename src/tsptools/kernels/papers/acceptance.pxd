@@ -31,4 +31,4 @@ cdef inline double relaxed(double old, double new, double R, double least) noexc
 
 cdef inline double toll(Graph graph, int a) noexcept nogil:
     # What the graph has taken off the cost of each edge at a. Ratios of lengths need it back.
-    return max(0.0, graph.roles[a].potential) * max(graph.pricing.coarse, graph.pricing.fine)
+    return max(0.0, graph.roles[a].potential) * max(graph.scale.factor, graph.scale.fine_factor)

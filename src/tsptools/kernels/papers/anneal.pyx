@@ -71,7 +71,7 @@ cdef inline void step(Annealer annealer, double temperature) noexcept nogil:
 cdef inline void swap(Annealer annealer, int i, int j) noexcept nogil:
     cdef int* order = &annealer.order[0]
     if i == j:
-        order[i] = annealer.fragments.pieces[order[i]].far_end
+        order[i] = annealer.fragments.nodes[order[i]].far_end
     else:
         order[i], order[j] = order[j], order[i]
 
@@ -91,5 +91,5 @@ cdef inline cost_t cost_around(Annealer annealer, int i, int j) noexcept nogil:
 cdef inline cost_t cost_into(Annealer annealer, int i) noexcept nogil:
     cdef int before = annealer.order[i - 1 if i else annealer.count - 1]
     return annealer.fragments.graph.cost(
-        annealer.fragments.pieces[before].far_end, annealer.order[i]
+        annealer.fragments.nodes[before].far_end, annealer.order[i]
     )

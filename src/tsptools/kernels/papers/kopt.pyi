@@ -12,7 +12,7 @@ class KoptSearch(LocalSearch):
         self,
         neighbours: Neighbours,
         cycle: Nodes,
-        favourites: Nodes | None,
+        top_scored: Nodes | None,
         depth: int,
         alpha: float,
         beta: float,

@@ -33,7 +33,7 @@ from .random_moves cimport (
     within,
 )
 from ..core.graph cimport FIXED, NONE, cost_t
-from ..local_search.base cimport Flip, LocalSearch, next_waiting, undo, wake, wake_since
+from ..local_search.base cimport Flip, LocalSearch, next_active, undo, activate, activate_since
 from ..core.neighbours cimport Neighbour
 from ..core.rng cimport random_below, random_unit
 from ..core.stop cimport StopRule
@@ -41,7 +41,7 @@ from ..core.tour cimport FORWARD
 
 cdef enum:
     WIDEST = 32  # Candidates of a node beyond these are never drawn.
-    SIMULATIONS = 12  # From each waiting node. More find deeper moves, and leave fewer jumps.
+    SIMULATIONS = 12  # From each active node. More find deeper moves, and leave fewer jumps.
     JUMP = 20  # Exchanges. More escape deeper minima, and take longer to repair.
     JUMP_TRIALS = 200  # A jump ends after these, however few could be made.
 
@@ -65,7 +65,7 @@ cdef struct Option:
 
 @cython.final
 cdef class KoptSearch(LocalSearch):
-    """`favourites` holds each node's best edges by a heat map, best first; or is None."""
+    """`top_scored` holds each node's best edges by a heat map, best first; or is None."""
 
     cdef int width
     cdef Arm* arms  # `width` for each node, in the order of its candidates.
@@ -80,24 +80,24 @@ cdef class KoptSearch(LocalSearch):
         self,
         neighbours,
         cycle,
-        const int[:, ::1] favourites,
+        const int[:, ::1] top_scored,
         int depth,
         double alpha,
         double beta,
         seed,
     ):
-        LocalSearch.__init__(self, neighbours, cycle, seed, JOURNAL_SIZE, WORK_A_FLIP)
+        LocalSearch.__init__(self, neighbours, cycle, seed, JOURNAL_SIZE, WORK_A_FLIP, WORK_A_POLL)
         self.width = min(self.neighbours.width, WIDEST)
         self.depth = depth
         self.alpha = alpha
         self.beta = beta
         self.arms = <Arm*>self.arena.take(self.graph.n, self.width * sizeof(Arm))
         self.totals = <float*>self.arena.take(self.graph.n, sizeof(float))
-        cdef int a, count = 0 if favourites is None else favourites.shape[1]
+        cdef int a, count = 0 if top_scored is None else top_scored.shape[1]
         with nogil:
             for a in range(self.graph.n):
-                set_prior(self, a, &favourites[a, 0] if count else NULL, count)
-                wake(self, a)
+                set_prior(self, a, &top_scored[a, 0] if count else NULL, count)
+                activate(self, a)
 
     def run(self, int64_t simulations, double temperature, StopRule stop):
         """Goes on for about that many simulations. Above temperature 0, the tour may grow."""
@@ -120,7 +120,7 @@ cdef class KoptSearch(LocalSearch):
         ]
 
 
-cdef void set_prior(KoptSearch search, int a, const int* favourites, int count) noexcept nogil:
+cdef void set_prior(KoptSearch search, int a, const int* top_scored, int count) noexcept nogil:
     """Weights fall with the rank, by heat or else by cost, so that no scale matters."""
     cdef const Neighbour* row = search.neighbours.of(a)
     cdef Arm* arms = &search.arms[<Py_ssize_t>a * search.width]
@@ -131,20 +131,20 @@ cdef void set_prior(KoptSearch search, int a, const int* favourites, int count) 
             break
         arms[k] = Arm(by_cost, 0, 1)
         for rank in range(count):
-            if favourites[rank] == row[k].node:
+            if top_scored[rank] == row[k].node:
                 arms[k].W = DECAY ** rank
         search.totals[a] += arms[k].W
         by_cost *= DECAY
 
 
 cdef void episode(KoptSearch search, double temperature) noexcept nogil:
-    """Simulates from a waiting node; or if there is none, jumps and sees what comes of it."""
+    """Simulates from a active node; or if there is none, jumps and sees what comes of it."""
     cdef cost_t before = search.tour.cost
-    if search.waiting:
+    if search.active:
         improve_next(search)
     else:
         jump(search)
-        while search.waiting and has_room(search):
+        while search.active and has_room(search):
             improve_next(search)
     if not accepts(&search.rng, search.tour.cost - before, temperature):
         undo(search, 0)
@@ -167,7 +167,7 @@ cdef void jump(KoptSearch search) noexcept nogil:
         made += 1
         if made == JUMP:
             break
-    wake_since(search, 0)
+    activate_since(search, 0)
 
 
 cdef void reward(KoptSearch search) noexcept nogil:
@@ -194,10 +194,10 @@ cdef inline void raise_weight(KoptSearch search, int a, int b) noexcept nogil:
 
 
 cdef void improve_next(KoptSearch search) noexcept nogil:
-    cdef int k, t1 = next_waiting(search), mark = search.flips
+    cdef int k, t1 = next_active(search), mark = search.flips
     for k in range(SIMULATIONS):
         if simulate(search, t1, search.tour.visits[t1].link[k & 1]):
-            wake_since(search, mark)
+            activate_since(search, mark)
             return
         undo(search, mark)
 

@@ -13,17 +13,17 @@ from libc.stdint cimport int64_t
 from .acceptance cimport accepts, relaxed
 from .random_moves cimport (
     JOURNAL_SIZE,
+    ROOM,
     WORK_A_FLIP,
     WORK_A_POLL,
     Exchange,
     draw_exchange,
-    has_room,
     improve,
     make,
     towards_t6,
 )
 from ..core.graph cimport FIXED, NONE, cost_t
-from ..local_search.base cimport LocalSearch, next_waiting, undo, wake, wake_since
+from ..local_search.base cimport LocalSearch, activate, activate_since, must_stop
 from ..core.neighbours cimport Neighbour
 from ..core.rng cimport random_below
 from ..core.stop cimport StopRule
@@ -43,7 +43,7 @@ cdef class Bursts(LocalSearch):
     cdef readonly int64_t bursts  # Made so far.
 
     def __init__(self, neighbours, cycle, double R, seed):
-        LocalSearch.__init__(self, neighbours, cycle, seed, JOURNAL_SIZE, WORK_A_FLIP)
+        LocalSearch.__init__(self, neighbours, cycle, seed, JOURNAL_SIZE, WORK_A_FLIP, WORK_A_POLL)
         self.R = R
 
     def restart(self, const int[::1] cycle, const int[::1] doubtful):
@@ -52,38 +52,36 @@ cdef class Bursts(LocalSearch):
         with nogil:
             self.tour.load(&cycle[0])
             for i in range(doubtful.shape[0]):
-                wake(self, doubtful[i])
-
-    def descend(self, StopRule stop):
-        """Makes improving exchanges until no node is waiting."""
-        cdef int64_t poll = 0
-        with nogil:
-            while self.waiting:
-                if self.work >= poll:
-                    poll = self.work + WORK_A_POLL
-                    if stop.reached():
-                        break
-                improve_next(self)
-                self.flips = 0
+                activate(self, doubtful[i])
 
     def walk(self, const int[::1] places, int64_t bursts, StopRule stop):
         """Makes that many bursts, each at one of these nodes."""
-        cdef int64_t _, poll = 0
+        cdef int64_t _
         cdef cost_t before
+        self.next_poll = 0
         with nogil:
             for _ in range(bursts):
-                if self.work >= poll:
-                    poll = self.work + WORK_A_POLL
-                    if stop.reached():
-                        break
+                if must_stop(self, stop):
+                    break
                 before = self.tour.cost
                 burst(self, places[random_below(&self.rng, places.shape[0])])
-                wake_since(self, 0)
-                while self.waiting and has_room(self):
-                    improve_next(self)
-                if self.tour.cost > before:
-                    undo(self, 0)
-                self.flips = 0
+                activate_since(self, 0)
+                self.repair(before, JOURNAL_SIZE - ROOM)
+
+    cdef void improve_at(self, int t1) noexcept nogil:
+        """Makes the first improving 2-opt or 3-opt exchange."""
+        cdef Exchange move
+        cdef int direction, mark = self.flips
+        cdef cost_t gain
+        move.t1 = t1
+        for direction in range(2):
+            move.direction = direction
+            move.t2 = self.tour.step(t1, direction)
+            gain = find_t3(self, &move)
+            if gain > 0:
+                improve(self, &move, self.tour.cost - gain)
+                activate_since(self, mark)
+                return
 
 
 cdef void burst(Bursts search, int centre) noexcept nogil:
@@ -116,7 +114,7 @@ cdef inline double spacing_at(Bursts search, int a) noexcept nogil:
     cdef const Neighbour* row = search.neighbours.of(a)
     cdef double total = 0
     cdef int count = 0
-    while row[count].cost < search.graph.pricing.forbidden:
+    while row[count].cost < search.graph.scale.forbidden:
         total += row[count].cost
         count += 1
     return max(1.0, total / max(1, count))
@@ -139,22 +137,6 @@ cdef inline double score(Bursts search, const Exchange* move, double least) noex
 cdef inline double term(Bursts search, int a, int old, int new, double least) noexcept nogil:
     cdef double removed = search.graph.cost(a, old), added = search.graph.cost(a, new)
     return relaxed(removed, added, search.R, least)
-
-
-cdef void improve_next(Bursts search) noexcept nogil:
-    """Makes the first improving exchange that removes an edge of the first waiting node."""
-    cdef Exchange move
-    cdef int direction, mark = search.flips
-    cdef cost_t gain
-    move.t1 = next_waiting(search)
-    for direction in range(2):
-        move.direction = direction
-        move.t2 = search.tour.step(move.t1, direction)
-        gain = find_t3(search, &move)
-        if gain > 0:
-            improve(search, &move, search.tour.cost - gain)
-            wake_since(search, mark)
-            return
 
 
 cdef inline cost_t find_t3(Bursts search, Exchange* move) noexcept nogil:

@@ -54,7 +54,7 @@ cdef class Rollout:
             self.places[i] = self.graph.n
         for i in range(1, entries.shape[0]):
             entry = entries[i]
-            far_end = fragments.pieces[entry].far_end
+            far_end = fragments.nodes[entry].far_end
             add_entry(self, entry)
             if far_end != entry and self.graph.roles[entry].side == BOTH:
                 add_entry(self, far_end)
@@ -68,7 +68,7 @@ cdef class Rollout:
 
     cdef void reset(self) noexcept nogil:
         self.length = 1
-        self.last = self.fragments.pieces[self.path[0]].far_end
+        self.last = self.fragments.nodes[self.path[0]].far_end
         self.cost = 0
         self.free = self.entry_count
 
@@ -81,7 +81,7 @@ cdef class Rollout:
         self.cost += self.graph.cost(self.last, entry)
         self.path[self.length] = entry
         self.length += 1
-        self.last = self.fragments.pieces[entry].far_end
+        self.last = self.fragments.nodes[entry].far_end
         self.free -= 1
         self.put(entry, self.free)
         if self.places[self.last] < self.free:

@@ -16,7 +16,7 @@ from libc.string cimport memcpy
 
 from .acceptance cimport toll
 from ..core.arena cimport Arena
-from ..core.graph cimport HUB, NONE, Graph, cost_t
+from ..core.graph cimport DUMMY, NONE, Graph, cost_t
 from ..core.rng cimport random_below
 from .rollout cimport Rollout
 from ..core.stop cimport StopRule
@@ -149,7 +149,7 @@ def spanning_tree_cost(Graph graph, StopRule stop):
     with nogil:
         for a in range(graph.n):
             outside[count] = a
-            count += graph.roles[a].city != HUB
+            count += graph.roles[a].city != DUMMY
         count -= 1
         a = outside[count]
         while count and not stop.reached():

@@ -36,13 +36,13 @@ def district_cycle(Neighbours master, const int[::1] nodes, bint depot, StopRule
         cycle[gap + 1] = m - 1
     cdef LinKernighan search = LinKernighan(neighbours, cycle, DEPTH, 0)
     cdef int a
-    search.waiting = 0
+    search.active = 0
     for a in range(m):
         search.queued[a] = (
             a == 0 or a >= m - 2 or gap <= a <= gap + 1 or nodes[a + 1] - nodes[a - 1] > 2
         )
-        search.queue[search.waiting] = a
-        search.waiting += search.queued[a]
+        search.queue[search.active] = a
+        search.active += search.queued[a]
     search.descend(stop)
     return np.asarray(nodes)[search.tour.cycle()]
 

@@ -1,12 +1,15 @@
-"""The solver of tsp-solve. plan.py says what it does when; docs/solver.md says why."""
+"""The solver of tsp-solve: chained Lin-Kernighan and EAX.
+
+Other packages use only this module. plan.py divides the budget, and docs/solver.md has the method.
+"""
 
 import math
 from dataclasses import dataclass
-from random import Random
 from typing import ClassVar
 
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities
+from tsptools.model.instance import Instance
 from tsptools.model.solution import Solution
 from tsptools.solvers.auto import plan
 from tsptools.solvers.auto.search import Search
@@ -16,11 +19,12 @@ from tsptools.solvers.common.budget import Budget
 from tsptools.solvers.common.construction import cycle_from_edges
 from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.common.reporting import Reporter
+from tsptools.solvers.common.threads import thread_pool
 
-_FAVOURITES = 4  # How many of a city's scored edges become candidates.
-_ROUGH_SHARE = 0.2  # Of the budget, for a first tour on costs that are out of proportion.
+_TOP_SCORED = 4  # How many of a city's scored edges become candidates.
+_ROUGH_SHARE = 0.2  # Of the budget, for a first tour when a matrix needs two scales.
 _LEAST_FOR_THREADS = 0.05  # Seconds. A shorter search is over before threads pay.
-_MOST_SECONDS = 1e300  # Whatever the effort, since an infinite budget cannot be divided up.
+_MOST_SECONDS = 1e300  # Caps any effort: an infinite budget cannot be divided.
 
 
 @dataclass(frozen=True)
@@ -40,24 +44,25 @@ class Auto:
         budget = self._budget(task)
         reduction, starts = _reduced(task, budget)
         reporter = Reporter(task, reduction, budget.spent)
-        search = Search(reduction.graph, budget, Random(task.seed), reporter)
+        search = Search(reduction.graph, budget, task.seed, reporter)
         for tour in starts:
             search.offer(reduction.cycle(tour))
-        favourites = None
+        top_scored = None
         if task.edges is not None:
             search.offer(
-                cycle_from_edges(search.graph, *reduction.hottest(task.edges), budget.stop)
+                cycle_from_edges(search.graph, *reduction.best_first(task.edges), budget.stop)
             )
-            favourites = reduction.favourites(task.edges, _FAVOURITES)
+            top_scored = reduction.top_scored(task.edges, _TOP_SCORED)
 
-        with search.on_threads(task.threads if budget.seconds > _LEAST_FOR_THREADS else 1):
-            converged = plan.solve(search, favourites)
+        threads = task.threads if budget.seconds > _LEAST_FOR_THREADS else 1
+        with thread_pool(threads) as search.threads:
+            converged = plan.solve(search, top_scored)
             if not reduction.allows(search.cycle):
                 if instance.n <= tiny.FEASIBLE:
                     return tiny.solve_tiny(instance)
-                if not budget.timed:  # Any tour at all is worth another second.
+                if not budget.timed:  # Any tour at all is benefit another second.
                     budget.seconds = budget.spent() + self.effort
-                    converged = plan.solve(search, favourites)
+                    converged = plan.solve(search, top_scored)
 
         stopped = "converged" if converged else budget.stop.reason() or budget.ending
         tour = reduction.tour(search.cycle)
@@ -71,17 +76,32 @@ class Auto:
         return Budget(task.stop, seconds, timed=False)
 
 
+def shortened(
+    instance: Instance, tour: Cities, budget: Budget, seed: int, threads: int = 1
+) -> Cities:
+    """The best tour that the budget finds from a given one, for solvers that need one on the way.
+
+    The given tour may have forbidden edges. Raises NoTourError if the best tour still has one.
+    """
+    if instance.n <= tiny.INSTANT:
+        return tiny.solve_tiny(instance).tour
+    reduction = Reduction(instance, budget.stop, merge_duplicates=True)
+    search = Search(reduction.graph, budget, seed)
+    search.offer(reduction.cycle(tour))
+    with thread_pool(threads) as search.threads:
+        plan.solve(search, None)
+    return reduction.tour(search.cycle)
+
+
 def _reduced(task: Task, budget: Budget) -> tuple[Reduction, list[Cities]]:
     """The graph, and tours to start from.
 
     If a matrix's entries are too far apart for one scale, a rough tour tells which ones matter.
     """
-    reduction = Reduction(task.instance, budget.stop, merge_twins=True)
+    reduction = Reduction(task.instance, budget.stop, merge_duplicates=True)
     starts = [] if task.tour is None else [task.tour]
-    if reduction.graph.pricing["fine"]:
-        rough = Search(
-            reduction.graph, budget.part(_ROUGH_SHARE * budget.left()), Random(task.seed)
-        )
+    if reduction.graph.scale["fine_factor"]:
+        rough = Search(reduction.graph, budget.part(_ROUGH_SHARE * budget.left()), task.seed)
         plan.solve(rough, None)
         budget.charge(rough.budget.work)
         if reduction.allows(rough.cycle):
@@ -92,5 +112,5 @@ def _reduced(task: Task, budget: Budget) -> tuple[Reduction, list[Cities]]:
 
 
 def _default_seconds(n: int) -> float:
-    """Enough for the optimum nearly always up to 1,000 cities; beyond, less for each city."""
+    """Nearly always enough for the optimum up to 1,000 cities. Larger instances get less a city."""
     return max(0.002, math.pow(n / 1000, 2.39 if n < 1000 else 0.66))

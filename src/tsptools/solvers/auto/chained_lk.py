@@ -1,4 +1,4 @@
-"""Chained Lin-Kernighan on the best cycle: for first tours, small budgets and last touches."""
+"""Chained Lin-Kernighan on the best cycle: for first tours, small budgets and polishing."""
 
 from tsptools.kernels.core.neighbours import Neighbours
 from tsptools.kernels.local_search.lin_kernighan import LinKernighan
@@ -8,7 +8,9 @@ from tsptools.solvers.common.budget import WORK_A_SECOND
 _DEEP = 10  # Steps in a move. Longer moves hardly ever pay.
 
 
-def chain(search: Search, neighbours: Neighbours, seconds: float = 0, depth: int = _DEEP) -> None:
+def chained_lk(
+    search: Search, neighbours: Neighbours, seconds: float = 0, depth: int = _DEEP
+) -> None:
     """Descends to a local optimum, and kicks it until that much of the budget is spent."""
     budget = search.budget
     if budget.stop.reason():

@@ -12,60 +12,62 @@ from tsptools.solvers.auto.search import Search
 _PAIRS_A_THREAD = 4  # With fewer, sharing out a generation costs more than it saves.
 
 
-class Breeding:
-    """Offers its best member to the search whenever that is an improvement."""
+class Generations:
+    """An EAX population. It offers its best member to the search whenever that is better."""
 
     best: int
     """The least cost of a member."""
     spread: int
-    """By how much the members cost more than that, in all."""
+    """The sum over all members of their cost minus `best`."""
 
-    def __init__(self, search: Search, neighbours: Neighbours, founders: list[Nodes]) -> None:
+    def __init__(self, search: Search, neighbours: Neighbours, members: list[Nodes]) -> None:
         self._search = search
-        self._population = Population(search.graph, founders)
-        self._tallies = self._population.tallies()
-        threads = max(1, min(search.threads, len(founders) // (2 * _PAIRS_A_THREAD)))
+        self._population = Population(search.graph, members)
+        self._frequencies = self._population.frequencies()
+        threads = max(1, min(search.threads.count, len(members) // (2 * _PAIRS_A_THREAD)))
         self._crossovers = [
             EdgeAssembly(self._population, neighbours, search.seed()) for _ in range(threads)
         ]
-        self._take_stock()
+        self._update_best()
 
-    def generation(self, temperature: float, *, coupling: bool) -> None:
+    def generation(self, temperature: float, *, two_cycles: bool) -> None:
         """Crosses all members in random pairs."""
         budget = self._search.budget
         pairs = self._population.pairs(self._search.seed())
         if len(self._crossovers) == 1:
-            work = self._crossovers[0].breed(
-                pairs, self._tallies, temperature, coupling, budget.stop
+            work = self._crossovers[0].cross_pairs(
+                pairs, self._frequencies, temperature, two_cycles, budget.stop
             )
         else:
-            work = self._share_out(pairs, temperature, coupling)
+            work = self._share_out(pairs, temperature, two_cycles)
         budget.charge(work)
-        self._take_stock()
+        self._update_best()
 
     def admit(self, cycle: Nodes) -> None:
         """Puts a cycle in the place of the worst member."""
         self._population.replace(int(np.argmax(self._population.costs())), cycle)
-        self._tallies = self._population.tallies()
-        self._take_stock()
+        self._frequencies = self._population.frequencies()
+        self._update_best()
 
-    def _share_out(self, pairs: Nodes, temperature: float, coupling: bool) -> int:
-        """Each thread tallies on a copy, so that the outcome does not depend on their timing."""
+    def _share_out(self, pairs: Nodes, temperature: float, two_cycles: bool) -> int:
+        """Each thread has its own copy of the frequencies, so timing cannot change the result."""
         shares = np.array_split(pairs, len(self._crossovers))
         stop = self._search.budget.stop
 
-        def breed(k: int) -> tuple[int, NDArray[np.uint16]]:
-            tallies = self._tallies.copy()
-            work = self._crossovers[k].breed(shares[k], tallies, temperature, coupling, stop)
-            tallies -= self._tallies
-            return work, tallies
+        def cross_pairs(k: int) -> tuple[int, NDArray[np.uint16]]:
+            frequencies = self._frequencies.copy()
+            work = self._crossovers[k].cross_pairs(
+                shares[k], frequencies, temperature, two_cycles, stop
+            )
+            frequencies -= self._frequencies
+            return work, frequencies
 
-        results = self._search.each(breed, range(len(shares)))
+        results = self._search.threads.map(cross_pairs, range(len(shares)))
         for _, changes in results:
-            self._tallies += changes
+            self._frequencies += changes
         return sum(work for work, _ in results)
 
-    def _take_stock(self) -> None:
+    def _update_best(self) -> None:
         costs = self._population.costs()
         self.best = min(costs)
         self.spread = sum(costs) - self.best * len(costs)

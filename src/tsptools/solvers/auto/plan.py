@@ -3,33 +3,32 @@
 from tsptools.kernels.core.neighbours import Neighbours
 from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.candidates import candidates
-from tsptools.solvers.auto.chained_lk import chain
+from tsptools.solvers.auto.chained_lk import chained_lk
 from tsptools.solvers.auto.evolution import evolve
 from tsptools.solvers.auto.regions import improve_by_paths
-from tsptools.solvers.auto.search import Search
-from tsptools.solvers.common.budget import LEAST_TO_EVOLVE
+from tsptools.solvers.auto.search import LEAST_TO_EVOLVE, Search
 from tsptools.solvers.common.construction import greedy_cycle
 
 _MOST_NODES = 400_000  # In one population. Larger graphs are improved by paths.
-_ROUND_RATIO = 16  # A trial round costs this much less than the next, and has a tour sooner.
+_ROUND_RATIO = 16  # Each round is this many times longer than the one before.
 _SHORTEST_TRIAL = 0.02  # Seconds. Nobody waits for a tour that soon.
-_POLISH = 0.03  # Of a round, for kicks, which mend small faults that all members share.
-_AMPLE = 300e-6  # Seconds a node. With less, other threads cannot afford to wait for those kicks.
-_AGREEING_ROUNDS = 10  # If so many in a row find the best length again, the search has converged.
+_POLISH = 0.03  # The share of a round for chained LK, which repairs faults that all members share.
+_AMPLE = 300e-6  # Seconds a node. With less, several threads skip the polish, which uses only one.
+_AGREEING_ROUNDS = 10  # The search has converged when this many in a row find the best length.
 
 
-def solve(search: Search, favourites: Nodes | None) -> bool:
+def solve(search: Search, top_scored: Nodes | None) -> bool:
     """Spends the budget, from nothing or from a cycle offered before. True if it converged."""
     budget = search.budget
     whole = search.graph.n <= _MOST_NODES
-    neighbours = candidates(search, budget.left() if whole else 0, favourites)
+    neighbours = candidates(search, budget.left() if whole else 0, top_scored)
     search.offer(greedy_cycle(neighbours, budget.stop))
-    chain(search, neighbours, depth=1)
+    chained_lk(search, neighbours, depth=1)
     if whole:
         return _in_rounds(search, neighbours)
-    chain(search, neighbours)
+    chained_lk(search, neighbours)
     improve_by_paths(search, lambda path: _in_rounds(path, candidates(path, path.budget.left())))
-    chain(search, neighbours, budget.left())
+    chained_lk(search, neighbours, budget.left())
     return False
 
 
@@ -43,13 +42,13 @@ def _in_rounds(search: Search, neighbours: Neighbours) -> bool:
             seconds /= _ROUND_RATIO
         longest = max(longest, seconds)
         best, start = search.cost, budget.spent()
-        polish = _POLISH if search.threads == 1 or search.per_node(seconds) > _AMPLE else 0
+        polish = _POLISH if search.threads.count == 1 or search.per_node(seconds) > _AMPLE else 0
         found = evolve(search, neighbours, (1 - polish) * seconds)
         if polish:
-            chain(search, neighbours, polish * (budget.spent() - start))
+            chained_lk(search, neighbours, polish * (budget.spent() - start))
         agreeing = agreeing + 1 if found == search.cost == best else 0
         if agreeing == _AGREEING_ROUNDS:
             return True
     if budget.left() or not longest:
-        chain(search, neighbours, budget.left())
+        chained_lk(search, neighbours, budget.left())
     return False

@@ -1,18 +1,17 @@
-"""A graph too large for a population is improved a path of the cycle at a time.
+"""Tour segment partitioning, for graphs that are too large for one population.
 
-With its ends tied by a fixed edge, a path is a problem of its own, which fits the cache. Any order
-of it fits back into the cycle, whatever other threads do to other paths.
+The cycle is cut into paths. With its ends joined by a fixed edge, a path is a problem of its own
+that fits the cache. Any order of it fits back into the cycle, whatever happens to the other paths.
 """
 
 import math
 from collections.abc import Callable
-from random import Random
 
 import numpy as np
 
 from tsptools.model.arrays import Nodes
-from tsptools.solvers.auto.search import Search
-from tsptools.solvers.common.budget import LEAST_TO_EVOLVE, Budget
+from tsptools.solvers.auto.search import LEAST_TO_EVOLVE, Search
+from tsptools.solvers.common.budget import Budget
 
 _PATH_NODES = 50_000  # Longer paths have less border, where nothing can change, but run slower.
 _MOST_A_NODE = 500e-6  # Seconds in one pass. Beyond it, new borders help more than time does.
@@ -27,7 +26,7 @@ def improve_by_paths(search: Search, improve: Callable[[Search], object]) -> Non
 
 
 def _one_pass(search: Search, improve: Callable[[Search], object], seconds: float) -> None:
-    budget, threads = search.budget, search.threads
+    budget, threads = search.budget, search.threads.count
     end = budget.spent() + seconds
     cycle = np.roll(search.cycle, search.random.randrange(search.graph.n))
     waves = max(1, round(search.graph.n / (_PATH_NODES * threads)))
@@ -41,7 +40,7 @@ def _one_pass(search: Search, improve: Callable[[Search], object], seconds: floa
         share = max(0.0, end - budget.spent()) / (len(wave) + len(paths))
         share *= len(wave) if budget.timed else 1
         jobs = [(path, budget.part(share), search.seed()) for path in wave]
-        search.each(work_on, jobs)
+        search.threads.map(work_on, jobs)
         budget.charge(sum(part.work for _, part, _ in jobs))
         search.offer(cycle.copy())
 
@@ -54,7 +53,7 @@ def _reorder(
     cycle = np.searchsorted(nodes, path).astype(np.int32)
     graph = whole.graph.select(nodes)
     graph.fix(cycle[:1], cycle[-1:])
-    search = Search(graph, budget, Random(seed))
+    search = Search(graph, budget, seed)
     search.offer(cycle)
     improve(search)
     better = np.roll(search.cycle, -int(np.argmax(search.cycle == cycle[0])))

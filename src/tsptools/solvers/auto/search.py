@@ -1,60 +1,28 @@
 """The state that all stages of a search share."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
 from random import Random
-from typing import Any, TypeVar
 
 from tsptools.kernels.core.graph import Graph
-from tsptools.model.arrays import Nodes
 from tsptools.solvers.common.budget import Budget
+from tsptools.solvers.common.incumbent import Incumbent, Watch
+from tsptools.solvers.common.threads import Threads
 
-Item = TypeVar("Item")
-Result = TypeVar("Result")
+LEAST_TO_EVOLVE = 6e-6
+"""Seconds a node. With less, chained Lin-Kernighan does better than EAX."""
 
 
-@dataclass
-class Search:
-    """A graph, the best cycle so far, and the means to find a better one."""
+class Search(Incumbent):
+    """The best cycle so far, with the budget, random numbers and threads to find a better one."""
 
-    graph: Graph
-    budget: Budget
-    random: Random
-    watch: Callable[[Nodes, int], None] | None = None
-    """Sees the best cycle and its cost after every offer."""
-    cycle: Nodes = field(init=False)
-    cost: int = field(init=False, default=2**63)
-    threads: int = field(init=False, default=1)
-    _map: Callable[..., Iterable[Any]] = field(init=False, default=map)
-
-    def offer(self, cycle: Nodes, cost: int | None = None) -> None:
-        """Keeps a cycle if it is the best so far. Nobody may change it afterwards."""
-        cost = self.graph.cycle_cost(cycle) if cost is None else cost
-        if cost < self.cost:
-            self.cycle, self.cost = cycle, cost
-        if self.watch:
-            self.watch(self.cycle, self.cost)
+    def __init__(self, graph: Graph, budget: Budget, seed: int, watch: Watch | None = None) -> None:
+        super().__init__(graph, watch)
+        self.budget = budget
+        self.random = Random(seed)
+        self.threads = Threads()
 
     def seed(self) -> int:
         return self.random.getrandbits(64)
 
     def per_node(self, seconds: float) -> float:
         """The seconds of one core that this much of the budget gives each node."""
-        return seconds * (self.threads if self.budget.timed else 1) / self.graph.n
-
-    def each(self, job: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-        """Runs jobs on all threads. They must not share anything that they change."""
-        return list(self._map(job, items))
-
-    @contextmanager
-    def on_threads(self, count: int) -> Iterator[None]:
-        if count == 1:
-            yield
-            return
-        from concurrent.futures import ThreadPoolExecutor
-
-        with ThreadPoolExecutor(count) as pool:
-            self.threads, self._map = count, pool.map
-            yield
-            self.threads, self._map = 1, map
+        return seconds * (self.threads.count if self.budget.timed else 1) / self.graph.n

@@ -19,7 +19,7 @@ from tsptools.kernels.core.graph import FIXED
 from tsptools.model.arrays import Nodes
 from tsptools.model.metrics import METRICS
 from tsptools.solvers.common import feasibility
-from tsptools.solvers.common.cost_scaling import Survey
+from tsptools.solvers.common.cost_scaling import MatrixStats
 from tsptools.solvers.common.reduction import Reduction
 
 _EDGE_BITS = 46  # Rounding in doubles stays far below one unit of cost.
@@ -28,7 +28,7 @@ _TINIEST = Fraction(math.ulp(0.0))
 
 
 class Yardstick:
-    """A reduction's graph, repriced. The reduction must not have been stopped or merge twins.
+    """A reduction's graph, rescaled. The reduction must not have been stopped or merge twins.
 
     Args:
         length: That of some tour, if one is known. It tells which entries may be capped.
@@ -45,15 +45,17 @@ class Yardstick:
         self._offset = sum(map(Fraction, terms), Fraction(0))
         bits = min(_EDGE_BITS, _CYCLE_BITS - n.bit_length())
 
-        if (survey := reduction.survey) is None:
+        if (stats := reduction.stats) is None:
             whole = METRICS[instance.metric].rounded and reduction.doublings == 0
             exponent = bits - math.frexp(_diameter(reduction))[1]
             if reduction.doublings or instance.metric == "euclidean":
                 exponent = min(exponent, reduction.doublings)
         else:
-            whole = survey.whole and np.abs(survey.leaving).max() + survey.entering.max() < 2**50
+            whole = (
+                stats.whole and np.abs(stats.row_minima).max() + stats.column_minima.max() < 2**50
+            )
             excess = None if length is None else length - float(self._offset)
-            reach = _dearest_entry(reduction, survey, excess, 1 if whole else abs(length or 0) / n)
+            reach = _dearest_entry(reduction, stats, excess, 1 if whole else abs(length or 0) / n)
             exponent = bits - math.frexp(reach)[1]
         exponent = min(exponent, 1023 + reduction.doublings)
 
@@ -66,13 +68,13 @@ class Yardstick:
         self._slack = 0 if self.exact else n * (2 + math.floor(4 * _TINIEST / self.unit))
         if not self.exact:  # Taking off the potentials rounds too.
             self._offset -= Fraction(float(np.abs(waived).sum())) / 2**50
-        self.graph = rescaling.repriced(
+        self.graph = rescaling.rescaled(
             reduction.graph,
             np.arange(n, dtype=np.int32) if order is None else order,
             {
-                "coarse": math.ldexp(1, exponent - reduction.doublings),
-                "fine": 0,
-                "plateau": 0,
+                "factor": math.ldexp(1, exponent - reduction.doublings),
+                "fine_factor": 0,
+                "fine_limit": 0,
                 "largest": self.largest,
                 "forbidden": 2 * self.largest,
                 "impossible": 4 * self.largest,
@@ -105,17 +107,17 @@ def _diameter(reduction: Reduction) -> float:
 
 
 def _dearest_entry(
-    reduction: Reduction, survey: Survey, excess: float | None, least: float
+    reduction: Reduction, stats: MatrixStats, excess: float | None, least: float
 ) -> float:
     """The cap on the entries of a matrix, once the potentials are taken off.
 
     No optimal tour has an edge above the ``excess`` of a known one. Without that, the cap is where
     the search takes an entry to mean "avoid this".
     """
-    reach = survey.highest - float(survey.leaving.min())
-    pricing = reduction.graph.pricing
+    reach = stats.highest - float(stats.row_minima.min())
+    scale = reduction.graph.scale
     if excess is not None:
         reach = min(reach, 2 * excess)
-    elif pricing["fine"]:
-        reach = min(reach, pricing["plateau"] / pricing["fine"])
+    elif scale["fine_factor"]:
+        reach = min(reach, scale["fine_limit"] / scale["fine_factor"])
     return max(reach, least)

@@ -7,13 +7,11 @@ from dataclasses import dataclass
 from tsptools.kernels.core.stop import StopRule
 
 WORK_A_SECOND = 1e9
-LEAST_TO_EVOLVE = 6e-6
-"""Seconds a node. With less, kicks do better than evolution."""
 
 
 @dataclass
 class Budget:
-    """Counts in seconds either way, so that one plan serves both."""
+    """Both time and work are counted in seconds, so that one plan serves both."""
 
     stop: StopRule
     seconds: float
@@ -35,5 +33,5 @@ class Budget:
         return 0.0 if self.stop.reason() else max(0.0, self.seconds - self.spent())
 
     def part(self, seconds: float) -> Budget:
-        """A budget that starts now and ends no later. Its work is not charged to this one."""
+        """A budget that starts now and ends no later than this one. The caller charges its work."""
         return Budget(StopRule(seconds if self.timed else None, self.stop), seconds, self.timed)

@@ -9,7 +9,7 @@ from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Nodes
 
 _NEAREST_ENDS = 5  # Each end is offered this many others in a round. More make rounds fewer.
-_FEW_PATHS = 10  # So few are strung together as they come, which a local search soon mends.
+_FEW_PATHS = 10  # This many are joined in any order, which local search soon repairs.
 
 
 def greedy_cycle(neighbours: Neighbours, stop: StopRule) -> Nodes:
@@ -26,7 +26,7 @@ def cycle_from_edges(graph: Graph, a: Nodes, b: Nodes, stop: StopRule) -> Nodes:
 
 
 def completed(fragments: Fragments, stop: StopRule) -> Nodes:
-    """A cycle comes back at once when stopped, however poor."""
+    """When stopped, it returns a cycle at once, however poor."""
     join_paths(fragments, _FEW_PATHS, stop)
     return fragments.cycle()
 

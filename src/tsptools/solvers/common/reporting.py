@@ -21,7 +21,7 @@ class Reporter:
         self._due = 0.0
 
     def __call__(self, cycle: Nodes, cost: int) -> None:
-        """Sees the best cycle. One that comes too soon is reported when it is seen again."""
+        """Takes the best cycle. If the last report is too recent, a later call reports this one."""
         if cost == self._reported or self._clock() < self._due or self._task.stop.reason():
             return
         if self._reduction.allows(cycle):

@@ -10,24 +10,24 @@ from tsptools.solvers.common.reduction import Reduction
 
 _NEAREST = 5
 _WIDTH = 8  # The nearest, and the cheapest of those in other directions, which link clusters.
-_FAVOURITES = 5  # Of a heat map, for each node, on top of those.
+_TOP_SCORED = 5  # Each node's best edges in a heat map, which are added to those.
 
 
-class Candidates:
+class SearchStart:
     """Takes the task's heat map and tour into account, if it has them."""
 
     def __init__(self, task: Task) -> None:
         stop = task.stop
-        self.reduction = Reduction(task.instance, stop, merge_twins=True)
+        self.reduction = Reduction(task.instance, stop, merge_duplicates=True)
         graph = self.reduction.graph
         nearest = _WIDTH if task.instance.metric == "matrix" else _NEAREST
         table = nearby(graph, nearest, stop, sectors=True)
         self.neighbours = Neighbours(graph, table, _WIDTH, stop)
-        self.favourites: Nodes | None = None
+        self.top_scored: Nodes | None = None
         """Each node's best scored edges, best first."""
         if task.edges is not None and len(task.edges.scores):
-            self.favourites = self.reduction.favourites(task.edges, _FAVOURITES)
-            table = np.hstack([self.favourites, self.neighbours.table()])
+            self.top_scored = self.reduction.top_scored(task.edges, _TOP_SCORED)
+            table = np.hstack([self.top_scored, self.neighbours.table()])
             self.neighbours = Neighbours(graph, table, table.shape[1], stop)
         self.first_cycle = self._first_cycle(task)
 
@@ -36,5 +36,5 @@ class Candidates:
             return self.reduction.cycle(task.tour)
         if task.edges is None:
             return greedy_cycle(self.neighbours, task.stop)
-        hottest = self.reduction.hottest(task.edges)
-        return cycle_from_edges(self.reduction.graph, *hottest, task.stop)
+        best_first = self.reduction.best_first(task.edges)
+        return cycle_from_edges(self.reduction.graph, *best_first, task.stop)

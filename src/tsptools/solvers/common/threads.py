@@ -1,14 +1,31 @@
-"""A `map` on as many threads as a task has."""
+"""The threads that share the work on one record."""
 
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
-Mapper = Callable[..., Iterable[Any]]
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Threads:
+    """By default, only the calling thread."""
+
+    count: int = 1
+    _map: Callable[..., Iterable[Any]] = map
+
+    def map(self, job: Callable[..., Result], *arguments: Iterable[Any]) -> list[Result]:
+        """Runs the jobs on all threads. They must not share anything that they change."""
+        return list(self._map(job, *arguments))
 
 
 @contextmanager
-def mapper(threads: int) -> Iterator[Mapper]:
-    with ThreadPoolExecutor(threads) as pool:
-        yield pool.map if threads > 1 else map
+def thread_pool(count: int) -> Iterator[Threads]:
+    if count == 1:
+        yield Threads()
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(count) as pool:
+        yield Threads(count, pool.map)

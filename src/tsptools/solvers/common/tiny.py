@@ -1,4 +1,4 @@
-"""Proven optima for a handful of cities, under any constraints."""
+"""Optimal tours of a few cities under any constraints, by the Held-Karp dynamic program."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Temperatures are lengths, whereas kernels count in costs: the rates between the two."""
+"""Converts temperatures, which users give as lengths, into the kernels' costs."""
 
 import numpy as np
 
@@ -19,16 +19,16 @@ def cost_of_a_degree(reduction: Reduction, degrees_an_edge: float, stop: StopRul
     For such lengths it is 1. For others it is such that a tour's typical edge, taken to be the
     median one to a second nearest neighbour, is that many units long.
     """
-    graph, survey = reduction.graph, reduction.survey
-    if METRICS[reduction.instance.metric].rounded or (survey and survey.whole):
+    graph, stats = reduction.graph, reduction.stats
+    if METRICS[reduction.instance.metric].rounded or (stats and stats.whole):
         return _cost_of_one(reduction)
     seconds = Neighbours(graph, nearby(graph, 2, stop), 2, stop).table()[:, 1]
     nodes = np.flatnonzero(seconds >= 0).astype(np.int32)
     costs = graph.costs(nodes, seconds[nodes])
-    costs = costs[(costs > 0) & (costs < graph.pricing["forbidden"])]
+    costs = costs[(costs > 0) & (costs < graph.scale["forbidden"])]
     return float(np.median(costs)) / degrees_an_edge if len(costs) else 1.0
 
 
 def _cost_of_one(reduction: Reduction) -> float:
-    pricing = reduction.graph.pricing
-    return max(pricing["coarse"], pricing["fine"]) * 2.0 ** min(reduction.doublings, 1023)
+    pricing = reduction.graph.scale
+    return max(pricing["factor"], pricing["fine_factor"]) * 2.0 ** min(reduction.doublings, 1023)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tsptools.kernels.bound.rescaling import repriced
+from tsptools.kernels.bound.rescaling import rescaled
 from tsptools.kernels.core.graph import Graph
 from tsptools.kernels.core.stop import StopRule
 from tsptools.kernels.exact.subtours import violated_subtours
@@ -124,10 +124,10 @@ class Cutter:
         If all edges cost nothing, a bound above 0 means that there is no cycle.
         """
         nodes = np.arange(self._graph.n, dtype=np.int32)
-        pricing = self._graph.pricing
-        pricing["coarse"] = 0
+        scale = self._graph.scale
+        scale["factor"] = 0
         proof = Certificate(
-            repriced(self._graph, nodes, pricing),
+            rescaled(self._graph, nodes, scale),
             self.program.model,
             branch.allowed,
             ray * (_RAY_SIZE / np.abs(ray).max()),

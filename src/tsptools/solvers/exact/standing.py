@@ -32,8 +32,8 @@ class Standing:
 
     def note_negatives(self, reduction: Reduction) -> None:
         """Notes how far below 0 the entries of a matrix go."""
-        if reduction.survey is not None:
-            self.negative = reduction.instance.n * max(0, -float(reduction.survey.leaving.min()))
+        if reduction.stats is not None:
+            self.negative = reduction.instance.n * max(0, -float(reduction.stats.row_minima.min()))
 
     def offer(self, tour: Cities) -> None:
         length = self.task.instance.length(tour)

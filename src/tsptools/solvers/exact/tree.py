@@ -20,7 +20,7 @@ from tsptools.solvers.exact.cutting import Branch, Cutter
 from tsptools.solvers.exact.program import Answer, Model
 from tsptools.solvers.exact.standing import Standing
 
-_NEAREST, _FIRST_EDGES = 3, 5  # For each node. Pricing brings in whatever these miss.
+_NEAREST, _FIRST_EDGES = 3, 5  # For each node. CostScale brings in whatever these miss.
 _PLAIN_BRANCHES = 40  # Halving makes an easy proof slower, so it waits until one proves hard.
 _MOST_OPEN = 2000  # With more branches waiting, the search goes depth first, in bounded memory.
 _FIRST_SEARCH = 10  # Branches. The start tour is seldom what keeps a smaller tree open.

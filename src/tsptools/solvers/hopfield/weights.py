@@ -1,7 +1,7 @@
 """An instance as the network sees it: a dense matrix of whole-number costs, and its stable tours.
 
 The network needs the direction of each edge and its true length, so it does not use the shared
-graph. A path is a cycle through one more city, the hub, which comes first and costs nothing.
+graph. A path is a cycle through one more city, the dummy node, which comes first and costs nothing.
 """
 
 import math

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import ClassVar
 
-from tsptools.kernels.core.fixed_paths import entries, seeds, shuffled, strung
+from tsptools.kernels.core.fixed_paths import entries, expanded, seeds, shuffled
 from tsptools.kernels.core.fragments import Fragments
 from tsptools.kernels.core.stop import StopRule
 from tsptools.kernels.papers.anneal import Annealer
 from tsptools.model.solution import Solution
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny, units
-from tsptools.solvers.common.incumbent import Incumbent
+from tsptools.solvers.common.incumbent import TaskIncumbent
 from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.common.work import UNLIMITED
 
@@ -49,14 +49,14 @@ class Anneal:
             cycle = shuffled(pieces, pieces.cycle(), next(supply))
         else:
             cycle = reduction.cycle(task.tour)
-        best = Incumbent(task, reduction, cycle)
+        best = TaskIncumbent(task, reduction, cycle)
         annealer = Annealer(pieces, entries(pieces, cycle), next(supply))
         hot, stages = self._schedule(reduction, stop)
         for stage, steps, clock in self._stages(stages, stop):
             annealer.run(steps, hot * self.cooling**stage, clock)
             if stage % (stages // _OFFERS + 1) == 0:
-                best.offer(strung(pieces, annealer.best_entries()))
-        best.offer(strung(pieces, annealer.best_entries()))
+                best.offer(expanded(pieces, annealer.best_entries()))
+        best.offer(expanded(pieces, annealer.best_entries()))
         return best.solution("budget", swaps=annealer.steps)
 
     def _schedule(self, reduction: Reduction, stop: StopRule) -> tuple[float, int]:

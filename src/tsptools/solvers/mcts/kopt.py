@@ -10,8 +10,8 @@ from tsptools.kernels.papers.kopt import KoptSearch
 from tsptools.model.solution import Solution
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny
-from tsptools.solvers.common.incumbent import Incumbent
-from tsptools.solvers.common.search_start import Candidates
+from tsptools.solvers.common.incumbent import TaskIncumbent
+from tsptools.solvers.common.search_start import SearchStart
 from tsptools.solvers.common.work import allowed_work
 
 MOST_DEPTH = 100
@@ -46,12 +46,12 @@ class Kopt:
         n, stop = task.instance.n, task.stop
         if n <= 4:
             return tiny.solve_tiny(task.instance)
-        candidates = Candidates(task)
-        best = Incumbent(task, candidates.reduction, candidates.first_cycle)
+        candidates = SearchStart(task)
+        best = TaskIncumbent(task, candidates.reduction, candidates.first_cycle)
         search = KoptSearch(
             candidates.neighbours,
             best.cycle,
-            candidates.favourites,
+            candidates.top_scored,
             self.depth,
             self.alpha,
             self.beta,

@@ -5,7 +5,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from tsptools.kernels.core.fixed_paths import entries, strung
+from tsptools.kernels.core.fixed_paths import entries, expanded
 from tsptools.kernels.core.fragments import Fragments
 from tsptools.kernels.core.neighbours import Neighbours, nearby
 from tsptools.kernels.core.stop import StopRule
@@ -14,7 +14,7 @@ from tsptools.kernels.papers.uct import Tree, spanning_tree_cost
 from tsptools.model.solution import Solution
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny
-from tsptools.solvers.common.incumbent import Incumbent
+from tsptools.solvers.common.incumbent import TaskIncumbent
 from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.common.work import allowed_work
 
@@ -54,12 +54,12 @@ class Uct:
         budget = allowed_work(self.simulations, _STEPS // n + 1, stop)
         tree = Tree(self._rollout(pieces, task), min(self.tree_size, budget + 1))
         tree.grow(1, stop)
-        best = Incumbent(task, reduction, strung(pieces, tree.best_entries()))
+        best = TaskIncumbent(task, reduction, expanded(pieces, tree.best_entries()))
 
         def grow(until: int) -> None:
             while tree.rollouts < until and not stop.reason():
                 tree.grow(min(until - tree.rollouts, _STEPS_A_REPORT // n + 1), stop)
-                best.offer(strung(pieces, tree.best_entries()))
+                best.offer(expanded(pieces, tree.best_entries()))
 
         grow(min(budget, tree.fan))
         if self.cp and tree.rollouts < budget and not stop.reason():
@@ -72,9 +72,9 @@ class Uct:
         power = self.power if self.rollout == "roulette" else 0
         table = np.empty((graph.n, 0), np.int32)
         if power and task.instance.metric != "matrix" and not stop.reason():
-            table = nearby(graph, _NEIGHBOURS, stop)[:, :_NEIGHBOURS].copy()  # Without the hub.
+            table = nearby(graph, _NEIGHBOURS, stop)[:, :_NEIGHBOURS].copy()  # Without the dummy.
         neighbours = Neighbours(graph, table, max(1, table.shape[1]), stop)
-        # The last node is the hub of a path, so that the root's children are the first cities.
+        # The last node is the dummy of a path, so that the root's children are the first cities.
         cycle = pieces.cycle()
         order = entries(pieces, np.roll(cycle, -1 - int(cycle.argmax())))
         return Rollout(pieces, np.roll(order, 1), neighbours, power, task.seed)

@@ -11,7 +11,7 @@ from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError, NoTourError
 from tsptools.model.metrics import METRICS
 from tsptools.model.routes import routes_fault
-from tsptools.model.solution import Solution
+from tsptools.model.solution import Routing
 from tsptools.solvers.base import Task
 from tsptools.solvers.common.budget import Budget
 from tsptools.solvers.mtsp.network import Network, scaled
@@ -33,7 +33,7 @@ class KMeans:
     salesmen: int
     effort: float = 1.0
 
-    def __call__(self, task: Task) -> Solution:
+    def __call__(self, task: Task) -> Routing:
         problem = Problem(task, self.salesmen)
         budget = budget_of(task, self.effort * _SECONDS_A_CITY * task.instance.n)
         stops, coords = _stops(problem, self.method)
@@ -58,7 +58,7 @@ class Assign:
     network: Mapping[str, Any]
     effort: float = 1.0
 
-    def __call__(self, task: Task) -> Solution:
+    def __call__(self, task: Task) -> Routing:
         network = Network.of_fields(self.network)
         problem = Problem(task, len(network.output), min_stops=0)
         problem.given = None  # Routes that follow another assignment answer another question.
@@ -80,7 +80,7 @@ def _stops(problem: Problem, method: str) -> tuple[Cities, Floats]:
 
 def _routed(
     problem: Problem, task: Task, budget: Budget, stops: Cities, salesmen: Cities
-) -> Solution:
+) -> Routing:
     routes = tuple(problem.route(stops[salesmen == k]) for k in range(problem.salesmen))
     routes = reordered(problem, routes, budget, budget.left(), task.seed)
     if fault := routes_fault(problem.instance, routes, problem.depot):

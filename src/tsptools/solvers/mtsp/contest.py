@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from random import Random
 
 from tsptools.solvers.common.budget import Budget
-from tsptools.solvers.common.threads import Mapper
+from tsptools.solvers.common.threads import Threads
 from tsptools.solvers.mtsp.annealing import Goal, Plan, anneal
 
 _HOT, _WARM = 2.0, 0.5  # First temperatures, in typical edges: of a start, and of a later run.
@@ -23,13 +23,12 @@ _AGREEING = 12  # If so many starts in a row find the best value again, the sear
 
 @dataclass
 class Contest:
-    """Runs that share a budget, on as many threads as `map` has."""
+    """Runs that share a budget."""
 
     goal: Goal
     budget: Budget
     random: Random
-    threads: int
-    map: Mapper
+    threads: Threads
     report: Callable[[float], None]
 
     def winner(self, field: list[Plan], newcomer: Callable[[], Plan]) -> tuple[Plan, bool]:
@@ -48,8 +47,8 @@ class Contest:
         agreeing = 0
         field = _ranked(field)
         while self.budget.left() and self.budget.spent() + each / 2 < end:
-            starts = [newcomer() for _ in range(self.threads)]
-            found = self._round(starts, _HOT, each * self.threads / self._lanes)
+            starts = [newcomer() for _ in range(self.threads.count)]
+            found = self._round(starts, _HOT, each * self.threads.count / self._lanes)
             same = all(abs(p.value - field[0].value) <= 1e-12 * p.value for p in found)
             agreeing = agreeing + len(found) if same else 0
             field = _ranked(field + found)[:_STARTS]
@@ -57,10 +56,12 @@ class Contest:
                 return field[0], True
 
         sizes = [max(1, len(field) // _NARROWING)]
-        while sizes[-1] > self.threads:
+        while sizes[-1] > self.threads.count:
             sizes.append(max(1, sizes[-1] // _NARROWING))
         for done, size in enumerate(sizes):
-            runners = (field[:size] * self.threads)[: -(-size // self.threads) * self.threads]
+            runners = (field[:size] * self.threads.count)[
+                : -(-size // self.threads.count) * self.threads.count
+            ]
             field = self._round(runners, _WARM, self.budget.left() / (len(sizes) - done))
             if self._is_over(field):
                 break
@@ -69,7 +70,7 @@ class Contest:
     @property
     def _lanes(self) -> int:
         """Threads stretch time on the clock, but not a budget of work."""
-        return self.threads if self.budget.timed else 1
+        return self.threads.count if self.budget.timed else 1
 
     def _is_over(self, field: list[Plan]) -> bool:
         return self.goal.is_met(field[0].value)
@@ -80,10 +81,12 @@ class Contest:
         results: list[Plan] = []
         while plans and self.budget.left() and not (results and self._is_over(results)):
             share = max(0.0, end - self.budget.spent()) * min(self._lanes / len(plans), 1)
-            wave, plans = plans[: self.threads], plans[self.threads :]
+            wave, plans = plans[: self.threads.count], plans[self.threads.count :]
             parts = [self.budget.part(share) for _ in wave]
             seeds = [self.random.getrandbits(64) for _ in wave]
-            found = self.map(lambda p, *run: anneal(self.goal, p, heat, *run), wave, parts, seeds)
+            found = self.threads.map(
+                lambda p, *run: anneal(self.goal, p, heat, *run), wave, parts, seeds
+            )
             results = _ranked([*results, *found])
             self.budget.charge(sum(part.work for part in parts))
             if not results[0].excess:

@@ -29,7 +29,7 @@ class Districts:
         self._cities = master if depot is None else np.append(master, np.int32(depot))
         metric = METRICS[instance.metric]
         points = embed(metric.formula, instance.coords[self._cities])
-        graph, _ = graph_of_points(points, metric, hub=False)
+        graph, _ = graph_of_points(points, metric, dummy=False)
         table = nearby(graph, _NEAREST, stop, sectors=True)
         self._neighbours = Neighbours(graph, table, _WIDTH, stop, mutual=True)
         self._known: dict[bytes, float] = {}

@@ -12,10 +12,10 @@ import numpy as np
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError
 from tsptools.model.routes import Balance, Routes, lengths_of
-from tsptools.model.solution import Solution
+from tsptools.model.solution import Routing
 from tsptools.solvers.base import Task
 from tsptools.solvers.common.budget import Budget
-from tsptools.solvers.common.threads import mapper
+from tsptools.solvers.common.threads import thread_pool
 from tsptools.solvers.mtsp.decomposition import Archive, Evolution, Objectives
 from tsptools.solvers.mtsp.districts import Districts
 from tsptools.solvers.mtsp.founders import Founders
@@ -65,7 +65,7 @@ class Moead:
     effort: float = 1.0
     """Scales the work on the master tour and on the routes of the front."""
 
-    def __call__(self, task: Task) -> Solution:
+    def __call__(self, task: Task) -> Routing:
         instance = task.instance
         if instance.coords is None or instance.metric == "matrix" or instance.open:
             raise DataError("--method moead needs closed routes between points: use search")
@@ -73,8 +73,8 @@ class Moead:
         budget = budget_of(task, math.inf)
         master = master_tour(problem, task, budget, self._master_seconds(instance.n, budget))
         judge = _Judge(problem, master, budget, task.seed)
-        with mapper(task.threads) as each:
-            evaluate = partial(each, judge.estimate)
+        with thread_pool(task.threads) as threads:
+            evaluate = partial(threads.map, judge.estimate)
             evolution = Evolution(judge.founders, LARGEST_WEIGHT, evaluate, task.seed)
             self._evolve(evolution, budget, task.threads)
             waiting = self._by_promise(evolution.archive)
@@ -83,7 +83,9 @@ class Moead:
                 share = budget.left() * min(task.threads / len(waiting), 1)
                 seconds = min(self.effort * _POLISH_A_CITY * instance.n, share)
                 wave, waiting = waiting[: task.threads], waiting[task.threads :]
-                for member in each(judge.polished, wave, [budget.part(seconds) for _ in wave]):
+                for member in threads.map(
+                    judge.polished, wave, [budget.part(seconds) for _ in wave]
+                ):
                     front.offer(_objectives(member.lengths), member)
 
         members = [member for _, member in front.members()]

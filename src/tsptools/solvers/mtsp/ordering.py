@@ -1,7 +1,6 @@
 """The best order of one salesman's cities, by the solver of tsp-solve."""
 
 from contextlib import suppress
-from random import Random
 
 import numpy as np
 
@@ -9,12 +8,9 @@ from tsptools.model.arrays import Cities
 from tsptools.model.errors import NoTourError
 from tsptools.model.instance import Instance
 from tsptools.model.routes import Routes
-from tsptools.solvers.auto import plan
-from tsptools.solvers.auto.search import Search
+from tsptools.solvers.auto import shortened
 from tsptools.solvers.base import Task
-from tsptools.solvers.common import tiny
 from tsptools.solvers.common.budget import Budget
-from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.mtsp.problem import Problem
 
 _FINISHING = 0.8e-6  # Seconds a city that are kept back from a time limit, to hand in the routes.
@@ -71,12 +67,5 @@ def _shortened(
 ) -> Cities:
     """Where forbidden edges allow no tour, the given order comes back: routes may still exist."""
     with suppress(NoTourError):
-        if instance.n <= tiny.INSTANT:
-            return tiny.solve_tiny(instance).tour
-        reduction = Reduction(instance, budget.stop, merge_twins=True)
-        search = Search(reduction.graph, budget, Random(seed))
-        search.offer(reduction.cycle(tour))
-        with search.on_threads(threads):
-            plan.solve(search, None)
-        return reduction.tour(search.cycle)
+        return shortened(instance, tour, budget, seed, threads)
     return tour

@@ -9,7 +9,7 @@ import numpy as np
 from tsptools.model.arrays import Cities
 from tsptools.model.errors import DataError, NoTourError
 from tsptools.model.routes import Balance, Routes, lengths_of
-from tsptools.model.solution import Routing, Solution
+from tsptools.model.solution import Routing
 from tsptools.solvers.base import Task
 
 
@@ -55,7 +55,7 @@ class Problem:
         by_total: bool = False,
         front: Sequence[Mapping[str, Any]] | None = None,
         **details: Any,
-    ) -> Solution:
+    ) -> Routing:
         """The given routes stay if they are at least as good by every measure."""
         lengths = lengths_of(self.instance, routes)
         own = Balance.of(lengths)
@@ -63,9 +63,9 @@ class Problem:
             theirs = lengths_of(self.instance, self.given)
             if all(map(operator.le, Balance.of(theirs), own)):
                 routes, lengths = self.given, theirs
-        routing = Routing(routes, lengths, own.total if by_total else own.longest, front)
+        value = own.total if by_total else own.longest
         details = {"longest": own.longest, **details}
-        return Solution(np.empty(0, np.int32), own.total, stopped, details=details, routing=routing)
+        return Routing(routes, lengths, own.total, value, stopped, details, front)
 
     def _check_instance(self) -> None:
         instance = self.instance

@@ -9,10 +9,10 @@ import numpy as np
 
 from tsptools.model.errors import DataError, NoTourError
 from tsptools.model.routes import Balance, Routes, lengths_of
-from tsptools.model.solution import Solution
+from tsptools.model.solution import Routing
 from tsptools.solvers.base import Task, ignore
 from tsptools.solvers.common.budget import Budget
-from tsptools.solvers.common.threads import Mapper, mapper
+from tsptools.solvers.common.threads import Threads, thread_pool
 from tsptools.solvers.mtsp.annealing import Goal, Plan, anneal, level
 from tsptools.solvers.mtsp.contest import Contest
 from tsptools.solvers.mtsp.ordering import budget_of, master_tour
@@ -45,7 +45,7 @@ class RouteSearch:
     effort: float = 1.0
     """Scales the work that is done when there is no time limit."""
 
-    def __call__(self, task: Task) -> Solution:
+    def __call__(self, task: Task) -> Routing:
         if task.depot is None and not self.min_stops:
             raise DataError("--min-stops 0 needs a depot, at which idle salesmen can stay")
         problem = Problem(task, self.salesmen, self.min_stops, self.max_stops)
@@ -55,8 +55,8 @@ class RouteSearch:
         budget = budget_of(task, self.effort * _usual_seconds(task.instance.n))
         limit = math.inf if self.max_length is None else self.max_length
         balancing = self.objective == "minmax"
-        with mapper(task.threads) as each:
-            run = _Run(problem, task, budget, limit, each)
+        with thread_pool(task.threads) as threads:
+            run = _Run(problem, task, budget, limit, threads)
             plan, converged = run.least_longest() if balancing else run.least_total()
 
         if plan.excess:
@@ -70,9 +70,9 @@ class _Run:
     """The search on one task."""
 
     def __init__(
-        self, problem: Problem, task: Task, budget: Budget, limit: float, each: Mapper
+        self, problem: Problem, task: Task, budget: Budget, limit: float, threads: Threads
     ) -> None:
-        self._problem, self._task, self._budget, self._each = problem, task, budget, each
+        self._problem, self._task, self._budget, self._threads = problem, task, budget, threads
         self._limit, self._random = limit, Random(task.seed)
         seconds = min(_MASTER_SHARE * budget.seconds, _MASTER_A_CITY * task.instance.n)
         master = master_tour(problem, task, budget, seconds)
@@ -114,9 +114,7 @@ class _Run:
         task, part = self._task, self._budget.part(max(0.0, seconds))
         field = [*map(goal.judged, self._given + known), newcomer()]
         report = task.report if watched else ignore
-        found = Contest(goal, part, self._random, task.threads, self._each, report).winner(
-            field, newcomer
-        )
+        found = Contest(goal, part, self._random, self._threads, report).winner(field, newcomer)
         self._budget.charge(part.work)
         return found
 

@@ -14,7 +14,7 @@ from tsptools.model.arrays import Cities, Nodes
 from tsptools.model.errors import DataError
 from tsptools.model.metrics import METRICS
 from tsptools.model.routes import Routes
-from tsptools.solvers.common.cost_scaling import graph_of_points, survey
+from tsptools.solvers.common.cost_scaling import graph_of_points, matrix_stats
 from tsptools.solvers.mtsp.problem import Problem
 
 _NEAREST = 8
@@ -31,8 +31,8 @@ class Terrain:
         self._metric = METRICS[instance.metric]
         if instance.matrix is not None and instance.metric == "matrix":
             self._places = instance.matrix
-            found = survey(instance.matrix, stop)
-            if found.leaving.min() < 0:
+            found = matrix_stats(instance.matrix, stop)
+            if found.row_minima.min() < 0:
                 raise DataError("the search for routes cannot take negative distances")
             longest = found.highest
         else:
@@ -90,7 +90,7 @@ class Terrain:
         return tuple(self.problem.route(self._cities[cycle[self._based :]]) for cycle in cycles)
 
     def _near_in_space(self) -> Cities:
-        graph, _ = graph_of_points(self._places.copy(), self._metric, hub=False)
+        graph, _ = graph_of_points(self._places.copy(), self._metric, dummy=False)
         table = nearby(graph, _NEAREST, self._stop, sectors=True)
         return Neighbours(graph, table, _WIDTH, self._stop).table()
 

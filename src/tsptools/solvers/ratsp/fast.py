@@ -20,8 +20,8 @@ from tsptools.model.solution import Solution
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny
 from tsptools.solvers.common.construction import completed
-from tsptools.solvers.common.incumbent import Incumbent
-from tsptools.solvers.common.search_start import Candidates
+from tsptools.solvers.common.incumbent import TaskIncumbent
+from tsptools.solvers.common.search_start import SearchStart
 from tsptools.solvers.common.work import allowed_work
 from tsptools.solvers.ratsp.crossover import shared_subtours
 
@@ -76,13 +76,13 @@ class _Search:
     def __init__(self, solver: FastRatsp, task: Task) -> None:
         self._stop = task.stop
         self._seeds = seeds(task.seed)
-        candidates = Candidates(task)
+        candidates = SearchStart(task)
         self._neighbours = candidates.neighbours
         self.kernel = Bursts(
             self._neighbours, candidates.first_cycle, solver.relaxation, next(self._seeds)
         )
         self._budget = allowed_work(solver.rounds, _default_bursts(task.instance.n), task.stop)
-        self.best = Incumbent(task, candidates.reduction, candidates.first_cycle)
+        self.best = TaskIncumbent(task, candidates.reduction, candidates.first_cycle)
         self.crossovers = 0
 
     def over(self) -> bool:

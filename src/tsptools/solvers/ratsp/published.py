@@ -19,7 +19,7 @@ from tsptools.model.errors import DataError
 from tsptools.model.solution import Solution
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny, units
-from tsptools.solvers.common.incumbent import Incumbent
+from tsptools.solvers.common.incumbent import TaskIncumbent
 from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.common.work import UNLIMITED
 from tsptools.solvers.ratsp.crossover import shared_subtours
@@ -65,7 +65,7 @@ class Ratsp:
             walkers.append(Walker(graph, cycle, rules, next(supply)))
             if len(walkers) == self._population() or stop.reason():
                 break
-        best = Incumbent(task, reduction, walkers[0].cycle())
+        best = TaskIncumbent(task, reduction, walkers[0].cycle())
         return self._search(task, graph, walkers, best, supply)
 
     def _search(
@@ -73,7 +73,7 @@ class Ratsp:
         task: Task,
         graph: Graph,
         walkers: list[Walker],
-        best: Incumbent,
+        best: TaskIncumbent,
         supply: Iterator[int],
     ) -> Solution:
         n, stop = task.instance.n, task.stop
