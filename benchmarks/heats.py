@@ -1,8 +1,10 @@
-"""Starts contestants, holds them to their time, and measures the tours that they hand in."""
+"""Starts contestants, holds them to their time, and measures their tours."""
 
+import hashlib
 import json
 import os
 import shlex
+import shutil
 import subprocess
 import tempfile
 import time
@@ -64,6 +66,27 @@ def run_program(template: str, path: Path, seconds: float, seed: int) -> Finish 
         took = time.perf_counter() - started
         with open_stream(tour) as stream:
             return _finish(path, take_tour(stream, load(path).n), took, seconds)
+
+
+def solver_digest(python: str, module: str) -> str | None:
+    """Changes with any code of the module, or with how it is called. None if it is missing."""
+    command = [python, "-c", f"import {module}; print({module}.__file__)"]
+    found = subprocess.run(command, capture_output=True, text=True)
+    if found.returncode:
+        return None
+    file = Path(found.stdout.strip())
+    files = sorted(file.parent.rglob("*")) if file.name == "__init__.py" else [file]
+    return _digest([CONTESTANT, *(file for file in files if file.suffix in (".py", ".so"))])
+
+
+def program_digest(template: str) -> str:
+    """Changes with the command, or with any program or file that it names."""
+    files = (Path(shutil.which(word) or word) for word in shlex.split(template))
+    return _digest([file for file in files if file.is_file()], template)
+
+
+def _digest(files: list[Path], text: str = "") -> str:
+    return hashlib.sha256(b"".join([text.encode(), *map(Path.read_bytes, files)])).hexdigest()[:16]
 
 
 def _finish(path: Path, tour: np.ndarray, took: float, seconds: float) -> Finish | None:

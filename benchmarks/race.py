@@ -4,11 +4,11 @@
     python benchmarks/race.py --program 'linkern=linkern -s {seed} -t {seconds} -o {tour} {problem}'
 
 Writes table.md and gaps.png. Runs are kept in runs.jsonl, so a race that was cut short goes on.
+A run is reused only while its solver is unchanged.
 """
 
 import argparse
 import json
-import subprocess
 import sys
 from collections import defaultdict
 from collections.abc import Callable
@@ -16,8 +16,9 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 from statistics import fmean
+from typing import NamedTuple
 
-from heats import Finish, run_program, run_solver
+from heats import Finish, program_digest, run_program, run_solver, solver_digest
 from instances import gap, optimum_of, tsplib
 
 INSTANCES = [
@@ -27,20 +28,27 @@ INSTANCES = [
 PEERS = {"LKH tuned": "elkai", "fast-tsp": "fast_tsp"}
 TABLE_BUDGETS = (1, 10)
 
-Entrant = Callable[[Path, float, int], Finish | None]
+
+class Entrant(NamedTuple):
+    run: Callable[[Path, float, int], Finish | None]
+    digest: str
+    """Of the code that it runs."""
+
+
 Gaps = dict[tuple[str, str, float], float | None]
 """By solver, instance and budget: the mean over the seeds, if all of them had a tour."""
 
 
 def entrants(peers: str | None, programs: list[str]) -> dict[str, Entrant]:
-    field: dict[str, Entrant] = {"tsp-solve": partial(run_solver, sys.executable, "tsp-solve")}
-    for name, module in PEERS.items() if peers else ():
-        if subprocess.run([peers, "-c", f"import {module}"], capture_output=True).returncode == 0:
-            field[name] = partial(run_solver, peers, name)
+    field = {}
+    for name, module in {"tsp-solve": "tsptools", **(PEERS if peers else {})}.items():
+        python = peers if peers and name in PEERS else sys.executable
+        if digest := solver_digest(python, module):
+            field[name] = Entrant(partial(run_solver, python, name), digest)
         else:
-            print(f"{name} does not race: {peers} cannot import {module}", file=sys.stderr)
+            print(f"{name} does not race: {python} cannot import {module}", file=sys.stderr)
     for name, _, template in (program.partition("=") for program in programs):
-        field[name] = partial(run_program, template)
+        field[name] = Entrant(partial(run_program, template), program_digest(template))
     return field
 
 
@@ -50,9 +58,9 @@ def race(field: dict[str, Entrant], budgets: list[float], seeds: int, log: Path)
     runs = {tuple(run["key"]): run for run in map(json.loads, log.read_text().splitlines())}
     gaps = defaultdict(list)
     for seed, seconds, name, solver in product(range(seeds), budgets, INSTANCES, field):
-        key, path = (solver, name, seconds, seed), tsplib() / f"{name}.tsp"
+        key, path = (solver, name, seconds, seed, field[solver].digest), tsplib() / f"{name}.tsp"
         if key not in runs:
-            finish = field[solver](path, seconds, seed)
+            finish = field[solver].run(path, seconds, seed)
             runs[key] = {"key": key, **(finish._asdict() if finish else {"length": None})}
             with log.open("a") as file:
                 print(json.dumps(runs[key]), file=file)

@@ -36,7 +36,7 @@ def test_tour_searches(solver, kind):
 
 def test_ratsp_as_published():
     instance = uniform(30, scale=1000)
-    assert solved(RatspGa(rounds=300), instance).length < instance.length(np.arange(30))
+    assert solved(RatspGa(rounds=300), instance).length < instance.length(np.arange(30)) / 2
 
 
 @pytest.mark.parametrize("objective", ["minmax", "minsum"])

@@ -30,5 +30,5 @@ def cost_of_a_degree(reduction: Reduction, degrees_an_edge: float, stop: StopRul
 
 
 def _cost_of_one(reduction: Reduction) -> float:
-    pricing = reduction.graph.scale
-    return max(pricing["factor"], pricing["fine_factor"]) * 2.0 ** min(reduction.doublings, 1023)
+    scale = reduction.graph.scale
+    return max(scale["factor"], scale["fine_factor"]) * 2.0 ** min(reduction.doublings, 1023)
