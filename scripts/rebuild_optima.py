@@ -11,8 +11,8 @@ import sys
 from pathlib import Path
 
 from tsptools.evaluate.fingerprint import fingerprint
-from tsptools.evaluate.listing import read_optima
 from tsptools.evaluate.optima import TSPLIB_TABLE, Entry, name_key
+from tsptools.evaluate.optima_file import read_optima
 from tsptools.formats.reader import read
 
 

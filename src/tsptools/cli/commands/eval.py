@@ -13,8 +13,8 @@ from tsptools.cli.inputs import STDIN, Input, input_options
 from tsptools.cli.outputs import format_option, is_terminal, output_path_option, write_pieces
 from tsptools.cli.values import amount, nonempty
 from tsptools.evaluate import report
-from tsptools.evaluate.listing import read_optima
 from tsptools.evaluate.optima import known_optimum
+from tsptools.evaluate.optima_file import read_optima
 from tsptools.evaluate.summary import STATISTICS, Summary
 from tsptools.evaluate.verdict import Verdict, judge, misstates_length, solution
 from tsptools.formats.stream import open_stream

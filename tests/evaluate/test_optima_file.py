@@ -2,7 +2,7 @@ import io
 
 import pytest
 
-from tsptools.evaluate.listing import read_optima
+from tsptools.evaluate.optima_file import read_optima
 from tsptools.model.errors import DataError
 
 
