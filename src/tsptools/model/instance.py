@@ -97,9 +97,9 @@ class Instance:
     @staticmethod
     def from_tsplib95(problem: Any) -> Instance:
         """The instance for a problem of the tsplib95 package, its nodes in ascending order."""
-        from tsptools.model.tsplib95_bridge import from_problem
+        from tsptools.model.tsplib95_bridge import instance_arguments
 
-        return from_problem(problem)
+        return Instance(**instance_arguments(problem))
 
     def to_tsplib95(self) -> Any:
         """A ``tsplib95.models.StandardProblem`` with the same distances.
@@ -108,7 +108,10 @@ class Instance:
         """
         from tsptools.model.tsplib95_bridge import to_problem
 
-        return to_problem(self)
+        def between(a: list[float], b: list[float]) -> float:
+            return float(Instance([a, b], metric=self.metric).distances(0, 1))
+
+        return to_problem(self, between)
 
     def distances(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
         """The length of each edge, after broadcasting: 0 from a city to itself."""

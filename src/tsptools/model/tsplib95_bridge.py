@@ -1,13 +1,17 @@
-"""Between instances and the problems of the tsplib95 package."""
+"""Converts to and from the problems of the tsplib95 package.
 
-from typing import Any
+`Instance` calls this module, so this module must not import it.
+"""
+
+from collections.abc import Callable
+from typing import Any, Protocol
 
 import numpy as np
 import tsplib95
 
 from tsptools.model import validation
+from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError
-from tsptools.model.instance import Instance
 
 _SHARED_METRICS = {
     "EUC_2D",
@@ -23,7 +27,21 @@ _SHARED_METRICS = {
 _TABULATED = {"EXPLICIT", "SPECIAL", "XRAY1", "XRAY2"}
 
 
-def from_problem(problem: Any) -> Instance:
+class InstanceFields(Protocol):
+    """The attributes of an `Instance` that `to_problem` reads."""
+
+    name: str
+    n: int
+    metric: str
+    coords: Floats | None
+    matrix: Floats | None
+    symmetric: bool
+    open: bool
+    fixed_edges: Cities
+
+
+def instance_arguments(problem: Any) -> dict[str, Any]:
+    """The keyword arguments with which `Instance` makes the same problem."""
     if (kind := (problem.type or "TSP").split()[0].upper()) not in ("TSP", "ATSP"):
         raise DataError(f"TYPE {kind} is another kind of problem: only TSP and ATSP can be read")
     if problem.edge_data:
@@ -39,12 +57,19 @@ def from_problem(problem: Any) -> Instance:
     names = nodes if problem.node_coords or problem.display_data else range(1, len(nodes) + 1)
     cities = {name: city for city, name in enumerate(names)}
     fixed_edges = [[cities.get(node, -1) for node in edge] for edge in problem.fixed_edges]
-    return Instance(
-        coords, matrix=matrix, metric=metric, name=problem.name or "", fixed_edges=fixed_edges
-    )
+    return {
+        "coords": coords,
+        "matrix": matrix,
+        "metric": metric,
+        "name": problem.name or "",
+        "fixed_edges": fixed_edges,
+    }
 
 
-def to_problem(instance: Instance) -> Any:
+def to_problem(
+    instance: InstanceFields, distance: Callable[[list[float], list[float]], float]
+) -> Any:
+    """``distance`` measures between two points. It is used for metrics that tsplib95 lacks."""
     if instance.open:
         raise DataError("TSPLIB has no open paths")
     fields: dict[str, Any] = {
@@ -69,6 +94,6 @@ def to_problem(instance: Instance) -> Any:
         return tsplib95.models.StandardProblem(edge_weight_type=instance.metric, **fields)
 
     def measure(a: list[float], b: list[float]) -> float:
-        return 0 if a is b else float(Instance([a, b], metric=instance.metric).distances(0, 1))
+        return 0 if a is b else distance(a, b)
 
     return tsplib95.models.StandardProblem(special=measure, edge_weight_type="SPECIAL", **fields)
