@@ -11,6 +11,7 @@ import warnings
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from pkgutil import walk_packages
 
 RECORDS = Path(__file__).with_name("format1.jsonl").read_bytes().splitlines(keepends=True)
 POINTS = (
@@ -75,8 +76,10 @@ def main(parser, corpus, *flags):
     import atheris
 
     with atheris.instrument_imports(include=["tsptools"]):
-        for module in Path(import_module("tsptools.formats").__file__).parent.glob("[a-z]*.py"):
-            import_module(f"tsptools.formats.{module.stem}")
+        for module in walk_packages(
+            import_module("tsptools.formats").__path__, "tsptools.formats."
+        ):
+            import_module(module.name)
     import_module("tsptools.formats.json_in")._SLICE_BYTES = 24  # Small inputs reach the slicing.
     Path(corpus).mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(SEEDS[parser]):
