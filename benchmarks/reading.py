@@ -30,7 +30,7 @@ FILES = {
 
 
 def make(path: Path, n: int, matrix: bool) -> float:
-    """Writes random points with all their digits, or whole costs, and returns the seconds taken."""
+    """Writes random points in full precision, or whole costs. Returns the CPU seconds taken."""
     rng = np.random.default_rng(0)
     if matrix:
         costs = rng.integers(1, 10_000, (n, n), dtype=np.int16).astype(float)

@@ -36,11 +36,11 @@ def solve(
 
     Args:
         problem: Rows of 2 or 3 coordinates, or a square matrix. An `Instance` can also ask for a
-            path or for fixed edges. A `Record` may bring a tour to improve.
-        metric: How to measure, such as ``haversine`` or ``matrix``, where the problem does not say.
-        time_limit: Seconds. Without it the search stops by work done, and is repeatable.
-        effort: Scales that work.
-        seed: Of the random numbers, from 0 to 2^64 - 1.
+            path or for fixed edges. A `Record` may include a tour to improve.
+        metric: Such as ``haversine`` or ``matrix``. It overrides the problem's own metric.
+        time_limit: Seconds. Without it, the search does a set amount of work and is repeatable.
+        effort: Multiplies that amount of work.
+        seed: The random seed, from 0 to 2^64 - 1.
         threads: Cores to use.
         exact: Goes on until the tour is proven optimal, or until the time limit.
 
@@ -83,7 +83,7 @@ def _record(problem: ArrayLike | Instance | Record, metric: str | None) -> Recor
 
 
 def _is_matrix(rows: ArrayLike) -> bool:
-    """Two or three points are square too: then the diagonal tells, if anything does."""
+    """A 2 x 2 or 3 x 3 array may be points or a matrix. Then the diagonal decides, if it can."""
     try:
         array = np.asarray(rows)
     except ValueError:

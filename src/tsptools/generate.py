@@ -1,8 +1,8 @@
 """Random instances in the unit square.
 
-Instance i depends only on the seed and i. The numbers come from SplitMix64, as in the kernels, and
-pass through nothing but correctly rounded arithmetic, so every platform and every version of NumPy
-gives the same doubles. Experiments are cited by their seed: the draws here must never change.
+Instance i depends only on the seed and i. The random numbers come from SplitMix64, as in the
+kernels. All arithmetic on them is correctly rounded, so every platform and every version of NumPy
+gives the same doubles. Experiments are cited by their seed, so its instances must never change.
 """
 
 import math
@@ -17,13 +17,15 @@ from tsptools.model.instance import Instance
 
 _GAMMA = np.uint64(0x9E3779B97F4A7C15)
 
-# The DIMACS challenge's clusters: 100 cities each, with a deviation of 1 / sqrt(n).
+# The DIMACS challenge's clusters: 100 cities each, with a standard deviation of 1 / sqrt(n).
 _CLUSTER_SIZE = 100
-_FEWEST_CLUSTERS = 4  # Or a small instance would be a single blob.
-_BELL_TERMS = 6  # Uniform draws summed to one bell curve; log and cos differ between platforms.
+_FEWEST_CLUSTERS = 4  # Otherwise a small instance would be a single cluster.
+# The sum of this many uniform numbers is nearly normal (the Irwin-Hall distribution). The exact
+# Box-Muller method needs log and cos, whose results differ between platforms.
+_NORMAL_TERMS = 6
 
 
-class _Draws:
+class _SplitMix64:
     """The SplitMix64 sequence of one instance."""
 
     def __init__(self, seed: int, index: int) -> None:
@@ -45,29 +47,29 @@ def _mix(z: NDArray[Any]) -> NDArray[Any]:
     return mixed
 
 
-def _uniform(draws: _Draws, n: int) -> Floats:
-    return draws.points(n)
+def _uniform(rng: _SplitMix64, n: int) -> Floats:
+    return rng.points(n)
 
 
-def _clustered(draws: _Draws, n: int) -> Floats:
-    """Bell-shaped clouds round uniform centres, reflected at the sides of the square."""
+def _clustered(rng: _SplitMix64, n: int) -> Floats:
+    """Nearly normal clusters around uniform centres, reflected at the sides of the square."""
     clusters = max(_FEWEST_CLUSTERS, n // _CLUSTER_SIZE)
     deviation = 1 / math.sqrt(clusters * _CLUSTER_SIZE)
-    centres = draws.points(clusters)[draws.bits(n) % clusters]
-    bell = sum(draws.points(n) - 0.5 for _ in range(_BELL_TERMS))
-    points: Floats = np.abs(centres + bell * (deviation * math.sqrt(12 / _BELL_TERMS)))
+    centres = rng.points(clusters)[rng.bits(n) % clusters]
+    offsets = sum(rng.points(n) - 0.5 for _ in range(_NORMAL_TERMS))
+    points: Floats = np.abs(centres + offsets * (deviation * math.sqrt(12 / _NORMAL_TERMS)))
     return np.minimum(points, 2 - points)
 
 
-def _grid(draws: _Draws, n: int) -> Floats:
-    """A random n of the points of the smallest square lattice that has so many."""
+def _grid(rng: _SplitMix64, n: int) -> Floats:
+    """n random points of the smallest square lattice that has at least n points."""
     side = math.isqrt(n - 1) + 1
-    chosen = np.argsort(draws.bits(side * side), kind="stable")[:n]
+    chosen = np.argsort(rng.bits(side * side), kind="stable")[:n]
     points: Floats = np.column_stack(np.divmod(chosen, side)) / max(1, side - 1)
     return points
 
 
-KINDS: dict[str, Callable[[_Draws, int], Floats]] = {
+KINDS: dict[str, Callable[[_SplitMix64, int], Floats]] = {
     "uniform": _uniform,
     "clustered": _clustered,
     "grid": _grid,
@@ -75,7 +77,7 @@ KINDS: dict[str, Callable[[_Draws, int], Floats]] = {
 
 
 def generate(kind: str, sizes: range, seed: int, index: int) -> Instance:
-    """The instance at an index, from 0, of a seed's sequence. Each size is equally likely."""
-    draws = _Draws(seed, index)
-    n = sizes[int(draws.bits(1)[0]) % len(sizes)]
-    return Instance(KINDS[kind](draws, n), name=f"{kind}{n}-s{seed}-{index + 1}")
+    """A seed's instance number ``index``, counted from 0. Each size is equally likely."""
+    rng = _SplitMix64(seed, index)
+    n = sizes[int(rng.bits(1)[0]) % len(sizes)]
+    return Instance(KINDS[kind](rng, n), name=f"{kind}{n}-s{seed}-{index + 1}")

@@ -12,7 +12,7 @@ from tsptools.model.instance import Instance
 from tsptools.model.record import Record
 
 LENGTHS = [[101, 103, 102], [110, 114, 118], [100, 100, 106], [120, 121, 125]]
-"""A row an instance, a column a seed. Each optimum is 100."""
+"""A row for each instance, and a column for each seed. Each optimum is 100."""
 
 
 def add(summary, instance, length, **step):
@@ -22,9 +22,9 @@ def add(summary, instance, length, **step):
     summary.add(record, replace(judge(record, 100), length=length, fault=fault))
 
 
-@pytest.mark.parametrize(("seed_by_seed", "remembered"), [(False, 9), (True, 9), (False, 1)])
-def test_the_spread_is_split_between_instances_and_seeds(seed_by_seed, remembered, monkeypatch):
-    monkeypatch.setattr(module, "_REMEMBERED", remembered)
+@pytest.mark.parametrize(("seed_by_seed", "most_instances"), [(False, 9), (True, 9), (False, 1)])
+def test_the_spread_is_split_between_instances_and_seeds(seed_by_seed, most_instances, monkeypatch):
+    monkeypatch.setattr(module, "_MOST_INSTANCES", most_instances)
     runs = [(seed, i, length) for i, row in enumerate(LENGTHS) for seed, length in enumerate(row)]
     summary = Summary()
     for _, instance, length in sorted(runs) if seed_by_seed else runs:

@@ -1,4 +1,4 @@
-"""GeoJSON for map viewers: longitude first, and no line round the back of the world."""
+"""GeoJSON for map viewers: longitude first, and lines cut at longitude 180."""
 
 import json
 

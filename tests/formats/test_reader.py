@@ -21,7 +21,7 @@ TEXTS = [*STREAMS, "x,y\n0,0\n3,4\n3,0\n0,4\n"]
 
 
 class Pipe(io.RawIOBase):
-    """Gives one chunk for each read, and fails the test if asked when its producer is idle."""
+    """Gives one chunk for each read, and fails the test if read while its producer is idle."""
 
     def __init__(self, chunks):
         self.chunks = iter(chunks)

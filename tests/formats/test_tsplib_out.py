@@ -1,4 +1,4 @@
-"""What we write as TSPLIB keeps the best tour best, in integers that other solvers can hold."""
+"""TSPLIB output has the same optimal tour, and its integers fit other solvers."""
 
 import re
 from itertools import permutations

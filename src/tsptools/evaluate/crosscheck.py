@@ -1,4 +1,4 @@
-"""A second opinion on every edge of a tour, from tsplib95, which shares no code with us."""
+"""Checks the length of every edge of a tour against tsplib95, which shares no code with us."""
 
 import math
 from collections.abc import Callable
@@ -21,10 +21,10 @@ _ROUNDINGS: dict[str, Callable[[float], float]] = {
     "EXACT_2D": lambda length: utils.nint(1000 * length),
     "EXACT_3D": lambda length: utils.nint(1000 * length),
 }
-"""Metrics that tsplib95 does not name, but that are its straight line, rounded otherwise."""
+"""Metrics that tsplib95 lacks. Each is its Euclidean distance with another rounding."""
 
-_SLACK = {"haversine": 0.0015, "GEOM": 1.0}
-"""On the globe tsplib95 gives whole metres, from an arc cosine that blurs short edges."""
+_ABSOLUTE_TOLERANCE = {"haversine": 0.0015, "GEOM": 1.0}
+"""On the globe, tsplib95 gives whole metres, and its arc cosine is inexact for short edges."""
 
 Weight = Callable[[int, int], float]
 
@@ -38,7 +38,7 @@ def disagreement(instance: Instance, tour: Cities) -> str | None:
     cities = stops(instance, tour)
     ours = instance.distances(cities[:-1], cities[1:]).tolist()
     weight = _weight(instance)
-    slack = _SLACK.get(instance.metric, 0.0)
+    slack = _ABSOLUTE_TOLERANCE.get(instance.metric, 0.0)
     tolerance = 0.0 if METRICS[instance.metric].rounded else 1e-12
     for a, b, length in zip(cities[:-1].tolist(), cities[1:].tolist(), ours, strict=True):
         try:
@@ -56,11 +56,12 @@ def disagreement(instance: Instance, tour: Cities) -> str | None:
 def _weight(instance: Instance) -> Weight:
     """How tsplib95 measures the edge between two cities, counted from 0.
 
-    Points go straight to its formulas: `to_tsplib95` would lend it our kernel for other metrics.
+    For points, its formulas are called directly. `to_tsplib95` would attach our own kernel for a
+    metric that tsplib95 lacks, and then the check would not be independent.
     """
     metric = instance.metric
     if metric == "matrix":
-        problem = Instance(matrix=instance.matrix).to_tsplib95()  # It knows no open paths.
+        problem = Instance(matrix=instance.matrix).to_tsplib95()  # tsplib95 has no open paths.
         first = min(problem.get_nodes())
         return lambda a, b: float(problem.get_weight(a + first, b + first))
 
@@ -82,7 +83,7 @@ def _weight(instance: Instance) -> Weight:
 
 
 def _for_true_pi(coordinate: float) -> float:
-    """tsplib95 uses the true pi where TSPLIB prescribes 3.141592; this angle makes up for it."""
+    """Corrects an angle for tsplib95, which uses the true pi where TSPLIB prescribes 3.141592."""
     return _with_minutes(utils.parse_degrees(coordinate) * _TSPLIB_PI / math.pi)
 
 

@@ -9,9 +9,9 @@ from tsptools.model.instance import Instance
 
 
 def fingerprint(instance: Instance) -> str:
-    """A digest of all that the optimum depends on: distances, fixed edges and the kind of tour.
+    """A hash of all that the optimum depends on: distances, fixed edges and the kind of tour.
 
-    Points are taken in sorted order, so a file of them in visiting order is the same problem.
+    The points are sorted first, so their order in the file makes no difference.
     """
     digest = hashlib.blake2b(digest_size=12)
     rank = np.arange(instance.n)

@@ -1,4 +1,4 @@
-"""Known optima: TSPLIB's, told by an instance's content, and a user's own, told by its name."""
+"""Known optima. TSPLIB's are looked up by an instance's content, and a user's own by its name."""
 
 import csv
 import unicodedata
@@ -28,7 +28,7 @@ class Entry(NamedTuple):
 def known_optimum(instance: Instance, listed: Mapping[str, float] | None = None) -> float | None:
     """The optimum that ``listed`` has under the instance's `name_key`, else TSPLIB's.
 
-    A listed value is left aside if it is TSPLIB's for another problem of the same name.
+    A listed value is ignored if it is TSPLIB's optimum for a different problem of the same name.
     """
     entry = _entry(instance)
     key = name_key(instance.name)
@@ -45,19 +45,19 @@ def known_optimum(instance: Instance, listed: Mapping[str, float] | None = None)
 
 
 def name_key(name: str) -> str:
-    """A name without what varies between files: case, the coding of accents, TSPLIB's endings."""
+    """The name in a normal form: lower case, Unicode NFC, and without .tsp, .atsp or .gz."""
     key = unicodedata.normalize("NFC", name).strip().casefold()
     return key.removesuffix(".gz").removesuffix(".tsp").removesuffix(".atsp")
 
 
 def _entry(instance: Instance) -> Entry | None:
-    candidates = _table().get((instance.n, instance.metric))
-    return candidates.get(fingerprint(instance)) if candidates else None
+    entries = _table().get((instance.n, instance.metric))
+    return entries.get(fingerprint(instance)) if entries else None
 
 
 @cache
 def _table() -> dict[tuple[int, str], dict[str, Entry]]:
-    """The entries by size and metric, which spares most instances their fingerprint."""
+    """The entries by size and metric. Most instances match none, and so need no fingerprint."""
     table: dict[tuple[int, str], dict[str, Entry]] = {}
     _, *rows = csv.reader(TSPLIB_TABLE.read_text("ascii").splitlines())
     for name, n, metric, digest, optimum in rows:

@@ -10,14 +10,14 @@ from tsptools.formats.sheets.delimited import Row, Sheet
 from tsptools.formats.stream import File, Stream, open_stream
 from tsptools.formats.text import excerpt
 
-# Words in a column's title, the most telling first.
+# Words to look for in a column's title, in order of preference.
 _NAME_WORDS = ("name", "instance", "problem", "file")
 _OPTIMUM_WORDS = ("optimum", "optimal", "optima", "opt", "best", "bks", "length", "cost", "value")
 _UNKNOWN = ("", "-", "?", "na", "n/a", "#n/a", "nan", "null", "none")
 
 
 def read_optima(file: File) -> dict[str, float]:
-    """The optima by `name_key`. A row whose optimum is left blank is passed over."""
+    """The optima by `name_key`. A row with a blank optimum is skipped."""
     with open_stream(file) as stream:
         sheet = Sheet(stream)
         rows = [row for row in sheet if not row.is_comment]
@@ -58,7 +58,7 @@ def _entry(stream: Stream, row: Row, name: int, optimum: int, width: int) -> tup
 
 
 def _bare_entry(stream: Stream, row: Row) -> tuple[int, str, str]:
-    """A name and a number, perhaps with the colon of TSPLIB's own list between them."""
+    """A row of a name and a number. TSPLIB's own list has a colon between them."""
     name, *rest = [cell for cell in row.cells if cell not in ("", ":")] or [""]
     if len(rest) > 1:
         raise stream.error(

@@ -27,9 +27,9 @@ def csv_lines(rows: Iterable[Row]) -> Iterator[bytes]:
 
 
 def gzipped(lines: Iterable[bytes]) -> Iterator[bytes]:
-    packer = zlib.compressobj(wbits=31)
-    yield from map(packer.compress, lines)
-    yield packer.flush()
+    compressor = zlib.compressobj(wbits=31)
+    yield from map(compressor.compress, lines)
+    yield compressor.flush()
 
 
 def _csv_line(values: Iterable[Any]) -> bytes:

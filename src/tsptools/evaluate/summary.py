@@ -1,4 +1,4 @@
-"""Statistics of a stream of verdicts, one row a method, in bounded memory."""
+"""Statistics of a stream of verdicts, a row for each method, in bounded memory."""
 
 import json
 import math
@@ -30,7 +30,9 @@ STATISTICS = (
     "mean_f2",
 )
 
-_REMEMBERED = 10_000  # More instances than this cost memory; fewer split up a test set's runs.
+# The instances that a row keeps. More take more memory. With fewer, the runs of one instance of a
+# large test set could count as several instances.
+_MOST_INSTANCES = 10_000
 
 
 @dataclass(slots=True)
@@ -53,44 +55,44 @@ class _Moments:
 
 
 class _Spread:
-    """One quantity, with its variation split into that between instances and that within them.
+    """The variance of one quantity, split into a part between instances and a part within them.
 
-    The runs of an instance are gathered wherever they stand in the stream. Past the first
-    `_REMEMBERED` instances, only runs that follow one another are.
+    For the first `_MOST_INSTANCES` instances, runs are grouped wherever they are in the stream.
+    For later instances, only consecutive runs are grouped.
     """
 
     def __init__(self) -> None:
         self.overall = _Moments()
         self._runs: dict[str, _Moments] = {}
-        self._forgotten_means = _Moments()
-        self._forgotten_squares = 0.0
+        self._evicted_means = _Moments()
+        self._evicted_squares = 0.0
 
     def add(self, instance: str, value: float | None) -> None:
         if value is None:
             return
         if instance not in self._runs:
-            if len(self._runs) > _REMEMBERED:
+            if len(self._runs) > _MOST_INSTANCES:
                 _, newest = self._runs.popitem()
-                self._forgotten_means.add(newest.mean)
-                self._forgotten_squares += newest.squares
+                self._evicted_means.add(newest.mean)
+                self._evicted_squares += newest.squares
             self._runs[instance] = _Moments()
         self._runs[instance].add(value)
         self.overall.add(value)
 
     @property
     def instances(self) -> int:
-        return self._forgotten_means.count + len(self._runs)
+        return self._evicted_means.count + len(self._runs)
 
     def between(self) -> float | None:
         """The standard deviation of the instances' means."""
-        means = replace(self._forgotten_means)
+        means = replace(self._evicted_means)
         for runs in self._runs.values():
             means.add(runs.mean)
         return _deviation(means.squares, means.count - 1)
 
     def within(self) -> float | None:
         """The standard deviation among the runs of one instance, pooled over all."""
-        squares = self._forgotten_squares + sum(runs.squares for runs in self._runs.values())
+        squares = self._evicted_squares + sum(runs.squares for runs in self._runs.values())
         return _deviation(squares, self.overall.count - self.instances)
 
 
@@ -164,7 +166,7 @@ class Summary:
 
 
 def _value(record: Record, field: str) -> Any:
-    """A field of the record, else of the last step that has it, or of that step's parameters."""
+    """Looks for a field in the record, then in each step and its parameters, last step first."""
     own: dict[str, Any] = {"name": record.instance.name, "n": record.instance.n}
     own["salesmen"] = None if record.routes is None else len(record.routes)
     own["depot"] = None if record.depot is None else record.depot + 1
@@ -178,5 +180,6 @@ def _value(record: Record, field: str) -> Any:
     return None
 
 
-def _deviation(squares: float, freedom: int) -> float | None:
-    return math.sqrt(squares / freedom) if freedom > 0 and math.isfinite(squares) else None
+def _deviation(squares: float, dof: int) -> float | None:
+    """The standard deviation from summed squared deviations and their degrees of freedom."""
+    return math.sqrt(squares / dof) if dof > 0 and math.isfinite(squares) else None

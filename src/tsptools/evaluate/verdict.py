@@ -1,4 +1,4 @@
-"""What can be said of one record's solution."""
+"""Checks and measures the solution of one record."""
 
 import math
 from collections.abc import Mapping
@@ -24,8 +24,8 @@ FIELDS = (
     "method",
 )
 
-_ROUNDING = 1e-12  # Lengths this close, relatively, differ only in the order of their sums.
-_PRINTING = 1e-5  # A stated length may have been printed with six digits.
+_SUM_TOLERANCE = 1e-12  # Relative. Adding the edges in another order can change this much.
+_PRINT_TOLERANCE = 1e-5  # Relative. A stated length may have been printed with six digits.
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Verdict:
     method: str | None
     salesmen: int | None = None
     balance: Balance | None = None
-    """Of valid routes."""
+    """Set only for valid routes."""
 
     @property
     def valid(self) -> bool:
@@ -67,14 +67,14 @@ class Verdict:
         return row | {"salesmen": self.salesmen, **balance}
 
     def bound_fault(self) -> str | None:
-        """Says so if the tour is shorter than its lower bound."""
+        """A message if the tour is shorter than its lower bound, else None."""
         if (self.bound_gap or 0) >= 0:
             return None
         bound, length = self.lower_bound, self.length
         return f"the lower bound {bound:.12g} is false: the tour's length is {length:.12g}"
 
     def gap_fault(self, limit: float) -> str | None:
-        """Why the length is not known to be within ``limit`` percent of the optimum, if so."""
+        """None if the gap is known to be at most ``limit`` percent, else the reason why not."""
         if self.salesmen is not None:
             return "the gap is unknown, since optima and lower bounds are those of single tours"
         if self.optimum is not None:
@@ -100,7 +100,7 @@ def solution(record: Record) -> Cities | None:
 def judge(record: Record, optimum: float | None = None) -> Verdict:
     """Checks and measures the record's routes, or else its `solution`.
 
-    Without ``optimum``, the record's own word on it is taken.
+    Without ``optimum``, the optimum is taken from the record.
     """
     if record.routes is not None:
         return _judge_routes(record, record.routes)
@@ -148,7 +148,9 @@ def misstates_length(record: Record, length: float) -> bool:
     if (record.tour is None and record.routes is None) or record.length is None:
         return False
     whole = is_whole(record.length) and is_whole(length)
-    return not math.isclose(record.length, length, rel_tol=_ROUNDING if whole else _PRINTING)
+    return not math.isclose(
+        record.length, length, rel_tol=_SUM_TOLERANCE if whole else _PRINT_TOLERANCE
+    )
 
 
 def method_name(record: Record) -> str | None:
@@ -162,13 +164,13 @@ def _step_name(step: Mapping[str, Any]) -> str:
 
 
 def percent_over(length: float | None, base: float | None) -> float | None:
-    """The excess in percent of the base's size, so that worse is higher also below zero.
+    """100 * (length - base) / abs(base). Longer is higher, even if base < 0.
 
-    Any excess over zero has no such measure.
+    If the base is 0 and the length is not, the result is None.
     """
     if length is None or base is None:
         return None
-    if math.isclose(length, base, rel_tol=_ROUNDING):
+    if math.isclose(length, base, rel_tol=_SUM_TOLERANCE):
         return 0.0
     percent = 100 * (length - base) / abs(base) if base else math.inf
     return percent if math.isfinite(percent) else None

@@ -1,1 +1,1 @@
-"""Reading and writing records: a module a format, the sniffer, the stream reader and writer."""
+"""Reads and writes records. Each format has its own modules, which `reader` and `writer` call."""

@@ -1,4 +1,4 @@
-"""Files that appear whole or not at all."""
+"""Atomic writes: the data goes to a temporary file, the draft, which then replaces the target."""
 
 import errno
 import fcntl
@@ -16,15 +16,15 @@ _MOST_LINKS = 40
 def atomic_file(path: str | os.PathLike[str], *, keep: bool = False) -> Iterator[BinaryIO]:
     """A binary file that replaces ``path`` when the block ends without an exception.
 
-    A symbolic link keeps pointing at the new file, which has the old one's permissions. What
-    cannot be replaced (a pipe, a device, ``/dev/stdout``) is written to directly.
+    A symbolic link keeps pointing at the new file, which has the old one's permissions. A pipe,
+    a device or ``/dev/stdout`` cannot be replaced, so it is written to directly.
 
-    With ``keep``, for work too dear to lose, the draft is ``<path>.partial``. It is locked against
-    a second writer, and stays after an exception unless it is empty.
+    Use ``keep`` for results that are costly to compute again. The draft is then ``<path>.partial``.
+    It is locked against a second writer, and stays after an exception unless it is empty.
     """
     target = _follow_links(Path(path))
     if _is_descriptor(target):
-        # Opening it anew would write over what a shell's >> is appending to.
+        # Opening the path again would overwrite a file to which a shell's >> is appending.
         with os.fdopen(os.dup(int(target.name)), "wb") as file:
             yield file
     elif not replaceable(path):
@@ -84,12 +84,12 @@ def _lock(file: BinaryIO, draft: Path) -> bool:
         return os.path.samestat(os.fstat(file.fileno()), draft.stat())
     except (BlockingIOError, FileNotFoundError):
         return False
-    except OSError:  # Nor has every file system locks.
+    except OSError:  # Not every file system has locks.
         return True
 
 
 def _follow_links(path: Path) -> Path:
-    """Where the path leads, stopping at a name for an open descriptor."""
+    """Resolves symbolic links, but stops at the name of an open descriptor, such as /dev/fd/1."""
     end = path
     for _ in range(_MOST_LINKS):
         if _is_descriptor(end) or not end.is_symlink():

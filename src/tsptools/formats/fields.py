@@ -1,4 +1,4 @@
-"""Between a record and its JSON fields, in which cities count from 1."""
+"""Converts between a record and its JSON fields, in which cities count from 1."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -16,7 +16,7 @@ from tsptools.model.record import SCHEMA, Record, ScoredEdges
 from tsptools.model.routes import Routes
 from tsptools.model.validation import city_numbers
 
-_REPORT_MARKS = ({"name", "n", "length", "seconds", "method"}, {"method", "count", "invalid"})
+_REPORT_FIELDS = ({"name", "n", "length", "seconds", "method"}, {"method", "count", "invalid"})
 
 
 def to_fields(record: Record) -> dict[str, Any]:
@@ -52,7 +52,10 @@ def to_fields(record: Record) -> dict[str, Any]:
 
 
 def from_fields(fields: dict[str, Any], name: str = "", source: Source | None = None) -> Record:
-    """The record for a parsed object, which is used up. A known field that is null is absent."""
+    """The record for a parsed object. A known field that is null counts as absent.
+
+    The known fields are removed from ``fields``, and the rest becomes the record's ``extra``.
+    """
     schema = _number(fields, "schema")
     if schema is not None and schema != SCHEMA:
         advice = ": upgrade tsptools" if schema > SCHEMA else ""
@@ -81,7 +84,7 @@ def from_fields(fields: dict[str, Any], name: str = "", source: Source | None = 
 
 def refuse_report(names: Collection[str]) -> None:
     """Raises if these are the fields or columns of tsp-eval's output, in any of its forms."""
-    if any(marks <= set(names) for marks in _REPORT_MARKS):
+    if any(fields <= set(names) for fields in _REPORT_FIELDS):
         raise DataError(
             "this is a report of tsp-eval, which holds no cities: "
             "put tsp-eval last, or keep the records with tee"
@@ -187,7 +190,7 @@ def _route_lengths(fields: dict[str, Any]) -> list[float] | None:
 
 
 def _depot(fields: dict[str, Any], routes: Routes | None, n: int) -> int | None:
-    """Where none is named, a city with which several routes all begin is the depot."""
+    """The ``depot`` field. Without it, if several routes all begin at one city, that city."""
     depot = _city(fields, "depot")
     if depot is not None:
         return validation.city(depot, n, "depot")

@@ -73,7 +73,7 @@ def _positions(instance: Instance) -> Floats:
 
 
 def _line(instance: Instance, trip: Trip, positions: Floats) -> dict[str, Any]:
-    """The trip, cut where it crosses longitude 180, or maps would draw it round the world."""
+    """The trip, cut at longitude 180. Without the cut, maps would draw it around the world."""
     places = positions[stops(instance, trip.cities)].tolist()
     parts: list[list[Position]] = [places[:1]]
     for (lon, lat), (next_lon, next_lat) in pairwise(places):

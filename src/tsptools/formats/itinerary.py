@@ -18,7 +18,7 @@ class Trip(NamedTuple):
 
 
 def trips(record: Record) -> list[Trip]:
-    """The routes if there are any, else the tour, else nothing. A faulty one is refused."""
+    """The routes if there are any, else the tour, else nothing. An invalid solution raises."""
     instance = record.instance
     if record.routes is not None:
         if fault := routes_fault(instance, record.routes, record.depot):

@@ -1,4 +1,4 @@
-"""Reads JSON: objects one after another, on a line each or spread over many, or in arrays."""
+"""Reads JSON objects, one after another or in arrays. An object may span several lines."""
 
 import re
 from collections.abc import Iterator
@@ -12,22 +12,23 @@ from tsptools.formats.fields import from_fields
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Stream
 from tsptools.formats.text import excerpt
-from tsptools.kernels.io.json_scanner import Outline, Verdict
+from tsptools.kernels.io.json_scanner import JsonScanner, ScanStatus
 from tsptools.model import validation
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError, Source
 from tsptools.model.record import Record
 
-# Parsed whole, a table takes ten times the memory of its array. Larger ones are parsed in slices.
+# Parsing a whole table takes ten times the memory of its array. So a table of more than this many
+# bytes is parsed in slices.
 _SLICE_BYTES = 1 << 18
 _TABLE_KEY = re.compile(rb'[{,]\s*"(coords|matrix)"\s*:\s*$')
 _NEXT_ROW = re.compile(rb"\]\s*,(?=\s*\[)")
-# Long fields in which no huge integer can matter.
+# Long fields, which are not searched for integers past 64 bits: rounding does no harm there.
 _BULK_FIELDS = {"coords", "matrix", "display", "tour", "reference_tour", "edges", "labels", "table"}
 
 
 class _SyntaxError(DataError):
-    """The text is no JSON object, and has not been taken from the stream."""
+    """The text is not a JSON object, and has not been taken from the stream."""
 
 
 def scan(stream: Stream, options: Options) -> Iterator[Record | DataError]:
@@ -55,11 +56,11 @@ def take_record(stream: Stream, options: Options | None = None) -> Record:
 
 def take_fields(stream: Stream) -> dict[str, Any]:
     """Takes the object that comes next."""
-    outline = _outline(stream)
+    scanner = _fetch_object(stream)
     try:
-        return _parse(stream, outline)
+        return _parse(stream, scanner)
     finally:
-        stream.drop(outline.size)
+        stream.drop(scanner.size)
 
 
 def _array(stream: Stream, options: Options) -> Iterator[Record | DataError]:
@@ -83,23 +84,23 @@ def _array(stream: Stream, options: Options) -> Iterator[Record | DataError]:
     raise stream.error("the JSON array is cut short")
 
 
-def _outline(stream: Stream) -> Outline:
-    """Fetches one whole object."""
+def _fetch_object(stream: Stream) -> JsonScanner:
+    """Fetches one whole object into the stream's buffer. The scanner then has its size."""
     source = Source(stream.name, stream.line)
     if not stream.buffer.startswith(b"{"):
         found = excerpt(bytes(stream.buffer[:80]).partition(b"\n")[0])
         raise _SyntaxError(f'expected a record such as {{"coords": [...]}}, not {found}', source)
-    outline = Outline(limits.MAX_NESTING, _SLICE_BYTES)
+    scanner = JsonScanner(limits.MAX_NESTING, _SLICE_BYTES)
     while True:
         with memoryview(stream.buffer) as text:
-            verdict = outline.follow(text)
-        if verdict == Verdict.COMPLETE:
-            return outline
-        if verdict == Verdict.TOO_DEEP:
+            status = scanner.scan(text)
+        if status == ScanStatus.COMPLETE:
+            return scanner
+        if status == ScanStatus.TOO_DEEP:
             raise _SyntaxError(f"the JSON is nested over {limits.MAX_NESTING} deep", source)
-        if outline.size > limits.MAX_JSON_BYTES:
+        if scanner.size > limits.MAX_JSON_BYTES:
             raise stream.fail(f"the record is over the limit of {limits.MAX_JSON_BYTES:,} bytes")
-        if verdict == Verdict.BROKEN or not stream.fetch():
+        if status == ScanStatus.BROKEN or not stream.fetch():
             cause = "the record is cut short, or lacks a comma, a quote or a bracket"
             raise _SyntaxError(cause, source)
 
@@ -110,11 +111,11 @@ def _skip_to_next_record(stream: Stream) -> None:
         stream.take_line()
 
 
-def _parse(stream: Stream, outline: Outline) -> dict[str, Any]:
+def _parse(stream: Stream, scanner: JsonScanner) -> dict[str, Any]:
     """The object's fields, with large tables already as arrays."""
     buffer = stream.buffer
     tables, parts, done = {}, [], 0
-    for start, stop in outline.large:
+    for start, stop in scanner.large_arrays:
         if key := _TABLE_KEY.search(buffer[max(0, start - 100) : start]):
             name = key[1].decode()
             tables[name] = _table(stream, start, stop, name)
@@ -123,7 +124,7 @@ def _parse(stream: Stream, outline: Outline) -> dict[str, Any]:
                 bytearray(b"0" + b"\n" * buffer.count(b"\n", start, stop)),
             ]
             done = stop
-    text = b"".join([*parts, buffer[done : outline.size]])
+    text = b"".join([*parts, buffer[done : scanner.size]])
     fields: dict[str, Any] = _loads(text, stream)
     if any(_may_be_rounded(fields[key]) for key in fields if key not in _BULK_FIELDS):
         fields = _loads_leniently(text, stream, 0)
@@ -153,7 +154,7 @@ def _table(stream: Stream, start: int, stop: int, name: str) -> Floats:
 
 
 def _loads(text: bytes, stream: Stream, offset: int = 0) -> Any:
-    """Parses text that stands at ``offset`` in the stream's buffer."""
+    """Parses text that begins at ``offset`` in the stream's buffer."""
     try:
         return orjson.loads(text)
     except orjson.JSONDecodeError:

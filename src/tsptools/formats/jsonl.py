@@ -24,7 +24,7 @@ def encode(record: Record) -> bytes:
 
 
 def decode(line: bytes | str, source: Source | None = None) -> Record:
-    """The record that a line holds. ``source`` says where it stands, for messages."""
+    """The record that a line holds. ``source`` says where the line is, for messages."""
     from tsptools.formats.json_in import take_record
 
     file = io.StringIO(line) if isinstance(line, str) else io.BytesIO(line)
@@ -55,10 +55,10 @@ def pieces(record: Record) -> Iterator[bytes]:
 
 
 def dumps(value: Any) -> bytes:
-    """Strict JSON for any value: what is not finite becomes null."""
+    """Strict JSON for any value. NaN and infinity become null."""
     try:
         return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
-    except TypeError:  # Integers past 64 bits, half a surrogate pair, arrays with gaps.
+    except TypeError:  # Integers past 64 bits, lone surrogates, non-contiguous arrays.
         import json
 
         return json.dumps(_plain(value), separators=(",", ":"), allow_nan=False).encode()

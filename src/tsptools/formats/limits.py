@@ -1,4 +1,4 @@
-"""How much input is too much. The limits on cities are in `model.arrays`."""
+"""Limits on the size of the input. The limits on cities are in `model.arrays`."""
 
 MAX_LINE_BYTES = 1 << 30
 MAX_JSON_BYTES = 8 << 30
@@ -8,4 +8,4 @@ MAX_NESTING = 100
 
 MAX_GZIP_RATIO = 500
 FREE_GZIP_BYTES = 64 << 20
-"""A stream may be of any length, but past this size it must not unpack at a higher ratio."""
+"""A stream may be of any length. Past this unpacked size, MAX_GZIP_RATIO applies."""

@@ -1,4 +1,4 @@
-"""Numbers as they are written: whole ones without a point, the others to the last digit."""
+"""Formats numbers for output: whole numbers without a point, all others in full precision."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -16,7 +16,10 @@ _BLOCK_CELLS = 1 << 16
 
 
 def json_length(instance: Instance, length: float | None) -> float | int | None:
-    """A length as a JSON value: an integer where the metric gives those, None if not finite."""
+    """A length as a JSON value, or None if it is not finite.
+
+    A whole length becomes an integer if the metric is rounded or is a matrix.
+    """
     if length is None or not abs(length) < np.inf:
         return None
     integral = METRICS[instance.metric].rounded or instance.metric == "matrix"
@@ -27,7 +30,7 @@ def is_whole(value: float) -> bool:
     return abs(value) <= _EXACT_INTEGERS and value == int(value)
 
 
-def numeral(value: float) -> str:
+def format_number(value: float) -> str:
     """The shortest text that reads back as the same double."""
     return repr(float(value)).removesuffix(".0")
 
@@ -40,7 +43,7 @@ def number_lines(rows: NDArray[Any]) -> bytes:
 
 
 def all_whole(array: Floats) -> bool:
-    """Whether integers can stand for all of the array's finite numbers."""
+    """Whether all of the array's finite numbers can be written exactly as integers."""
     return all(
         (~np.isfinite(rows) | ((rows == np.rint(rows)) & (np.abs(rows) <= _EXACT_INTEGERS))).all()
         for _, rows in blocks(array)
@@ -48,7 +51,7 @@ def all_whole(array: Floats) -> bool:
 
 
 def blocks(array: NDArray[Any]) -> Iterator[tuple[int, NDArray[Any]]]:
-    """The array a few rows at a time, each with its first row's index, to keep copies small."""
+    """Yields (index of the first row, rows) for a few rows at a time, to keep copies small."""
     rows = 1 + _BLOCK_CELLS // max(1, array[:1].size)
     for first in range(0, len(array), rows):
         yield first, array[first : first + rows]

@@ -1,4 +1,4 @@
-"""What the user says about the input, beyond what it says itself."""
+"""The user's options for reading the input: --metric and --columns."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,7 +14,7 @@ class Options(NamedTuple):
     """Where a spreadsheet has its coordinates and labels."""
 
     def remeasured(self, record: Record) -> Record:
-        """The record under the user's metric, without the fields that this makes untrue."""
+        """The record with the user's metric. Fields that become untrue are dropped."""
         if self.metric in (None, record.instance.metric):
             return record
         changed = with_instance(record, record.instance.replace(metric=self.metric))

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from importlib import import_module
 
 from tsptools.formats.options import Options
-from tsptools.formats.rounding import rounding_swamps
+from tsptools.formats.rounding import rounding_distorts
 from tsptools.formats.sniff import sniff
 from tsptools.formats.stream import File, Stream, open_stream
 from tsptools.model.errors import DataError, Source
 from tsptools.model.metrics import metric_name
 from tsptools.model.record import Record
 
-# Each module has `scan(stream, options)`, and is imported only when its format turns up.
+# Each module has `scan(stream, options)`, and is imported only when its format is needed.
 _PARSERS = {"json": "json_in", "tsplib": "tsplib_in", "csv": "sheets.csv_in", "ml4co": "ml4co"}
 
 INPUT_FORMATS = tuple(_PARSERS)
@@ -28,10 +28,10 @@ def read(
 
     Args:
         source: A path, ``-`` for standard input, or an open binary file; gzipped or not.
-        format: ``json``, ``tsplib``, ``csv`` or ``ml4co``. By default the content tells.
+        format: ``json``, ``tsplib``, ``csv`` or ``ml4co``. By default it is detected.
         metric: Measures distances this way, whatever the file says.
-        columns: A spreadsheet's coordinates, by name or from 1: ``"east,north"``, ``"2,3"``, or
-            with roles, ``"lat=3,lon=2,label=Town"``.
+        columns: A spreadsheet's coordinate columns, by name or by number from 1:
+            ``"east,north"``, ``"2,3"``, or with roles, ``"lat=3,lon=2,label=Town"``.
 
     Raises:
         DataError: At the first bad record, with the file, the line and the cause.
@@ -69,9 +69,9 @@ def _scan(stream: Stream, format: str | None, options: Options) -> Iterator[Reco
         raise DataError("the input is empty: there are no cities", Source(stream.name))
     parser = import_module(f"tsptools.formats.{_PARSERS[format]}")
     for item in parser.scan(stream, options):
-        # A record that has passed a solver has been warned of, earlier in the pipeline.
+        # If the record has passed a solver, that stage of the pipeline already gave this warning.
         unseen = isinstance(item, Record) and (options.metric or not item.steps)
-        if unseen and rounding_swamps(item.instance):
+        if unseen and rounding_distorts(item.instance):
             stream.warn(
                 f"{item.instance.metric} rounds to whole numbers, which swamps the distances "
                 "between these points: use --metric euclidean",

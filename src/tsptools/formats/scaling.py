@@ -1,6 +1,6 @@
-"""Fits distances into the 32-bit integers in which other solvers compute.
+"""Cost scaling for TSPLIB output: fits distances into the 32-bit integers of other solvers.
 
-LKH multiplies every weight by 100 and adds penalties, so that weights must stay near 10^7.
+LKH multiplies every weight by 100 and adds penalties, so weights must stay near 10^7.
 """
 
 import math
@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsptools.formats.numbers import all_whole, blocks, numeral
-from tsptools.formats.rounding import rounding_swamps
+from tsptools.formats.numbers import all_whole, blocks, format_number
+from tsptools.formats.rounding import rounding_distorts
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataWarning
 from tsptools.model.instance import Instance
@@ -19,7 +19,7 @@ from tsptools.model.instance import Instance
 _SCALED_SIZE = 1e6
 _LARGEST_WEIGHT = 1e7
 _LARGEST_INTEGER = 2**31 - 1
-_FORBIDDEN_ROOM = 10  # Allowed edges stay this many times lighter than forbidden ones, at least.
+_FORBIDDEN_FACTOR = 10  # Allowed weights leave room for a forbidden weight this many times larger.
 _COARSE_WEIGHT = 100  # Below this, rounding changes a weight noticeably.
 
 
@@ -27,7 +27,7 @@ class Weights(NamedTuple):
     """How a matrix's costs become whole weights."""
 
     power: int | None
-    """They are multiplied by ten to this power and rounded; None if they stay as they are."""
+    """The costs are multiplied by 10**power and rounded. None means that they stay as they are."""
     forbidden: int | None
     """The weight of a forbidden edge, if there is one."""
 
@@ -39,16 +39,16 @@ class Weights(NamedTuple):
 
 
 def fit_points(coords: Floats) -> tuple[Floats, list[str]]:
-    """Points whose rounded distances are in proportion to the given ones', and notes on how."""
+    """Scales the points so that their distances can be rounded. Also returns notes for COMMENT."""
     extent = float(np.ptp(coords, axis=0).max())
     power = _power_to_fit(extent, _SCALED_SIZE)
     notes = [scale_note(power)]
     if np.abs(coords).max() > 10 * extent > 0:  # Some programs read only seven digits.
         origin = coords.min(axis=0)
         coords = coords - origin
-        notes.append(f"origin at {' '.join(map(numeral, origin))}")
+        notes.append(f"origin at {' '.join(map(format_number, origin))}")
     coords = _scaled(coords, power)
-    if rounding_swamps(Instance(coords, metric=f"EUC_{coords.shape[1]}D")):
+    if rounding_distorts(Instance(coords, metric=f"EUC_{coords.shape[1]}D")):
         _warn_of_coarseness()
     return coords, notes
 
@@ -67,20 +67,22 @@ def fit_matrix(matrix: Floats) -> Weights:
     typical = sorted(cheapest)[len(cheapest) // 2]  # The edges of good tours are about this long.
 
     whole = all_whole(matrix)
-    room = (_LARGEST_WEIGHT if whole else _SCALED_SIZE) / (_FORBIDDEN_ROOM if has_forbidden else 1)
-    fit = _power_to_fit(largest, room)
+    limit = (_LARGEST_WEIGHT if whole else _SCALED_SIZE) / (
+        _FORBIDDEN_FACTOR if has_forbidden else 1
+    )
+    fit = _power_to_fit(largest, limit)
     coarse = typical * 10.0**fit < _COARSE_WEIGHT
     exact = whole and (
-        fit >= 0 or (coarse and largest * _LARGEST_WEIGHT / room <= _LARGEST_INTEGER)
+        fit >= 0 or (coarse and largest * _LARGEST_WEIGHT / limit <= _LARGEST_INTEGER)
     )
     if coarse and not exact:
         _warn_of_coarseness()
     scale = 1 if exact else 10.0**fit
     # At this weight a tour with the edge is longer than any without it, rounding included.
     prohibitive = (largest + spread) * scale + len(matrix) + 1
-    affordable = max(_LARGEST_WEIGHT, _FORBIDDEN_ROOM * largest * scale)
+    cap = max(_LARGEST_WEIGHT, _FORBIDDEN_FACTOR * largest * scale)
     return Weights(
-        None if exact else fit, math.ceil(min(prohibitive, affordable)) if has_forbidden else None
+        None if exact else fit, math.ceil(min(prohibitive, cap)) if has_forbidden else None
     )
 
 
@@ -95,9 +97,9 @@ def _without_diagonal(matrix: Floats) -> Iterator[Floats]:
         yield costs
 
 
-def _power_to_fit(size: float, room: float) -> int:
-    """The highest power of ten by which ``size`` can be multiplied and stay within ``room``."""
-    return min(300, math.floor(math.log10(room) - math.log10(size))) if size else 0
+def _power_to_fit(size: float, limit: float) -> int:
+    """The highest power of ten by which ``size`` can be multiplied and stay within ``limit``."""
+    return min(300, math.floor(math.log10(limit) - math.log10(size))) if size else 0
 
 
 def _scaled(values: Floats, power: int) -> Floats:

@@ -1,13 +1,13 @@
-"""Tells the format from the content, looking no further than the first record."""
+"""Detects the format from the content. It reads no further than the first record."""
 
 import re
 
 from tsptools.formats.stream import BOM, Stream
 
-_LINES = 100  # Room for comments and unknown keys above the first telling line.
+_LINES = 100  # Room for comments and unknown keys above the line that shows the format.
 
 _JSON_START = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:\{|\]|\[\s*[-\d]))')
-_TELLING_LINES = {
+_SIGNATURES = {
     "json": re.compile(rb'\s*\{\s*(?:["\']|\w+\s*:|$)'),
     "tsplib": re.compile(
         rb"\s*(?:DIMENSION[:=\s]++\d++\s*$|TYPE\s*:\s*(?:A?TSP|TOUR|CVRP|SOP|HCP)\b"
@@ -19,8 +19,8 @@ _TELLING_LINES = {
 
 
 def sniff(stream: Stream) -> str | None:
-    """The format of what comes next, of which nothing is taken; None if there is only blank."""
-    # JSON may be one endless line, so it is told by its first characters.
+    """The format of what comes next, or None if that is blank. Takes nothing from the stream."""
+    # JSON may be one endless line, so it is recognised by its first characters.
     while len(stream.buffer[:4096].removeprefix(BOM).strip(b"[{ \t\n")) < 1:
         if len(stream.buffer) >= 4096 or not stream.fetch():
             break
@@ -31,7 +31,7 @@ def sniff(stream: Stream) -> str | None:
     for _ in range(_LINES):
         end = stream.line_end(start)
         line = stream.buffer[start:end].removeprefix(BOM)
-        for name, pattern in _TELLING_LINES.items():
+        for name, pattern in _SIGNATURES.items():
             if pattern.match(line):
                 return name
         if end == start:

@@ -1,4 +1,7 @@
-"""An input as parsers see it: lines and numbers, counted, and fetched only when asked for."""
+"""The buffered input that parsers read. It counts lines, and reads only when asked to.
+
+To fetch is to read from the file into the buffer. To take is to remove text from the buffer.
+"""
 
 import io
 import re
@@ -24,7 +27,7 @@ File = str | PathLike[str] | IO[bytes]
 
 BOM = b"\xef\xbb\xbf"
 
-# Byte-order marks and DOS end-of-file marks stand between files that were joined.
+# Byte-order marks and DOS end-of-file marks occur between files that were concatenated.
 _BLANK = re.compile(rb"(?:[\s\x1a]++|\xef\xbb\xbf)*+")
 
 
@@ -33,16 +36,16 @@ class Numbers(NamedTuple):
 
     values: Floats
     widths: NDArray[np.int32]
-    """How many numbers stand on each line, blank lines included."""
+    """How many numbers are on each line, blank lines included."""
     first_line: int
 
     def line_of(self, index: int) -> int:
-        """The line on which ``values[index]`` stands."""
+        """The line that holds ``values[index]``."""
         return self.first_line + int(np.searchsorted(np.cumsum(self.widths), index, side="right"))
 
 
 class Stream:
-    """Plain text (see `plain_chunks`) from a file, which is never asked for more than is needed."""
+    """Plain text (see `plain_chunks`) from a file. It fetches only when a parser needs more."""
 
     def __init__(self, file: IO[Any], name: str) -> None:
         self.name = name
@@ -51,15 +54,15 @@ class Stream:
         self.buffer = bytearray()
         """What has been fetched and not yet taken."""
         self.failed = False
-        """The bytes themselves are at fault, so there is no reading on."""
-        self.marked = False
-        """The text had a byte-order mark or a code page, as from Excel, which needs the mark."""
+        """Nothing more can be read, for example because the gzip data is damaged."""
+        self.needs_bom = False
+        """The input had a byte-order mark or a code page. Excel writes these, and needs a BOM."""
         self._chunks = plain_chunks(_chunks(file))
         self._warned: set[str] = set()
 
     @cached_property
     def stem(self) -> str:
-        """The name for records that bring none."""
+        """The default name for records."""
         path = Path(self.name.strip("<>"))
         return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
 
@@ -73,13 +76,13 @@ class Stream:
             warnings.warn(f"{Source(self.name, line)}: {cause}", DataWarning, stacklevel=2)
 
     def decode(self, text: bytes, line: int) -> str:
-        """Text from ``line`` on in which letters matter, so that a guess deserves a warning."""
+        """Decodes text that begins at ``line`` and may hold names. Warns if it is not UTF-8."""
         try:
             return text.decode()
         except UnicodeDecodeError as error:
             line += text.count(b"\n", 0, error.start)
             self.warn("read as Windows-1252; if names look wrong, save the file as UTF-8", line)
-            self.marked = True
+            self.needs_bom = True
             return decode_line(text)
 
     def fetch(self) -> bool:
@@ -135,7 +138,7 @@ class Stream:
         return self.take(self.line_end())
 
     def take_numbers(self, most: int) -> Numbers:
-        """Takes lines while they hold only numbers, stopping soon after there are over ``most``."""
+        """Takes lines while they hold only numbers. Stops soon after more than ``most`` numbers."""
         from tsptools.kernels.io.float_parser import read_lines
 
         first_line = self.line

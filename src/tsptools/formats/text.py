@@ -14,7 +14,7 @@ CHUNK_BYTES = 1 << 18
 _GZIP = b"\x1f\x8b"
 _HEAD_BYTES = 6
 _RENDER_LAST = "put tsp-render last, or keep the records with tee"
-_FOREIGN = {
+_UNSUPPORTED = {
     b"PK\x03\x04": "a zip archive or a workbook: unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel workbook: save the sheet as CSV",
     b"\xfd7zXZ": "packed with xz: unpack it with xzcat",
@@ -34,7 +34,7 @@ _WIDE_ENCODINGS = (
 
 
 def decode_line(data: bytes) -> str:
-    """Text from `plain_chunks`: UTF-8, with any byte that is not read as Windows-1252."""
+    """Decodes text from `plain_chunks` as UTF-8. Invalid bytes are read as Windows-1252."""
     try:
         return data.decode()
     except UnicodeDecodeError:
@@ -44,12 +44,12 @@ def decode_line(data: bytes) -> str:
 def plain_chunks(chunks: Iterable[bytes]) -> Iterator[bytes]:
     """The input unpacked, with UTF-16 and UTF-32 turned into UTF-8 and every line ended by LF.
 
-    No chunk is asked for before the last has been handed on.
+    Each chunk is yielded before the next one is read.
     """
     head, chunks = _with_head(chunks)
     if head.startswith(_GZIP):
-        head, chunks = _with_head(_unpacked(chunks))
-    for magic, what in _FOREIGN.items():
+        head, chunks = _with_head(_decompressed(chunks))
+    for magic, what in _UNSUPPORTED.items():
         if head.startswith(magic):
             raise DataError(f"this is {what}")
     if b"\0" in head or not head.isascii():
@@ -71,7 +71,7 @@ def plain_chunks(chunks: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def excerpt(text: str | bytes) -> str:
-    """A piece of the input, short and harmless enough for a message."""
+    """A piece of the input, shortened and escaped for use in a message."""
     text = (decode_line(text[:200]) if isinstance(text, bytes) else text).strip()
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
@@ -92,7 +92,7 @@ def _windows_letters() -> dict[int, str]:
 
 
 def _with_head(chunks: Iterable[bytes]) -> tuple[bytes, Iterator[bytes]]:
-    """The first few bytes, and all the chunks again."""
+    """The first few bytes, and an iterator over the whole input, those bytes included."""
     rest = iter(chunks)
     head = b""
     while len(head) < _HEAD_BYTES and (chunk := next(rest, None)) is not None:
@@ -100,7 +100,7 @@ def _with_head(chunks: Iterable[bytes]) -> tuple[bytes, Iterator[bytes]]:
     return head[:_HEAD_BYTES], chain([head], rest)
 
 
-def _unpacked(chunks: Iterable[bytes]) -> Iterator[bytes]:
+def _decompressed(chunks: Iterable[bytes]) -> Iterator[bytes]:
     import zlib
 
     member = zlib.decompressobj(wbits=31)

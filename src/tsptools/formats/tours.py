@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tsptools.formats.numbers import blocks, number_lines, numeral
+from tsptools.formats.numbers import blocks, format_number, number_lines
 from tsptools.formats.stream import Stream
 from tsptools.formats.text import excerpt, first_non_number
 from tsptools.formats.tsplib_out import header
@@ -23,8 +23,8 @@ _SECTION = re.compile(rb"TOUR_SECTION[ \t]*:?", re.IGNORECASE)
 def take_tour(stream: Stream, n: int) -> Cities:
     """The next tour, counted from 0, for ``n`` cities. Only TSPLIB and JSON can hold several.
 
-    The file may count from 0 or 1 and may repeat the first city. A tour that misses or doubles a
-    city is returned as it stands, for `tour_fault` to name the city.
+    The file may count from 0 or 1 and may repeat the first city. A tour with a missing or
+    duplicate city is returned as it is, so that `tour_fault` can name the city.
     """
     try:
         stream.skip_blank()
@@ -54,7 +54,9 @@ def pieces(record: Record) -> Iterator[bytes]:
         raise DataError("the record has no tour to write: solve it first")
     if fault := permutation_fault(instance.n, tour):
         raise DataError(f"the tour is invalid: {fault}")
-    notes = [] if tour_fault(instance, tour) else [f"Length = {numeral(instance.length(tour))}"]
+    notes = (
+        [] if tour_fault(instance, tour) else [f"Length = {format_number(instance.length(tour))}"]
+    )
     if instance.open:
         notes.append("an open path, without the way back")
     yield header(instance, "TOUR", notes) + b"TOUR_SECTION\n"
@@ -73,7 +75,7 @@ def _from_record(stream: Stream) -> Cities:
 
 
 def _skip_header(stream: Stream) -> bool:
-    """Moves past TSPLIB's entries, or else a column's heading, and tells if it was the former."""
+    """Skips a TSPLIB header or a column's heading. Returns True if it was a TSPLIB header."""
     heading_only = b":" not in stream.peek_line()
     while stream.skip_blank():
         if section := _SECTION.match(stream.peek_line()):
@@ -87,7 +89,7 @@ def _skip_header(stream: Stream) -> bool:
 
 
 def _numbers(stream: Stream) -> tuple[Floats, list[int]]:
-    """The numbers up to -1 or EOF, and how many stand on the first two lines."""
+    """The numbers up to -1 or EOF, and how many are on each of the first two lines."""
     values = bytearray()
     widths: list[int] = []
     while stream.skip_blank():

@@ -18,7 +18,7 @@ from tsptools.model.metrics import METRICS, metric_name
 from tsptools.model.record import Record, with_tour
 
 FORBIDDEN_NOTE = "weight {} marks a forbidden edge"
-"""In a COMMENT: TSPLIB itself has no way to say so."""
+"""Written in a COMMENT, because TSPLIB itself cannot mark a forbidden edge."""
 
 _ENTRY = re.compile(rb"([A-Za-z]\w*)[ \t]*([:=]?)[ \t]*")
 _KEYS = ("NAME", "TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
@@ -33,7 +33,7 @@ _OTHER_TYPES = {
 
 @dataclass
 class _Problem:
-    """One problem's text, taken apart but not yet understood."""
+    """One problem's entries and sections, before they are converted to a record."""
 
     first_line: int
     values: dict[str, str] = field(default_factory=dict)
@@ -88,17 +88,17 @@ def _take(stream: Stream, problem: _Problem) -> None:
             _check_entry(stream, problem, key)
         elif key == "COMMENT":
             problem.comments.append(" ".join(value.split()))
-        elif not _is_remark(text, entry, problem):
+        elif not _is_ignorable(text, entry, problem):
             raise stream.error(f"expected KEYWORD : value, not {excerpt(text)}", line)
 
 
-def _is_remark(text: bytes, entry: re.Match[bytes] | None, problem: _Problem) -> bool:
-    """Whether a line can be passed over: a comment, an unknown key, or prose above the data."""
+def _is_ignorable(text: bytes, entry: re.Match[bytes] | None, problem: _Problem) -> bool:
+    """Whether a line can be skipped: a comment, an unknown key, or prose above the data."""
     return text.startswith(b"#") or bool(entry and (entry[2] or not problem.sections))
 
 
 def _check_entry(stream: Stream, problem: _Problem, key: str) -> None:
-    """Refuses what cannot be read before its data is."""
+    """Refuses an unsupported TYPE or a bad DIMENSION early, before the data is read."""
     line = problem.lines[key]
     word = problem.word(key)
     if key == "TYPE" and word == "TOUR":
@@ -140,7 +140,7 @@ def _take_section(stream: Stream, problem: _Problem, key: str) -> None:
     else:
         stream.warn("a section that is no part of a TSP is ignored", numbers.first_line)
     if len(numbers.values) > most:
-        # What has been taken is enough to find the first line too many.
+        # The numbers taken so far are enough to find the first extra line.
         if problem.n and key in (_POINTS, _DISPLAY):
             sections.points(stream, numbers, problem.n)
         cities = f"DIMENSION {problem.n}" if problem.n else "the limit on cities"

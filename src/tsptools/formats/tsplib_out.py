@@ -16,8 +16,9 @@ from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
 
-# Up to here great circles are written as a matrix, which every program reads; GEOM is compact.
-_MOST_CITIES_TABULATED = 2000
+# Up to this size, haversine distances are written as a matrix, which every program reads.
+# Larger instances are written as GEOM, which is compact.
+_MOST_CITIES_AS_MATRIX = 2000
 _LONGEST_TEXT = 230  # Concorde reads a line in pieces of 254 bytes.
 # tsplib95 finds its keywords anywhere in a line.
 _KEYWORD = re.compile(r"EOF|NAME|COMMENT|TYPE|DIMENSION|CAPACITY|_SECTION|_FORMAT")
@@ -36,7 +37,7 @@ def pieces(record: Record) -> Iterator[bytes]:
     if instance.metric == "matrix":
         assert instance.matrix is not None
         yield from _matrix_problem(instance, instance.matrix, notes, entries)
-    elif instance.metric == "haversine" and instance.n <= _MOST_CITIES_TABULATED:
+    elif instance.metric == "haversine" and instance.n <= _MOST_CITIES_AS_MATRIX:
         cities = np.arange(instance.n)
         kilometres = instance.distances(cities[:, None], cities)
         yield from _matrix_problem(instance, kilometres, ["great circles in km", *notes], entries)
@@ -105,7 +106,10 @@ def _matrix_problem(
 
 
 def _fixed_edges(instance: Instance) -> bytes:
-    """The section, to stand above the data: Concorde refuses it there, and overlooks it below."""
+    """The FIXED_EDGES_SECTION, which must come before the data.
+
+    There Concorde refuses it. After the data, Concorde would silently ignore it.
+    """
     lines = "".join(f"{a} {b}\n" for a, b in (instance.fixed_edges + 1).tolist())
     return f"FIXED_EDGES_SECTION\n{lines}-1\n".encode() if lines else b""
 

@@ -46,9 +46,9 @@ def points(stream: Stream, numbers: Numbers, n: int | None) -> tuple[Floats, int
     first_id = 0 if (ids == 0).any() else 1
     if np.array_equal(ids, np.arange(first_id, first_id + n)):
         return rows[:, 1:], first_id
-    strange = ~((ids >= first_id) & (ids < first_id + n) & (ids == np.rint(ids)))
-    if strange.any():
-        row = np.argmax(strange)
+    invalid = ~((ids >= first_id) & (ids < first_id + n) & (ids == np.rint(ids)))
+    if invalid.any():
+        row = np.argmax(invalid)
         cause = f"id {ids[row]:.15g} is not one of {first_id} to {first_id + n - 1}"
         raise stream.error(cause, int(lines[row]))
     order = np.argsort(ids, kind="stable")
@@ -60,7 +60,7 @@ def points(stream: Stream, numbers: Numbers, n: int | None) -> tuple[Floats, int
 
 
 def line_of_city(numbers: Numbers, city: int) -> int:
-    """Where a city stands in a section that `points` has accepted."""
+    """The line of a city in a section that `points` has accepted."""
     width = int(numbers.widths.max())
     return numbers.line_of(width * int(np.argsort(numbers.values[::width])[city]))
 
@@ -88,7 +88,7 @@ def matrix(stream: Stream, numbers: Numbers, n: int, layout: str) -> Floats:
 
 
 def cities(stream: Stream, numbers: Numbers, first_id: int) -> Cities:
-    """The cities of a list that -1 ends."""
+    """The cities of a list that ends with -1."""
     ends = np.flatnonzero(numbers.values == -1)
     try:
         return city_numbers(numbers.values[: ends[0] if len(ends) else None], "the list", first_id)

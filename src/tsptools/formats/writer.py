@@ -14,8 +14,9 @@ from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
 
-# Each module has `pieces(record)`, which refuses a record before its first piece, and may have
-# OPENING, BETWEEN and CLOSING, the bytes round the records. It is imported only when needed.
+# Each module has `pieces(record)`, which yields the record's bytes. If it refuses a record, it
+# raises before the first piece. A module may also have OPENING, BETWEEN and CLOSING: the bytes
+# before, between and after the records. It is imported only when needed.
 _ENCODERS = {
     "json": "jsonl",
     "tsplib": "tsplib_out",
@@ -25,7 +26,7 @@ _ENCODERS = {
     "ml4co": "ml4co",
 }
 _ENDINGS = {f".{name}": name for name in _ENCODERS} | {".tsp": "tsplib", ".atsp": "tsplib"}
-_FOREIGN_ENDINGS = {
+_UNSUPPORTED_ENDINGS = {
     **dict.fromkeys((".xlsx", ".xls", ".ods", ".tsv"), "write .csv, which spreadsheets open"),
     **dict.fromkeys((".png", ".svg", ".pdf"), "pipe the records into tsp-render"),
     **dict.fromkeys((".gpx", ".kml"), "write .geojson, which map viewers open"),
@@ -35,7 +36,7 @@ OUTPUT_FORMATS = tuple(_ENCODERS)
 
 
 class Writer:
-    """Sends each record on, whole, as soon as it is given. `open_writer` makes one."""
+    """Writes and flushes each record as soon as it is given. `open_writer` makes one."""
 
     def __init__(self, file: IO[bytes], format: str, *, gzip: bool = False) -> None:
         if format not in _ENCODERS:
@@ -43,11 +44,11 @@ class Writer:
         self._encoder = import_module(f"tsptools.formats.{_ENCODERS[format]}")
         self._file = file
         self._begun = False
-        self._packer = None
+        self._compressor = None
         if gzip:
             import zlib
 
-            self._packer = zlib.compressobj(wbits=31)
+            self._compressor = zlib.compressobj(wbits=31)
 
     def write(self, record: Record) -> None:
         """Raises DataError, with nothing written, if the format cannot hold the record."""
@@ -65,15 +66,15 @@ class Writer:
 
     def finish(self) -> None:
         self._put((b"" if self._begun else self._frame("OPENING")) + self._frame("CLOSING"))
-        if self._packer:
-            self._file.write(self._packer.flush())
+        if self._compressor:
+            self._file.write(self._compressor.flush())
         self._file.flush()
 
     def _frame(self, part: str) -> bytes:
         return getattr(self._encoder, part, b"")
 
     def _put(self, data: bytes) -> None:
-        rest = memoryview(self._packer.compress(data) if self._packer else data)
+        rest = memoryview(self._compressor.compress(data) if self._compressor else data)
         while rest:  # An unbuffered file may take only a part.
             taken: int | None = self._file.write(rest)
             rest = rest[len(rest) if taken is None else taken :]
@@ -82,8 +83,8 @@ class Writer:
 def format_for(path: str | PathLike[str]) -> str:
     """The format that a file's ending asks for, ``.gz`` aside; ``json`` for an unknown ending."""
     ending = Path(Path(path).name.lower().removesuffix(".gz")).suffix
-    if ending in _FOREIGN_ENDINGS:
-        raise DataError(f"cannot write {ending} files: {_FOREIGN_ENDINGS[ending]}")
+    if ending in _UNSUPPORTED_ENDINGS:
+        raise DataError(f"cannot write {ending} files: {_UNSUPPORTED_ENDINGS[ending]}")
     return _ENDINGS.get(ending, "json")
 
 
@@ -116,7 +117,7 @@ def write(
         target: A path, ``-`` for standard output, or an open binary file. A path is replaced
             atomically, and gzipped if it ends in ``.gz``.
         format: ``json``, ``tsplib``, ``tour``, ``csv``, ``geojson`` or ``ml4co``. By default the
-            path's ending tells, and else it is JSON Lines.
+            path's ending decides. Without a known ending, it is JSON Lines.
 
     Raises:
         DataError: If the format cannot hold a record.

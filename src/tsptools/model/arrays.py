@@ -1,4 +1,4 @@
-"""The array types that cross module borders, and the limits on their size."""
+"""The array types that modules pass to one another, and the limits on their size."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ Nodes = NDArray[np.int32]
 Floats = NDArray[np.float64]
 
 Singles = NDArray[np.float32]
-"""What networks read and write."""
+"""The inputs and outputs of neural networks."""
 
 MAX_POINTS = 20_000_000
 MAX_MATRIX_SIDE = 25_000

@@ -21,7 +21,7 @@ class DataError(ValueError):
         self.cause = cause
         self.source = source
         self.city = city
-        """The city at fault, from 0, by which a reader can find the line."""
+        """The city at fault, counted from 0. A parser uses it to find the line."""
 
     def __str__(self) -> str:
         return self.cause if self.source is None else f"{self.source}: {self.cause}"

@@ -18,7 +18,7 @@ from tsptools.model.metrics import METRICS, metric_name
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-_TERMS = ("name", "labels", "open", "start", "end", "fixed_edges")
+_NON_DISTANCE_FIELDS = ("name", "labels", "open", "start", "end", "fixed_edges")
 
 
 class Instance:
@@ -27,16 +27,16 @@ class Instance:
     Cities count from 0, except in messages.
 
     Args:
-        coords: One row of 2 or 3 numbers a city.
+        coords: A row of 2 or 3 numbers for each city.
         matrix: Square, row = from. ``inf`` or ``None`` forbids an edge; the diagonal is ignored.
-        metric: ``matrix`` if there is one, else ``euclidean``, unless named.
+        metric: By default ``matrix`` if there is a matrix, else ``euclidean``.
         name: What the instance is called in records and reports.
         labels: The cities' names.
         open: Asks for a path instead of a cycle.
         start: The first city.
         end: The last city of a path.
-        fixed_edges: Pairs of cities that must be adjacent; from and to, if the matrix is
-            asymmetric.
+        fixed_edges: Pairs of cities that must be adjacent. If the matrix is asymmetric, each pair
+            is directed: (from, to).
     """
 
     def __init__(
@@ -56,11 +56,11 @@ class Instance:
         self.coords = None if coords is None else validation.points(coords, self.metric)
         self.matrix = None if matrix is None else validation.square_matrix(matrix)
         self.n = validation.city_count(self.coords, self.matrix, self.metric)
-        self.symmetric = self.metric != "matrix" or distance.is_symmetric(self._measured)
+        self.symmetric = self.metric != "matrix" or distance.is_symmetric(self._distance_data)
         """Whether every edge costs the same in both directions."""
-        self._set_terms(name, labels, open, start, end, fixed_edges)
+        self._set_non_distance_fields(name, labels, open, start, end, fixed_edges)
 
-    def _set_terms(
+    def _set_non_distance_fields(
         self,
         name: str,
         labels: Sequence[str] | None,
@@ -69,7 +69,7 @@ class Instance:
         end: int | None,
         fixed_edges: ArrayLike,
     ) -> None:
-        """Sets all that can change without another pass over the distances."""
+        """Sets the fields that `replace` can change without checking the distances again."""
         self.name = "" if name is None else str(name)
         self.labels = None if labels is None else validation.labels(labels, self.n)
         self.open = bool(open)
@@ -86,17 +86,17 @@ class Instance:
 
     def replace(self, **changes: Any) -> Instance:
         """A copy with some of the constructor's arguments changed."""
-        fields = {field: getattr(self, field) for field in _TERMS} | changes
-        if len(fields) > len(_TERMS):
+        fields = {field: getattr(self, field) for field in _NON_DISTANCE_FIELDS} | changes
+        if len(fields) > len(_NON_DISTANCE_FIELDS):
             geometry = {field: getattr(self, field) for field in ("coords", "matrix", "metric")}
             return Instance(**geometry | fields)
         changed = copy(self)
-        changed._set_terms(**fields)
+        changed._set_non_distance_fields(**fields)
         return changed
 
     @staticmethod
     def from_tsplib95(problem: Any) -> Instance:
-        """The instance for a problem of the tsplib95 package, its nodes in ascending order."""
+        """Converts a problem of the tsplib95 package. Its nodes are taken in ascending order."""
         from tsptools.model.tsplib95_bridge import instance_arguments
 
         return Instance(**instance_arguments(problem))
@@ -114,11 +114,11 @@ class Instance:
         return to_problem(self, between)
 
     def distances(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
-        """The length of each edge, after broadcasting: 0 from a city to itself."""
+        """The length of each edge, after broadcasting. From a city to itself it is 0."""
         a, b = np.broadcast_arrays(np.asarray(origins), np.asarray(destinations))
         lengths = distance.edge_lengths(
             METRICS[self.metric].formula,
-            self._measured,
+            self._distance_data,
             validation.cities(a.ravel(), self.n),
             validation.cities(b.ravel(), self.n),
         )
@@ -134,7 +134,7 @@ class Instance:
         return math.fsum(self.distances(stops[:-1], stops[1:]).data)
 
     @property
-    def _measured(self) -> Floats:
+    def _distance_data(self) -> Floats:
         """The array that the metric reads."""
         array = self.matrix if self.metric == "matrix" else self.coords
         assert array is not None

@@ -10,7 +10,7 @@ from tsptools.model.errors import DataError
 
 
 class Metric(NamedTuple):
-    """How a metric measures, and what it asks of the coordinates."""
+    """How a metric measures, and which coordinates it needs."""
 
     formula: Formula
     dimensions: tuple[int, ...]
@@ -51,7 +51,7 @@ def metric_name(spelling: str) -> str:
 
 
 def decimal_degrees(coords: Floats, metric: str) -> Floats:
-    """The latitudes and longitudes of a spherical metric. The decimals of GEO are minutes."""
+    """A spherical metric's coordinates in decimal degrees. GEO writes them as degrees.minutes."""
     if metric != "GEO":
         return coords
     whole: Floats = np.trunc(coords)

@@ -30,7 +30,7 @@ class ScoredEdges(NamedTuple):
 class Record:
     """An instance with its solution, references and history. Cities count from 0.
 
-    The tour, routes and lengths are as they were read, right or wrong: evaluation judges them.
+    The tour, routes and lengths are as they were read, even if wrong. `evaluate` checks them.
     """
 
     instance: Instance
@@ -69,7 +69,7 @@ class Record:
 
 
 def with_tour(record: Record, tour: Cities) -> Record:
-    """The record with another solution, without the fields that spoke of the old one."""
+    """The record with a new tour. The fields that described the old solution are dropped."""
     valid = permutation_fault(record.instance.n, tour) is None
     length = record.instance.length(tour) if valid else np.inf
     return replace(
@@ -81,7 +81,7 @@ def with_tour(record: Record, tour: Cities) -> Record:
 
 
 def with_routes(record: Record, routes: Routes, lengths: Sequence[float]) -> Record:
-    """The record with valid routes from its depot in place of its solution."""
+    """The record with these routes as its solution. They must be valid for its depot."""
     length = math.fsum(lengths)
     return replace(
         record,
@@ -100,16 +100,16 @@ def without_routes(record: Record) -> Record:
 
 
 def with_instance(record: Record, instance: Instance) -> Record:
-    """The record for another problem on the same cities, without the fields this makes untrue.
+    """The record with another problem on the same cities. Fields that become untrue are dropped.
 
-    Its tour or routes stay, measured anew, if they solve the new problem too.
+    If its tour or routes also solve the new problem, they are kept and measured again.
     """
     tour = record.tour
     if tour is not None and permutation_fault(instance.n, tour) is None:
         tour = _cut_open(instance, tour) if instance.open and not record.instance.open else tour
         if instance.start != record.instance.start or instance.end != record.instance.end:
             tour = oriented(instance, tour)
-    if _same_tours(record.instance, instance):
+    if _same_solutions(record.instance, instance):
         return replace(record, instance=instance, tour=tour)
     bare = Record(
         instance,
@@ -125,13 +125,13 @@ def with_instance(record: Record, instance: Instance) -> Record:
     return bare if tour is None or tour_fault(instance, tour) else with_tour(bare, tour)
 
 
-def _same_tours(a: Instance, b: Instance) -> bool:
+def _same_solutions(a: Instance, b: Instance) -> bool:
     """Whether two instances have the same solutions at the same lengths."""
     return (
         (a.metric, a.open) == (b.metric, b.open)
         and (not a.open or (a.start, a.end) == (b.start, b.end))
         and np.array_equal(a.fixed_edges, b.fixed_edges)
-        and np.array_equal(a._measured, b._measured, equal_nan=True)
+        and np.array_equal(a._distance_data, b._distance_data, equal_nan=True)
     )
 
 

@@ -1,4 +1,4 @@
-"""What makes several sequences of cities the routes of an instance, and how even they are."""
+"""Checks and measures the routes of several salesmen."""
 
 import math
 from collections.abc import Sequence
@@ -16,25 +16,25 @@ Routes = tuple[Cities, ...]
 
 
 class Balance(NamedTuple):
-    """The measures of Katada, Watanabe and Ohkura, which leave out routes of no length."""
+    """The measures of Katada, Watanabe and Ohkura, which leave out routes of length 0."""
 
     longest: float
     total: float
     f1: float
     """The mean length."""
     f2: float
-    """The longest less the shortest, over the longest."""
+    """(longest - shortest) / longest."""
 
     @classmethod
     def of(cls, lengths: Sequence[float]) -> "Balance":
-        driven = [length for length in lengths if length] or [0.0]
-        longest, total = max(driven), math.fsum(driven)
-        spread = (longest - min(driven)) / abs(longest) if longest else 0.0
-        return cls(longest, total, total / len(driven), spread)
+        nonzero = [length for length in lengths if length] or [0.0]
+        longest, total = max(nonzero), math.fsum(nonzero)
+        spread = (longest - min(nonzero)) / abs(longest) if longest else 0.0
+        return cls(longest, total, total / len(nonzero), spread)
 
 
 def lengths_of(instance: Instance, routes: Routes) -> tuple[float, ...]:
-    """Each as `Instance.length` gives it."""
+    """The length of each route, exactly as `Instance.length` would give it."""
     legs = instance.distances(*legs_of(instance, routes).T).data
     ends = np.cumsum([0, *map(len, routes)]).tolist()
     return tuple(math.fsum(legs[first:last]) for first, last in pairwise(ends))

@@ -15,9 +15,12 @@ class Routing(NamedTuple):
     routes: Routes
     lengths: tuple[float, ...]
     length: float
-    """The total of the solver's own routes. `routes` may be better ones that it was given."""
+    """The total length of the routes that the solver found itself.
+
+    If it was given better routes, `routes` holds those instead.
+    """
     value: float
-    """What the solver minimised, and reported as it went: the longest route or the total."""
+    """The objective, which progress reports also show: the longest route or the total."""
     stopped: str
     details: Mapping[str, Any]
     front: Sequence[Mapping[str, Any]] | None = None
@@ -34,7 +37,7 @@ class Solution:
     """A tour, and what its solver knows about it."""
 
     tour: Cities
-    """Each city once, counted from 0, the first not repeated."""
+    """Each city once, counted from 0. The first city is not repeated at the end."""
     length: float
     stopped: str
     """Why the search ended: ``converged``, ``budget``, ``time_limit`` or ``interrupted``."""

@@ -1,4 +1,4 @@
-"""What makes a sequence of cities a tour of an instance."""
+"""Checks tours, puts them in canonical form, and lists their edges."""
 
 from collections.abc import Sequence
 
@@ -19,9 +19,9 @@ def tour_fault(instance: Instance, tour: Cities) -> str | None:
 
 def permutation_fault(n: int, tour: Cities) -> str | None:
     """Why ``tour`` does not hold each of ``n`` cities once, or None if it does."""
-    strangers = tour[(tour < 0) | (tour >= n)]
-    if len(strangers):
-        return f"there is no city {int(strangers[0]) + 1}: the cities are 1 to {n}"
+    unknown = tour[(tour < 0) | (tour >= n)]
+    if len(unknown):
+        return f"there is no city {int(unknown[0]) + 1}: the cities are 1 to {n}"
     visits = np.bincount(tour, minlength=n)
     faults = []
     for wrong, fault in ((visits > 1, "is visited more than once"), (visits == 0, "is missing")):
@@ -32,7 +32,7 @@ def permutation_fault(n: int, tour: Cities) -> str | None:
 
 
 def oriented(instance: Instance, tour: Cities) -> Cities:
-    """The same tour as it is written: from its start, and else the same way however it was found.
+    """The tour in canonical form, so that equal tours are written in the same way.
 
     A cycle begins at ``start`` or the first city. Where the direction is free, the lower-numbered
     neighbour comes second, or the lower-numbered end comes first.
@@ -83,7 +83,7 @@ def uses(legs: Cities, edges: Cities, *, directed: bool) -> NDArray[np.bool_]:
 
 
 def constraint_fault(instance: Instance, orders: Sequence[Cities], subject: str) -> str | None:
-    """The end, forbidden edge or fixed edge that a tour or routes fail to honour, if any."""
+    """Names a wrong start or end, a forbidden edge in use, or an unused fixed edge, if any."""
     for verb, wanted, at in (("start", instance.start, 0), ("end", instance.end, -1)):
         if instance.open and wanted is not None:
             for order in orders:

@@ -24,7 +24,7 @@ _SHARED_METRICS = {
     "ATT",
     "GEO",
 }
-_TABULATED = {"EXPLICIT", "SPECIAL", "XRAY1", "XRAY2"}
+_READ_AS_MATRIX = {"EXPLICIT", "SPECIAL", "XRAY1", "XRAY2"}
 
 
 class InstanceFields(Protocol):
@@ -49,7 +49,7 @@ def instance_arguments(problem: Any) -> dict[str, Any]:
     nodes = sorted(problem.get_nodes())
     coords = [problem.node_coords[node] for node in nodes] if problem.node_coords else None
     metric, matrix = problem.edge_weight_type, None
-    if metric in _TABULATED:
+    if metric in _READ_AS_MATRIX:
         validation.check_size(len(nodes), matrix=True)
         metric = "matrix"
         matrix = np.array([[problem.get_weight(a, b) for b in nodes] for a in nodes], dtype=float)

@@ -1,6 +1,6 @@
-"""Turns whatever a caller gave into the arrays of an instance, or says what is wrong with it.
+"""Converts a caller's input to the arrays of an instance, or says what is wrong with it.
 
-The kernels check nothing, so all that reaches them has passed through here.
+The kernels check nothing, so all their input must pass through here first.
 """
 
 from __future__ import annotations
@@ -100,7 +100,7 @@ def cities(values: ArrayLike, n: int, role: str = "an edge") -> Cities:
 
 
 def city_numbers(values: ArrayLike, what: str, first: int = 1) -> Cities:
-    """Whole numbers counted from ``first`` as cities counted from 0, whether they exist or not."""
+    """Converts numbers counted from ``first`` to cities counted from 0. They need not exist."""
     try:
         array = numbers(values, what)
     except DataError:
@@ -126,11 +126,11 @@ def edges(values: ArrayLike, n: int) -> Cities:
 
 
 def numbers(values: ArrayLike, field: str, *, none: float | None = None) -> Floats:
-    """Numbers of any shape, sharing the caller's memory where it can. ``none`` replaces None."""
+    """A float64 array of any shape, not copied unless necessary. ``none`` replaces each None."""
     try:
-        # Left to itself, NumPy would make every cell as large as the longest string in a list.
         if hasattr(values, "filled"):  # A masked array.
             values = np.ma.filled(np.ma.asarray(values, float), np.nan if none is None else none)
+        # Without dtype=object, NumPy would make every cell as large as a list's longest string.
         given = np.asarray(values, dtype=object if isinstance(values, list | tuple) else None)
         if given.dtype == object:
             types = set(map(type, given.ravel().tolist()))

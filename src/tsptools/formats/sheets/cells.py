@@ -1,4 +1,4 @@
-"""A spreadsheet's cells: numbers as people and locales spell them, and text that stays text."""
+"""A spreadsheet's cells: parses numbers in local formats, and prevents formula injection."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -26,7 +26,7 @@ _ANGLE = re.compile(
     rf"(?: ?{_PART} ?['\u2032\u2019])?(?: ?{_PART} ?(?:\"|\u2033|\u201d|''))? ?([NSEW]?)"
 )
 _LONGEST_NUMBER = 100
-_JSON_NUMERALS = b"0123456789.eE+-\0"
+_JSON_NUMBER_BYTES = b"0123456789.eE+-\0"
 
 
 def safe_cell(text: str) -> str:
@@ -40,7 +40,7 @@ def plain_cell(text: str) -> str:
 
 
 def number(cell: str, mark: str = ".") -> float | None:
-    """The number in a cell, if any. ``mark`` is the decimal mark where either could be."""
+    """The number in a cell, if any. If the decimal mark is ambiguous, ``mark`` is used."""
     if "_" in cell:
         return None
     if mark == "." or "." not in cell or len(_possible_marks(cell)) < 2:
@@ -60,9 +60,10 @@ def is_number(cell: str) -> bool:
 
 
 class Notation:
-    """How a table spells its numbers: 1,234 is one thing in Berlin and another in Boston.
+    """A table's decimal mark: 1,234 means 1.234 in German and 1234 in English.
 
-    Cells that can be read only one way decide. Without any, the separator does, with a warning.
+    Cells that can be read only one way decide. If there are none, the mark is guessed from the
+    separator, with a warning.
     """
 
     def __init__(
@@ -74,24 +75,24 @@ class Notation:
         degrees: bool = False,
     ) -> None:
         readings = {tuple(_possible_marks(cell)): cell for cell in sample if _has_mark(cell)}
-        evident = [marks[0] for marks in readings if len(marks) == 1]
-        doubtful = readings.get((".", ","), "")
-        if len(evident) == 1:
-            self.mark = evident[0]
-        elif not doubtful:
-            self.mark = "," if separator == ";" and not evident else "."
-        elif degrees:  # These have no thousands.
-            self.mark = "," if "," in doubtful else "."
+        certain = [marks[0] for marks in readings if len(marks) == 1]
+        ambiguous = readings.get((".", ","), "")
+        if len(certain) == 1:
+            self.mark = certain[0]
+        elif not ambiguous:
+            self.mark = "," if separator == ";" and not certain else "."
+        elif degrees:  # Degrees have no thousands marks.
+            self.mark = "," if "," in ambiguous else "."
         else:
-            self.mark = "," if "," in doubtful and separator != "," else "."
-            if "," in doubtful or separator == ";":
+            self.mark = "," if "," in ambiguous and separator != "," else "."
+            if "," in ambiguous or separator == ";":
                 warn(
-                    f"{excerpt(doubtful)} is read as {number(doubtful, self.mark):g}; if that is "
+                    f"{excerpt(ambiguous)} is read as {number(ambiguous, self.mark):g}; if that is "
                     "wrong, save the numbers with a decimal point and no thousands marks"
                 )
 
     def floats(self, cells: Sequence[str]) -> Floats | None:
-        """The cells' numbers, quickly; None if any needs a closer look by `number`."""
+        """The fast path for many cells. Returns None if any cell needs the slower `number`."""
         text = "\0".join(cells)
         if "_" in text or _OTHER_MARK[self.mark] in text:
             return None
@@ -105,8 +106,11 @@ class Notation:
 
 
 def _json_numbers(cells: bytes) -> Floats | None:
-    """Cells between zero bytes, if JSON spells numbers so: orjson is far quicker than `float`."""
-    if not cells or cells.translate(None, _JSON_NUMERALS) or b"-0\0" in cells + b"\0":
+    """Parses cells separated by zero bytes. It uses orjson, which is far quicker than `float`.
+
+    Returns None unless all cells are JSON numbers.
+    """
+    if not cells or cells.translate(None, _JSON_NUMBER_BYTES) or b"-0\0" in cells + b"\0":
         return None  # JSON's -0 is an integer, which has no sign.
     try:
         return np.array(orjson.loads(b"[%b]" % cells.replace(b"\0", b",")), np.float64)

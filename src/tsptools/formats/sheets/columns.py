@@ -33,9 +33,9 @@ class Columns(NamedTuple):
     spherical: bool = False
     """The coordinates are latitude, then longitude."""
     label: int | None = None
-    """The user's choice, if there is one."""
-    doubt: str | None = None
-    """A warning, if the columns were guessed."""
+    """The label column, if the user chose one."""
+    warning: str | None = None
+    """Set if the columns were guessed."""
 
 
 def names_coordinates(header: Cells) -> bool:
@@ -49,7 +49,7 @@ def has_wanted_names(header: Cells, wanted: Sequence[str]) -> bool:
 
 
 def choose(header: Cells | None, rows: Sequence[Cells], wanted: Sequence[str]) -> Columns:
-    """The columns that the user wants, else those that the header names, else the evident ones."""
+    """Takes the columns from ``--columns``, else from the header, else from the rows' content."""
     width = len(header or rows[0])
     roles: dict[str, int] = {}
     unnamed = []
@@ -77,13 +77,16 @@ def choose(header: Cells | None, rows: Sequence[Cells], wanted: Sequence[str]) -
     return columns._replace(label=label)
 
 
-def label_candidates(header: Cells | None, rows: Sequence[Cells], taken: list[int]) -> list[int]:
-    """The columns that may hold the cities' names, best first: by name, any text, an id."""
+def label_columns(header: Cells | None, rows: Sequence[Cells], taken: list[int]) -> list[int]:
+    """The columns that may hold the cities' names.
+
+    Those with a heading such as "name" come first, then columns of text, then ids.
+    """
     free = [column for column in range(len(rows[0])) if column not in taken]
     words = {column: _words(header[column]) if header else [] for column in free}
     return [
         *(column for name in _LABEL_NAMES for column in free if name in words[column]),
-        *(column for column in free if _tells_apart([row[column] for row in rows])),
+        *(column for column in free if _has_varied_text([row[column] for row in rows])),
         *(c for c in free if _ID_NAMES.intersection(words[c]) or (c == 0 and not words[c])),
     ]
 
@@ -94,7 +97,7 @@ def counts_up(cells: Cells) -> bool:
     return any(values == set(range(first, first + len(cells))) for first in (0, 1))
 
 
-def _tells_apart(cells: Cells) -> bool:
+def _has_varied_text(cells: Cells) -> bool:
     """Whether a column holds text, and not the same in every row."""
     return len(set(cells)) >= min(2, len(cells)) and not all(map(is_number, filter(None, cells)))
 
@@ -129,7 +132,7 @@ def _words(name: str) -> list[str]:
 
 
 def _named(header: Cells, role: str) -> list[int]:
-    """The columns called by one of a role's names, or failing that, with one among their words."""
+    """The columns whose heading is one of the role's names, else those whose heading has one."""
     words = [_words(cell) for cell in header]
     exact = [i for i, parts in enumerate(words) if "".join(parts) in _NAMES[role]]
     return exact or [i for i, parts in enumerate(words) if _NAMES[role].intersection(parts)]
@@ -155,14 +158,14 @@ def _from_roles(roles: dict[str, int]) -> Columns:
 def _from_header(header: Cells) -> Columns:
     x, y, z, lat, lon = (_named(header, role) for role in _NAMES)
     if len(x) == len(y) == 1 and not (lat and lon):
-        # A third coordinate is called as the first is: z_km goes with x_km, and z_score does not.
+        # The heading of z must match that of x: z_km goes with x_km, and z_score does not.
         others = set(_words(header[x[0]])) | _NAMES["z"] | {"coord", "coordinate"}
         z = [column for column in z if others.issuperset(_words(header[column]))]
         if len(z) < 2:
             return Columns(x + y + z)
     if len(lat) == len(lon) == 1 and not (x and y):
         return Columns(lat + lon, spherical=True)
-    raise _ambiguous(header, sorted({*x, *y, *z, *lat, *lon}))
+    raise _ambiguity_error(header, sorted({*x, *y, *z, *lat, *lon}))
 
 
 def _from_content(header: Cells | None, rows: Sequence[Cells], label: int | None) -> Columns:
@@ -173,33 +176,35 @@ def _from_content(header: Cells | None, rows: Sequence[Cells], label: int | None
         for column, cells in enumerate(zip(*rows, strict=True))
         if 2 * sum(map(is_number, cells)) >= len(cells)
         and column != label
-        and not (header and _is_bookkeeping(header[column]))
+        and not (header and _is_id_or_leg(header[column]))
     ]
-    doubtful = header is not None and len(header) > 2 and bool(header[0])
+    ambiguous = header is not None and len(header) > 2 and bool(header[0])
     if len(numeric) > 2:
         first = [row[numeric[0]] for row in rows]
         distinct_integers = len({cell for cell in first if cell.isdecimal()}) == len(first)
         rest_integers = all(row[c].lstrip("-").isdecimal() for row in rows for c in numeric[1:])
         if counts_up(first) or (distinct_integers and not rest_integers):
             del numeric[0]
-            doubtful |= len(numeric) > 2 or not counts_up(first)
+            ambiguous |= len(numeric) > 2 or not counts_up(first)
         else:
-            doubtful |= distinct_integers
+            ambiguous |= distinct_integers
     if len(numeric) < 2:
         raise DataError("found no two columns of numbers to serve as coordinates")
-    # Equal headings are more likely a city whose coordinates are both n/a.
-    doubtful |= header is not None and header[numeric[0]] == header[numeric[1]]
+    # With two equal headings, the header is more likely a city whose coordinates are n/a.
+    ambiguous |= header is not None and header[numeric[0]] == header[numeric[1]]
     if len(numeric) > (2 if header else 3):
-        raise _ambiguous(header, numeric)
-    doubt = f"columns {describe(header, numeric)} are read as the coordinates; --columns settles it"
-    return Columns(numeric, doubt=doubt if doubtful else None)
+        raise _ambiguity_error(header, numeric)
+    warning = (
+        f"columns {describe(header, numeric)} are read as the coordinates; --columns settles it"
+    )
+    return Columns(numeric, warning=warning if ambiguous else None)
 
 
-def _is_bookkeeping(name: str) -> bool:
+def _is_id_or_leg(name: str) -> bool:
     return name in LEG_COLUMNS or name == "#" or bool(_ID_NAMES.intersection(_words(name)[-1:]))
 
 
-def _ambiguous(header: Cells | None, columns: list[int]) -> DataError:
+def _ambiguity_error(header: Cells | None, columns: list[int]) -> DataError:
     advice = "" if header else " (or use --metric matrix, or --from ml4co)"
     return DataError(
         f"which of the columns {describe(header, columns)} are the coordinates? "

@@ -26,7 +26,7 @@ def scan(stream: Stream, options: Options) -> Iterator[Record | DataError]:
             tables, own_output = 1, _is_own_header(row)
         elif row.after_blank and own_output and _is_own_header(row):
             tables += numbered or row.cells[-2:] == LEG_COLUMNS
-        else:  # A user's own column of cities holds names.
+        else:  # Our own "city" column holds numbers. A user's holds names.
             numbered = row.cells[0].isdigit()
         return tables
 
@@ -45,7 +45,7 @@ def _is_own_header(row: Row) -> bool:
 
 
 def _record(sheet: Sheet, sample: list[Row], rest: Iterator[Row], options: Options) -> Record:
-    for row in sample[:2]:  # The titles of a summary's table take two.
+    for row in sample[:2]:  # The header of a summary's table takes two rows.
         if not options.columns and not names_coordinates(row.cells):
             refuse_report(row.cells)
     layout = None if options.columns else find_layout(sample, options.metric)

@@ -57,7 +57,7 @@ def pieces(record: Record) -> Iterator[bytes]:
 
 def _text(rows: Rows, separator: str) -> bytes:
     text = io.StringIO()
-    # Both characters stand in the terminator so that a cell with either is quoted.
+    # The terminator has both CR and LF, so that a cell with either is quoted.
     writer = csv.writer(text, delimiter=separator, lineterminator="\r\n")
     writer.writerows(rows)
     return text.getvalue().replace("\r\n", "\n").encode(errors="replace")
@@ -70,17 +70,17 @@ def _itinerary(table: _Table, solution: list[Trip], *, routes: bool) -> Iterator
         distances = np.column_stack([legs, _running(legs)])
         for part in table.slices(len(cities)):
             pairs = zip(
-                table.rows(cities[part]), _numerals(distances[part], table.decimal), strict=True
+                table.rows(cities[part]), _number_cells(distances[part], table.decimal), strict=True
             )
             yield [cells + route + added for cells, added in pairs]
 
 
-def _numerals(rows: Floats, decimal: str = ".") -> Rows:
+def _number_cells(rows: Floats, decimal: str = ".") -> Rows:
     return [line.split() for line in number_lines(rows).decode().replace(".", decimal).splitlines()]
 
 
 def _running(legs: Floats) -> Floats:
-    """The sums of the legs, ending at exactly the record's length."""
+    """The running sums of the legs, ending at exactly the record's length."""
     sums = np.cumsum(legs)
     sums[sums == sums[-1:]] = math.fsum(legs.data)
     return sums
@@ -94,7 +94,7 @@ def _city_table(instance: Instance) -> _Table:
 
     def rows(cities: Cities) -> Rows:
         numbers = cities[:, None].astype(np.float64) + 1
-        cells = _numerals(numbers if coords is None else np.hstack([numbers, coords[cities]]))
+        cells = _number_cells(numbers if coords is None else np.hstack([numbers, coords[cities]]))
         if labels:
             for row, city in zip(cells, cities.tolist(), strict=True):
                 row.insert(1, safe_cell(labels[city]))
@@ -110,7 +110,7 @@ def _matrix_table(instance: Instance) -> _Table:
     labels = [safe_cell(name.strip()) or str(number) for number, name in names]
 
     def rows(cities: Cities) -> Rows:
-        costs = _numerals(matrix[cities])
+        costs = _number_cells(matrix[cities])
         return [[labels[city], *row] for city, row in zip(cities, costs, strict=True)]
 
     return _Table(["city", *labels], rows)
@@ -127,7 +127,7 @@ def _users_table(record: Record, solved: bool) -> _Table | None:
     if not _is_list(header):
         return None
     width = len(header)
-    if solved and tuple(header[-2:]) == LEG_COLUMNS:  # These speak of an earlier solution.
+    if solved and tuple(header[-2:]) == LEG_COLUMNS:  # These describe an earlier solution.
         width -= 2 + (tuple(header[-3:-2]) == ("route",))
     if not width or set(map(len, rows)) != {len(header)}:
         return None

@@ -23,17 +23,18 @@ SAMPLE_ROWS = 100
 SAMPLE_CELLS = 100
 """The layout of a table is judged by its top left corner, of this size."""
 
-# In order of preference: a semicolon is seldom there by chance, a blank often.
+# In order of preference. A semicolon seldom occurs inside a cell, but a blank often does.
 _SEPARATORS = ("\t", ";", "|", ",", BLANKS)
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
-# What a spreadsheet shows for a failed formula or a narrow column, or a house or order number.
-_NO_REMARK = re.compile(r"#(?:[A-Z/0]+[!?]$|N/[A-Z]$|NV$|#{2,}$|\d)")
+# Cells that begin with # but are data: a failed formula (#N/A), a column that was too narrow (###),
+# or a house or order number (#12).
+_NOT_A_COMMENT = re.compile(r"#(?:[A-Z/0]+[!?]$|N/[A-Z]$|NV$|#{2,}$|\d)")
 _SAMPLE_BYTES = 2000  # Of each line.
 _CELLS_TRIED = 30
 _MOST_CELLS = 100_000  # In a row; over four times as many as the widest matrix has.
 
 
-@dataclass(slots=True)  # Quicker to make as a named tuple.
+@dataclass(slots=True)  # Quicker to make than a named tuple.
 class Row:
     """A row that is not blank, with its cells trimmed."""
 
@@ -65,7 +66,7 @@ class Sheet:
     def __init__(self, stream: Stream) -> None:
         self.stream = stream
         if stream.peek_line().startswith(BOM):
-            stream.marked = True
+            stream.needs_bom = True
             stream.drop(len(BOM))
         if hint := _EXCEL_HINT.fullmatch(stream.peek_line().decode("latin-1")):
             stream.take_line()
@@ -90,10 +91,10 @@ class Sheet:
             raise self.stream.error(cause, line) from None
 
     def _is_comment(self, cells: tuple[str, ...]) -> bool:
-        """Whether a row is a remark after #, and not a city with a label such as #1."""
+        """Whether a row is a # comment, and not a city with a label such as #1."""
         if not cells[0].startswith("#"):
             return False
-        if self.separator != BLANKS and len(cells) > 1 and _NO_REMARK.match(cells[0]):
+        if self.separator != BLANKS and len(cells) > 1 and _NOT_A_COMMENT.match(cells[0]):
             return False
         return (self.separator == BLANKS and cells[0] == "#") or not any(map(is_number, cells[1:]))
 

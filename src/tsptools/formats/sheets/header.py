@@ -1,4 +1,4 @@
-"""Finds the header of a point list beneath its titles, and fits the cities' rows to it."""
+"""Finds the header of a point list below any titles, and gives all rows the same width."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -19,7 +19,7 @@ def find_header(sheet: Sheet, sample: list[Row], wanted: Sequence[str]) -> tuple
     """The header, if there is one, and the index of the first city's row."""
     counts = [0 if row.is_comment else row.numbers for row in sample]
     start = next((i for i, count in enumerate(counts) if count > 1), len(sample))
-    # Further down, too: a title with numbers in it may have passed for a city.
+    # Look further down too: a title with numbers in it may have been mistaken for a city.
     below = (i for i in range(start, len(sample)) if counts[i] < max(counts[i:]))
     for i in (*reversed(range(start)), *below):
         header = _as_header(sheet, sample[i], sample[i + 1 :])
@@ -34,7 +34,7 @@ def find_header(sheet: Sheet, sample: list[Row], wanted: Sequence[str]) -> tuple
     first = sample[start].cells
     if first in _NUMBERED_ARRAYS and sample[start + 1 :]:
         return first, start + 1
-    # A faulty first city must be reported, not passed over as a title.
+    # A faulty first city must be reported, not skipped as a title.
     while start and counts[start - 1] and len(sample[start - 1].cells) == len(first):
         start -= 1
     above = sample[start - 1] if start else None
@@ -46,13 +46,16 @@ def find_header(sheet: Sheet, sample: list[Row], wanted: Sequence[str]) -> tuple
 
 
 def usual_width(sheet: Sheet, rows: list[Row]) -> int:
-    """The width of most rows, less the columns at the end that are empty in all."""
+    """The width of most rows, without the columns at the end that are empty in all."""
     widths = Counter(len(_with_whole_label(sheet, row.cells)) for row in rows)
     return min(widths.most_common(1)[0][0], max(row.width for row in rows))
 
 
 def fitted(sheet: Sheet, rows: Iterable[Row], header: Cells | None, width: int) -> Iterator[Row]:
-    """The cities' rows, all of one width. A cell too many may have shifted the coordinates."""
+    """The cities' rows, padded or cut to one width.
+
+    An extra cell that is not empty is an error, because it may have shifted the coordinates.
+    """
     for row in rows:
         if row.is_comment or row.cells[:width] == header or row.cells == ("EOF",):
             continue
@@ -81,13 +84,13 @@ def with_depot_once(rows: Iterator[Row]) -> Iterator[Row]:
 
 
 def _as_header(sheet: Sheet, row: Row, below: list[Row]) -> Cells:
-    """The row's cells, with empty ones at the end only above columns that are in use."""
+    """The row's cells. Empty cells at the end are kept only above columns that are in use."""
     cells = row.cells[: max(other.width for other in (row, *below))]
     return cells[1:] if sheet.separator == BLANKS and cells[0] == "#" else cells
 
 
 def _with_whole_label(sheet: Sheet, cells: tuple[str, ...]) -> tuple[str, ...]:
-    """Where blanks separate, the words before the first number are one cell: New York."""
+    """If blanks separate cells, joins the words before the first number, such as New York."""
     if sheet.separator != BLANKS:
         return cells
     words = next((i for i, cell in enumerate(cells) if is_number(cell)), 0)

@@ -1,4 +1,4 @@
-"""Reads a spreadsheet of distances, with or without labels round it."""
+"""Reads a spreadsheet of distances, with or without labels around it."""
 
 from collections.abc import Iterator
 from itertools import chain
@@ -18,7 +18,7 @@ from tsptools.model.record import Record
 
 def read(sheet: Sheet, layout: Layout, sample: list[Row], rest: Iterator[Row]) -> Record:
     stream, first = sheet.stream, layout.first_column
-    if layout.doubtful:
+    if layout.ambiguous:
         stream.warn(
             "read as a matrix; --metric matrix or --columns X,Y settles it", layout.first_line
         )
@@ -26,7 +26,7 @@ def read(sheet: Sheet, layout: Layout, sample: list[Row], rest: Iterator[Row]) -
     spelled = (cell for row in body for cell in row.cells[first : first + SAMPLE_CELLS])
     notation = Notation(spelled, sheet.separator, stream.warn)
     validation.check_size(max(1, len(layout.header or ()), body[0].width - first), matrix=True)
-    places = _places(layout, body)
+    column_of = _columns_by_label(layout, body)
 
     values = bytearray()  # Grows in place, unlike an array.
     lines: list[int] = []
@@ -35,7 +35,7 @@ def read(sheet: Sheet, layout: Layout, sample: list[Row], rest: Iterator[Row]) -
         if row.is_comment:
             continue
         label = row.cell(first - 1) if layout.row_labels else ""
-        diagonal = places.get(label.casefold(), len(lines))
+        diagonal = column_of.get(label.casefold(), len(lines))
         values += _costs(sheet, row, first, diagonal, notation).data
         lines.append(row.line)
         labels.append(label)
@@ -43,8 +43,8 @@ def read(sheet: Sheet, layout: Layout, sample: list[Row], rest: Iterator[Row]) -
         validation.check_size(len(lines), matrix=True)
     matrix = _square(sheet, layout, np.frombuffer(values), lengths, lines)
 
-    if places:
-        order = _order_of_columns(sheet, places, labels, lines)
+    if column_of:
+        order = _order_of_columns(sheet, column_of, labels, lines)
         matrix = matrix if order == sorted(order) else matrix[:, order]
     elif layout.row_labels and layout.header and list(layout.header) != labels:
         stream.warn("rows and columns have different labels: they are paired in order", lines[0])
@@ -58,15 +58,15 @@ def read(sheet: Sheet, layout: Layout, sample: list[Row], rest: Iterator[Row]) -
     return Record(instance, source=Source(stream.name, sample[0].line))
 
 
-def _places(layout: Layout, body: list[Row]) -> dict[str, int]:
-    """The column of each label, where the rows can be matched to the columns by their labels."""
+def _columns_by_label(layout: Layout, body: list[Row]) -> dict[str, int]:
+    """The column of each label. Empty if rows cannot be matched to columns by their labels."""
     if not (layout.row_labels and layout.header):
         return {}
-    places = {label.casefold(): i for i, label in enumerate(layout.header)}
+    column_of = {label.casefold(): i for i, label in enumerate(layout.header)}
     labels = [row.cell(layout.first_column - 1).casefold() for row in body if not row.is_comment]
-    shuffled = any(places.get(label, i) != i for i, label in enumerate(labels))
-    matched = shuffled or all(label in places for label in labels)
-    return places if matched and len(places) == len(layout.header) else {}
+    shuffled = any(column_of.get(label, i) != i for i, label in enumerate(labels))
+    matched = shuffled or all(label in column_of for label in labels)
+    return column_of if matched and len(column_of) == len(layout.header) else {}
 
 
 def _costs(sheet: Sheet, row: Row, first: int, diagonal: int, notation: Notation) -> Floats:
@@ -99,7 +99,7 @@ def _square(
         return values.reshape(n, n)
     rows = np.split(values, np.cumsum(lengths[:-1]))
     triangle = n > 2 and all(length - i in (0, 1) for i, length in enumerate(lengths))
-    open_ended = np.isnan(rows[0][:1]).all()  # The last row ends in the diagonal, empty here.
+    open_ended = np.isnan(rows[0][:1]).all()  # Then the last row may omit its diagonal cell.
     for i, row in enumerate(rows):
         if (len(row) < n - int(open_ended and i == n - 1) and not triangle) or not np.isnan(
             row[n:]
@@ -113,14 +113,14 @@ def _square(
 
 
 def _order_of_columns(
-    sheet: Sheet, places: dict[str, int], labels: list[str], lines: list[int]
+    sheet: Sheet, column_of: dict[str, int], labels: list[str], lines: list[int]
 ) -> list[int]:
-    free = dict(places)
+    free = dict(column_of)
     for label, line in zip(labels, lines, strict=True):
         if free.pop(label.casefold(), None) is None:
-            fault = "is repeated" if label.casefold() in places else "has no column of that name"
+            fault = "is repeated" if label.casefold() in column_of else "has no column of that name"
             raise sheet.stream.error(f"row {excerpt(label)} {fault}", line)
-    return [places[label.casefold()] for label in labels]
+    return [column_of[label.casefold()] for label in labels]
 
 
 def _fill_empty_cells(sheet: Sheet, matrix: Floats) -> None:
@@ -144,7 +144,7 @@ def _fill_empty_cells(sheet: Sheet, matrix: Floats) -> None:
 
 
 def _is_padding(matrix: Floats) -> bool:
-    """Whether all above the diagonal is 0, or all is forbidden."""
+    """Whether the cells above the diagonal are all 0, or all forbidden."""
     filler = matrix[0, 1]
     return filler in (0, np.inf) and all(
         (row[i + 1 :] == filler).all() for i, row in enumerate(matrix)

@@ -1,7 +1,9 @@
-"""Tells from a spreadsheet's first rows whether it is a matrix, and where the costs stand.
+"""Decides from a spreadsheet's first rows whether it is a matrix, and where the costs are.
 
-Three signs count, strongest first: the rows begin with the labels that stand above them; the
-costs have one value all along their diagonal; the costs form a square.
+There are three signs of a matrix. From the strongest to the weakest:
+1. The row labels are the same as the column labels.
+2. All cells on the diagonal have the same value.
+3. The costs form a square.
 """
 
 from collections.abc import Sequence
@@ -12,7 +14,7 @@ from tsptools.formats.sheets.cells import is_number, number
 from tsptools.formats.sheets.delimited import SAMPLE_CELLS, SAMPLE_ROWS, Row
 
 NO_EDGE = {"-", "--", "\u2013", "\u2014", "x", "\u221e", "null", "none"}
-"""What people write, besides inf or nothing, where there is no way."""
+"""Cells that forbid an edge, besides inf and an empty cell."""
 
 _MOST_COORDINATES = 3
 _MOST_ATTRIBUTES = 10  # A square up to this wide, under headings, may well be a list of points.
@@ -20,15 +22,15 @@ _PROHIBITIVE = 100  # A diagonal this many times the other costs is there to for
 
 
 class Layout(NamedTuple):
-    """Where in a sheet the costs stand."""
+    """Where in a sheet the costs are."""
 
     first_line: int
     first_column: int
     header: Sequence[str] | None = None
     """The labels above the costs."""
     row_labels: bool = False
-    """Labels stand in the column before the costs."""
-    doubtful: bool = False
+    """There are labels in the column before the costs."""
+    ambiguous: bool = False
     """It could be a list of points instead."""
 
 
@@ -38,7 +40,8 @@ def find_layout(sample: list[Row], metric: str | None) -> Layout | None:
     counts = [row.numbers for row in rows]
     if not any(counts):
         return None
-    # The costs begin no sooner than the first number, and no later than below the first pair.
+    # The costs begin at the earliest in the first row with a number, and at the latest just below
+    # the first row with two numbers.
     earliest = next(i for i, count in enumerate(counts) if count)
     latest = next((i for i, count in enumerate(counts) if count > 1), len(rows) - 1)
     for top in range(min(latest + 1, len(rows) - 1)):
@@ -59,11 +62,11 @@ def find_layout(sample: list[Row], metric: str | None) -> Layout | None:
         if block.n > _MOST_COORDINATES and block.has_diagonal():
             return block.layout
         if metric in (None, "matrix") and block.is_tiny_matrix():
-            return block.layout._replace(doubtful=not metric)
+            return block.layout._replace(ambiguous=not metric)
     block = blocks[starts.index(latest)]
     if metric == "matrix":
         return block.layout
-    return block.layout._replace(doubtful=True) if block.is_bare_square() else None
+    return block.layout._replace(ambiguous=True) if block.is_bare_square() else None
 
 
 class _Block:
@@ -81,17 +84,20 @@ class _Block:
         self.layout = Layout(body[0].line, first, header, row_labels)
         side = range(min(self.n, SAMPLE_CELLS))
         self.cells = [[row.cell(first + j) for j in side] for row in body[: len(side)]]
-        # A row that was cut short has no say.
+        # A row that ends before the diagonal is ignored.
         reaching = [i for i in range(len(self.cells)) if len(body[i].cells) > first + i]
         self.diagonal = {number(self.cells[i][i]) for i in reaching} or {None}
 
     def has_diagonal(self) -> bool:
-        """Also where a row is missing or one too many, so that this can be reported."""
+        """Whether the diagonal is constant.
+
+        The block need only be nearly square, so that a missing or extra row can be reported.
+        """
         nearly_square = self.square or (self.rows > 2 and abs(self.n - self.rows) < 3)
         return nearly_square and len(self.diagonal) == 1 and all(map(_is_cost, self.cells[0][1:]))
 
     def is_tiny_matrix(self) -> bool:
-        """Two or three columns are more often points, so all must fit."""
+        """Two or three columns are more often points, so this test is stricter."""
         if not (self.square and self.n > 1 and len(self.diagonal) == 1):
             return False
         others = [c for i, cells in enumerate(self.cells) for j, c in enumerate(cells) if i != j]
@@ -115,10 +121,10 @@ class _Block:
 
 
 def _with_matching_labels(top: Row, body: list[Row]) -> Layout | None:
-    """The layout if the rows below ``top`` begin with the labels that stand in it."""
+    """The layout if the rows below ``top`` begin with the labels in ``top``."""
     margin = _margin(body)
     labels = [row.cell(margin).casefold() for row in body]
-    # R leaves out the corner.
+    # The R language writes no top left cell.
     cornerless = not top.numbers and top.cell(margin).casefold() == labels[0]
     header = top.cells[margin + 1 - cornerless : top.width]
     if len(header) > 2 and not all(map(_is_cost, labels)):
@@ -138,8 +144,8 @@ def _with_matching_labels(top: Row, body: list[Row]) -> Layout | None:
     ):
         return None
     # pandas numbers the rows and columns of any array.
-    doubtful = numbered and len(header) <= _MOST_COORDINATES and len(diagonal) > 1
-    return Layout(body[0].line, margin + 1, header, row_labels=True, doubtful=doubtful)
+    ambiguous = numbered and len(header) <= _MOST_COORDINATES and len(diagonal) > 1
+    return Layout(body[0].line, margin + 1, header, row_labels=True, ambiguous=ambiguous)
 
 
 def _is_cost(cell: str) -> bool:

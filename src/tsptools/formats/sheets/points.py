@@ -37,12 +37,12 @@ def read(sheet: Sheet, sample: list[Row], rest: Iterator[Row], options: Options)
     batch = list(islice(rows, _BATCH_ROWS))
     if not batch:
         raise stream.error("there are no cities below the header", sample[-1].line)
-    evidence = [row.cells for row in batch]
-    chosen = columns.choose(header, evidence, options.columns)
+    first_rows = [row.cells for row in batch]
+    chosen = columns.choose(header, first_rows, options.columns)
     metric = _metric(header, chosen, options)
-    if chosen.doubt:
-        stream.warn(chosen.doubt, body[0].line)
-    spelled = (cells[column] for cells in evidence for column in chosen.coordinates)
+    if chosen.warning:
+        stream.warn(chosen.warning, body[0].line)
+    spelled = (cells[column] for cells in first_rows for column in chosen.coordinates)
     notation = Notation(spelled, sheet.separator, stream.warn, degrees=chosen.spherical)
 
     keep = header is not None or width > len(chosen.coordinates)
@@ -62,8 +62,8 @@ def read(sheet: Sheet, sample: list[Row], rest: Iterator[Row], options: Options)
     if kept and _is_total(kept[-1], coords):
         raise stream.error("this row holds totals, not a city: remove it", int(lines[-1][-1]))
 
-    candidates = columns.label_candidates(header, evidence[:SAMPLE_ROWS], chosen.coordinates)
-    labels = _labels(kept, candidates if chosen.label is None else [chosen.label])
+    label_columns = columns.label_columns(header, first_rows[:SAMPLE_ROWS], chosen.coordinates)
+    labels = _labels(kept, label_columns if chosen.label is None else [chosen.label])
     try:
         instance = Instance(coords, metric=metric, name=stream.stem, labels=labels)
     except DataError as error:
@@ -119,14 +119,14 @@ def _warn_of_titles(sheet: Sheet, above: list[Row]) -> None:
 
 
 def _is_total(cells: Cells, coords: Floats) -> bool:
-    """Whether the last row, of which these are the cells, sums up the others."""
+    """Whether the last row, given as ``cells``, holds the totals of the other rows."""
     named = any(cell.lower().startswith(("total", "sum", "gesamt")) for cell in cells)
     return named and len(coords) > 2 and np.allclose(coords[:-1].sum(axis=0), coords[-1], 1e-3, 0)
 
 
-def _labels(rows: list[Cells], candidates: list[int]) -> list[str] | None:
-    """The first column that says more than the cities' numbers."""
-    for column in dict.fromkeys(candidates):
+def _labels(rows: list[Cells], label_columns: list[int]) -> list[str] | None:
+    """The cells of the first of these columns that is neither empty nor just 1, 2, 3, ..."""
+    for column in dict.fromkeys(label_columns):
         labels = [cells[column] for cells in rows]
         if any(labels) and any(map(ne, labels, map(str, count(1)))):
             return list(map(plain_cell, labels))
@@ -148,6 +148,6 @@ def _table(sheet: Sheet, header: Cells, rows: list[Cells], notation: Notation) -
         "rows": rows,
         "separator": None if sheet.separator in (",", BLANKS) else sheet.separator,
         "decimal": "," if notation.mark == "," else None,
-        "bom": sheet.stream.marked or None,
+        "bom": sheet.stream.needs_bom or None,
     }
     return {key: value for key, value in table.items() if value is not None}

@@ -1,8 +1,11 @@
-"""Reads lines of blank-separated numbers, in one pass and to the nearest double.
+"""A float parser with Clinger's fast path, for lines of blank-separated numbers.
 
-A numeral of up to 15 digits and a power of ten up to 10^22 are both exact doubles, so one
-division rounds correctly (Clinger, "How to Read Floating Point Numbers Accurately"). All other
-numerals go to Python's own conversion, which no locale can change.
+See Clinger, "How to Read Floating Point Numbers Accurately".
+
+The text is read in one pass, and each number becomes the nearest double. An integer of up to 15
+digits and a power of ten up to 10^22 are both exact doubles, so dividing one by the other rounds
+correctly. All other numbers go to Python's own conversion, which does not depend on the locale
+and needs the GIL.
 """
 
 from cpython.conversion cimport PyOS_string_to_double
@@ -18,8 +21,8 @@ cdef inline bint is_blank(char c) noexcept:
     return c == c" " or c == c"\t" or c == c"\v" or c == c"\f"
 
 
-cdef inline const char* short_numeral(const char* text, double* value) noexcept:
-    """Reads a plain decimal of few digits, and returns its end; NULL for anything else."""
+cdef inline const char* parse_fast(const char* text, double* value) noexcept:
+    """Reads a plain decimal of up to 15 digits. Returns its end, or NULL for anything else."""
     cdef bint negative = text[0] == c"-"
     cdef bint fraction = False
     cdef int digits = 0
@@ -43,8 +46,8 @@ cdef inline const char* short_numeral(const char* text, double* value) noexcept:
     return NULL
 
 
-cdef const char* any_numeral(const char* text, double* value) noexcept:
-    """Reads whatever `float` would, and returns its end; NULL if the word is no number."""
+cdef const char* parse_general(const char* text, double* value) noexcept:
+    """Reads a number as `float` would. Returns its end, or NULL if the word is not a number."""
     cdef char* end = NULL
     try:
         value[0] = PyOS_string_to_double(text, &end, NULL)
@@ -56,7 +59,7 @@ cdef const char* any_numeral(const char* text, double* value) noexcept:
 def read_lines(bytes text):
     """Reads up to the first line that holds anything but numbers, or has no line feed.
 
-    Returns the numbers, how many stand on each line, and the bytes that those lines take.
+    Returns the numbers, how many are on each line, and the size of those lines in bytes.
     """
     cdef Py_ssize_t size = text.rfind(b"\n") + 1
     all_values = np.empty(size // 2 + 1)
@@ -78,7 +81,7 @@ def read_lines(bytes text):
             count += width
             width = 0
         else:
-            end = short_numeral(at, &values[count + width])
-            at = end if end != NULL else any_numeral(at, &values[count + width])
+            end = parse_fast(at, &values[count + width])
+            at = end if end != NULL else parse_general(at, &values[count + width])
             width += 1
     return all_values[:count], all_widths[:lines], used
