@@ -1,4 +1,4 @@
-"""The targets of tsp-ratsp, tsp-mcts and tsp-hopfield, through the commands, on one core a record.
+"""Checks tsp-ratsp, tsp-mcts and tsp-hopfield against their targets, on one core a record.
 
 python benchmarks/papers.py rate fast fast-large auto       TSPLIB_DIR holds the instances
 python benchmarks/papers.py kopt --uniform tsp500.txt       the uniform 500 set, as ml4co lines
@@ -19,9 +19,9 @@ SEVEN = ("eil51", "eil101", "pr107", "pr124", "pr136", "pr152", "rat99")
 class Target(NamedTuple):
     command: str
     instances: tuple[str, ...]
-    """None are named for the uniform set."""
+    """Empty for the uniform set."""
     bound: float
-    """The most mean gap in percent; for the rate, the fewest millions of trials a second."""
+    """The highest mean gap allowed, in percent. For "rate": the lowest, in million trials/s."""
 
 
 TARGETS = {

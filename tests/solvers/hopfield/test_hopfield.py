@@ -36,7 +36,7 @@ def network_in(order, costs, penalty):
     return network
 
 
-def rests(network):
+def is_stable(network):
     before = network.state()
     network.settle(StopRule())
     return np.array_equal(before, network.state())
@@ -55,8 +55,8 @@ def test_every_tour_is_stable_from_its_longest_two_edges_up(n, symmetric):
     for order in permutations(range(n)):
         legs = costs[order, np.roll(order, -1)]
         threshold = (legs + np.roll(legs, 1)).max()
-        assert rests(network_in(order, costs, threshold))
-        assert not rests(network_in(order, costs, threshold - 1))
+        assert is_stable(network_in(order, costs, threshold))
+        assert not is_stable(network_in(order, costs, threshold - 1))
 
 
 @pytest.mark.parametrize("symmetric", [True, False])
@@ -64,7 +64,7 @@ def test_hopfields_rule_ends_where_no_switch_lowers_the_papers_energy(symmetric)
     for seed in range(20):
         costs = random_costs(6, seed, symmetric)
         network = Network(costs, 3 * seed + 1, seed)
-        network.scatter()
+        network.randomise()
         assert network.settle(StopRule())
         state = network.state()
         for switch in np.eye(36, dtype=np.uint8).reshape(-1, 6, 6):
@@ -80,7 +80,7 @@ def test_the_machine_has_the_mean_energy_of_boltzmanns_distribution():
     states = np.array(list(product([0, 1], repeat=9))).reshape(-1, 3, 3)
     network, seen = Network(costs, 20, 0), []
     for _ in range(4000):
-        network.fluctuate(100, 25, StopRule())
+        network.run_boltzmann(100, 25, StopRule())
         seen.append(energy(costs, 20, network.state()))
     expected = boltzmann_mean([energy(costs, 20, state) for state in states], 25)
     assert np.mean(seen) == pytest.approx(expected, rel=0.02)
@@ -92,19 +92,19 @@ def test_block_updates_also_leave_a_tour_whose_threshold_is_above_lambda(shortfa
     order = np.arange(4, dtype=np.int32)
     network = BlockNetwork(costs, (order[:, None] + order[1:]) % 4, order, True, 0)
     network.penalty = 20 + 1 - 2 * shortfall
-    network.fluctuate(1000, 0, StopRule())
+    network.run(1000, 0, StopRule())
     assert (network.off > 0) == shortfall
 
 
 @pytest.mark.parametrize("is_open", [False, True])
-def test_the_reported_lambda_is_the_least_at_which_the_tour_rests(is_open):
+def test_the_reported_lambda_is_the_least_at_which_the_tour_is_stable(is_open):
     for seed in range(20):
         instance = uniform(8, seed, open=is_open)
         solution = solved(Hopfield(), instance)
         weights = Weights(instance, StopRule())
         least, order = solution.details["stable_lambda"], weights.order(solution.tour)
-        assert rests(network_in(order, weights.costs, weights.cost(least)))
-        assert not rests(network_in(order, weights.costs, weights.cost(least * (1 - 1e-9))))
+        assert is_stable(network_in(order, weights.costs, weights.cost(least)))
+        assert not is_stable(network_in(order, weights.costs, weights.cost(least * (1 - 1e-9))))
 
 
 def shares(penalty):
@@ -121,7 +121,7 @@ def test_on_four_cities_lambda_chooses_the_tours_that_appear():
     assert min(shares(3.5)) > 0.1
 
 
-def test_on_four_cities_the_network_rests_nowhere_then_in_the_optimum_then_in_both():
+def test_on_four_cities_no_tour_is_stable_then_the_optimum_then_both_kinds():
     with pytest.raises(NoTourError, match=r"no stable feasible state; raise --lambda .* 2\.41"):
         solved(Hopfield(1.5, starts=300), SQUARE)
     for penalty, lengths in ((2.2, {4}), (3.5, {4, round(CROSSED, 9)})):
@@ -142,7 +142,7 @@ def test_a_machine_that_is_too_hot_says_what_to_change():
         solved(Boltzmann(0.45, temperature=5, updates=10_000), grid(4, 0.2))
 
 
-def test_auto_both_rests_and_asks_too_much():
+def test_auto_has_rounds_that_end_in_a_stable_tour_and_rounds_that_do_not():
     details = solved(AutoHopfield(updates=1_000_000), uniform(30)).details
     assert 1 < details["rests"] < details["rounds"]
 
@@ -161,7 +161,7 @@ def test_too_many_cities_are_refused_before_any_matrix_is_made(solver):
 
 def test_a_random_start_draws_each_column_before_its_city_with_any_compiler():
     network = Network(np.zeros((16, 16), np.int64), 1, 5)
-    network.scatter()
+    network.randomise()
     draws = (bits >> 60 for bits in seeds(5))
     expected = np.zeros((16, 16), np.uint8)
     for _ in range(16):

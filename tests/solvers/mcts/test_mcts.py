@@ -26,15 +26,15 @@ def neighbours_of(instance):
 
 
 @pytest.mark.parametrize(("n", "power"), [(12, 0), (12, 1), (12, 2.5), (70, 1), (70, 3)])
-def test_a_rollout_draws_its_next_city_with_the_right_odds(n, power):
-    # Twelve cities are drawn by the wheel, and seventy by rejection.
+def test_a_rollout_draws_its_next_city_with_the_right_probability(n, power):
+    # Twelve cities are drawn by the wheel, and seventy by rejection sampling.
     neighbours = neighbours_of(uniform(n))
     graph, nodes = neighbours.graph, np.arange(n, dtype=np.int32)
     rollout = Rollout(Fragments(graph), nodes, neighbours, power, 0)
     draws = 6000
     seen = np.bincount([rollout.sample(StopRule())[1] for _ in range(draws)], minlength=n)[1:]
-    odds = graph.costs(0 * nodes[1:], nodes[1:]) ** -float(power)
-    expected = draws * odds / odds.sum()
+    weights = graph.costs(0 * nodes[1:], nodes[1:]) ** -float(power)
+    expected = draws * weights / weights.sum()
     assert (abs(seen - expected) < 4 * np.sqrt(expected) + 2).all()
 
 
@@ -61,7 +61,7 @@ def test_a_full_tree_goes_on_rolling_out():
     assert details == {"simulations": 1000, "tree_nodes": 50}
 
 
-def test_steeper_odds_give_shorter_paths():
+def test_a_higher_power_gives_shorter_paths():
     solvers = [
         Uct(rollout, power, simulations=50)
         for rollout, power in [("uniform", 1), ("roulette", 1), ("roulette", 4)]

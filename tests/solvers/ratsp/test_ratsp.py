@@ -47,7 +47,7 @@ def test_the_crossover_keeps_the_shared_subtours_of_the_papers_example():
 
 
 def test_a_trial_is_accepted_as_often_as_the_papers_formula_says():
-    # From the tour 0 1 2 3, each of four trials swaps two neighbours, and pairs the edges its way.
+    # From the tour 0 1 2 3, there are four possible trials. Each swaps two neighbours.
     d = np.array([[0, 10, 8, 12], [10, 0, 11, 17], [8, 11, 0, 9], [12, 17, 9, 0]])
 
     def f(old, new):
@@ -77,14 +77,14 @@ def test_a_walker_that_only_descends_ends_where_no_reversal_helps(n):
     walker = Walker(graph, start, RULES | {"switch_1": NEVER}, 0)
     walker.walk(40 * n * n, StopRule())
     cycle = walker.cycle()
-    assert walker.record_cost == graph.cycle_cost(cycle)
+    assert walker.best_cost == graph.cycle_cost(cycle)
     a, b = np.triu_indices(n, 2)
     x, y = cycle, np.roll(cycle, -1)
     rises = graph.costs(x[a], x[b]) + graph.costs(y[a], y[b])
     assert (rises >= graph.costs(x[a], y[a]) + graph.costs(x[b], y[b])).all()
 
 
-def test_refusals_heat_a_frozen_walker_until_it_moves():
+def test_rejections_heat_a_frozen_walker_until_it_moves():
     graph = Reduction(Instance([(0, 0), (1, 0), (2, 1), (1, 2), (0, 1)]), StopRule()).graph
     best = min((nodes(*order) for order in permutations(range(5))), key=graph.cycle_cost)
 
@@ -129,8 +129,8 @@ def test_fast_comes_within_half_a_percent(tsplib, file, optimum):
 
 
 def test_a_walk_that_is_stopped_counts_no_bursts():
-    candidates = SearchStart(Task(uniform(50), StopRule()))
-    search = Bursts(candidates.neighbours, candidates.first_cycle, 2.5, 0)
+    start = SearchStart(Task(uniform(50), StopRule()))
+    search = Bursts(start.neighbours, start.first_cycle, 2.5, 0)
     for stop in (StopRule(), StopRule(0)):
-        search.walk(candidates.first_cycle, 30, stop)
+        search.walk(start.first_cycle, 30, stop)
         assert search.bursts == 30

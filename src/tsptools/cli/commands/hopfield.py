@@ -27,20 +27,22 @@ _BOLTZMANN = "For boltzmann"
 @option(
     "--updates",
     type=whole(1, MOST_WORK),
-    help="For auto and boltzmann: the most. Default: seconds' worth; with a time limit, no end.",
+    help="The most updates, for auto and boltzmann. "
+    "Default: some seconds of work, or unlimited with --time-limit.",
 )
 @option(
     "--lambda",
     "penalty",
     group=_PUBLISHED,
     type=amount(zero=False),
-    help="No two edges in a row may be longer. Default: the least that allows every tour.",
+    help="The limit on the sum of two consecutive edges. "
+    "Default: the least that allows every tour.",
 )
 @option(
     "--starts",
     group=_PUBLISHED,
     type=whole(1, MOST_WORK),
-    help="Random first states. Default: 10.",
+    help="Random initial states. Default: 10.",
 )
 @option(
     "--temperature",
@@ -53,16 +55,17 @@ _BOLTZMANN = "For boltzmann"
     group=_BOLTZMANN,
     type=whole(1, MOST_WORK),
     metavar="SWEEPS",
-    help="Run this long, and put how often each tour was the state into the record's step.",
+    help="Run this many sweeps, and write how often each tour occurred into the record's step.",
 )
 @solver_options
 def command(method: type[Solver], batch: Batch, **parameters: Any) -> int:
-    """Find a tour for each record, of up to 1,000 cities, with a neuron for each city and place.
+    """Find a tour for each record with a Hopfield network, for up to 1,000 cities.
 
-    The methods hopfield and boltzmann are as Nonaka and Kobayashi published them: they give the
-    first tour that is stable at --lambda, and suit some 20 cities. The default, auto, is ours: it
-    lowers lambda by itself and switches several neurons at once. The record's step has
-    stable_lambda, the least at which the tour is stable.
+    The network has a neuron for each city and position. The methods hopfield and boltzmann are as
+    Nonaka and Kobayashi published them: they give the first tour that is stable at --lambda, and
+    suit about 20 cities. The default, auto, is ours: it lowers lambda by itself and switches
+    several neurons at once. In the record's step, stable_lambda is the least lambda at which the
+    tour is stable.
     """
     if method is Boltzmann and (parameters["starts"] or 0) > MOST_MACHINES:
         raise click.UsageError(f"--method boltzmann takes up to {MOST_MACHINES} --starts")

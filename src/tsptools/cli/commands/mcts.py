@@ -39,20 +39,23 @@ def _below_one(
 @option(
     "--simulations",
     type=whole(1, MOST_WORK),
-    help="Moves that kopt draws, or rollouts of uct. Default: by size; with a time limit, no end.",
+    help="Moves that kopt draws, or rollouts of uct. "
+    "Default: depends on the size, or unlimited with --time-limit.",
 )
-@option("--depth", group=_KOPT, type=whole(1, MOST_DEPTH), help="Steps in a move. Default: 10.")
+@option(
+    "--depth", group=_KOPT, type=whole(1, MOST_DEPTH), help="The most steps in a move. Default: 10."
+)
 @option(
     "--alpha",
     group=_KOPT,
     type=amount(most=MOST_WEIGHT),
-    help="The bonus of edges that were seldom drawn. Default: 1.",
+    help="The bonus for edges that were seldom drawn. Default: 1.",
 )
 @option(
     "--beta",
     group=_KOPT,
     type=amount(most=MOST_WEIGHT),
-    help="The reward of edges that shortened the tour. Default: 0.1.",
+    help="The reward for edges that shortened the tour. Default: 0.1.",
 )
 @option(
     "--rollout",
@@ -65,7 +68,7 @@ def _below_one(
     "--power",
     group=_UCT,
     type=amount(most=MOST_POWER),
-    help=f"The roulette's odds are 1/distance^X, up to {MOST_POWER}. Default: 1.",
+    help=f"The roulette weights a city by 1/distance^X. At most {MOST_POWER}. Default: 1.",
 )
 @option(
     "--cp", group=_UCT, type=amount(), help="Cp is X times what --cp-rule measures. Default: 2."
@@ -75,7 +78,8 @@ def _below_one(
     group=_UCT,
     type=click.Choice(["mst", "sd"]),
     metavar="RULE",
-    help="mst, the minimum spanning tree (the default); sd, the spread of the root's children.",
+    help="mst: the length of a minimum spanning tree (the default). "
+    "sd: the standard deviation of the lengths through the root's children.",
 )
 @option(
     "--tree-size",
@@ -87,7 +91,8 @@ def _below_one(
     "--temperature",
     group=_ANNEAL,
     type=amount(zero=False),
-    help="The first. Default: 10000 for whole-number lengths, else 100 typical edges.",
+    help="The initial temperature. "
+    "Default: 10000 for whole-number lengths, else 100 typical edges.",
 )
 @option(
     "--final-temperature",
@@ -100,7 +105,7 @@ def _below_one(
     group=_ANNEAL,
     type=amount(zero=False),
     callback=_below_one,
-    help="From one temperature to the next. Default: 0.99.",
+    help="The factor from one temperature to the next. Default: 0.99.",
 )
 @option(
     "--steps",
@@ -113,7 +118,7 @@ def _below_one(
     group=_ANNEAL,
     is_flag=True,
     default=None,
-    help="Instead, as many swaps as fill --time-limit.",
+    help="Spread the cooling over the whole --time-limit, instead of using --steps.",
 )
 @solver_options
 def command(method: type[Solver], batch: Batch, **parameters: Any) -> int:
@@ -121,7 +126,7 @@ def command(method: type[Solver], batch: Batch, **parameters: Any) -> int:
 
     The methods uct and anneal are the tree search of Shimomura and Takashima and their baseline,
     as published; the paper solves paths (--open). The default, kopt, is far stronger: it draws
-    k-opt moves by learned edge weights, which begin as a record's edges if it has any.
+    k-opt moves by learned edge weights. If a record has scored edges, they set the initial weights.
     """
     if parameters["rollout"] == "uniform" and parameters["power"] is not None:
         raise click.UsageError("--power is for --rollout roulette")

@@ -25,63 +25,71 @@ _GA = "For ga"
     ]
 )
 @method_option([FastRatsp, Ratsp, RatspGa0, RatspGa])
-@option("--relaxation", type=amount(zero=False), metavar="R", help="Favours savings. Default: 2.5.")
 @option(
-    "--walkers", type=whole(1, _MOST_WALKERS), help="The population; not for ratsp. Default: 5."
+    "--relaxation",
+    type=amount(zero=False),
+    metavar="R",
+    help="A saving counts R times as much as a loss. Default: 2.5.",
+)
+@option(
+    "--walkers",
+    type=whole(1, _MOST_WALKERS),
+    help="The population size; not for ratsp. Default: 5.",
 )
 @option(
     "--rounds",
     type=whole(1, MOST_WORK),
-    help="Trials a walker. Default: N^4/walkers. For fast, bursts: by size or time limit.",
+    help="Trials for each walker. Default: N^4/walkers. For fast, the number of bursts, "
+    "whose default depends on the size, or is unlimited with --time-limit.",
 )
 @option(
     "--temperature",
     group=_PUBLISHED,
     type=amount(),
-    help="T0. Default: 1 for whole-number lengths, else a tenth of a typical edge.",
+    help="The paper's T0. Default: 1 for whole-number lengths, else a tenth of a typical edge.",
 )
 @option(
     "--patience",
     group=_PUBLISHED,
     type=whole(1, MOST_WORK),
-    help="Stop after so many rounds without a new best. Default: N^3.5/walkers.",
+    help="Stop after this many rounds without a new best. Default: N^3.5/walkers.",
 )
 @option(
     "--switch-1",
     group=_HYBRIDS,
     type=whole(0, MOST_WORK),
-    help="Trials of plain descent after a walker's record. Default: N^2.",
+    help="Trials of plain descent after a walker's new best. Default: N^2.",
 )
 @option(
     "--cross-wait",
     group=_HYBRIDS,
     type=whole(1, MOST_WORK),
-    help="Trials without a record before a crossover. Default: N^3.",
+    help="Trials without a new best before a crossover. Default: N^3.",
 )
 @option(
     "--switch-2",
     group=_GA,
     type=whole(0, MOST_WORK),
-    help="Moves without a record before only near moves are tried. Default: 2 N^2.",
+    help="Moves without a new best before only near moves are tried. Default: 2 N^2.",
 )
 @option(
     "--switch-3",
     group=_GA,
     type=whole(0, MOST_WORK),
-    help="Refusals in a row that raise the temperature. Default: N^2.",
+    help="Rejections in a row that raise the temperature. Default: N^2.",
 )
 @option(
     "--temperature-step",
     group=_GA,
     type=amount(),
-    help="By how much. Default: as that of --temperature.",
+    help="How much the temperature rises. It has the same default as --temperature.",
 )
 @solver_options
 def command(method: type[Solver], batch: Batch, **parameters: Any) -> int:
     """Find a tour for each record by a random walk that favours moves with one large saving.
 
     The methods ratsp, ga0 and ga are RaTSP, RaTSP_GA0 and RaTSP_GA as Gunji, Tomita and Wakatsuki
-    published them, for up to some 200 cities. The default, fast, is ours: their acceptance and
-    crossover with moves between neighbours, for any size.
+    published them, and suit up to about 200 cities. The default, fast, is ours. It keeps their
+    acceptance rule and crossover, but tries only moves between neighbours, so it suits any size.
     """
     return batch.run(configured(method, parameters))

@@ -1,7 +1,7 @@
-"""Simulated annealing by swapping two cities: the baseline of Shimomura and Takashima.
+"""Simulated annealing with swap moves: the baseline of Shimomura and Takashima.
 
-What it swaps are the pieces that fixed edges make, most often single cities. A piece that is drawn
-twice is turned round. A step costs O(1).
+A step draws two pieces and swaps them, in O(1). A piece is a single city or a path of fixed edges
+(see core/fixed_paths.pyx). If the same piece is drawn twice, it is reversed.
 """
 
 cimport cython
@@ -22,13 +22,13 @@ cdef enum:
 
 @cython.final
 cdef class Annealer:
-    """`entries` is the first order of the pieces."""
+    """`entries` is the initial order of the pieces."""
 
     cdef Fragments fragments
     cdef int count
     cdef int[::1] order
     cdef int[::1] best
-    cdef cost_t excess  # Of the order's cost over the best one's.
+    cdef cost_t excess  # The cost of `order` minus the cost of `best`.
     cdef readonly int64_t steps
     cdef Rng rng
 
@@ -77,7 +77,7 @@ cdef inline void swap(Annealer annealer, int i, int j) noexcept nogil:
 
 
 cdef inline cost_t cost_around(Annealer annealer, int i, int j) noexcept nogil:
-    """Of the edges at places i and j, each counted once."""
+    """The cost of the edges at positions i and j, each counted once."""
     cdef int after_i = i + 1 if i + 1 < annealer.count else 0
     cdef int after_j = j + 1 if j + 1 < annealer.count else 0
     cdef cost_t cost = cost_into(annealer, i) + cost_into(annealer, after_i)

@@ -1,21 +1,21 @@
-"""The network of Nonaka and Kobayashi, one neuron at a time: Hopfield's rule and Boltzmann's.
+"""A discrete Hopfield network and a Boltzmann machine for the TSP, after Nonaka and Kobayashi.
 
-U[i][j] is on if city i comes j-th. The energy is E1 + lambda E2, where E1 counts each edge between
-neighbouring columns twice and E2 sums the squared departures of rows and columns from one neuron.
-Switching U[i][j] on therefore costs
+Neurons are updated one at a time. U[i][j] is on if city i comes j-th. The energy is E1 + lambda E2.
+E1 counts each edge between neighbouring columns twice. E2 is the sum, over all rows and columns, of
+(neurons on - 1)^2. Switching U[i][j] on therefore costs
 
     2 (field[i][j] + lambda (others on in row i + others on in column j - 1)),
 
-where the field is the length from city i to all that are on in the two columns beside j. The n^4
-weights are never formed: weighing a neuron costs O(1), and switching it O(n). All sums are whole
-numbers, so they do not drift.
+where the local field is the sum of the costs from city i to all cities that are on in the two
+columns beside j. The n^4 weights are never stored: evaluating a neuron costs O(1), and switching it
+O(n). All sums are whole numbers, so no rounding error builds up.
 """
 
 cimport cython
 from libc.math cimport exp
 from libc.stdint cimport int64_t, uint64_t
 
-from .acceptance cimport HOPELESS
+from .acceptance cimport CUTOFF
 from ..core.arena cimport Arena
 from ..core.rng cimport Rng, random_below, random_bits, random_unit, shuffle
 from ..core.stop cimport StopRule
@@ -23,7 +23,7 @@ from ..core.stop cimport StopRule
 import numpy as np
 
 cdef enum:
-    WORK_A_POLL = 50000  # Updates and changed fields between two looks at the clock.
+    WORK_A_POLL = 50000  # Updates and changed fields between two checks of the stop rule.
 
 
 @cython.final
@@ -35,10 +35,10 @@ cdef class Network:
     cdef int64_t penalty  # Lambda.
     cdef unsigned char* U  # Column by column, like the fields.
     cdef int64_t* fields
-    cdef int* rows  # How many are on in each.
+    cdef int* rows  # The number of neurons that are on, for each row.
     cdef int* columns
     cdef readonly int active  # Neurons that are on.
-    cdef readonly int faults  # Rows and columns that do not have exactly one.
+    cdef readonly int violations  # Rows and columns that do not have exactly one on.
     cdef readonly int64_t updates
     cdef Rng rng
     cdef Arena arena
@@ -47,7 +47,7 @@ cdef class Network:
         self.costs = costs
         self.n = costs.shape[0]
         self.penalty = penalty
-        self.faults = 2 * self.n
+        self.violations = 2 * self.n
         self.rng = Rng(seed)
         self.arena = Arena()
         self.U = <unsigned char*>self.arena.take(self.n * self.n, 1)
@@ -58,8 +58,8 @@ cdef class Network:
     def toggle(self, int city, int column):
         flip(self, city, column)
 
-    def scatter(self):
-        """Switches n neurons at random: from all off, that is a random start."""
+    def randomise(self):
+        """Switches n random neurons. If all were off, this gives a random initial state."""
         cdef int _, column
         with nogil:
             for _ in range(self.n):
@@ -73,10 +73,13 @@ cdef class Network:
 
     def order(self):
         """The city of each column if the state is a tour, else None."""
-        return None if self.faults else self.state().argmax(axis=0).astype(np.int32)
+        return None if self.violations else self.state().argmax(axis=0).astype(np.int32)
 
     def settle(self, StopRule stop):
-        """Hopfield's rule: switches what lowers the energy, in random orders. True if at rest."""
+        """Hopfield's rule: switches each neuron that lowers the energy, in random order.
+
+        Returns True if the state is stable, and False if the stop rule came first.
+        """
         cdef int[::1] cities = np.arange(self.n, dtype=np.int32)
         cdef int[::1] columns = np.arange(self.n, dtype=np.int32)
         cdef bint changed = True
@@ -94,18 +97,20 @@ cdef class Network:
                 self.updates += self.n * self.n
         return not changed
 
-    def fluctuate(self, int64_t updates, double temperature, StopRule stop, bint until_rest=False):
+    def run_boltzmann(
+        self, int64_t updates, double temperature, StopRule stop, bint until_stable=False
+    ):
         """Boltzmann's rule: a random neuron switches with probability 1 / (1 + exp(rise / T)).
 
-        With `until_rest` it ends at the first tour that is stable, and returns whether it has.
+        With `until_stable` it ends at the first stable tour, and returns whether it found one.
         """
         cdef int64_t work = WORK_A_POLL, limit = self.updates + updates
-        cdef double x, coldness = 2 / temperature
-        cdef bint resting = False
+        cdef double x, beta = 2 / temperature
+        cdef bint found = False
         cdef uint64_t bits
         cdef int city, column
         with nogil:
-            while self.updates < limit and not resting:
+            while self.updates < limit and not found:
                 if work >= WORK_A_POLL:
                     work = 0
                     if stop.reached():
@@ -115,18 +120,18 @@ cdef class Network:
                 bits = random_bits(&self.rng)
                 city = ((bits >> 32) * self.n) >> 32
                 column = (<uint64_t><unsigned>bits * self.n) >> 32
-                x = coldness * half_rise(self, city, column)
-                if x < HOPELESS and logistic_draw(&self.rng, x):
+                x = beta * half_rise(self, city, column)
+                if x < CUTOFF and logistic_draw(&self.rng, x):
                     flip(self, city, column)
                     work += self.n
-                    if until_rest and self.faults == 0:
+                    if until_stable and self.violations == 0:
                         work += self.n * self.n
-                        resting = stable(self)
-        return resting
+                        found = stable(self)
+        return found
 
 
 cdef bint stable(Network network) noexcept nogil:
-    """For a tour: no neuron that is off would come on, so only those that are on are asked."""
+    """The state must be a tour. Then only a neuron that is on can gain by switching."""
     cdef int at
     for at in range(network.n * network.n):
         if network.U[at] and network.fields[at] > network.penalty:
@@ -135,7 +140,7 @@ cdef bint stable(Network network) noexcept nogil:
 
 
 cdef inline bint logistic_draw(Rng* rng, double x) noexcept nogil:
-    """True with probability 1 / (1 + exp(x)). A bound on exp spares most calls."""
+    """True with probability 1 / (1 + exp(x)). A lower bound on exp(x) avoids most calls."""
     cdef double draw = random_unit(rng)
     return draw * (2 + x * (1 + x * (0.5 + x * (1.0 / 6)))) < 1 and draw * (1 + exp(x)) < 1
 
@@ -155,10 +160,10 @@ cdef void flip(Network network, int city, int column) noexcept nogil:
     cdef int64_t* after = &network.fields[(column + 1) % n * n]
     network.U[column * n + city] += change
     network.active += change
-    network.faults += (network.rows[city] == 1) + (network.columns[column] == 1)
+    network.violations += (network.rows[city] == 1) + (network.columns[column] == 1)
     network.rows[city] += change
     network.columns[column] += change
-    network.faults -= (network.rows[city] == 1) + (network.columns[column] == 1)
+    network.violations -= (network.rows[city] == 1) + (network.columns[column] == 1)
     for k in range(n):
         before[k] += change * network.costs[k, city]
         after[k] += change * network.costs[city, k]

@@ -1,13 +1,15 @@
-"""The network of hopfield.pyx, with updates that switch several neurons at once.
+"""The network of hopfield.pyx with block updates, which switch several neurons at once.
 
-Between two tours lie states that break the constraints, and single switches have to climb through
-them. These updates leap: they mirror a run of columns, or move it past its neighbours, and are
-taken or not by the change in the same energy. No row or column ever has two neurons on, so a state
-is a city for each column and whether its neuron is on. One that is off adds 2 lambda to the energy
-and takes the two edges beside it out: single switches still decide whether a tour is stable.
+With single switches, the way from one tour to another leads through infeasible states of high
+energy. A block update skips these. It reverses a block of consecutive columns (on a tour, a 2-opt
+move) or moves the block elsewhere (Or-opt). The Metropolis rule accepts it by the same energy.
 
-An update is weighed in O(1) and made in O(n). Column 0 never moves, since turning all columns
-round changes nothing, and column n is a copy of it. Energies are halved here.
+No row or column ever has two neurons on. So a state is a city for each column, and whether its
+neuron is on. A neuron that is off adds 2 lambda to the energy and removes the two edges beside it.
+Single switches therefore still decide whether a tour is stable.
+
+An update is evaluated in O(1) and made in O(n). Column 0 never moves, because rotating all columns
+changes nothing. Column n is a copy of it. All energies in this file are halved.
 """
 
 cimport cython
@@ -21,18 +23,18 @@ import numpy as np
 
 cdef enum:
     UPDATES_A_POLL = 1024
-    SHORT_RUN = 3  # Most runs that are worth moving are no longer.
+    SHORT_BLOCK = 3  # Most blocks that are worth moving have at most this many columns.
 
 
 @cython.final
 cdef class BlockNetwork:
-    """Starts with the tour `order`. Updates bring a city beside one of those `near` it.
+    """Starts with the tour `order`. An update puts a city next to one of its `candidates`.
 
-    Runs are mirrored only if `reversible`: if the costs apart from order[0]'s are symmetric.
+    Blocks are reversed only if `reversible`. That needs symmetric costs, except at order[0].
     """
 
     cdef const int64_t[:, ::1] costs
-    cdef const int[:, ::1] near
+    cdef const int[:, ::1] candidates
     cdef bint reversible
     cdef int n
     cdef int[::1] order  # The city of each column.
@@ -43,9 +45,9 @@ cdef class BlockNetwork:
     cdef readonly int64_t updates
     cdef Rng rng
 
-    def __init__(self, costs, near, order, bint reversible, uint64_t seed):
+    def __init__(self, costs, candidates, order, bint reversible, uint64_t seed):
         self.costs = costs
-        self.near = near
+        self.candidates = candidates
         self.reversible = reversible
         self.n = len(order)
         self.order = np.append(order, order[:1])
@@ -57,7 +59,7 @@ cdef class BlockNetwork:
         """The city of each column, whether its neuron is on or not."""
         return np.array(self.order[:self.n])
 
-    def fluctuate(self, int64_t updates, double temperature, StopRule stop):
+    def run(self, int64_t updates, double temperature, StopRule stop):
         cdef int64_t done
         with nogil:
             for done in range(updates):
@@ -68,29 +70,29 @@ cdef class BlockNetwork:
 
 
 cdef inline void update(BlockNetwork network, double T) noexcept nogil:
-    cdef unsigned coins = random_bits(&network.rng)
+    cdef unsigned bits = random_bits(&network.rng)
     cdef int a = random_below(&network.rng, network.n)
-    cdef int b = network.near[a, random_below(&network.rng, network.near.shape[1])]
+    cdef int b = network.candidates[a, random_below(&network.rng, network.candidates.shape[1])]
     cdef int i = network.columns[a], j = network.columns[b]
-    if coins & 15 == 0:
+    if bits & 15 == 0:
         try_switch(network, i, T)
-    elif not network.on[b] and coins & 16:
-        try_return(network, j, i + (coins >> 5 & 1), T)
-    elif network.reversible and coins & 32:
-        try_mirror(network, min(i, j) + (coins >> 6 & 1), max(i, j) + (coins >> 6 & 1), T)
-    elif coins & 64:  # The run that begins with b comes after a.
-        try_move(network, j, j + run_length(network, coins), i + 1, T)
-    else:  # The run that ends with a comes before b.
-        try_move(network, i + 1 - run_length(network, coins), i + 1, j, T)
+    elif not network.on[b] and bits & 16:
+        try_reinsert(network, j, i + (bits >> 5 & 1), T)
+    elif network.reversible and bits & 32:
+        try_reverse(network, min(i, j) + (bits >> 6 & 1), max(i, j) + (bits >> 6 & 1), T)
+    elif bits & 64:  # The block that begins with b comes after a.
+        try_move(network, j, j + block_length(network, bits), i + 1, T)
+    else:  # The block that ends with a comes before b.
+        try_move(network, i + 1 - block_length(network, bits), i + 1, j, T)
 
 
-cdef inline int run_length(BlockNetwork network, unsigned coins) noexcept nogil:
-    cdef bint brief = coins & 128 or (network.reversible and coins & 256)
-    return 1 + random_below(&network.rng, SHORT_RUN if brief else network.n // 2)
+cdef inline int block_length(BlockNetwork network, unsigned bits) noexcept nogil:
+    cdef bint is_short = bits & 128 or (network.reversible and bits & 256)
+    return 1 + random_below(&network.rng, SHORT_BLOCK if is_short else network.n // 2)
 
 
 cdef inline int64_t edge(BlockNetwork network, int i, int j) noexcept nogil:
-    """What it adds to the energy if column j follows column i."""
+    """The energy of the edge between columns i and j, if j follows i."""
     cdef int a = network.order[i], b = network.order[j]
     return network.costs[a, b] & network.on[a] & network.on[b]
 
@@ -106,14 +108,14 @@ cdef inline void try_switch(BlockNetwork network, int i, double T) noexcept nogi
         network.off += 1 if was else -1
 
 
-cdef inline void try_mirror(BlockNetwork network, int first, int end, double T) noexcept nogil:
-    """Mirrors the columns first..end - 1."""
+cdef inline void try_reverse(BlockNetwork network, int first, int end, double T) noexcept nogil:
+    """Reverses the columns first..end - 1."""
     if first < 1:
         return
     cdef int64_t added = edge(network, first - 1, end - 1) + edge(network, first, end)
     cdef int64_t removed = edge(network, first - 1, first) + edge(network, end - 1, end)
     if accepts(&network.rng, added - removed, T):
-        mirror(network, first, end)
+        reverse(network, first, end)
 
 
 cdef inline void try_move(
@@ -125,7 +127,7 @@ cdef inline void try_move(
             move(network, first, end, target)
 
 
-cdef inline void try_return(BlockNetwork network, int i, int target, double T) noexcept nogil:
+cdef inline void try_reinsert(BlockNetwork network, int i, int target, double T) noexcept nogil:
     """Moves the empty column i to just before column `target`, and switches its city on there."""
     if not movable(network, i, i + 1, target):
         return
@@ -157,12 +159,12 @@ cdef inline int64_t rise_of_move(
 cdef void move(BlockNetwork network, int first, int end, int target) noexcept nogil:
     cdef int low = min(first, target), high = max(end, target)
     cdef int middle = first if target < first else end
-    mirror(network, low, middle)
-    mirror(network, middle, high)
-    mirror(network, low, high)
+    reverse(network, low, middle)
+    reverse(network, middle, high)
+    reverse(network, low, high)
 
 
-cdef void mirror(BlockNetwork network, int first, int end) noexcept nogil:
+cdef void reverse(BlockNetwork network, int first, int end) noexcept nogil:
     cdef int a, b, last = end - 1
     while first < last:
         a, b = network.order[first], network.order[last]

@@ -1,19 +1,21 @@
-"""Monte Carlo search over k-opt moves, after Fu, Qiu and Zha, "Generalize a Small Pre-trained Model
-to Arbitrarily Large TSP Instances".
+"""Monte Carlo tree search (MCTS) over k-opt moves, guided by a heat map or by distance.
 
-A simulation removes an edge (t1, t2) and then, step by step, adds a candidate edge at the loose
-end and removes one at its other end, until closing the tour shortens it. A step that closes a loop
-is followed by one that opens it. Among the steps that keep the gain G positive, one is drawn in
-proportion to Z G^4, where the paper has Z alone:
+See Fu, Qiu and Zha, "Generalize a Small Pre-trained Model to Arbitrarily Large TSP Instances".
+
+A simulation builds a sequential move, as Lin-Kernighan does. It removes an edge (t1, t2). Each step
+then adds a candidate edge at the free end of the path, and removes an edge at the node it reaches.
+This goes on until closing the tour shortens it. A step that makes a subtour is followed by one that
+breaks it. Among the steps that keep the gain G positive, one is drawn in proportion to Z G^4 (the
+paper uses Z alone):
 
     Z = W / (the mean W at its node) + alpha sqrt(ln(M + 1) / (Q + 1)).
 
 W is the added edge's weight, Q how often it has been drawn and M the number of simulations. Weights
-begin as the prior, and the edges that a shorter tour has gained are rewarded.
+begin as the prior, and when the tour gets shorter, its new edges are rewarded.
 
-Only nodes whose edges have changed are simulated from. When none is left, the paper starts again
-from a random tour. Here a jump makes a few random exchanges in one place, and is taken back with
-all that followed if the tour has grown by more than chance allows.
+Simulations start only from active nodes: those whose edges have changed. When none is left, the
+paper restarts from a random tour. Here the search makes a jump (a kick) instead: a few random
+exchanges in one place, followed by simulations. The Metropolis rule keeps or undoes the result.
 """
 
 cimport cython
@@ -40,25 +42,25 @@ from ..core.stop cimport StopRule
 from ..core.tour cimport FORWARD
 
 cdef enum:
-    WIDEST = 32  # Candidates of a node beyond these are never drawn.
+    MOST_CANDIDATES = 32  # Only this many candidates of a node can be drawn.
     SIMULATIONS = 12  # From each active node. More find deeper moves, and leave fewer jumps.
-    JUMP = 20  # Exchanges. More escape deeper minima, and take longer to repair.
-    JUMP_TRIALS = 200  # A jump ends after these, however few could be made.
+    JUMP_EXCHANGES = 20  # More escape deeper minima, but take longer to repair.
+    JUMP_TRIALS = 200  # A jump ends after this many draws, even with fewer exchanges.
 
-cdef double DECAY = 0.7  # Of the prior, from one rank to the next.
-cdef double UNSCORED = 0.1  # Times the prior, for an edge that a heat map leaves out.
+cdef double DECAY = 0.7  # The prior falls by this factor from one rank to the next.
+cdef double UNSCORED = 0.1  # Multiplies the prior of an edge that the heat map leaves out.
 
 
-# A candidate edge, as one of its ends sees it.
+# The statistics of a candidate edge at one of its ends: an arm of that node's bandit.
 cdef struct Arm:
     float W
     float Q
-    float novelty  # 1 / sqrt(Q + 1)
+    float exploration  # 1 / sqrt(Q + 1)
 
 
 # A step that may be drawn: an edge to add, up to `node`, and the edge to remove there.
 cdef struct Option:
-    double total  # Of the odds, up to and with this option's.
+    double total  # The sum of Z G^4 over this option and all before it.
     cost_t gain
     int node, direction, arm
 
@@ -69,10 +71,10 @@ cdef class KoptSearch(LocalSearch):
 
     cdef int width
     cdef Arm* arms  # `width` for each node, in the order of its candidates.
-    cdef float* totals  # Of W, for each node.
+    cdef float* totals  # The sum of W, for each node.
     cdef int depth
     cdef double alpha, beta
-    cdef float bonus  # alpha sqrt(ln(M + 1)), as of the last look at the clock.
+    cdef float bonus  # alpha sqrt(ln(M + 1)), as of the last check of the stop rule.
     cdef readonly int64_t simulations
     cdef readonly int64_t jumps
 
@@ -87,7 +89,7 @@ cdef class KoptSearch(LocalSearch):
         seed,
     ):
         LocalSearch.__init__(self, neighbours, cycle, seed, JOURNAL_SIZE, WORK_A_FLIP, WORK_A_POLL)
-        self.width = min(self.neighbours.width, WIDEST)
+        self.width = min(self.neighbours.width, MOST_CANDIDATES)
         self.depth = depth
         self.alpha = alpha
         self.beta = beta
@@ -121,7 +123,7 @@ cdef class KoptSearch(LocalSearch):
 
 
 cdef void set_prior(KoptSearch search, int a, const int* top_scored, int count) noexcept nogil:
-    """Weights fall with the rank, by heat or else by cost, so that no scale matters."""
+    """Weights depend only on an edge's rank, by score or else by cost, so no scale matters."""
     cdef const Neighbour* row = search.neighbours.of(a)
     cdef Arm* arms = &search.arms[<Py_ssize_t>a * search.width]
     cdef double by_cost = UNSCORED if count else 1
@@ -138,7 +140,7 @@ cdef void set_prior(KoptSearch search, int a, const int* top_scored, int count) 
 
 
 cdef void episode(KoptSearch search, double temperature) noexcept nogil:
-    """Simulates from a active node; or if there is none, jumps and sees what comes of it."""
+    """Simulates from an active node. If there is none, jumps and repairs the tour."""
     cdef cost_t before = search.tour.cost
     if search.active:
         improve_next(search)
@@ -165,7 +167,7 @@ cdef void jump(KoptSearch search) noexcept nogil:
         make(search, &move)
         t1 = move.t3
         made += 1
-        if made == JUMP:
+        if made == JUMP_EXCHANGES:
             break
     activate_since(search, 0)
 
@@ -207,16 +209,16 @@ cdef bint simulate(KoptSearch search, int t1, int t2) noexcept nogil:
     cdef Exchange move
     cdef cost_t start = search.tour.cost
     cdef cost_t closed, gain = search.tour.cost_from(t1, search.tour.step(t1, FORWARD) == t2)
-    cdef int _, parted = NONE
+    cdef int _, taboo = NONE
     search.simulations += 1
     move.t1 = t1
     move.t2 = t2
     for _ in range(search.depth):
         move.direction = search.tour.step(t1, FORWARD) == move.t2
-        gain = extend(search, &move, gain, parted)
+        gain = extend(search, &move, gain, taboo)
         if gain <= 0:
             return False
-        t2, parted = (move.t6, move.t5) if move.looped else (move.t4, move.t3)
+        t2, taboo = (move.t6, move.t5) if move.subtour else (move.t4, move.t3)
         closed = gain - search.graph.cost(t2, t1)
         if closed > 0:
             improve(search, &move, start - closed)
@@ -228,16 +230,16 @@ cdef bint simulate(KoptSearch search, int t1, int t2) noexcept nogil:
     return False
 
 
-cdef cost_t extend(KoptSearch search, Exchange* move, cost_t gain, int parted) noexcept nogil:
+cdef cost_t extend(KoptSearch search, Exchange* move, cost_t gain, int taboo) noexcept nogil:
     """Draws the rest of an exchange from t1 and t2, and returns the gain before closing; else 0."""
-    cdef Option step = draw(search, move, False, gain, parted)
+    cdef Option step = draw(search, move, False, gain, taboo)
     if step.gain <= 0:
         return 0
     move.t3 = step.node
     move.t4 = search.tour.step(step.node, step.direction)
     move.t5 = NONE
-    move.looped = step.direction == move.direction
-    if move.looped:
+    move.subtour = step.direction == move.direction
+    if move.subtour:
         step = draw(search, move, True, step.gain, move.t3)
         move.t5 = step.node
         move.t6 = search.tour.step(step.node, step.direction)
@@ -245,13 +247,16 @@ cdef cost_t extend(KoptSearch search, Exchange* move, cost_t gain, int parted) n
 
 
 cdef inline Option draw(
-    KoptSearch search, const Exchange* move, bint in_loop, cost_t gain, int parted
+    KoptSearch search, const Exchange* move, bint in_subtour, cost_t gain, int taboo
 ) noexcept nogil:
-    """A step from t2, or from t4 into the loop, but not back to `parted`. Gain 0 if none."""
-    cdef int a = move.t4 if in_loop else move.t2
+    """Draws a step from t2, or from t4 into the subtour. Its gain is 0 if there is none.
+
+    The step never goes to `taboo`, which would add the edge that has just been removed.
+    """
+    cdef int a = move.t4 if in_subtour else move.t2
     cdef const Neighbour* row = search.neighbours.of(a)
     cdef Arm* arms = &search.arms[<Py_ssize_t>a * search.width]
-    cdef Option[2 * WIDEST] options
+    cdef Option[2 * MOST_CANDIDATES] options
     cdef double Z, total = 0, bonus = search.bonus * search.totals[a] / search.width
     cdef cost_t removed, G
     cdef int b, direction, k, count = 0
@@ -259,11 +264,11 @@ cdef inline Option draw(
         b = row[k].node
         if row[k].cost >= gain:
             break
-        if b == parted or search.tour.adjacent(a, b):
+        if b == taboo or search.tour.adjacent(a, b):
             continue
-        if in_loop and not within(search.tour, move, b):
+        if in_subtour and not within(search.tour, move, b):
             continue
-        Z = arms[k].W + bonus * arms[k].novelty
+        Z = arms[k].W + bonus * arms[k].exploration
         for direction in range(2):
             removed = search.tour.cost_from(b, direction)
             if removed == FIXED or (b == move.t2 and direction != move.direction):
@@ -280,7 +285,7 @@ cdef inline Option draw(
     for k in range(count - 1):
         chosen += options[k].total <= drawn
     arms[chosen.arm].Q += 1
-    arms[chosen.arm].novelty = 1 / sqrt(arms[chosen.arm].Q + 1)
+    arms[chosen.arm].exploration = 1 / sqrt(arms[chosen.arm].Q + 1)
     return chosen[0]
 
 

@@ -1,19 +1,20 @@
-"""RaTSP's walk for large instances: in short bursts, each in one place, along candidate edges.
+"""Iterated local search whose kick is a burst: a short RaTSP walk in one place.
 
-A burst draws 2-opt and 3-opt exchanges near one node, and takes each with RaTSP's probability
-exp(-F / T). As in RaTSP_GA, refusals raise T by a step and an acceptance lowers it; the step is a
-multiple of the spacing of the nodes there, so no scale has to be given. A plain descent follows
-from the nodes whose edges changed, and the whole is taken back if the tour has grown. What a burst
-costs hardly depends on the size of the instance.
+A burst draws 2-opt and 3-opt exchanges along candidate edges near one node. It accepts each with
+RaTSP's probability exp(-F / T). As in RaTSP_GA, rejections raise T by a step and an acceptance
+lowers it. The step is a multiple of the spacing of the nodes there, so no scale has to be given.
+
+A 3-opt descent follows, from the nodes whose edges changed. If the tour has grown, the burst and
+the descent are undone. The time for a burst hardly depends on the size of the instance.
 """
 
 cimport cython
 from libc.stdint cimport int64_t
 
-from .acceptance cimport accepts, relaxed
+from .acceptance cimport accepts, relaxed_score
 from .random_moves cimport (
     JOURNAL_SIZE,
-    ROOM,
+    JOURNAL_MARGIN,
     WORK_A_FLIP,
     WORK_A_POLL,
     Exchange,
@@ -30,11 +31,11 @@ from ..core.stop cimport StopRule
 
 cdef enum:
     MOVES = 12  # Accepted in a burst. More escape deeper minima, and take longer to repair.
-    TRIALS = 200  # A burst ends after these, however few were accepted.
-    REFUSALS = 2  # In a row, before the temperature rises.
+    TRIALS = 200  # A burst ends after this many draws, even with fewer moves.
+    REJECTIONS = 2  # In a row, before the temperature rises.
 
-cdef double STEP = 5  # Of the temperature, in spacings. Colder bursts are mostly undone at once.
-cdef double LEAST = 0.5  # In spacings: stands in for shorter lengths in the ratios of F.
+cdef double STEP = 5  # The temperature step, in spacings. Colder bursts are mostly undone.
+cdef double LEAST = 0.5  # In spacings. In the ratios of F, a shorter edge counts as this long.
 
 
 @cython.final
@@ -46,15 +47,15 @@ cdef class Bursts(LocalSearch):
         LocalSearch.__init__(self, neighbours, cycle, seed, JOURNAL_SIZE, WORK_A_FLIP, WORK_A_POLL)
         self.R = R
 
-    def restart(self, const int[::1] cycle, const int[::1] doubtful):
-        """Takes another cycle, in which these nodes wait to be tried."""
+    def restart(self, const int[::1] cycle, const int[::1] active):
+        """Loads another cycle, and activates these nodes."""
         cdef int i
         with nogil:
             self.tour.load(&cycle[0])
-            for i in range(doubtful.shape[0]):
-                activate(self, doubtful[i])
+            for i in range(active.shape[0]):
+                activate(self, active[i])
 
-    def walk(self, const int[::1] places, int64_t bursts, StopRule stop):
+    def walk(self, const int[::1] centres, int64_t bursts, StopRule stop):
         """Makes that many bursts, each at one of these nodes."""
         cdef int64_t _
         cdef cost_t before
@@ -64,9 +65,9 @@ cdef class Bursts(LocalSearch):
                 if must_stop(self, stop):
                     break
                 before = self.tour.cost
-                burst(self, places[random_below(&self.rng, places.shape[0])])
+                burst(self, centres[random_below(&self.rng, centres.shape[0])])
                 activate_since(self, 0)
-                self.repair(before, JOURNAL_SIZE - ROOM)
+                self.repair(before, JOURNAL_SIZE - JOURNAL_MARGIN)
 
     cdef void improve_at(self, int t1) noexcept nogil:
         """Makes the first improving 2-opt or 3-opt exchange."""
@@ -87,7 +88,7 @@ cdef class Bursts(LocalSearch):
 cdef void burst(Bursts search, int centre) noexcept nogil:
     cdef double spacing = spacing_at(search, centre)
     cdef double T = STEP * spacing
-    cdef int _, moves = 0, refusals = 0, t1 = centre
+    cdef int _, moves = 0, rejections = 0, t1 = centre
     cdef Exchange move
     search.bursts += 1
     for _ in range(TRIALS):
@@ -100,12 +101,12 @@ cdef void burst(Bursts search, int centre) noexcept nogil:
             moves += 1
             if moves == MOVES:
                 return
-            refusals = 0
+            rejections = 0
             T = max(STEP * spacing, T - STEP * spacing)
         else:
-            refusals += 1
-            if refusals == REFUSALS:
-                refusals = 0
+            rejections += 1
+            if rejections == REJECTIONS:
+                rejections = 0
                 T += STEP * spacing
 
 
@@ -136,27 +137,27 @@ cdef inline double score(Bursts search, const Exchange* move, double least) noex
 
 cdef inline double term(Bursts search, int a, int old, int new, double least) noexcept nogil:
     cdef double removed = search.graph.cost(a, old), added = search.graph.cost(a, new)
-    return relaxed(removed, added, search.R, least)
+    return relaxed_score(removed, added, search.R, least)
 
 
 cdef inline cost_t find_t3(Bursts search, Exchange* move) noexcept nogil:
     """Completes an improving exchange from t1 and t2, and returns its gain; else 0."""
     cdef cost_t removed, gain, closed, first = search.tour.cost_from(move.t1, move.direction)
     cdef const Neighbour* candidate = search.neighbours.of(move.t2)
-    cdef int looped, direction
+    cdef int subtour, direction
     search.work += 1
     while candidate.cost < first:
         move.t3 = candidate.node
-        for looped in range(0 if search.tour.adjacent(move.t2, move.t3) else 2):
-            direction = move.direction ^ 1 ^ looped
+        for subtour in range(0 if search.tour.adjacent(move.t2, move.t3) else 2):
+            direction = move.direction ^ 1 ^ subtour
             removed = search.tour.cost_from(move.t3, direction)
             if removed == FIXED:
                 continue
-            move.looped = looped
+            move.subtour = subtour
             move.t4 = search.tour.step(move.t3, direction)
             move.t5 = NONE
             gain = first - candidate.cost + removed
-            closed = 0 if looped else gain - search.graph.cost(move.t4, move.t1)
+            closed = 0 if subtour else gain - search.graph.cost(move.t4, move.t1)
             if closed <= 0:
                 closed = find_t5(search, move, gain)
             if closed > 0:
@@ -172,7 +173,7 @@ cdef inline cost_t find_t5(Bursts search, Exchange* move, cost_t gain) noexcept 
     search.work += 1
     while candidate.cost < gain:
         search.work += 2
-        for choice in range(1 + move.looped):
+        for choice in range(1 + move.subtour):
             direction = towards_t6(search.tour, move, candidate.node, choice)
             if direction == NONE:
                 break

@@ -1,1 +1,1 @@
-"""The methods of tsp-hopfield: a network with a neuron for each city and place in the tour."""
+"""The methods of tsp-hopfield: a network with a neuron for each city and position in the tour."""

@@ -1,9 +1,9 @@
-"""The network that sets its own lambda, and switches several neurons at once.
+"""Our variant of the Hopfield network: it sets its own lambda, and uses block updates.
 
-Each round cools the network at one lambda. If it comes to rest in a tour, the next lambda is just
-under that tour's threshold, so that the network cannot rest there again, nor in any tour with a
-pair of edges as long. If it comes to rest in no tour, too much was asked, and lambda goes back up.
-The result is the shortest tour among the network's states.
+A tour's threshold is the least lambda at which it is stable. Each round anneals the network at one
+lambda. If the round ends in a stable tour, the next lambda is just under that tour's threshold.
+Then neither that tour nor any with two consecutive edges as long is stable. Otherwise lambda was
+too low, and it is raised. The result is the shortest tour seen at the end of any temperature.
 """
 
 from dataclasses import dataclass
@@ -20,13 +20,14 @@ from tsptools.solvers.base import Task
 from tsptools.solvers.common.work import allowed_work
 from tsptools.solvers.hopfield.weights import Weights, solve_trivial
 
-_NEAR = 8  # Cities that an update may bring beside each. More help clusters, and waste updates.
-_COOLING = [*np.geomspace(1, 0.08, 24).tolist(), 0.0]  # In typical costs to the near cities.
-_FIRST_PACE = 4  # Updates a city at each temperature: few, so that any time limit sees a round.
-_SLOWING = 1.3  # From round to round,
-_SLOWEST_PACE = 4000  # up to this.
-_RELIEF = 1.25  # Times lambda, after a round that ends in no tour.
-_MOST_RELIEF = 16  # Times the lambda at which every tour is stable.
+_CANDIDATES = 8  # For each city. More help on clustered instances, but waste updates.
+_COOLING = [*np.geomspace(1, 0.08, 24).tolist(), 0.0]  # In median costs of a candidate edge.
+# A sweep is n updates. The first round is short, so that it fits into any time limit.
+_FIRST_SWEEPS = 4  # At each temperature.
+_SWEEPS_GROWTH = 1.3  # The factor from one round to the next.
+_MOST_SWEEPS = 4000
+_PENALTY_GROWTH = 1.25  # Multiplies lambda after a round that ends in no stable tour.
+_MOST_PENALTY_FACTOR = 16  # Lambda is at most this times the one at which every tour is stable.
 _UPDATES_A_CITY = 200_000  # Without a time limit.
 
 
@@ -38,7 +39,7 @@ class AutoHopfield:
     method: ClassVar[str] = "auto"
 
     updates: int | None = None
-    """In proportion to the size, or no limit under a time limit."""
+    """By default it grows with n; with a time limit, it is unlimited."""
 
     def __call__(self, task: Task) -> Solution:
         if task.instance.n <= 3:
@@ -47,20 +48,21 @@ class AutoHopfield:
         search = _Search(task)
         weights, network = search.weights, search.network
         budget = allowed_work(self.updates, _UPDATES_A_CITY * weights.n, stop)
-        network.penalty = lenient = weights.lenient_penalty()
-        pace, rounds, rests = float(_FIRST_PACE), 0, 0
+        network.penalty = safe = weights.safe_penalty()
+        sweeps, rounds, rests = float(_FIRST_SWEEPS), 0, 0
         while network.updates < budget and not stop.reason():
             left = (budget - network.updates) // len(_COOLING) + 1
-            # If even a lenient lambda gives no tour, forbidden edges bar the way: heat helps.
-            heat = max(0, network.penalty - lenient)
-            threshold = search.cool(min(int(pace * weights.n), left), heat)
+            # If even a safe lambda gives no tour, forbidden edges are the cause. More heat helps.
+            heat = max(0, network.penalty - safe)
+            threshold = search.cool(min(int(sweeps * weights.n), left), heat)
             rounds += 1
             if threshold is not None and threshold <= network.penalty:
                 rests += 1
                 network.penalty = max(1, threshold - 1)
             else:
-                network.penalty = min(_MOST_RELIEF * lenient, int(network.penalty * _RELIEF) + 1)
-            pace = min(pace * _SLOWING, _SLOWEST_PACE)
+                raised = int(network.penalty * _PENALTY_GROWTH) + 1
+                network.penalty = min(_MOST_PENALTY_FACTOR * safe, raised)
+            sweeps = min(sweeps * _SWEEPS_GROWTH, _MOST_SWEEPS)
         if search.best is None:
             raise NoTourError(
                 "none found: the network reached no feasible state; allow more time or --updates"
@@ -77,22 +79,24 @@ class _Search:
     def __init__(self, task: Task) -> None:
         self._task = task
         self.weights = weights = Weights(task.instance, task.stop)
-        near, self._spacing = weights.nearest(_NEAR)
+        candidates, self._spacing = weights.nearest(_CANDIDATES)
         order = weights.order(_as_listed(task.instance) if task.tour is None else task.tour)
-        self.network = BlockNetwork(weights.costs, near, order, task.instance.symmetric, task.seed)
+        self.network = BlockNetwork(
+            weights.costs, candidates, order, task.instance.symmetric, task.seed
+        )
         self.best: Cities | None = None
         self._length = np.inf
-        self._look()
+        self._check_state()
 
     def cool(self, updates: int, heat: float) -> int | None:
         """One round. Returns the threshold of its last state, if that is a tour."""
         threshold = None
         for share in _COOLING:
-            self.network.fluctuate(updates, share * (self._spacing + heat), self._task.stop)
-            threshold = self._look()
+            self.network.run(updates, share * (self._spacing + heat), self._task.stop)
+            threshold = self._check_state()
         return threshold
 
-    def _look(self) -> int | None:
+    def _check_state(self) -> int | None:
         order = self.network.cities()
         if self.network.off or not self.weights.allows(order):
             return None

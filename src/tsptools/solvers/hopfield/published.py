@@ -1,7 +1,7 @@
 """The Hopfield network and the Boltzmann machine, as Nonaka and Kobayashi published them.
 
-Both give the first tour in which the network can rest. If there is none they say so: a state that
-is not a tour is never mended into one.
+Both return the first stable state that is a tour. If they reach none, they raise NoTourError. A
+state that is not a tour is never repaired.
 """
 
 from collections import Counter
@@ -24,11 +24,11 @@ from tsptools.solvers.hopfield.weights import Weights, solve_trivial
 MOST_MACHINES = 100
 """The starts of a Boltzmann machine are all in memory at once."""
 
-_UPDATES = 300_000_000  # Of all machines together, without a time limit: a few seconds.
-_TURN = 4096  # Updates of one machine, or a sweep if that is more, before the next has its turn.
-_LADDER = [0.5 * 0.75**rung for rung in range(9)]  # Temperatures to choose from, in lambdas.
-_LOOKS = 100  # At the state, on each rung,
-_BETWEEN_LOOKS = 20_000  # with five sweeps between them, or this many updates if that is fewer.
+_UPDATES = 300_000_000  # The budget of all machines together without a time limit: a few seconds.
+_TURN = 4096  # Machines take turns of this many updates, or of one sweep (n^2) if that is more.
+_TEMPERATURES = [0.5 * 0.75**k for k in range(9)]  # The choices for the default, in lambdas.
+_SAMPLES = 100  # Of the state, at each of these temperatures.
+_UPDATES_A_SAMPLE = 20_000  # Or five sweeps, if that is fewer.
 _LISTED = 20  # Tours in a table of frequencies.
 
 
@@ -42,7 +42,7 @@ class Hopfield:
     penalty: float | None = None
     """Lambda, as a length; by default the least at which every tour is stable."""
     starts: int = 10
-    """Random first states."""
+    """Random initial states."""
 
     def __call__(self, task: Task) -> Solution:
         if task.instance.n <= 3:
@@ -58,7 +58,7 @@ class Hopfield:
         raise _no_tour(weights, penalty, stop, "allow more --starts, or use --method boltzmann")
 
     def _penalty(self, weights: Weights) -> int:
-        return weights.lenient_penalty() if self.penalty is None else weights.cost(self.penalty)
+        return weights.safe_penalty() if self.penalty is None else weights.cost(self.penalty)
 
 
 @dataclass(frozen=True)
@@ -70,9 +70,9 @@ class Boltzmann(Hopfield):
     temperature: float | None = None
     """As a length; by default the highest that keeps about one neuron on in each row and column."""
     updates: int | None = None
-    """Of single neurons, before giving up; by default no limit under a time limit."""
+    """The most updates of single neurons. With a time limit, the default is unlimited."""
     observe: int | None = None
-    """Runs for this many sweeps, and reports how often each tour was the state after one."""
+    """Runs for this many sweeps, and reports how often a sweep ended in each tour."""
 
     def __call__(self, task: Task) -> Solution:
         if task.instance.n <= 3:
@@ -81,7 +81,7 @@ class Boltzmann(Hopfield):
         penalty = self._penalty(weights)
         starts = _random_starts(weights, penalty, task.seed)
         if self.temperature is None:
-            temperature = _calm_temperature(next(starts), weights.n, penalty, stop)
+            temperature = _default_temperature(next(starts), weights.n, penalty, stop)
         else:
             temperature = weights.cost(self.temperature)
         details = {
@@ -89,7 +89,7 @@ class Boltzmann(Hopfield):
             "temperature": self.temperature or weights.length(temperature),
         }
         machines = islice(starts, self.starts)
-        search = self._first_tour if self.observe is None else self._census
+        search = self._first_tour if self.observe is None else self._observe
         if solution := search(weights, machines, temperature, stop):
             return replace(solution, details={**details, **solution.details})
         advice = f"try longer, or at another --temperature than {details['temperature']:.3g}"
@@ -108,25 +108,25 @@ class Boltzmann(Hopfield):
             machines += islice(starts, 1)
             machine = machines[index % len(machines)]
             updates -= machine.updates
-            rests = machine.fluctuate(min(turn, budget), temperature, stop, until_rest=True)
+            stable = machine.run_boltzmann(min(turn, budget), temperature, stop, until_stable=True)
             updates += machine.updates
-            if rests and (order := machine.order()) is not None:
+            if stable and (order := machine.order()) is not None:
                 return weights.solution(order, "converged", updates=updates)
         return None
 
-    def _census(
+    def _observe(
         self, weights: Weights, starts: Iterator[Network], temperature: float, stop: StopRule
     ) -> Solution | None:
-        """The tour that was seen most, and the shares of all the looks that found each."""
+        """Samples the state after every sweep. Returns the commonest tour, and the frequencies."""
         assert self.observe is not None
         states: Counter[bytes] = Counter()
-        looks = active = 0
+        samples = active = 0
         for index, machine in enumerate(starts):
             for _ in range(index, self.observe, self.starts):
-                machine.fluctuate(weights.n**2, temperature, stop)
+                machine.run_boltzmann(weights.n**2, temperature, stop)
                 if stop.reason():
                     break
-                looks += 1
+                samples += 1
                 active += machine.active
                 if (order := machine.order()) is not None and weights.allows(order):
                     states[weights.tour(order).tobytes()] += 1
@@ -138,13 +138,13 @@ class Boltzmann(Hopfield):
         return weights.solution(
             weights.order(tours[0][0]),
             stop.reason() or "budget",
-            neurons_on=active / looks,
-            infeasible=1 - states.total() / looks,
+            neurons_on=active / samples,
+            infeasible=1 - states.total() / samples,
             frequencies=[
                 {
                     "tour": (tour + 1).tolist(),
                     "length": weights.instance.length(tour),
-                    "share": seen / looks,
+                    "share": seen / samples,
                 }
                 for tour, seen in tours
             ],
@@ -154,29 +154,29 @@ class Boltzmann(Hopfield):
 def _random_starts(weights: Weights, penalty: int, seed: int) -> Iterator[Network]:
     for own_seed in seeds(seed):
         network = Network(weights.costs, penalty, own_seed)
-        network.scatter()
+        network.randomise()
         yield network
 
 
-def _calm_temperature(network: Network, n: int, penalty: int, stop: StopRule) -> float:
+def _default_temperature(network: Network, n: int, penalty: int, stop: StopRule) -> float:
     """The highest temperature at which about n neurons are on, each in its own row and column.
 
-    The count alone misleads: it passes through n again where the network is far too hot. So this
-    cools one network, and takes the first rung with nearly as few faults as any.
+    The number of neurons on is not enough to tell: it is also n when the network is far too hot. So
+    this cools one network, and takes the first temperature with nearly the fewest violations.
     """
-    faults = [0] * len(_LADDER)
-    for rung, share in enumerate(_LADDER):
-        for _ in range(0 if stop.reason() else _LOOKS):
-            network.fluctuate(min(5 * n * n, _BETWEEN_LOOKS), share * max(1, penalty), stop)
-            faults[rung] += network.faults
-    tolerated = min(faults) + _LOOKS * min(3, n / 8)
-    return max(1, penalty) * _LADDER[int(np.argmax(np.array(faults) <= tolerated))]
+    violations = [0] * len(_TEMPERATURES)
+    for k, share in enumerate(_TEMPERATURES):
+        for _ in range(0 if stop.reason() else _SAMPLES):
+            network.run_boltzmann(min(5 * n * n, _UPDATES_A_SAMPLE), share * max(1, penalty), stop)
+            violations[k] += network.violations
+    tolerated = min(violations) + _SAMPLES * min(3, n / 8)
+    return max(1, penalty) * _TEMPERATURES[int(np.argmax(np.array(violations) <= tolerated))]
 
 
 def _no_tour(weights: Weights, penalty: int, stop: StopRule, advice: str) -> NoTourError:
-    lenient = weights.lenient_penalty()
-    if penalty < lenient:
-        advice = f"raise --lambda (every tour is stable at {weights.length(lenient):.3g}); {advice}"
+    safe = weights.safe_penalty()
+    if penalty < safe:
+        advice = f"raise --lambda (every tour is stable at {weights.length(safe):.3g}); {advice}"
     ended = {"time_limit": " within the time limit", "interrupted": " before the interruption"}
     return NoTourError(
         f"none found: at lambda {weights.length(penalty):.3g} the network reached no stable "

@@ -24,7 +24,7 @@ Costs = NDArray[np.int64]
 MOST_CITIES = 1000
 """A million neurons: a sweep over them takes milliseconds, and their fields 8 MB."""
 
-# Powers of two, far enough apart that no sum over a thousand cities leaves 64 bits.
+# Powers of two, chosen so that no sum over a thousand cities overflows 64 bits.
 _LONGEST_BITS = 36
 _MOST_PENALTY = 2**44
 _FORBIDDEN = 2**48
@@ -36,7 +36,7 @@ class Weights:
     def __init__(self, instance: Instance, stop: StopRule) -> None:
         _check(instance)
         self.instance = instance
-        self._hubs = int(instance.open)
+        self._dummies = int(instance.open)
         lengths = _lengths(instance)
         allowed = lengths != np.inf
         if instance.matrix is not None and not allowed.all():
@@ -44,26 +44,26 @@ class Weights:
         self._shift = _shift(lengths)
         np.subtract(lengths, self._shift, out=lengths)
         np.fill_diagonal(lengths, 0)
-        self._doublings = _LONGEST_BITS - math.frexp(lengths.max(where=allowed, initial=0))[1]
-        self.n = instance.n + self._hubs
+        self._exponent = _LONGEST_BITS - math.frexp(lengths.max(where=allowed, initial=0))[1]
+        self.n = instance.n + self._dummies
         self.costs = np.zeros((self.n, self.n), np.int64)
-        """Rounded down, while lambda is rounded up: a tour is stable at its very threshold."""
-        costs = np.ldexp(lengths, self._doublings, out=lengths)
-        self.costs[self._hubs :, self._hubs :] = np.minimum(costs, _FORBIDDEN, out=costs)
+        """Costs are rounded down and lambda up, so a tour is stable exactly at its threshold."""
+        costs = np.ldexp(lengths, self._exponent, out=lengths)
+        self.costs[self._dummies :, self._dummies :] = np.minimum(costs, _FORBIDDEN, out=costs)
         for edges, end in ((self.costs[0, 1:], instance.start), (self.costs[1:, 0], instance.end)):
             if instance.open and end is not None:
                 edges[np.arange(instance.n) != end] = _FORBIDDEN
 
     def cost(self, length: float) -> int:
         """A lambda or a temperature in the units of the costs."""
-        if math.frexp(length)[1] + self._doublings > _MOST_PENALTY.bit_length() - 1 and length:
+        if math.frexp(length)[1] + self._exponent > _MOST_PENALTY.bit_length() - 1 and length:
             return _MOST_PENALTY
-        return math.ceil(math.ldexp(length, self._doublings))
+        return math.ceil(math.ldexp(length, self._exponent))
 
     def length(self, cost: float) -> float:
-        return math.ldexp(cost, -self._doublings)
+        return math.ldexp(cost, -self._exponent)
 
-    def lenient_penalty(self) -> int:
+    def safe_penalty(self) -> int:
         """A lambda at which every tour is stable: the most that two edges of one city can cost."""
         allowed = np.where(self.costs < _FORBIDDEN, self.costs, 0)
         if not self.instance.symmetric:
@@ -74,7 +74,7 @@ class Weights:
         """The cheapest successors of each city, in rising order, and their typical cost."""
         n, cities = self.n, np.arange(self.n)
         # How `partition` leaves ties depends on the processor, so no two keys of a row are equal.
-        # Ties go to the cities that follow by number, and so not all to the same few.
+        # Ties go to the cities whose numbers come next, so rows do not all prefer the same few.
         keys = self.costs * n + (cities - cities[:, None]) % n
         np.fill_diagonal(keys, 2 * _FORBIDDEN * n)
         count = min(count, n - 1)
@@ -96,10 +96,10 @@ class Weights:
 
     def order(self, tour: Cities) -> Cities:
         """The city of each column, for a tour."""
-        return np.append(np.int32(0), tour + 1) if self._hubs else tour
+        return np.append(np.int32(0), tour + 1) if self._dummies else tour
 
     def tour(self, order: Cities) -> Cities:
-        tour = np.roll(order, -int(order.argmin()))[self._hubs :] - self._hubs
+        tour = np.roll(order, -int(order.argmin()))[self._dummies :] - self._dummies
         return oriented(self.instance, tour.astype(np.int32))
 
     def solution(self, order: Cities, stopped: str, **details: Any) -> Solution:
@@ -116,7 +116,7 @@ def solve_trivial(instance: Instance) -> Solution:
 
 
 def _stable_lambda(instance: Instance, tour: Cities, shift: float) -> float:
-    """The paper's condition: the longest two edges in a row."""
+    """The paper's stability condition: the largest sum of two consecutive edges."""
     legs = instance.distances(tour, np.roll(tour, -1)) - shift
     if instance.open:
         legs[-1] = 0
@@ -124,7 +124,7 @@ def _stable_lambda(instance: Instance, tour: Cities, shift: float) -> float:
 
 
 def _shift(lengths: Floats) -> float:
-    """What is taken off every length so that none is negative, as the condition presumes."""
+    """What is subtracted from every length. The stability condition needs lengths of 0 or more."""
     return min(0.0, float(lengths.min()))
 
 

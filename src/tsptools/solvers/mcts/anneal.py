@@ -18,8 +18,8 @@ from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.common.work import UNLIMITED
 
 _HOT, _COLD = 10_000, 10  # The paper's.
-_DEGREES_AN_EDGE = 100  # In the middle of TSPLIB's range.
-_OFFERS = 32  # Of the best order, over the whole schedule. Each takes O(n).
+_DEGREES_AN_EDGE = 100  # A typical edge's length, in the middle of TSPLIB's range.
+_OFFERS = 32  # How often the best order is offered to the incumbent. Each offer takes O(n).
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Anneal:
     method: ClassVar[str] = "anneal"
 
     temperature: float | None = None
-    """The first, as a length: 10,000 if lengths are whole numbers, else 100 typical edges."""
+    """The initial one, as a length: 10,000 if lengths are whole numbers, else 100 typical edges."""
     final_temperature: float | None = None
     """10 if lengths are whole numbers, else a tenth of a typical edge."""
     cooling: float = 0.99
@@ -60,14 +60,14 @@ class Anneal:
         return best.solution("budget", swaps=annealer.steps)
 
     def _schedule(self, reduction: Reduction, stop: StopRule) -> tuple[float, int]:
-        """The first temperature as a cost, and how many there are: at least one."""
+        """The initial temperature as a cost, and the number of temperatures (at least one)."""
         degree = units.cost_of_a_degree(reduction, _DEGREES_AN_EDGE, stop)
         hot = units.cost_or(self.temperature, reduction, _HOT * degree)
         cold = units.cost_or(self.final_temperature, reduction, _COLD * degree)
         return hot, 1 + max(0, int((math.log(cold) - math.log(hot)) / math.log(self.cooling)))
 
     def _stages(self, count: int, stop: StopRule) -> Iterator[tuple[int, int, StopRule]]:
-        """Each stage's number, and the steps and the clock that end it."""
+        """For each temperature: its index, its number of steps and its stop rule."""
         span = stop.remaining()
         if self.stretch and span < math.inf:
             # The stage follows the clock, so that a busy machine still gets to the cold end.

@@ -1,4 +1,4 @@
-"""Monte Carlo search over k-opt moves with learned edge weights; cython/kopt.pyx has the method."""
+"""Monte Carlo search over k-opt moves with learned edge weights: see kernels/papers/kopt.pyx."""
 
 from dataclasses import dataclass
 from itertools import chain, cycle
@@ -15,20 +15,20 @@ from tsptools.solvers.common.search_start import SearchStart
 from tsptools.solvers.common.work import allowed_work
 
 MOST_DEPTH = 100
-"""A move of this many steps fits the journal that takes it back."""
+"""A move of this many steps still fits in the undo journal."""
 MOST_WEIGHT = 1e6
-"""Of alpha and beta: the weights stay finite in single precision."""
+"""The limit for alpha and beta, so that the weights stay finite in single precision."""
 
 _ROUND = 200  # Simulations a city at one temperature.
-_COLD_ROUNDS = 3  # At first, while shorter tours are easy to find.
-_COOLING = np.linspace(2, 0, 10).tolist()  # In mean edges; repeated for as long as there is time.
-_BETWEEN_REPORTS = 2_000_000  # The most simulations.
-_AMPLE = 10_000_000  # Without a time limit, only a first round goes beyond this many.
+_COLD_ROUNDS = 3  # The first rounds are at temperature 0, while shorter tours are easy to find.
+_COOLING = np.linspace(2, 0, 10).tolist()  # Temperatures, in mean edge costs. They repeat.
+_SIMULATIONS_A_REPORT = 2_000_000
+_MOST_SIMULATIONS = 10_000_000  # Caps the default budget, but never below one round.
 
 
 @dataclass(frozen=True)
 class Kopt:
-    """The default of tsp-mcts. A record's scored edges are its prior, and else distance is."""
+    """The default of tsp-mcts. Its prior comes from a record's scored edges, or from distance."""
 
     tool: ClassVar[str] = "tsp-mcts"
     method: ClassVar[str] = "kopt"
@@ -38,20 +38,20 @@ class Kopt:
     alpha: float = 1.0
     """Scales the bonus of edges that have seldom been drawn."""
     beta: float = 0.1
-    """The reward of an edge that shortened the tour, where a node's best prior is 1."""
+    """The reward for an edge that shortened the tour. A node's best edge starts at weight 1."""
     simulations: int | None = None
-    """In proportion to the size, or no limit under a time limit."""
+    """By default it grows with n; with a time limit, it is unlimited."""
 
     def __call__(self, task: Task) -> Solution:
         n, stop = task.instance.n, task.stop
         if n <= 4:
             return tiny.solve_tiny(task.instance)
-        candidates = SearchStart(task)
-        best = TaskIncumbent(task, candidates.reduction, candidates.first_cycle)
+        start = SearchStart(task)
+        best = TaskIncumbent(task, start.reduction, start.first_cycle)
         search = KoptSearch(
-            candidates.neighbours,
+            start.neighbours,
             best.cycle,
-            candidates.top_scored,
+            start.top_scored,
             self.depth,
             self.alpha,
             self.beta,
@@ -65,11 +65,11 @@ class Kopt:
                 temperature = next(temperatures) * best.cost / n
                 round_end += _ROUND * n
             left = int(min(budget, round_end)) - search.simulations
-            search.run(min(left, _BETWEEN_REPORTS), temperature, stop)
+            search.run(min(left, _SIMULATIONS_A_REPORT), temperature, stop)
             best.offer(search.tour.cycle())
         return best.solution("budget", simulations=search.simulations, jumps=search.jumps)
 
 
 def _default_simulations(n: int) -> int:
     """The cold rounds, and two coolings."""
-    return max(_ROUND * n, min(_ROUND * n * (_COLD_ROUNDS + 2 * len(_COOLING)), _AMPLE))
+    return max(_ROUND * n, min(_ROUND * n * (_COLD_ROUNDS + 2 * len(_COOLING)), _MOST_SIMULATIONS))

@@ -1,4 +1,4 @@
-"""Monte Carlo tree search as Shimomura and Takashima published it: see cython/uct.pyx."""
+"""Monte Carlo tree search as Shimomura and Takashima published it: see kernels/papers/uct.pyx."""
 
 from dataclasses import dataclass
 from typing import ClassVar, Literal
@@ -19,23 +19,23 @@ from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.common.work import allowed_work
 
 MOST_POWER = 16
-"""At a higher one, the odds of far cities would round to zero."""
+"""At a higher power, the weights of far cities would round to zero."""
 
-_STEPS = 2_000_000  # Of all rollouts together, without a time limit.
+_STEPS = 2_000_000  # The budget without a time limit: cities added in all rollouts together.
 _STEPS_A_REPORT = 100_000
-_NEIGHBOURS = 8  # More make the roulette's proposals likelier, and each of its steps dearer.
+_NEIGHBOURS = 8  # With more, rejection sampling needs fewer tries, but each step takes longer.
 
 
 @dataclass(frozen=True)
 class Uct:
-    """A tree of partial tours, grown by the UCT rule and judged by random completions."""
+    """A tree of partial tours, grown by the UCT rule and evaluated by random rollouts."""
 
     tool: ClassVar[str] = "tsp-mcts"
     method: ClassVar[str] = "uct"
 
     rollout: Literal["uniform", "roulette"] = "roulette"
     power: float = 1.0
-    """The roulette's odds are 1 / distance to this power."""
+    """The roulette draws a city in proportion to 1 / distance^power."""
     cp: float = 2.0
     """Cp is this many times what ``cp_rule`` measures."""
     cp_rule: Literal["mst", "sd"] = "mst"
@@ -43,7 +43,7 @@ class Uct:
     tree_size: int = 2_000_000
     """The most nodes that the tree keeps."""
     simulations: int | None = None
-    """Rollouts: fewer for more cities, or no limit under a time limit."""
+    """The number of rollouts. By default it falls with n; with a time limit, it is unlimited."""
 
     def __call__(self, task: Task) -> Solution:
         n, stop = task.instance.n, task.stop
@@ -61,9 +61,9 @@ class Uct:
                 tree.grow(min(until - tree.rollouts, _STEPS_A_REPORT // n + 1), stop)
                 best.offer(expanded(pieces, tree.best_entries()))
 
-        grow(min(budget, tree.fan))
+        grow(min(budget, tree.root_degree))
         if self.cp and tree.rollouts < budget and not stop.reason():
-            tree.Cp = self.cp * self._measure(tree, reduction, stop)
+            tree.Cp = self.cp * self._cp_unit(tree, reduction, stop)
         grow(budget)
         return best.solution("budget", simulations=tree.rollouts, tree_nodes=tree.size)
 
@@ -79,7 +79,7 @@ class Uct:
         order = entries(pieces, np.roll(cycle, -1 - int(cycle.argmax())))
         return Rollout(pieces, np.roll(order, 1), neighbours, power, task.seed)
 
-    def _measure(self, tree: Tree, reduction: Reduction, stop: StopRule) -> float:
+    def _cp_unit(self, tree: Tree, reduction: Reduction, stop: StopRule) -> float:
         if self.cp_rule == "mst":
             return spanning_tree_cost(reduction.graph, stop)
-        return float(np.std(tree.first_costs() or [0]))
+        return float(np.std(tree.root_child_costs() or [0]))

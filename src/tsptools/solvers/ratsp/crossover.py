@@ -1,4 +1,4 @@
-"""The crossover of all the hybrids: shared subtours stay whole, and their order is drawn anew."""
+"""The crossover of all the hybrids: the subtours that both parents have are kept, and shuffled."""
 
 import numpy as np
 
@@ -8,7 +8,10 @@ from tsptools.model.arrays import Nodes
 
 
 def shared_subtours(graph: Graph, one: Nodes, other: Nodes) -> Fragments:
-    """The longest paths that two cycles have in common, in either direction; and the lone nodes."""
+    """The maximal paths that two cycles share, in either direction. A path may be one node.
+
+    "Subtour" is the paper's word for such a path. It is not a closed cycle here.
+    """
     following = np.empty_like(other)
     following[other] = np.roll(other, -1)
     nexts = np.roll(one, -1)

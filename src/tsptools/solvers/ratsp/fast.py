@@ -1,9 +1,9 @@
-"""RaTSP_GA made strong: the same acceptance and crossover, spent only where they can pay.
+"""Our variant of RaTSP_GA: a memetic algorithm with the paper's acceptance rule and crossover.
 
-Walkers take turns. A new one starts from a tour of short edges and walks in bursts until it
-stalls. From then on its turn is a crossover with the best walker, and the child walks only where
-the parents differed. The best walker walks on, and one that would become its copy makes way for a
-new one.
+Walkers take turns. A new walker starts from a randomised tour of short edges, and makes bursts
+(kernels/papers/ratsp_bursts.pyx) until it stalls. In its later turns it is crossed with the best
+walker, and the child makes bursts only where the parents differ. If the child costs the same as the
+best walker, a new walker takes its place. The best walker uses its own turn for more bursts.
 """
 
 from dataclasses import dataclass
@@ -25,9 +25,9 @@ from tsptools.solvers.common.search_start import SearchStart
 from tsptools.solvers.common.work import allowed_work
 from tsptools.solvers.ratsp.crossover import shared_subtours
 
-_BURSTS_A_CITY = 50  # Without a time limit,
-_AMPLE = 100_000  # but no more than this many, or one a city.
-_SWEEP = 10_000  # The most bursts between two reports.
+_BURSTS_A_CITY = 50  # The budget without a time limit.
+_MOST_BURSTS = 100_000  # Caps that budget, but never below one burst a city.
+_BURSTS_A_REPORT = 10_000  # At most.
 
 
 class _Walker(NamedTuple):
@@ -46,7 +46,7 @@ class FastRatsp:
     """R: how much more a saving counts than a loss."""
     walkers: int = 5
     rounds: int | None = None
-    """Bursts in all: in proportion to the size, or no limit under a time limit."""
+    """The number of bursts. By default it grows with n; with a time limit, it is unlimited."""
 
     def __call__(self, task: Task) -> Solution:
         if task.instance.n <= 4:
@@ -55,14 +55,14 @@ class FastRatsp:
         population = [search.walked(search.best.cycle)]
         for turn in (step % self.walkers for step in count(1)):
             if turn == len(population) and not search.over():
-                population.append(search.newcomer())
+                population.append(search.new_walker())
             if search.over():
                 break
             walker, leader = population[turn], min(population, key=lambda walker: walker.cost)
             if walker is leader:
                 population[turn] = search.walked(walker.cycle)
             elif (child := search.child(walker.cycle, leader.cycle)).cost == leader.cost:
-                population[turn] = search.newcomer()
+                population[turn] = search.new_walker()
             elif child.cost < walker.cost:
                 population[turn] = child
         return search.best.solution(
@@ -76,19 +76,19 @@ class _Search:
     def __init__(self, solver: FastRatsp, task: Task) -> None:
         self._stop = task.stop
         self._seeds = seeds(task.seed)
-        candidates = SearchStart(task)
-        self._neighbours = candidates.neighbours
+        start = SearchStart(task)
+        self._neighbours = start.neighbours
         self.kernel = Bursts(
-            self._neighbours, candidates.first_cycle, solver.relaxation, next(self._seeds)
+            self._neighbours, start.first_cycle, solver.relaxation, next(self._seeds)
         )
         self._budget = allowed_work(solver.rounds, _default_bursts(task.instance.n), task.stop)
-        self.best = TaskIncumbent(task, candidates.reduction, candidates.first_cycle)
+        self.best = TaskIncumbent(task, start.reduction, start.first_cycle)
         self.crossovers = 0
 
     def over(self) -> bool:
         return self.kernel.bursts >= self._budget or self._stop.reason() is not None
 
-    def newcomer(self) -> _Walker:
+    def new_walker(self) -> _Walker:
         fragments = Fragments(self._neighbours.graph)
         fragments.add_at_random(self._neighbours, next(self._seeds))
         return self.walked(completed(fragments, self._stop))
@@ -98,22 +98,22 @@ class _Search:
         subtours = shared_subtours(self._neighbours.graph, one, other)
         return self.walked(shuffled(subtours, one, next(self._seeds)), subtours.ends())
 
-    def walked(self, cycle: Nodes, places: Nodes | None = None) -> _Walker:
-        """Walks at these places, or all, until as many bursts in a row have brought nothing."""
-        places = np.arange(len(cycle), dtype=np.int32) if places is None else places
+    def walked(self, cycle: Nodes, centres: Nodes | None = None) -> _Walker:
+        """Makes bursts at these nodes, or at all, until len(centres) in a row bring no gain."""
+        centres = np.arange(len(cycle), dtype=np.int32) if centres is None else centres
         tour = self.kernel.tour
-        self.kernel.restart(cycle, places)
+        self.kernel.restart(cycle, centres)
         self.kernel.descend(self._stop)
         idle = 0
         while True:
             walker = _Walker(tour.cost, tour.cycle())
             self.best.offer(walker.cycle)
-            if idle >= len(places) or self.over():
+            if idle >= len(centres) or self.over():
                 return walker
-            bursts = min(len(places) // 2 + 1, _SWEEP, self._budget - self.kernel.bursts)
-            self.kernel.walk(places, bursts, self._stop)
+            bursts = min(len(centres) // 2 + 1, _BURSTS_A_REPORT, self._budget - self.kernel.bursts)
+            self.kernel.walk(centres, bursts, self._stop)
             idle = 0 if tour.cost < walker.cost else idle + bursts
 
 
 def _default_bursts(n: int) -> int:
-    return max(n, min(_BURSTS_A_CITY * n, _AMPLE))
+    return max(n, min(_BURSTS_A_CITY * n, _MOST_BURSTS))

@@ -1,7 +1,7 @@
 """RaTSP, RaTSP_GA0 and RaTSP_GA, as Gunji, Tomita and Wakatsuki published them.
 
-The paper's walkers take one trial each in turn. They only meet in a crossover, so here each runs
-on its own up to the first round in which one could be due, which comes to the same.
+In the paper, the walkers take turns of one trial each. They affect one another only in a crossover.
+So here each runs alone until the first round in which a crossover could be due. That is equivalent.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from tsptools.kernels.papers.ratsp import Rules
 
 _DEGREES_AN_EDGE = 10  # As on eil51, eil101 and rat99, where the paper's T0 = 1 does best.
-_WORK_A_TURN = 10**8  # Trials times nodes: even a walker that reverses at every trial takes turns.
+_WORK_A_TURN = 10**8  # The most trials times nodes in a turn, since a trial can take O(n).
 
 
 @dataclass(frozen=True)
@@ -77,20 +77,21 @@ class Ratsp:
         supply: Iterator[int],
     ) -> Solution:
         n, stop = task.instance.n, task.stop
-        rounds = _given(self.rounds, n**4 / len(walkers))
-        patience = _given(self.patience, n**3.5 / len(walkers))
+        rounds = _count_or(self.rounds, n**4 / len(walkers))
+        patience = _count_or(self.patience, n**3.5 / len(walkers))
         wait = self._wait(n)
         now = best_round = trials = crossovers = 0
         while (left := min(rounds, best_round + patience) - now) > 0 and not stop.reason():
-            waits = [wait + 1 - walker.stalled for walker in walkers if walker.stalled <= wait]
+            stalls = [walker.trials_since_best for walker in walkers]
+            waits = [wait + 1 - stall for stall in stalls if stall <= wait]
             turn = min(left, _WORK_A_TURN // n, *waits)
             now += turn
             for walker in walkers:
                 trials += walker.walk(turn, stop)
-                if walker.record_cost < best.cost:
-                    best.offer(walker.record_cycle())
-                    best_round = now - min(turn, walker.stalled)
-            due = [walker for walker in walkers if walker.stalled > wait]
+                if walker.best_cost < best.cost:
+                    best.offer(walker.best_cycle())
+                    best_round = now - min(turn, walker.trials_since_best)
+            due = [walker for walker in walkers if walker.trials_since_best > wait]
             for walker, mate in self._mates(due, best.cycle):
                 cycle = walker.cycle()
                 walker.restart(shuffled(shared_subtours(graph, cycle, mate), cycle, next(supply)))
@@ -105,7 +106,7 @@ class Ratsp:
         return UNLIMITED
 
     def _mates(self, due: list[Walker], best: Nodes) -> list[tuple[Walker, Nodes]]:
-        """Those of the stalled walkers that are crossed now, each with the other parent."""
+        """The stalled walkers to cross now, each with the other parent."""
         return []
 
     def _rules(self, reduction: Reduction, degree: float) -> Rules:
@@ -123,21 +124,21 @@ class Ratsp:
 
 @dataclass(frozen=True)
 class RatspGa0(Ratsp):
-    """Several walkers, which descend after each record. Two that have stalled are crossed."""
+    """Several walkers, which descend after each new best. Two that have stalled are crossed."""
 
     method: ClassVar[str] = "ga0"
 
     walkers: int = 5
     switch_1: int | None = None
-    """Trials of plain descent after a walker's record: N^2."""
+    """Trials of plain descent after a walker's new best: N^2."""
     cross_wait: int | None = None
-    """Trials without a record after which a walker has stalled: N^3."""
+    """Trials without a new best after which a walker has stalled: N^3."""
 
     def _population(self) -> int:
         return self.walkers
 
     def _wait(self, n: int) -> int:
-        return _given(self.cross_wait, n**3)
+        return _count_or(self.cross_wait, n**3)
 
     def _mates(self, due: list[Walker], best: Nodes) -> list[tuple[Walker, Nodes]]:
         couples = list(zip(due[::2], due[1::2], strict=False))
@@ -145,22 +146,22 @@ class RatspGa0(Ratsp):
 
     def _rules(self, reduction: Reduction, degree: float) -> Rules:
         rules = super()._rules(reduction, degree)
-        rules["switch_1"] = _given(self.switch_1, reduction.instance.n**2)
+        rules["switch_1"] = _count_or(self.switch_1, reduction.instance.n**2)
         return rules
 
 
 @dataclass(frozen=True)
 class RatspGa(RatspGa0):
-    """RaTSP_GA0 with near moves, a temperature that rises, and the best tour as every mate."""
+    """RaTSP_GA0 with near moves and a temperature that can rise. The best tour is every mate."""
 
     method: ClassVar[str] = "ga"
 
     temperature_step: float | None = None
-    """Delta T, as a length, with the default of ``temperature``."""
+    """Delta T, as a length. It has the same default as ``temperature``."""
     switch_2: int | None = None
-    """Moves after a walker's record before it draws only near moves: 2 N^2."""
+    """Moves after a walker's new best before it draws only near moves: 2 N^2."""
     switch_3: int | None = None
-    """Refusals in a row that raise the temperature: N^2."""
+    """Rejections in a row that raise the temperature: N^2."""
 
     def _mates(self, due: list[Walker], best: Nodes) -> list[tuple[Walker, Nodes]]:
         return [(walker, best) for walker in due]
@@ -168,12 +169,12 @@ class RatspGa(RatspGa0):
     def _rules(self, reduction: Reduction, degree: float) -> Rules:
         rules = super()._rules(reduction, degree)
         rules["delta_T"] = units.cost_or(self.temperature_step, reduction, degree)
-        rules["switch_2"] = _given(self.switch_2, 2 * reduction.instance.n**2)
-        rules["switch_3"] = _given(self.switch_3, reduction.instance.n**2)
+        rules["switch_2"] = _count_or(self.switch_2, 2 * reduction.instance.n**2)
+        rules["switch_3"] = _count_or(self.switch_3, reduction.instance.n**2)
         return rules
 
 
-def _given(count: int | None, default: float) -> int:
+def _count_or(count: int | None, default: float) -> int:
     return min(UNLIMITED, int(default) if count is None else count)
 
 
