@@ -8,7 +8,7 @@ from typing import Any
 
 Step = dict[str, Any]
 
-SQUARE_IN_THE_PAPER = {1.5: "rests nowhere", 2.2: "only the optimum", 3.5: "both tours"}
+SQUARE_IN_THE_PAPER = {1.5: "no stable tour", 2.2: "only the optimum", 3.5: "both tours"}
 GRID_IN_THE_PAPER = {0.9: 4.18, 0.7: 3.45, 0.45: 3.20}
 STATES = ("Optimal tour", "Crossed tours", "No tour")
 
@@ -18,7 +18,7 @@ def steps(path: str) -> list[Step]:
 
 
 def shares(step: Step) -> tuple[float, float, float]:
-    """Of the three kinds of state."""
+    """The share of the time spent in each of the three kinds of state."""
     optimal = sum(row["share"] for row in step["frequencies"] if row["length"] == 4)
     crossed = sum(row["share"] for row in step["frequencies"] if row["length"] > 4)
     return optimal, crossed, step["infeasible"]
