@@ -11,6 +11,7 @@ from trials import grid, solved, uniform
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.errors import DataError, NoTourError
 from tsptools.model.instance import Instance
+from tsptools.solvers.common import reporting
 from tsptools.solvers.hopfield.auto import AutoHopfield
 from tsptools.solvers.hopfield.published import Boltzmann, Hopfield
 from tsptools.solvers.mcts.anneal import Anneal
@@ -81,10 +82,20 @@ def test_a_constraint_that_a_method_cannot_keep_is_refused(solver):
 
 
 @each(STRONG + PUBLISHED)
-@pytest.mark.parametrize("coords", [[(1, 1)] * 9, [(x % 5, 0) for x in range(9)]])
-def test_cities_in_one_place_or_on_a_line_divide_nothing_by_zero(solver, coords):
-    instance = Instance(coords)
-    assert solved(solver, instance).length <= 9 * np.ptp(coords)
+def test_cities_in_one_place_divide_nothing_by_zero(solver):
+    with np.errstate(divide="raise", invalid="raise"):
+        details = solved(solver, Instance([(1, 1)] * 9)).details
+    assert np.isfinite(list(details.values())).all()
+
+
+# At their default lambda the networks accept any tour, so here they get a lower one.
+@each([*STRONG, *PUBLISHED[:6], Hopfield(3, starts=2000), Boltzmann(3)])
+def test_duplicate_cities_on_a_line_do_not_hide_the_optimum(solver):
+    # The optimum is 8. One random tour in a hundred is that short, and the mean is about 15.
+    instance = Instance([(x % 5, 0) for x in range(9)])
+    lengths = [solved(solver, instance, seed=seed).length for seed in range(5)]
+    assert min(lengths) == 8
+    assert np.mean(lengths) <= 10
 
 
 @each(STRONG + PUBLISHED)
@@ -121,9 +132,22 @@ def test_a_given_tour_is_the_start(solver):
     assert solved(solver, instance, tour=good.tour).length <= good.length
 
 
-@each(STRONG + PUBLISHED[:6])
-def test_reports_fall_to_no_less_than_the_result(solver):
+@each(
+    [
+        FastRatsp(rounds=150),
+        Kopt(simulations=400_000),
+        AutoHopfield(updates=30_000),
+        RatspGa0(rounds=10_000, cross_wait=500),
+        RatspGa(rounds=10_000, cross_wait=500),
+        Uct(rollout="uniform", simulations=10_000),
+        Anneal(cooling=0.8, steps=100),
+    ]
+)
+def test_reports_fall_to_the_length_of_the_result(solver, monkeypatch):
+    # Without this, a short search would make only one report.
+    monkeypatch.setattr(reporting, "_GAP", 0)
+    monkeypatch.setattr(reporting, "_GAP_A_NODE", 0)
     lengths = []
-    solution = solved(solver, uniform(60), report=lengths.append)
+    solution = solved(solver, uniform(500), report=lengths.append)
     assert lengths == sorted(lengths, reverse=True)
-    assert lengths[-1] >= solution.length
+    assert lengths[0] > lengths[-1] == solution.length
