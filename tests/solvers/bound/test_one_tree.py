@@ -6,7 +6,7 @@ from tsptools.kernels.bound.one_tree import OneTrees
 from tsptools.kernels.core.graph import FIXED
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.instance import Instance
-from tsptools.solvers.bound.yardstick import Yardstick
+from tsptools.solvers.bound.integer_costs import Yardstick
 from tsptools.solvers.common.reduction import Reduction
 
 

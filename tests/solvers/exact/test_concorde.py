@@ -12,7 +12,7 @@ from tsptools.solvers.base import Task
 from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.common.tiny import solve_tiny
 from tsptools.solvers.exact import Exact, concorde
-from tsptools.solvers.exact.standing import Standing
+from tsptools.solvers.exact.proof_state import Standing
 
 needs_concorde = pytest.mark.skipif(
     not concorde.installed(), reason="pyconcorde is not installed: its licence is academic only"

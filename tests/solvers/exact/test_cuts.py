@@ -14,11 +14,11 @@ from tsptools.kernels.exact.subtours import violated_subtours
 from tsptools.kernels.exact.support import Support
 from tsptools.model.instance import Instance
 from tsptools.solvers.bound.edges import distinct, edge_keys, ends
-from tsptools.solvers.bound.yardstick import Yardstick
+from tsptools.solvers.bound.integer_costs import Yardstick
 from tsptools.solvers.common.reduction import Reduction
-from tsptools.solvers.exact.halving import halved_cuts
-from tsptools.solvers.exact.program import Model
+from tsptools.solvers.exact.lp import Model
 from tsptools.solvers.exact.separation import Separator
+from tsptools.solvers.exact.zero_half import halved_cuts
 
 
 def support_of(x):

@@ -13,11 +13,10 @@ from tsptools.model.tours import tour_fault
 from tsptools.solvers.base import Task
 from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.common.tiny import solve_tiny
-from tsptools.solvers.exact import Exact, tree
-from tsptools.solvers.exact.program import Answer, Program
+from tsptools.solvers.exact import Exact, branch_and_cut
+from tsptools.solvers.exact.lp import Answer, Program
+from tsptools.solvers.exact.proof_state import Standing
 from tsptools.solvers.exact.separation import Separator
-from tsptools.solvers.exact.standing import Standing
-from tsptools.solvers.exact.tree import branch_and_cut
 
 
 def uniform(n, seed=0):
@@ -36,7 +35,7 @@ def unaided(instance, tour=None):
         standing.bound = math.inf
         return standing
     standing.note_negatives(reduction)
-    branch_and_cut(standing, reduction)
+    branch_and_cut.branch_and_cut(standing, reduction)
     return standing
 
 
@@ -67,7 +66,7 @@ def test_agrees_with_brute_force_under_every_constraint(n):
 def use_only(method, monkeypatch):
     """Leaves the work that subtours cannot do to "teeth", "halving" or "branching"."""
     monkeypatch.undo()
-    monkeypatch.setattr(tree, "_PLAIN_BRANCHES", 0 if method == "halving" else math.inf)
+    monkeypatch.setattr(branch_and_cut, "_PLAIN_BRANCHES", 0 if method == "halving" else math.inf)
     if method != "teeth":
         monkeypatch.setattr(Separator, "violated", lambda self, support: [])
 

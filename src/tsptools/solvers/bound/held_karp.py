@@ -20,7 +20,7 @@ from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Floats, Nodes
 from tsptools.model.instance import Instance
 from tsptools.solvers.bound.edges import Keys, distinct, edge_keys, ends
-from tsptools.solvers.bound.yardstick import Yardstick
+from tsptools.solvers.bound.integer_costs import Yardstick
 from tsptools.solvers.common import tiny
 from tsptools.solvers.common.construction import greedy_cycle
 from tsptools.solvers.common.reduction import Reduction

@@ -11,7 +11,7 @@ from tsptools.solvers.base import Task
 from tsptools.solvers.bound.bounded import early_bound
 from tsptools.solvers.common import feasibility, tiny
 from tsptools.solvers.common.reduction import Reduction
-from tsptools.solvers.exact.standing import Standing
+from tsptools.solvers.exact.proof_state import Standing
 
 MOST_NODES = {"highs": 20_000, "concorde": 6_000}
 """For each back end. A city of an asymmetric problem counts twice."""
@@ -77,7 +77,7 @@ class Exact:
 
             ask_concorde(standing, reduction)
         if not standing.settled and not standing.task.stop.reason():
-            from tsptools.solvers.exact.tree import branch_and_cut
+            from tsptools.solvers.exact.branch_and_cut import branch_and_cut
 
             branch_and_cut(standing, reduction)
 

@@ -17,8 +17,8 @@ from tsptools.kernels.exact import cuts as native
 from tsptools.kernels.exact.support import Support
 from tsptools.model.arrays import Floats, Nodes
 from tsptools.solvers.bound.edges import ends
-from tsptools.solvers.exact.cutting import Branch
-from tsptools.solvers.exact.program import Answer, Limits, Program
+from tsptools.solvers.exact.cutting_planes import Branch
+from tsptools.solvers.exact.lp import Answer, Limits, Program
 
 # More candidates and pivots make the tree smaller, and each branch slower.
 _EDGES, _PARTS, _STRETCHES = 4, 4, 6

@@ -20,7 +20,7 @@ from tsptools.kernels.core.stop import StopRule
 from tsptools.kernels.exact.reduced_costs import ReducedCosts
 from tsptools.model.arrays import Floats
 from tsptools.solvers.bound.edges import Keys, without
-from tsptools.solvers.exact.program import Model
+from tsptools.solvers.exact.lp import Model
 
 _LARGEST_ENTRY = 2**9  # Above any entry of a cut, and any partial sum in the pricing of one.
 _LARGEST_SUM = 2.0**61

@@ -25,9 +25,9 @@ from tsptools.kernels.core.graph import FIXED
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Nodes
 from tsptools.model.errors import DataError
-from tsptools.solvers.bound.yardstick import Yardstick
+from tsptools.solvers.bound.integer_costs import Yardstick
 from tsptools.solvers.common.reduction import Reduction
-from tsptools.solvers.exact.standing import Standing
+from tsptools.solvers.exact.proof_state import Standing
 
 HOW_TO_GET_IT = (
     "pyconcorde is not installed: pip install 'pyconcorde @ git+https://github.com/jvkersch/"

@@ -9,7 +9,7 @@ from tsptools.kernels.core.stop import StopRule
 from tsptools.kernels.exact import cuts as native
 from tsptools.kernels.exact.domino_parity import ParityProblem
 from tsptools.kernels.exact.support import Support
-from tsptools.solvers.exact.choosing import best_cuts, odd_sets
+from tsptools.solvers.exact.cut_selection import best_cuts, odd_sets
 
 _POOL_SIZE = 1000  # Every cut in the pool is checked in every round.
 _MOST_CUTS = 60  # In a round.

@@ -17,9 +17,9 @@ from tsptools.kernels.exact.subtours import violated_subtours
 from tsptools.model.arrays import Floats
 from tsptools.solvers.bound.edges import Keys, ends
 from tsptools.solvers.exact.certificate import Certificate
-from tsptools.solvers.exact.halving import halved_cuts
-from tsptools.solvers.exact.program import ZERO, Answer, Model, Program
+from tsptools.solvers.exact.lp import ZERO, Answer, Model, Program
 from tsptools.solvers.exact.separation import Separator
+from tsptools.solvers.exact.zero_half import halved_cuts
 
 if TYPE_CHECKING:
     from highspy import HighsBasis

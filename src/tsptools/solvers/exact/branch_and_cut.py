@@ -12,13 +12,13 @@ from tsptools.kernels.core.graph import NONE
 from tsptools.kernels.core.neighbours import Neighbours, nearby
 from tsptools.kernels.core.stop import StopRule
 from tsptools.solvers.bound.edges import distinct, edge_keys, ends
-from tsptools.solvers.bound.yardstick import Yardstick
+from tsptools.solvers.bound.integer_costs import Yardstick
 from tsptools.solvers.common.construction import completed
 from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.exact.branching import WHOLE, split
-from tsptools.solvers.exact.cutting import Branch, Cutter
-from tsptools.solvers.exact.program import Answer, Model
-from tsptools.solvers.exact.standing import Standing
+from tsptools.solvers.exact.cutting_planes import Branch, Cutter
+from tsptools.solvers.exact.lp import Answer, Model
+from tsptools.solvers.exact.proof_state import Standing
 
 _NEAREST, _FIRST_EDGES = 3, 5  # For each node. CostScale brings in whatever these miss.
 _PLAIN_BRANCHES = 40  # Halving makes an easy proof slower, so it waits until one proves hard.

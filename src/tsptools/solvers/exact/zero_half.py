@@ -15,8 +15,8 @@ from tsptools.kernels.exact import cuts as native
 from tsptools.kernels.exact.support import Support
 from tsptools.model.arrays import Floats
 from tsptools.solvers.bound.edges import Keys, distinct, ends
-from tsptools.solvers.exact.choosing import best_cuts, odd_sets
-from tsptools.solvers.exact.program import ZERO, Mask, Model
+from tsptools.solvers.exact.cut_selection import best_cuts, odd_sets
+from tsptools.solvers.exact.lp import ZERO, Mask, Model
 
 Wholes = NDArray[np.int64]
 
