@@ -40,7 +40,7 @@ IN_DOUBLES = {"d657": 48913}
 
 
 def chosen(options: argparse.Namespace) -> Iterator[tuple[str, Instance, float]]:
-    """The instances with their optima, smallest first. An unknown one is nan: no check fails."""
+    """The instances with their optima, smallest first. An unknown optimum is nan: it passes."""
     files = []
     for path in tsplib().glob("*.*tsp"):
         with path.open() as file:
@@ -75,7 +75,10 @@ def silenced() -> Iterator[None]:
 
 
 def concorde(instance: Instance) -> tuple[float, float]:
-    """Its optimum, and the seconds of its solver alone: no process, no reading, its own metric."""
+    """Concorde's optimum, and the seconds in its solver, without start-up or reading.
+
+    Concorde computes the distances itself, from the instance's metric.
+    """
     from concorde import _concorde
 
     with silenced():

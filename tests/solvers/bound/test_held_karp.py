@@ -42,7 +42,7 @@ def test_on_a_circle_the_bound_is_the_optimum_but_never_above(scale, metric):
     if metric == "matrix":
         instance = Instance(matrix=instance.distances(np.arange(40)[:, None], np.arange(40)))
     optimum = (instance := instance.replace(metric=metric)).length(np.arange(40))
-    loss = 1 if scale < 1e-300 else 1e-3  # Among the least doubles it need only be valid.
+    loss = 1 if scale < 1e-300 else 1e-3  # Among the smallest doubles it need only be valid.
     assert optimum * (1 - loss) <= lower_bound(instance, StopRule()) <= optimum
 
 

@@ -6,7 +6,7 @@ from tsptools.kernels.bound.one_tree import OneTrees
 from tsptools.kernels.core.graph import FIXED
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.instance import Instance
-from tsptools.solvers.bound.integer_costs import Yardstick
+from tsptools.solvers.bound.integer_costs import IntegerCosts
 from tsptools.solvers.common.reduction import Reduction
 
 
@@ -17,7 +17,7 @@ def weights_of(graph, pi):
 
 
 def kruskal(weights):
-    """The weight of the cheapest 1-tree."""
+    """The weight of the minimum 1-tree."""
     last = len(weights) - 1
     total = int(np.sort(weights[last, :last])[:2].sum())
     part = np.arange(last)
@@ -36,11 +36,11 @@ def test_no_one_tree_is_cheaper_under_any_penalties(metric, seed):
     points = rng.integers(0, [6, 80][seed % 2], (90, 2))
     data = {"matrix": rng.integers(0, 30, (40, 40))} if metric == "matrix" else {"coords": points}
     instance = Instance(**data, metric=metric, open=seed > 1, start=3, fixed_edges=[(1, 2), (2, 9)])
-    yardstick = Yardstick(Reduction(instance, StopRule()))
-    graph = yardstick.graph
+    int_costs = IntegerCosts(Reduction(instance, StopRule()))
+    graph = int_costs.graph
     trees = OneTrees(graph, StopRule())
-    for spread in (1, yardstick.largest // 50, yardstick.largest):
+    for spread in (1, int_costs.largest // 50, int_costs.largest):
         pi = rng.integers(-spread + 1, spread, graph.n)
-        tree = trees.cheapest(pi, StopRule())
+        tree = trees.minimum(pi, StopRule())
         weights = weights_of(graph, pi)
         assert sum(weights[tree[:, 0], tree[:, 1]].tolist()) == kruskal(weights)

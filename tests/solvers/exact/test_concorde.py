@@ -12,14 +12,14 @@ from tsptools.solvers.base import Task
 from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.common.tiny import solve_tiny
 from tsptools.solvers.exact import Exact, concorde
-from tsptools.solvers.exact.proof_state import Standing
+from tsptools.solvers.exact.proof_state import ProofState
 
 needs_concorde = pytest.mark.skipif(
     not concorde.installed(), reason="pyconcorde is not installed: its licence is academic only"
 )
 
 
-def impostor(folder, body):
+def fake_concorde(folder, body):
     """A package in pyconcorde's place that goes wrong in some way."""
     (folder / "concorde").mkdir()
     (folder / "concorde" / "__init__.py").touch()
@@ -38,7 +38,7 @@ def forty_cities():
 @pytest.mark.parametrize("seed", range(24))
 def test_concorde_alone_agrees_with_the_dynamic_program(seed):
     instance = random_problem(seed, 14)
-    standing = Standing(Task(instance, StopRule()), effort=0, gap=0)
+    state = ProofState(Task(instance, StopRule()), effort=0, gap=0)
     try:
         optimum = solve_tiny(instance).length
     except NoTourError:
@@ -48,11 +48,11 @@ def test_concorde_alone_agrees_with_the_dynamic_program(seed):
     except NoTourError:
         assert optimum == math.inf
         return
-    standing.note_negatives(reduction)
-    concorde.ask_concorde(standing, reduction)
-    assert standing.settled
-    assert standing.bound <= optimum
-    assert standing.length == pytest.approx(optimum, rel=concorde.TOLERANCE, abs=0)
+    state.note_negatives(reduction)
+    concorde.ask_concorde(state, reduction)
+    assert state.finished
+    assert state.bound <= optimum
+    assert state.length == pytest.approx(optimum, rel=concorde.TOLERANCE, abs=0)
 
 
 @needs_concorde
@@ -81,14 +81,14 @@ def test_says_how_to_get_it():
     ],
 )
 def test_a_failure_is_one_message(body, message, tmp_path, monkeypatch):
-    impostor(tmp_path, body)
+    fake_concorde(tmp_path, body)
     monkeypatch.syspath_prepend(tmp_path)
     with pytest.raises(DataError, match=message):
         Exact(backend="concorde")(Task(forty_cities(), StopRule()))
 
 
 def test_a_child_that_hangs_is_ended_at_the_time_limit(tmp_path, monkeypatch):
-    impostor(tmp_path, "time.sleep(1000)")
+    fake_concorde(tmp_path, "time.sleep(1000)")
     monkeypatch.syspath_prepend(tmp_path)
     solution = Exact(backend="concorde")(Task(forty_cities(), StopRule(1)))
     assert (solution.stopped, solution.optimal) == ("time_limit", False)

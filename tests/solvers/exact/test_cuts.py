@@ -14,11 +14,11 @@ from tsptools.kernels.exact.subtours import violated_subtours
 from tsptools.kernels.exact.support import Support
 from tsptools.model.instance import Instance
 from tsptools.solvers.bound.edges import distinct, edge_keys, ends
-from tsptools.solvers.bound.integer_costs import Yardstick
+from tsptools.solvers.bound.integer_costs import IntegerCosts
 from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.exact.lp import Model
 from tsptools.solvers.exact.separation import Separator
-from tsptools.solvers.exact.zero_half import halved_cuts
+from tsptools.solvers.exact.zero_half import zero_half_cuts
 
 
 def support_of(x):
@@ -49,7 +49,7 @@ def prism(length):
 
 
 def some_cuts(n, seeds):
-    """Of every kind. Halving gets the earlier cuts that x meets, so it works on its own too."""
+    """Of every kind. Zero-half cuts are also derived from earlier ones that x satisfies."""
     cuts, stop = [], StopRule()
     a, b = np.array(np.triu_indices(n, 1), np.int32)
     for seed in seeds:
@@ -57,9 +57,9 @@ def some_cuts(n, seeds):
         x = two_factors(rng, n, 2 + seed % 3)
         support = support_of(x)
         met = tuple(compress(cuts, native.slacks(cuts, support) >= 0))
-        model = Model(edge_keys(a, b), met, native.least(met), np.full(len(met), np.inf))
+        model = Model(edge_keys(a, b), met, native.rhs(met), np.full(len(met), np.inf))
         cuts += violated_subtours(support, stop) + Separator(rng, stop).violated(support)
-        cuts += halved_cuts(n, model, x[a, b], model.edges, rng, stop)
+        cuts += zero_half_cuts(n, model, x[a, b], model.edges, rng, stop)
     return list(dict.fromkeys(cuts))
 
 
@@ -103,34 +103,34 @@ def test_no_cycle_violates_any_cut():
     n = 12
     cuts = some_cuts(n, range(150))
     assert sum(len(native.sets_of(cut)) > 1 for cut in cuts) > 100
-    assert sum(map(native.is_listed, cuts)) > 100
-    for row, least in zip(dense_rows(cuts, n), native.least(cuts), strict=True):
+    assert sum(map(native.is_explicit, cuts)) > 100
+    for row, least in zip(dense_rows(cuts, n), native.rhs(cuts), strict=True):
         cycle = shortest_cycle(row, np.zeros(n, np.int32))
         assert row[cycle, np.roll(cycle, 1)].sum() >= least
 
 
-@pytest.mark.parametrize("listed", [False, True])
-def test_pricing_agrees_with_the_rows(listed):
+@pytest.mark.parametrize("subset", [False, True])
+def test_pricing_agrees_with_the_rows(subset):
     n, rng = 30, np.random.default_rng(0)
     matrix = np.triu(np.where(rng.random((n, n)) < 0.1, np.inf, rng.integers(0, 99, (n, n))), 2)
     instance = Instance(matrix=matrix + matrix.T, fixed_edges=[(3, 4), (8, 9)])
-    yardstick = Yardstick(Reduction(instance, StopRule()))
+    int_costs = IntegerCosts(Reduction(instance, StopRule()))
     cuts = some_cuts(n, range(12))
-    of_nodes = rng.integers(-(2**40), 2**44, n)
-    of_cuts = rng.integers(-(2**39), 2**39, len(cuts)) * rng.integers(0, 2, len(cuts))
+    node_duals = rng.integers(-(2**40), 2**44, n)
+    cut_duals = rng.integers(-(2**39), 2**39, len(cuts)) * rng.integers(0, 2, len(cuts))
 
     keys = distinct(edge_keys(*np.array(np.triu_indices(n, 1), np.int32)))
-    keys = keys[yardstick.graph.costs(*ends(keys)) <= yardstick.largest]
-    keys = keys[rng.random(len(keys)) < 0.5] if listed else keys
+    keys = keys[int_costs.graph.costs(*ends(keys)) <= int_costs.largest]
+    keys = keys[rng.random(len(keys)) < 0.5] if subset else keys
     a, b = ends(keys)
-    costs = yardstick.graph.costs(a, b)
-    reduced = np.maximum(costs, 0) - of_nodes[a] - of_nodes[b]
-    reduced -= of_cuts @ dense_rows(cuts, n)[:, a, b].astype(np.int64)
+    costs = int_costs.graph.costs(a, b)
+    reduced = np.maximum(costs, 0) - node_duals[a] - node_duals[b]
+    reduced -= cut_duals @ dense_rows(cuts, n)[:, a, b].astype(np.int64)
 
-    prices = ReducedCosts(yardstick.graph, of_nodes, cuts, of_cuts)
+    prices = ReducedCosts(int_costs.graph, node_duals, cuts, cut_duals)
     limit = int(np.median(reduced))
-    total, below, complete = prices.scan(keys if listed else None, limit, n, StopRule())
+    total, below, complete = prices.scan(keys if subset else None, limit, n, StopRule())
     assert total == reduced[(reduced < 0) | (costs == FIXED)].sum()
     assert below.tolist() == keys[(reduced < limit) | (costs == FIXED)].tolist()
     assert complete
-    assert not prices.scan(keys if listed else None, limit, 2, StopRule())[2]
+    assert not prices.scan(keys if subset else None, limit, 2, StopRule())[2]

@@ -14,8 +14,8 @@ from tsptools.solvers.base import Task
 from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.common.tiny import solve_tiny
 from tsptools.solvers.exact import Exact, branch_and_cut
-from tsptools.solvers.exact.lp import Answer, Program
-from tsptools.solvers.exact.proof_state import Standing
+from tsptools.solvers.exact.lp import LP, LPSolution
+from tsptools.solvers.exact.proof_state import ProofState
 from tsptools.solvers.exact.separation import Separator
 
 
@@ -25,18 +25,18 @@ def uniform(n, seed=0):
 
 def unaided(instance, tour=None):
     """Branch and cut with no search to find the optimum for it, and no dynamic program."""
-    standing = Standing(Task(instance, StopRule()), effort=0, gap=0)
-    standing.search = lambda *arguments: None
+    state = ProofState(Task(instance, StopRule()), effort=0, gap=0)
+    state.search = lambda *arguments: None
     if tour is not None:
-        standing.offer(np.asarray(tour, np.int32))
+        state.offer(np.asarray(tour, np.int32))
     try:
         reduction = Reduction(instance, StopRule())
     except NoTourError:
-        standing.bound = math.inf
-        return standing
-    standing.note_negatives(reduction)
-    branch_and_cut.branch_and_cut(standing, reduction)
-    return standing
+        state.bound = math.inf
+        return state
+    state.note_negatives(reduction)
+    branch_and_cut.branch_and_cut(state, reduction)
+    return state
 
 
 def optimum_of(instance):
@@ -46,32 +46,34 @@ def optimum_of(instance):
         return math.inf
 
 
-def check(standing, optimum):
-    assert standing.settled
-    assert standing.bound <= optimum
-    assert standing.length == pytest.approx(optimum, rel=1e-9, abs=0)
-    if standing.tour is not None:
-        assert tour_fault(standing.task.instance, standing.tour) is None
+def check(state, optimum):
+    assert state.finished
+    assert state.bound <= optimum
+    assert state.length == pytest.approx(optimum, rel=1e-9, abs=0)
+    if state.tour is not None:
+        assert tour_fault(state.task.instance, state.tour) is None
 
 
 @pytest.mark.parametrize("n", [3, 4, 5, 7])
 def test_agrees_with_brute_force_under_every_constraint(n):
     for seed in range(50):
         instance = random_problem(seed, n)
-        standing = unaided(instance)
-        assert standing.settled, seed
-        assert standing.length == pytest.approx(brute_force(instance), rel=1e-9, abs=1e-14), seed
+        state = unaided(instance)
+        assert state.finished, seed
+        assert state.length == pytest.approx(brute_force(instance), rel=1e-9, abs=1e-14), seed
 
 
 def use_only(method, monkeypatch):
-    """Leaves the work that subtours cannot do to "teeth", "halving" or "branching"."""
+    """Besides subtour cuts, allows "domino-parity" cuts, "zero-half" cuts or only "branching"."""
     monkeypatch.undo()
-    monkeypatch.setattr(branch_and_cut, "_PLAIN_BRANCHES", 0 if method == "halving" else math.inf)
-    if method != "teeth":
+    monkeypatch.setattr(
+        branch_and_cut, "_ZERO_HALF_AFTER", 0 if method == "zero-half" else math.inf
+    )
+    if method != "domino-parity":
         monkeypatch.setattr(Separator, "violated", lambda self, support: [])
 
 
-@pytest.mark.parametrize("method", ["teeth", "halving", "branching"])
+@pytest.mark.parametrize("method", ["domino-parity", "zero-half", "branching"])
 def test_agrees_with_the_dynamic_program(method, monkeypatch):
     use_only(method, monkeypatch)
     for seed in range(100):
@@ -79,7 +81,7 @@ def test_agrees_with_the_dynamic_program(method, monkeypatch):
         check(unaided(instance), optimum_of(instance))
 
 
-@pytest.mark.parametrize("method", ["teeth", "halving"])
+@pytest.mark.parametrize("method", ["domino-parity", "zero-half"])
 def test_cuts_reach_the_same_optima_as_branching_in_fewer_branches(method, monkeypatch):
     instances = [uniform(60, seed) for seed in range(6)]
     use_only(method, monkeypatch)
@@ -93,7 +95,7 @@ def test_cuts_reach_the_same_optima_as_branching_in_fewer_branches(method, monke
 
 
 def test_no_split_is_made_on_a_sum_that_is_even_but_for_rounding(monkeypatch):
-    """Its children would have the same answer, for ever. Here many tours tie, so no split gains."""
+    """Its children would repeat its LP solution for ever. Here tours tie, so no split gains."""
     use_only("branching", monkeypatch)
     assert unaided(random_problem(10040, 32)).optimal
 
@@ -136,8 +138,8 @@ def test_huge_entries_that_the_optimum_avoids_or_needs(huge, needed):
 def test_whole_lengths_are_proven_to_the_unit_beside_large_ones():
     matrix = np.random.default_rng(5).integers(0, 9, (14, 14))
     matrix[:7, 7:] += 10**10
-    standing = unaided(instance := Instance(matrix=matrix))
-    assert standing.length == standing.bound == optimum_of(instance)
+    state = unaided(instance := Instance(matrix=matrix))
+    assert state.length == state.bound == optimum_of(instance)
 
 
 @pytest.mark.parametrize(
@@ -151,36 +153,36 @@ def test_whole_lengths_are_proven_to_the_unit_beside_large_ones():
     ],
 )
 def test_wrong_duals_from_the_lp_solver_cannot_make_a_wrong_proof(spoil, monkeypatch):
-    rng, solve = np.random.default_rng(0), Program.solve
+    rng, solve = np.random.default_rng(0), LP.solve
 
-    def lying(program):
-        answer = solve(program)
-        return answer._replace(value=answer.value * 2, duals=spoil(answer.duals, rng))
+    def lying(lp):
+        solution = solve(lp)
+        return solution._replace(value=solution.value * 2, duals=spoil(solution.duals, rng))
 
-    monkeypatch.setattr(Program, "solve", lying)
+    monkeypatch.setattr(LP, "solve", lying)
     for seed in range(5):
-        standing = unaided(instance := uniform(13, seed), range(13))
-        assert standing.bound <= optimum_of(instance)
+        state = unaided(instance := uniform(13, seed), range(13))
+        assert state.bound <= optimum_of(instance)
 
 
 def test_an_lp_solver_that_wrongly_finds_no_solution_proves_nothing(monkeypatch):
-    no_solution = Answer(math.inf, np.empty(0), np.ones(13), np.empty(0))
-    monkeypatch.setattr(Program, "solve", lambda program: no_solution)
-    assert not unaided(uniform(13)).settled
+    no_solution = LPSolution(math.inf, np.empty(0), np.ones(13), np.empty(0))
+    monkeypatch.setattr(LP, "solve", lambda lp: no_solution)
+    assert not unaided(uniform(13)).finished
 
 
 @pytest.mark.parametrize("rounds", [1, 3, 6])
 def test_an_interrupted_proof_has_a_tour_and_a_valid_bound(rounds, monkeypatch):
-    instance, stop, solve = uniform(120, 2), StopRule(), Program.solve
+    instance, stop, solve = uniform(120, 2), StopRule(), LP.solve
     optimum = Exact()(Task(instance, StopRule())).length
     calls = iter(range(10**6))
 
-    def counted(program):
+    def counted(lp):
         if next(calls) == rounds:
             stop.interrupt()
-        return solve(program)
+        return solve(lp)
 
-    monkeypatch.setattr(Program, "solve", counted)
+    monkeypatch.setattr(LP, "solve", counted)
     solution = Exact()(Task(instance, stop))
     assert (solution.stopped, solution.optimal) == ("interrupted", False)
     assert 0.5 * optimum < solution.lower_bound < optimum <= solution.length

@@ -1,12 +1,14 @@
-"""Subgradient ascent on the penalties of the Held-Karp bound, over a sparse set of edges.
+"""Subgradient ascent for the Held-Karp bound (Lagrangian relaxation), on a sparse set of edges.
 
-Each step finds the cheapest 1-tree (see one_tree.pyx) by Boruvka's algorithm, in O(m log n), and
-raises the penalty of a node by its degree less 2. Alone, that hardly moves a cluster that lacks
-one edge to the outside, since only one of its nodes feels the lack. So every cluster of the
-single-linkage hierarchy also moves as a whole, by the sum over its nodes, at a rate in proportion
-to the moat of empty space around it.
+Each step finds the minimum 1-tree (see one_tree.pyx) by Boruvka's algorithm, in O(m log n), and
+raises the penalty pi of each node in proportion to its subgradient, degree - 2.
 
-All this only looks for good penalties, in floating point. It proves nothing.
+That alone is slow for a cluster that lacks one edge to the outside, because only one of its nodes
+has the wrong degree. So every cluster of the single-linkage hierarchy also moves as a whole. Its
+subgradient is the sum over its nodes, and its rate is in proportion to its moat: the width of the
+empty space around it.
+
+This kernel only looks for good penalties, in floating point. It proves nothing.
 """
 
 cimport cython
@@ -20,12 +22,12 @@ from ..core.stop cimport StopRule
 import numpy as np
 
 cdef double MOMENTUM = 0.7  # More of it damps the zigzag, and overshoots further.
-cdef double HARDEST_PUSH = 2  # A cluster that has overshot can have very many edges too many.
+cdef double SUBGRADIENT_LIMIT = 2  # A cluster that has overshot can have a huge subgradient.
 
 
 cdef struct Edge:
     double weight
-    int a, b  # The parts that it joins.
+    int a, b  # The components that it joins.
     int index
 
 
@@ -33,7 +35,7 @@ def single_linkage(const int[:, ::1] edges, const cost_t[::1] costs, int n):
     """The clusters that the edges of a forest form, taken in rising order of cost.
 
     Clusters 0 to n - 1 are the nodes, and edge i forms cluster n + i. Returns each one's parent
-    (itself at the top) and its moat: by how much its parent's edge is dearer than its own.
+    (itself at the top) and its moat: the cost of its parent's edge minus the cost of its own.
     """
     parents = np.arange(n + edges.shape[0], dtype=np.int32)
     moats = np.zeros(n + edges.shape[0])
@@ -51,8 +53,11 @@ def single_linkage(const int[:, ::1] edges, const cost_t[::1] costs, int n):
 
 @cython.final
 cdef class Ascent:
-    """Cluster c lies in cluster parents[c], and a step of 1 moves it by rates[c] for each edge
-    that it has too many. The first clusters are the nodes."""
+    """The penalties, and the steps that improve them.
+
+    Cluster c lies in cluster parents[c]. A step of size 1 moves it by rates[c] for each unit of its
+    subgradient. The first clusters are the single nodes.
+    """
 
     cdef Graph graph
     cdef int last
@@ -60,14 +65,14 @@ cdef class Ascent:
     cdef const double[::1] rates
     cdef double[::1] pi
     cdef double* last_costs  # From the last node to each; minus infinity for a fixed edge.
-    cdef double* excess  # Of each cluster: the sum of its degrees less 2.
-    cdef double* velocity  # Of each cluster: its recent excesses, averaged.
-    cdef int* part
-    cdef int* lightest  # For each part, the place in `live` of its best edge.
+    cdef double* subgradient  # Of each cluster: the sum of degree - 2 over its nodes.
+    cdef double* direction  # Of each cluster: its recent subgradients, averaged.
+    cdef int* component
+    cdef int* lightest  # For each component, the index in `live` of its lightest edge.
     cdef double* least  # And that edge's weight.
     cdef const int[::1] a, b
     cdef const double[::1] costs
-    cdef Edge* live  # The edges that still join two parts.
+    cdef Edge* live  # The edges that still join two components.
     cdef Arena arena, edge_arena
 
     def __init__(self, Graph graph, const int[::1] parents, const double[::1] rates):
@@ -78,9 +83,9 @@ cdef class Ascent:
         self.pi = np.zeros(graph.n)
         self.arena = Arena()
         self.last_costs = <double*>self.arena.take(graph.n, sizeof(double))
-        self.excess = <double*>self.arena.take(parents.shape[0], sizeof(double))
-        self.velocity = <double*>self.arena.take(parents.shape[0], sizeof(double))
-        self.part = self.arena.ints(graph.n)
+        self.subgradient = <double*>self.arena.take(parents.shape[0], sizeof(double))
+        self.direction = <double*>self.arena.take(parents.shape[0], sizeof(double))
+        self.component = self.arena.ints(graph.n)
         self.lightest = self.arena.ints(graph.n)
         self.least = <double*>self.arena.take(graph.n, sizeof(double))
         cdef int a
@@ -89,8 +94,8 @@ cdef class Ascent:
             if self.last_costs[a] == FIXED:
                 self.last_costs[a] = -INFINITY
 
-    def use(self, const int[::1] a, const int[::1] b):
-        """Takes the edges to work on. They must connect all nodes but the last, and avoid it."""
+    def set_edges(self, const int[::1] a, const int[::1] b):
+        """The edges must connect all nodes but the last, and none may touch the last."""
         self.a = a
         self.b = b
         costs = self.graph.costs(a, b)
@@ -98,7 +103,7 @@ cdef class Ascent:
         self.edge_arena = Arena()
         self.live = <Edge*>self.edge_arena.take(a.shape[0], sizeof(Edge))
 
-    def climb(self, int steps, double size, StopRule stop):
+    def run(self, int steps, double step_size, StopRule stop):
         """Takes steps of one size, and returns the penalties averaged over the later ones."""
         result = np.array(self.pi)
         cdef double[::1] mean = result
@@ -109,7 +114,7 @@ cdef class Ascent:
                 if stop.reached():
                     break
                 self.count_degrees()
-                self.move(size)
+                self.update_penalties(step_size)
                 share = 2.0 / (step + 2)
                 for a in range(self.graph.n):
                     mean[a] += share * (self.pi[a] - mean[a])
@@ -118,23 +123,23 @@ cdef class Ascent:
     cdef void count_degrees(self) noexcept nogil:
         cdef int i, a, b, count = self.a.shape[0]
         for i in range(self.parents.shape[0]):
-            self.excess[i] = -2 if i < self.last else 0
+            self.subgradient[i] = -2 if i < self.last else 0
         for i in range(count):
             a = self.a[i]
             b = self.b[i]
             self.live[i] = Edge(self.costs[i] + self.pi[a] + self.pi[b], a, b, i)
-        cdef int parts = self.last
+        cdef int components = self.last
         while count:
-            parts = self.join_parts(parts, count)
+            components = self.join_components(components, count)
             count = self.drop_inner_edges(count)
         self.attach_last()
 
-    cdef int join_parts(self, int parts, int count) noexcept nogil:
-        """Takes each part's lightest edge, and leaves each part's new number in `lightest`."""
+    cdef int join_components(self, int components, int count) noexcept nogil:
+        """One Boruvka round. Leaves each component's new number in `lightest`."""
         cdef const Edge* edge
         cdef int i, p, left = 0
         cdef bint better
-        for p in range(parts):
+        for p in range(components):
             self.least[p] = INFINITY
         for i in range(count):
             edge = &self.live[i]
@@ -144,16 +149,16 @@ cdef class Ascent:
             better = edge.weight < self.least[edge.b]
             self.lightest[edge.b] += better * (i - self.lightest[edge.b])
             self.least[edge.b] = min(edge.weight, self.least[edge.b])
-        separate(self.part, parts)
-        for p in range(parts):
+        separate(self.component, components)
+        for p in range(components):
             edge = &self.live[self.lightest[p]]
-            if unite(self.part, edge.a, edge.b):
-                self.excess[self.a[edge.index]] += 1
-                self.excess[self.b[edge.index]] += 1
-        for p in range(parts):  # A parent is lower than its child, so it is numbered by now.
+            if unite(self.component, edge.a, edge.b):
+                self.subgradient[self.a[edge.index]] += 1
+                self.subgradient[self.b[edge.index]] += 1
+        for p in range(components):  # A parent is lower than its child, so it is numbered first.
             self.lightest[p] = left
-            left += self.part[p] == p
-            self.lightest[p] = self.lightest[self.part[p]]
+            left += self.component[p] == p
+            self.lightest[p] = self.lightest[self.component[p]]
         return left
 
     cdef int drop_inner_edges(self, int count) noexcept nogil:
@@ -176,21 +181,23 @@ cdef class Ascent:
                 first, second, least, next_least = a, first, weight, least
             elif weight < next_least:
                 second, next_least = a, weight
-        self.excess[first] += 1
-        self.excess[second] += 1
+        self.subgradient[first] += 1
+        self.subgradient[second] += 1
 
-    cdef void move(self, double size) noexcept nogil:
-        """Sums the excesses up the hierarchy, then hands the moves down it in the same array."""
-        cdef double* shift = self.excess
-        cdef double push
+    cdef void update_penalties(self, double step_size) noexcept nogil:
+        """Sums the subgradients up the hierarchy, then the shifts down it, in the same array."""
+        cdef double* shift = self.subgradient
+        cdef double clipped
         cdef int c, parent
         for c in range(self.parents.shape[0]):
-            push = max(-HARDEST_PUSH, min(HARDEST_PUSH, self.excess[c]))
-            self.velocity[c] = MOMENTUM * self.velocity[c] + (1 - MOMENTUM) * push
+            clipped = max(-SUBGRADIENT_LIMIT, min(SUBGRADIENT_LIMIT, self.subgradient[c]))
+            self.direction[c] = MOMENTUM * self.direction[c] + (1 - MOMENTUM) * clipped
             if self.parents[c] != c:
-                self.excess[self.parents[c]] += self.excess[c]
+                self.subgradient[self.parents[c]] += self.subgradient[c]
         for c in range(self.parents.shape[0] - 1, -1, -1):
             parent = self.parents[c]
-            shift[c] = size * self.rates[c] * self.velocity[c] + shift[parent] if parent != c else 0
+            shift[c] = (
+                step_size * self.rates[c] * self.direction[c] + shift[parent] if parent != c else 0
+            )
         for c in range(self.last):
             self.pi[c] += shift[c]

@@ -1,10 +1,11 @@
 """The assignment problem of an asymmetric graph: each departure gets an arrival, at least cost.
 
-A tour is an assignment that happens to be one cycle, and for many matrices the best of the two are
-nearly the same. The method is shortest augmenting paths, as in Jonker and Volgenant, "A Shortest
-Augmenting Path Algorithm for Dense and Sparse Linear Assignment Problems": O(n^3) at worst, and
-mostly some ten passes over the matrix. Throughout, no edge costs less than the potentials of its
-two ends, and an assigned edge costs just that.
+A tour is an assignment that forms one cycle. For many matrices the optimal tour and the optimal
+assignment are nearly the same. The method is shortest augmenting paths (the Hungarian method), as
+in Jonker and Volgenant, "A Shortest Augmenting Path Algorithm for Dense and Sparse Linear
+Assignment Problems". It takes O(n^3) at worst, and usually about ten passes over the matrix.
+
+Invariant: cost(a, b) >= potentials[a] + potentials[b], with equality on assigned edges.
 """
 
 cimport cython
@@ -28,8 +29,8 @@ cdef class Assignment:
     cdef readonly int[::1] mates  # By node, or NONE.
     cdef readonly cost_t[::1] potentials
     cdef int[::1] arrivals  # Those that a search has settled come first.
-    cdef cost_t[::1] distances  # By arrival, from the departure that a search starts at,
-    cdef int[::1] parents  # and the departure before it on that way.
+    cdef cost_t[::1] distances  # Of each arrival, from the departure where the search began.
+    cdef int[::1] parents  # Of each arrival: the departure before it on its shortest path.
 
     def __init__(self, Graph graph, int64_t work, StopRule stop):
         """Assigns as many departures as that much work allows."""

@@ -1,12 +1,12 @@
-"""The cheapest 1-tree among all the edges of a graph, in whole numbers.
+"""The minimum 1-tree over all the edges of a graph, in integers.
 
-A 1-tree is a spanning tree on all nodes but the last, with two edges at the last one. Every cycle
-is one. Here an edge weighs its cost plus the penalties pi of its ends, and a fixed edge is always
-taken. A dummy node is the last node, or the last two.
+A 1-tree is a spanning tree on all nodes but the last, plus two edges at the last node. Every cycle
+is a 1-tree. The weight of an edge is its cost plus the penalties pi of its ends. Fixed edges are
+always taken. If there are dummy nodes, they are the last one or two nodes.
 
-A matrix takes Prim's algorithm, in O(n^2). Points take Boruvka's, in about O(n log^2 n): each
-part finds its lightest edge to the outside in a k-d tree, and skips the boxes that lie within the
-part or are too far away for the least penalty in them.
+For a matrix this is Prim's algorithm, in O(n^2). For points it is Boruvka's, in about O(n log^2 n):
+each component finds its lightest outgoing edge in a k-d tree. The search skips a box that lies
+within the component, or whose distance plus least penalty is too high to give a lighter edge.
 """
 
 cimport cython
@@ -21,10 +21,11 @@ from ..core.stop cimport StopRule
 
 import numpy as np
 
-cdef double SHRINK = 1 - 1e-12  # Keeps a box's distance below its points', however both round.
+# Keeps the distance to a box below the distance to any point in it, despite rounding.
+cdef double SHRINK = 1 - 1e-12
 
 
-cdef struct Link:
+cdef struct Edge:
     cost_t weight
     int a, b
 
@@ -39,27 +40,27 @@ cdef class OneTrees:
     cdef const cost_t* pi
     cdef int[:, ::1] edges  # Of the tree being built.
     cdef int count
-    cdef int* part  # Disjoint sets: the nodes that the edges so far connect.
-    cdef Link* lightest  # For each part, its best edge to the outside so far.
-    cdef cost_t* floor  # For each node, a weight that none of its edges to the outside is below.
+    cdef int* component  # Disjoint sets: the nodes that the edges so far connect.
+    cdef Edge* lightest  # For each component, its lightest outgoing edge so far.
+    cdef cost_t* floor  # For each node, a lower bound on the weights of its outgoing edges.
     cdef cost_t* box_pi  # The least penalty in each box.
-    cdef int* box_part  # The part that a box lies within, or NONE.
+    cdef int* box_component  # The component that a box lies within, or NONE.
     cdef Arena arena
 
     def __init__(self, Graph graph, StopRule stop):
         self.graph = graph
         self.last = graph.n - 1
         self.arena = Arena()
-        self.part = self.arena.ints(graph.n)
-        self.lightest = <Link*>self.arena.take(graph.n, sizeof(Link))
+        self.component = self.arena.ints(graph.n)
+        self.lightest = <Edge*>self.arena.take(graph.n, sizeof(Edge))
         if graph.formula != LOOKUP:
             self.boxes = KdTree(graph.select(np.arange(self.last, dtype=np.int32)), stop)
             self.floor = <cost_t*>self.arena.take(graph.n, sizeof(cost_t))
             self.box_pi = <cost_t*>self.arena.take(2 * self.boxes.first_leaf, sizeof(cost_t))
-            self.box_part = self.arena.ints(2 * self.boxes.first_leaf)
+            self.box_component = self.arena.ints(2 * self.boxes.first_leaf)
 
-    def cheapest(self, const cost_t[::1] pi, StopRule stop):
-        """A row for each of its n edges, those of the last node last; None if stopped."""
+    def minimum(self, const cost_t[::1] pi, StopRule stop):
+        """The 1-tree as n rows (a, b), ending with the last node's two edges. None if stopped."""
         result = np.empty((self.graph.n, 2), np.int32)
         self.edges = result
         self.count = 0
@@ -83,24 +84,24 @@ cdef class OneTrees:
         self.count += 1
 
     cdef void attach_last(self) noexcept nogil:
-        cdef Link link, first = Link(INT64_MAX, NONE, NONE), second = first
+        cdef Edge edge, first = Edge(INT64_MAX, NONE, NONE), second = first
         cdef int a
         for a in range(self.last):
-            link = Link(self.weight(self.last, a), a, self.last)
-            if link.weight < first.weight:
-                first, second = link, first
-            elif link.weight < second.weight:
-                second = link
+            edge = Edge(self.weight(self.last, a), a, self.last)
+            if edge.weight < first.weight:
+                first, second = edge, first
+            elif edge.weight < second.weight:
+                second = edge
         self.take(first.a, first.b)
         self.take(second.a, second.b)
 
     cdef void prim(self, StopRule stop) noexcept nogil:
         """`lightest` lists the nodes b outside the tree in order, each with its best edge."""
-        cdef Link* outside = self.lightest
+        cdef Edge* outside = self.lightest
         cdef int i, kept, best, newest = 0, left = self.last - 1
         cdef cost_t weight
         for i in range(left):
-            outside[i] = Link(INT64_MAX, NONE, i + 1)
+            outside[i] = Edge(INT64_MAX, NONE, i + 1)
         while self.count < self.last - 1 and not stop.reached():
             kept = best = 0
             for i in range(left):
@@ -119,19 +120,19 @@ cdef class OneTrees:
             self.take(outside[best].a, newest)
 
     cdef void boruvka(self, StopRule stop) noexcept nogil:
-        """Ties do no harm: the edges of a round can only close a cycle if all weigh the same."""
+        """Ties are safe: the edges of a round can form a cycle only if all weigh the same."""
         cdef int a, b, k, leaf
-        separate(self.part, self.last)
+        separate(self.component, self.last)
         for a in range(self.last):
             self.floor[a] = INT64_MIN
             for k in range(2):
                 b = self.graph.nodes[a].fixed[k]
-                if a < b < self.last and unite(self.part, a, b):
+                if a < b < self.last and unite(self.component, a, b):
                     self.take(a, b)
         while self.count < self.last - 1:
             for a in range(self.last):
-                self.part[a] = root_of(self.part, a)
-                self.lightest[a] = Link(INT64_MAX, NONE, NONE)
+                self.component[a] = root_of(self.component, a)
+                self.lightest[a] = Edge(INT64_MAX, NONE, NONE)
             self.summarise_boxes()
             for leaf in range(self.boxes.first_leaf, 2 * self.boxes.first_leaf):
                 if stop.reached():
@@ -140,7 +141,7 @@ cdef class OneTrees:
                     self.search_from(self.boxes.items[k].node, leaf)
             for a in range(self.last):
                 b = self.lightest[a].b
-                if b != NONE and unite(self.part, self.lightest[a].a, b):
+                if b != NONE and unite(self.component, self.lightest[a].a, b):
                     self.take(self.lightest[a].a, b)
 
     cdef void summarise_boxes(self) noexcept nogil:
@@ -148,21 +149,21 @@ cdef class OneTrees:
         for c in range(2 * self.boxes.first_leaf - 1, 0, -1):
             if c < self.boxes.first_leaf:
                 self.box_pi[c] = min(self.box_pi[2 * c], self.box_pi[2 * c + 1])
-                a = self.box_part[2 * c]
-                self.box_part[c] = a if a == self.box_part[2 * c + 1] else NONE
+                a = self.box_component[2 * c]
+                self.box_component[c] = a if a == self.box_component[2 * c + 1] else NONE
                 continue
             a = self.boxes.items[self.boxes.cells[c].first].node
             self.box_pi[c] = self.pi[a]
-            self.box_part[c] = self.part[a]
+            self.box_component[c] = self.component[a]
             for k in range(self.boxes.cells[c].first + 1, self.boxes.cells[c].last):
                 a = self.boxes.items[k].node
                 self.box_pi[c] = min(self.box_pi[c], self.pi[a])
-                if self.part[a] != self.box_part[c]:
-                    self.box_part[c] = NONE
+                if self.component[a] != self.box_component[c]:
+                    self.box_component[c] = NONE
 
     cdef void search_from(self, int a, int c) noexcept nogil:
-        """Improves the best edge of a's part, looking outwards from a's own leaf c."""
-        cdef Link* best = &self.lightest[self.part[a]]
+        """Improves the best edge of a's component, looking outwards from a's own leaf c."""
+        cdef Edge* best = &self.lightest[self.component[a]]
         if self.floor[a] >= best.weight:
             return
         self.visit(a, c, best)
@@ -171,11 +172,13 @@ cdef class OneTrees:
             c //= 2
         self.floor[a] = best.weight
 
-    cdef void visit(self, int a, int c, Link* best) noexcept nogil:
+    cdef void visit(self, int a, int c, Edge* best) noexcept nogil:
         cdef const Cell* cell = &self.boxes.cells[c]
         cdef cost_t weight = self.pi[a] + self.box_pi[c]
         cdef int k, b
-        if self.box_part[c] == self.part[a] or weight + self.cost_to(a, cell) >= best.weight:
+        if self.box_component[c] == self.component[a]:
+            return
+        if weight + self.cost_to(a, cell) >= best.weight:
             return
         if c < self.boxes.first_leaf:
             self.visit(a, 2 * c, best)
@@ -183,13 +186,13 @@ cdef class OneTrees:
             return
         for k in range(cell.first, cell.last):
             b = self.boxes.items[k].node
-            if self.part[b] != self.part[a]:
+            if self.component[b] != self.component[a]:
                 weight = self.weight(a, b)
                 if weight < best.weight:
-                    best[0] = Link(weight, a, b)
+                    best[0] = Edge(weight, a, b)
 
     cdef inline cost_t cost_to(self, int a, const Cell* cell) noexcept nogil:
-        """No more than the cost from a to any point in the box."""
+        """A lower bound on the cost from a to any point in the box."""
         cdef const Point* at = &self.graph.nodes[a].at
         cdef Point origin = Point(0, 0, 0)
         cdef Point gap = Point(

@@ -1,4 +1,4 @@
-"""The parts of a graph that turn its costs back into lengths."""
+"""Cost scaling for proofs: gives a graph a new scale, and reads what its costs leave out."""
 
 from ..core.graph cimport DUMMY, NONE, Graph, CostScale
 
@@ -6,7 +6,7 @@ import numpy as np
 
 
 def rescaled(Graph graph, const int[::1] nodes, CostScale scale):
-    """The graph whose node i is nodes[i], with another scale, which holds for points too."""
+    """The graph whose node i is nodes[i], with a new scale. The scale applies to points too."""
     cdef Graph copy = graph.select(nodes)
     copy.scale = scale
     copy.plain = False
@@ -27,11 +27,11 @@ def fixed_pairs(Graph graph):
     return result[:count]
 
 
-def waived(Graph graph):
-    """For each node, what its potential takes off the edges of any cycle that are not fixed.
+def potential_offsets(Graph graph):
+    """For each node, the total that its potential subtracts from a cycle's non-fixed edges.
 
-    An edge to the dummy node has nothing taken off at either end. Where there is one, all nodes
-    have the same potential, so its own entry can make up for that.
+    Nothing is subtracted from an edge to a dummy node, at either end. In a graph with a dummy node
+    all nodes have the same potential, so a negative entry for the dummy node corrects the sum.
     """
     result = np.empty(graph.n)
     cdef double[::1] amounts = result

@@ -6,14 +6,14 @@ cdef extern from *:
 
 cdef enum:
     MOST_TEETH = 31
-    LISTED = -1
+    EXPLICIT = -1
 
 
-# Where a node lies in a cut. All zeros is outside the handle and every tooth.
+# Where a node lies in a cut. All zeros means outside the handle and every tooth.
 cdef struct Place:
     uint32_t a, b  # Bit j: it is in the half A, or B, of tooth j.
     short handle
-    short relief  # How often its degree equation is taken off the cut's row.
+    short multiplier  # How many times its degree equation is subtracted from the cut's row.
 
 
 cdef struct Member:
@@ -21,19 +21,20 @@ cdef struct Member:
     Place place
 
 
-# An entry of a listed cut. The first one is no edge: its `a` is LISTED, its `value` the least sum.
+# An entry of an explicit cut. The first Term is a header: `a` is EXPLICIT, and `value` is the
+# right-hand side.
 cdef struct Term:
     int a, b
     int value
 
 
-# A view of a cut's bytes: it has members, or else it is listed and has terms.
+# A view of a cut's bytes: an explicit cut has terms, and any other has members.
 cdef struct Cut:
     const Member* members  # The nodes that are not outside, in rising order.
     int count
     const Term* terms  # The entries that are not 0, in rising order of a, with a < b.
     int term_count
-    bint listed
+    bint explicit
 
 
 cdef inline Cut view(bytes data) noexcept:
@@ -41,16 +42,16 @@ cdef inline Cut view(bytes data) noexcept:
     cdef Cut cut
     cut.members = <const Member*>start
     cut.terms = <const Term*>start + 1
-    cut.listed = (<const Term*>start).a == LISTED
-    cut.count = 0 if cut.listed else len(data) // sizeof(Member)
-    cut.term_count = len(data) // sizeof(Term) - 1 if cut.listed else 0
+    cut.explicit = (<const Term*>start).a == EXPLICIT
+    cut.count = 0 if cut.explicit else len(data) // sizeof(Member)
+    cut.term_count = len(data) // sizeof(Term) - 1 if cut.explicit else 0
     return cut
 
 
 cdef inline Place outside() noexcept nogil:
     cdef Place place
     place.a = place.b = 0
-    place.handle = place.relief = 0
+    place.handle = place.multiplier = 0
     return place
 
 
@@ -62,7 +63,7 @@ cdef inline bint differ(Place u, Place v) noexcept nogil:
     return u.a != v.a or u.b != v.b or u.handle != v.handle
 
 
-cdef inline int ones(uint32_t bits) noexcept nogil:
+cdef inline int count_bits(uint32_t bits) noexcept nogil:
     # Few bits are ever set, and portable builds have no instruction for this.
     cdef int count = 0
     while bits:
@@ -73,18 +74,18 @@ cdef inline int ones(uint32_t bits) noexcept nogil:
 
 cdef inline int splits(Place u, Place v) noexcept nogil:
     # The number of teeth that have u in one half and v in the other.
-    return ones((u.a & v.b) | (u.b & v.a))
+    return count_bits((u.a & v.b) | (u.b & v.a))
 
 
 cdef inline int coefficient(Place u, Place v) noexcept nogil:
-    # Of the edge uv in the inequality, before any relief.
+    # Of the edge uv in the inequality, before degree equations are subtracted.
     cdef int split = splits(u, v)
-    return ones((u.a | u.b) ^ (v.a | v.b)) + split + ((split ^ u.handle ^ v.handle) & 1)
+    return count_bits((u.a | u.b) ^ (v.a | v.b)) + split + ((split ^ u.handle ^ v.handle) & 1)
 
 
 cdef inline int entry(Place u, Place v) noexcept nogil:
     # Of the edge uv in the row.
-    return coefficient(u, v) - u.relief - v.relief
+    return coefficient(u, v) - u.multiplier - v.multiplier
 
 
-cdef bytes packed(Place* places, int n)
+cdef bytes pack_cut(Place* places, int n)

@@ -1,26 +1,28 @@
-"""The inequalities that every cycle meets, and their rows in a linear program.
+"""Cutting planes: subtour, comb and domino-parity inequalities, and their rows in the LP.
 
 Write d(S) for the sum of x over the edges that leave the set S. A cut has a handle H and p teeth.
 
-- Without teeth it is the subtour inequality d(H) >= 2.
-- Otherwise p is odd, and each tooth T has two halves A and B, neither empty, and leaves some node
-  out. A cycle has d(T) + x(A:B) >= 3, where A:B are the edges between the halves. Let F be the
-  edges that lie in an odd number of the sets A:B and of the edges leaving H. Then
+- Without teeth it is the subtour elimination constraint d(H) >= 2.
+- Otherwise p is odd. Each tooth T (a domino) has two non-empty halves A and B, and leaves out at
+  least one node. A cycle has d(T) + x(A:B) >= 3, where A:B are the edges between the halves. Take
+  these p + 1 sets of edges: A:B for each tooth, and the edges that leave H. Let F be the edges that
+  lie in an odd number of them. Then
 
       sum over the teeth of (d(T) + x(A:B)) + x(F) >= 3p + 1,
 
   since the left side is at least 3p, and even. These are the domino-parity inequalities of
   Letchford, "Separating a Superclass of Comb Inequalities in Planar Graphs". Blossoms and combs
-  are the case where the teeth are disjoint and H parts each into its halves.
+  are the case where the teeth are disjoint and H divides each tooth into its halves.
 
-Every such cut is made by `packed`, which checks just these conditions: a fault in the search for
-cuts can make a proof slow, but not wrong. A cut is `bytes`, which is compact and can be hashed.
+Every such cut is made by `pack_cut`, which checks exactly these conditions. So a fault in
+separation can make a proof slow, but not wrong. A cut is stored as `bytes`, which is compact and
+can be hashed.
 
-A small set has fewer edges inside it than leaving it. Taking its nodes' degree equations off the
-row leaves only those inside, which keeps the linear program sparse.
+A small set has fewer edges inside it than leaving it. Subtracting its nodes' degree equations from
+the row leaves only the edges inside, which keeps the LP sparse.
 
-A listed cut is just a row, given edge by edge. It holds only for the cycles of the branch that it
-was derived for.
+An explicit cut has no handle or teeth: it lists its coefficient for each edge. Zero-half cuts are
+stored so. An explicit cut is valid only in the branch for which it was derived.
 """
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
@@ -31,12 +33,12 @@ from .support cimport Arc, Support
 
 import numpy as np
 
-cdef int LARGEST_ENTRY = 30  # Of a listed cut. Larger ones make a linear program unsteady.
+cdef int LARGEST_ENTRY = 30  # Of an explicit cut. Larger ones make the LP numerically unstable.
 cdef int SMALL_SET = 8  # Up to this many nodes, a set has fewer edges inside than leaving it.
 
 
-cdef bytes packed(Place* places, int n):
-    """The cut with node a at places[a], or None if that is no valid one. Alters `places`."""
+cdef bytes pack_cut(Place* places, int n):
+    """The cut with node a at places[a], or None if it is not valid. Alters `places`."""
     cdef int sizes[32]
     cdef uint32_t in_a = 0, in_b = 0, left_out = 0, teeth, small = 0
     cdef int a, j, handle = 0, count = 0
@@ -52,15 +54,15 @@ cdef bytes packed(Place* places, int n):
         while teeth:
             sizes[lowest_bit(teeth)] += 1
             teeth &= teeth - 1
-    if in_a != in_b or in_a & ~left_out or not (ones(in_a) % 2 if in_a else 0 < handle < n):
+    if in_a != in_b or in_a & ~left_out or not (count_bits(in_a) % 2 if in_a else 0 < handle < n):
         return None
 
     for j in range(32):
         small |= <uint32_t>(sizes[j] <= SMALL_SET) << j
     for a in range(n):
         places[a].handle ^= 2 * handle > n  # The same edges leave a set and its complement.
-        places[a].relief = ones((places[a].a | places[a].b) & small)
-        places[a].relief += places[a].handle and min(handle, n - handle) <= SMALL_SET
+        places[a].multiplier = count_bits((places[a].a | places[a].b) & small)
+        places[a].multiplier += places[a].handle and min(handle, n - handle) <= SMALL_SET
         count += not is_outside(places[a])
     cdef bytes cut = PyBytes_FromStringAndSize(NULL, count * sizeof(Member))
     cdef Member* member = <Member*><char*>cut
@@ -79,36 +81,36 @@ def subtour(const int[::1] nodes, int n):
     cdef int i
     for i in range(nodes.shape[0]):
         places[nodes[i]].handle = 1
-    return packed(places, n)
+    return pack_cut(places, n)
 
 
-def listed(a, b, values, int least):
-    """The cut that the sum of `values` over a cycle's edges is `least` or more. Edges must rise."""
+def explicit(a, b, values, int lower):
+    """The cut sum(values * x) >= lower, for sorted edges (a, b). None if a value is too large."""
     if np.abs(values).max(initial=0) > LARGEST_ENTRY:
         return None
     terms = np.column_stack([a, b, values])[values != 0]
-    return np.vstack([[LISTED, 0, least], terms]).astype(np.int32).tobytes()
+    return np.vstack([[EXPLICIT, 0, lower], terms]).astype(np.int32).tobytes()
 
 
-def is_listed(bytes data):
-    return view(data).listed
+def is_explicit(bytes data):
+    return view(data).explicit
 
 
-def least(cuts):
-    """The least value that each cut's row has on any cycle."""
+def rhs(cuts):
+    """Each cut's right-hand side. On every cycle, the cut's row is at least this."""
     result = np.empty(len(cuts))
     cdef double[::1] values = result
     cdef Cut cut
     cdef uint32_t teeth
-    cdef int i, k, relief
+    cdef int i, k, multiplier
     for i in range(len(cuts)):
         cut = view(cuts[i])
-        teeth = relief = 0
+        teeth = multiplier = 0
         for k in range(cut.count):
             teeth |= cut.members[k].place.a
-            relief += cut.members[k].place.relief
-        values[i] = (3 * ones(teeth) + 1 if teeth else 2) - 2 * relief
-        if cut.listed:
+            multiplier += cut.members[k].place.multiplier
+        values[i] = (3 * count_bits(teeth) + 1 if teeth else 2) - 2 * multiplier
+        if cut.explicit:
             values[i] = (cut.terms - 1).value
     return result
 
@@ -129,17 +131,18 @@ def sets_of(bytes data):
     return [np.array(nodes, np.int32) for nodes in sets.values()]
 
 
-def evened(bytes data):
-    """The same inequality with even entries; a listed cut stays as it is.
+def with_even_entries(bytes data):
+    """The same inequality with even entries; an explicit cut stays as it is.
 
-    An entry is odd just where it joins two classes of nodes, so one class gets more relief.
+    The nodes fall into two classes, and an entry is odd exactly if its edge joins the two. So the
+    degree equations of one class are subtracted once more.
     """
     cdef bytes copy = PyBytes_FromStringAndSize(data, len(data))
     cdef Cut cut = view(copy)
     cdef Member* members = <Member*>cut.members
     cdef int i
     for i in range(cut.count):
-        members[i].place.relief += entry(members[i].place, outside()) & 1
+        members[i].place.multiplier += entry(members[i].place, outside()) & 1
     return copy
 
 
@@ -161,12 +164,12 @@ def rows(cuts, Support support):
 
 
 def slacks(cuts, Support support):
-    """By how much each cut's row is above its least value, at the support's x."""
+    """By how much each cut's row is above its right-hand side, at the support's x."""
     cdef Arena arena = Arena()
     cdef Place* places = <Place*>arena.take(support.n, sizeof(Place))
     cdef int* edges = arena.ints(support.m)
     cdef int* values = arena.ints(support.m)
-    result = -least(cuts)
+    result = -rhs(cuts)
     cdef double[::1] sums = result
     cdef int i, k
     for i in range(len(cuts)):
@@ -176,7 +179,7 @@ def slacks(cuts, Support support):
 
 
 cdef int write_row(Cut cut, Support support, Place* places, int* edges, int* values) noexcept:
-    """Returns the number of entries. `places` is all outside, before and after."""
+    """Returns the number of entries. `places` must be all outside, and is left so."""
     cdef const Arc* arc
     cdef int i, k, a, value, count = 0
     for i in range(cut.term_count):

@@ -1,13 +1,17 @@
-"""Turns the search for violated cuts with teeth (see cuts.pyx) into one for odd sets.
+"""Separation of domino-parity inequalities (see cuts.pyx), as a search for light odd sets.
 
-Choose an odd number of dominoes and some edges F, such that F and the dominoes' edges A:B add up,
-modulo 2, to the edges leaving some set: the handle. That cut is violated by 1 less the weights of
-the dominoes and x(F). Edges add up to such a set if they meet every cycle an even number of times.
-So each edge gets a vector with a bit for each fundamental cycle that it lies on, a domino gets the
-sum over its edges A:B, and the chosen vectors must cancel.
+Choose an odd number of dominoes and a set of edges F. They form a cut if F and the dominoes' edges
+A:B add up, modulo 2, to the edges that leave some set of nodes. That set is the handle, and
 
-Letchford solves this exactly for planar graphs, as a shortest odd cycle in the dual. This form
-gives up exactness, but takes any graph.
+    violation = 1 - the sum of the dominoes' weights - x(F).
+
+A set of edges has such a handle if it meets every cycle of the support graph an even number of
+times. So each edge gets a vector, with a bit for each fundamental cycle that it lies on. A domino
+gets the sum of the vectors of its edges A:B. The chosen vectors must sum to 0 modulo 2, and
+odd_sets.pyx finds such choices.
+
+Letchford solves this exactly for planar graphs, as a shortest odd cycle in the dual graph. The
+method here is a heuristic, but works on any graph.
 """
 
 cimport cython
@@ -42,7 +46,7 @@ cdef class ParityProblem:
 
     def __init__(self, Support support, int runs, uint64_t seed, StopRule stop):
         self.tightener = Tightener(support)
-        self.support = support.without_paths()
+        self.support = support.with_paths_shrunk()
         cdef int a, n = self.support.n
         self.first_domino = self.support.m
         self.arena = Arena()
@@ -52,12 +56,12 @@ cdef class ParityProblem:
         self.places = <Place*>self.arena.take(n, sizeof(Place))
         for a in range(self.support.original_n):
             self.sizes[self.support.node_of[a]] += 1
-        self.span()
+        self.build_forest()
         edge_vectors, signatures = self.cycle_vectors(seed)
         self.dominoes = Dominoes(self.support, signatures, runs, seed, stop)
         self.list_items(edge_vectors, stop)
 
-    cdef span(self):
+    cdef build_forest(self):
         """Breadth first, so that fundamental cycles are short."""
         cdef int* seen = self.arena.ints(self.support.n)
         cdef int root, a, k, done = 0, count = 0
@@ -81,18 +85,18 @@ cdef class ParityProblem:
                         count += 1
 
     cdef cycle_vectors(self, uint64_t seed):
-        """Each edge's vector, and its signature: the same sum over a random word for each cycle."""
+        """Each edge's vector, and its signature: the XOR of a random word for each bit set."""
         cdef int n = self.support.n, m = self.support.m
         cdef int i, a, e, w, cycles = 0
         cdef Rng rng = Rng(~seed)
         cdef Edge edge
-        closing = np.ones(m, np.bool_)
-        closing[[self.up[a].edge for a in range(n) if self.up[a].to != NONE]] = False
-        cdef int words = np.count_nonzero(closing) // 64 + 1
+        non_tree = np.ones(m, np.bool_)
+        non_tree[[self.up[a].edge for a in range(n) if self.up[a].to != NONE]] = False
+        cdef int words = np.count_nonzero(non_tree) // 64 + 1
         result = np.zeros((m, words + 1), np.uint64)
         cdef uint64_t[:, ::1] vectors = result
         cdef uint64_t[:, ::1] below = np.zeros((n, words + 1), np.uint64)
-        for e in np.flatnonzero(closing).tolist():
+        for e in np.flatnonzero(non_tree).tolist():
             edge = self.support.edges[e]
             vectors[e, cycles // 64] = 1ULL << cycles % 64
             vectors[e, words] = random_bits(&rng)
@@ -117,7 +121,7 @@ cdef class ParityProblem:
         cdef double[::1] weights = self.weights
         cdef const Domino* domino
         cdef const int* order
-        cdef int i, a, k, w, half, place
+        cdef int i, a, k, w, half, position
         for i in range(m):
             weights[i] = self.support.edges[i].x
         with nogil:
@@ -128,8 +132,8 @@ cdef class ParityProblem:
                 weights[m + i] = domino.weight
                 half = domino.size[1] < domino.size[0]
                 order = self.dominoes.nodes_of(domino, half)
-                for place in range(domino.size[half]):
-                    a = order[place]
+                for position in range(domino.size[half]):
+                    a = order[position]
                     for k in range(self.support.first[a], self.support.first[a + 1]):
                         if self.dominoes.half_of(domino, self.support.arcs[k].to) == 1 - half:
                             for w in range(words):
@@ -144,13 +148,14 @@ cdef class ParityProblem:
             places[a] = outside()
         for item in items:
             if item < self.first_domino:
-                self.flip(item)
+                self.mark_edge(item)
             elif teeth == MOST_TEETH:
                 return None
             else:
                 self.add_tooth(&self.dominoes.found[item - self.first_domino], 1u << teeth)
                 teeth += 1
-        for i in range(self.support.n):  # So far `handle` marks the nodes whose edge up is in F.
+        # So far, `handle` marks the nodes whose edge to their parent is in F.
+        for i in range(self.support.n):
             a = self.order[i]
             if self.up[a].to != NONE:
                 above = places[self.up[a].to]
@@ -159,14 +164,14 @@ cdef class ParityProblem:
             self.tightener.places[a] = places[self.support.node_of[a]]
         return self.tightener.tightened()
 
-    cdef void flip(self, int e) noexcept:
+    cdef void mark_edge(self, int e) noexcept:
         cdef int a
         for a in (self.support.edges[e].a, self.support.edges[e].b):
             if self.up[a].to != NONE and self.up[a].edge == e:
                 self.places[a].handle = 1
 
     cdef void add_tooth(self, const Domino* domino, uint32_t bit) noexcept:
-        """Any two of A, B and the rest give the same inequality, so it takes the smaller two."""
+        """Any two of A, B and the rest give the same inequality, so the two smallest are used."""
         cdef int sizes[3]
         cdef int a, half, largest = 2
         sizes[0] = sizes[1] = sizes[2] = 0

@@ -6,7 +6,7 @@ from ..core.rng cimport Rng
 from .support cimport Support
 
 
-# Two disjoint sets of nodes, each a stretch in the order that one run left.
+# Two disjoint sets of nodes, each an interval in the node order of one run.
 cdef struct Domino:
     double weight  # d(A + B) + x(A:B) - 3: how much it takes from a cut's violation.
     uint64_t signature  # Of the edges A:B.
@@ -15,18 +15,19 @@ cdef struct Domino:
     int size[2]
 
 
-# An edge between two groups of nodes, in a run.
-cdef struct Bond:
+# An edge between two supernodes, in a run.
+cdef struct Link:
     int a, b
     double x
     double rank  # The least is contracted next.
     uint64_t signature
 
 
-cdef struct Group:
+# A set of nodes that a run has contracted into one.
+cdef struct Supernode:
     double degree
-    int tail, size  # A group is named after its first node.
-    int bond  # Its bond to the group being formed, or NONE.
+    int tail, size  # A supernode is named after its first node.
+    int link  # Its link to the supernode being formed, or NONE.
 
 
 @cython.final
@@ -34,20 +35,20 @@ cdef class Dominoes:
     cdef Support support
     cdef int count, capacity
     cdef Domino* found
-    cdef int* slots  # A hash table by signature: a place in `found` plus 1, or 0.
+    cdef int* slots  # A hash table by signature: an index in `found` plus 1, or 0.
     cdef size_t slot_mask
-    cdef int* orders  # For each run, the nodes in an order that keeps each group together.
+    cdef int* orders  # For each run, the nodes in an order that keeps each supernode together.
     cdef int* positions  # For each run, where each node stands in its order.
     cdef int* successor  # In the order of the current run.
-    cdef Group* groups
-    cdef Bond* bonds
-    cdef int bond_count
+    cdef Supernode* supernodes
+    cdef Link* links
+    cdef int link_count
     cdef Rng rng
     cdef Arena arena
 
     cdef void run(self, int run, double noise, const uint64_t* signatures) noexcept nogil
     cdef void merge(self, int run, int chosen, double noise) noexcept nogil
-    cdef void offer(self, int run, Bond* bond, double noise) noexcept nogil
+    cdef void offer(self, int run, Link* link, double noise) noexcept nogil
 
     cdef inline const int* nodes_of(self, const Domino* domino, int half) noexcept nogil:
         cdef Py_ssize_t start = <Py_ssize_t>domino.run * self.support.n

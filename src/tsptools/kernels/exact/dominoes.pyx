@@ -1,9 +1,12 @@
-"""Samples the teeth from which cuts are built (see cuts.pyx): light pairs of sets, or dominoes.
+"""Samples light dominoes, the teeth of domino-parity inequalities, by random contraction.
 
-A run contracts the support edge by edge, always one whose union has few edges leaving it, with some
-noise. Any two adjacent groups on the way are a domino. Two dominoes can stand in for each other if
-their edges A:B differ by a cut, so only the lightest of each such class is kept. The class is told
-by a signature: the XOR of numbers on the edges, chosen so that those of any cut cancel.
+A domino is a pair of disjoint sets of nodes, A and B (see cuts.pyx). A run contracts the support
+graph edge by edge. It picks the edge whose contraction gives the supernode with the least x leaving
+it, plus some noise. Any two adjacent supernodes during the run form a domino.
+
+Two dominoes are equivalent if their edges A:B differ by the edges that leave some set. Only the
+lightest domino of each class is kept. A signature identifies the class: it is the XOR of numbers on
+the edges A:B. The numbers are chosen so that the XOR over the edges leaving any set is 0.
 
 A run takes O(nm) with a small constant.
 """
@@ -14,9 +17,9 @@ from ..core.graph cimport NONE
 from ..core.rng cimport random_unit
 from ..core.stop cimport StopRule
 
-cdef double HEAVIEST = 0.8  # A cut has less than 1 to spend on all its teeth and edges.
+cdef double HEAVIEST = 0.8  # In a violated cut, all teeth and edges together weigh less than 1.
 cdef double MOST_NOISE = 1.5  # The runs go from nearly greedy up to this.
-cdef int MOST_PER_NODE = 60, MOST = 100_000  # Dominoes, which bounds their memory.
+cdef int MOST_PER_NODE = 60, MOST = 100_000  # Dominoes. This limits their memory.
 
 
 @cython.final
@@ -39,8 +42,8 @@ cdef class Dominoes:
         self.orders = self.arena.ints(<Py_ssize_t>runs * support.n)
         self.positions = self.arena.ints(<Py_ssize_t>runs * support.n)
         self.successor = self.arena.ints(support.n)
-        self.groups = <Group*>self.arena.take(support.n, sizeof(Group))
-        self.bonds = <Bond*>self.arena.take(support.m, sizeof(Bond))
+        self.supernodes = <Supernode*>self.arena.take(support.n, sizeof(Supernode))
+        self.links = <Link*>self.arena.take(support.m, sizeof(Link))
         cdef int run
         with nogil:
             for run in range(runs):
@@ -53,19 +56,19 @@ cdef class Dominoes:
         cdef int* position = &self.positions[<Py_ssize_t>run * self.support.n]
         cdef int a, e, node, placed = 0
         for a in range(self.support.n):
-            self.groups[a] = Group(self.support.degree[a], a, 1, NONE)
+            self.supernodes[a] = Supernode(self.support.degree[a], a, 1, NONE)
             self.successor[a] = NONE
-        self.bond_count = self.support.m
-        for e in range(self.bond_count):
-            self.bonds[e].a = self.support.edges[e].a
-            self.bonds[e].b = self.support.edges[e].b
-            self.bonds[e].x = self.support.edges[e].x
-            self.bonds[e].signature = signatures[e]
-            self.offer(run, &self.bonds[e], noise)
-        while self.bond_count:
-            self.merge(run, least_ranked(self.bonds, self.bond_count), noise)
+        self.link_count = self.support.m
+        for e in range(self.link_count):
+            self.links[e].a = self.support.edges[e].a
+            self.links[e].b = self.support.edges[e].b
+            self.links[e].x = self.support.edges[e].x
+            self.links[e].signature = signatures[e]
+            self.offer(run, &self.links[e], noise)
+        while self.link_count:
+            self.merge(run, least_ranked(self.links, self.link_count), noise)
         for a in range(self.support.n):
-            node = a if self.groups[a].size else NONE
+            node = a if self.supernodes[a].size else NONE
             while node != NONE:
                 order[placed] = node
                 position[node] = placed
@@ -73,51 +76,51 @@ cdef class Dominoes:
                 node = self.successor[node]
 
     cdef void merge(self, int run, int chosen, double noise) noexcept nogil:
-        """Appends one group of a bond to the other. Their bonds gather at the end of the array."""
-        cdef int a = self.bonds[chosen].a, b = self.bonds[chosen].b
-        cdef Group* group = &self.groups[a]
-        group.degree += self.groups[b].degree - 2 * self.bonds[chosen].x
-        self.successor[group.tail] = b
-        group.tail = self.groups[b].tail
-        group.size += self.groups[b].size
-        self.groups[b].size = 0
+        """Contracts a link. The links of the new supernode move to the end of the array."""
+        cdef int a = self.links[chosen].a, b = self.links[chosen].b
+        cdef Supernode* merged = &self.supernodes[a]
+        merged.degree += self.supernodes[b].degree - 2 * self.links[chosen].x
+        self.successor[merged.tail] = b
+        merged.tail = self.supernodes[b].tail
+        merged.size += self.supernodes[b].size
+        self.supernodes[b].size = 0
 
-        cdef Bond* bonds = self.bonds
-        cdef Bond bond
-        cdef int e, other, twin, gathered = self.bond_count
-        for e in range(self.bond_count - 1, -1, -1):
-            if (bonds[e].a == a) | (bonds[e].a == b) | (bonds[e].b == a) | (bonds[e].b == b):
+        cdef Link* links = self.links
+        cdef Link link
+        cdef int e, other, parallel, gathered = self.link_count
+        for e in range(self.link_count - 1, -1, -1):
+            if (links[e].a == a) | (links[e].a == b) | (links[e].b == a) | (links[e].b == b):
                 gathered -= 1
-                bonds[e], bonds[gathered] = bonds[gathered], bonds[e]
+                links[e], links[gathered] = links[gathered], links[e]
         cdef int kept = gathered
-        for e in range(gathered, self.bond_count):
-            bond = bonds[e]
-            other = bond.b if bond.a == a or bond.a == b else bond.a
+        for e in range(gathered, self.link_count):
+            link = links[e]
+            other = link.b if link.a == a or link.a == b else link.a
             if other == a or other == b:
                 continue
-            twin = self.groups[other].bond
-            if twin == NONE:
-                self.groups[other].bond = kept
-                bonds[kept] = Bond(a, other, bond.x, 0, bond.signature)
+            parallel = self.supernodes[other].link
+            if parallel == NONE:
+                self.supernodes[other].link = kept
+                links[kept] = Link(a, other, link.x, 0, link.signature)
                 kept += 1
             else:
-                bonds[twin].x += bond.x
-                bonds[twin].signature ^= bond.signature
-        self.bond_count = kept
+                links[parallel].x += link.x
+                links[parallel].signature ^= link.signature
+        self.link_count = kept
         for e in range(gathered, kept):
-            self.groups[bonds[e].b].bond = NONE
-            self.offer(run, &bonds[e], noise)
+            self.supernodes[links[e].b].link = NONE
+            self.offer(run, &links[e], noise)
 
-    cdef void offer(self, int run, Bond* bond, double noise) noexcept nogil:
-        """Ranks a new bond, and keeps it as a domino if it is the lightest of its class."""
-        cdef const Group* a = &self.groups[bond.a]
-        cdef const Group* b = &self.groups[bond.b]
-        cdef double weight = max(0.0, a.degree + b.degree - bond.x - 3)
-        bond.rank = a.degree + b.degree - 2 * bond.x + noise * random_unit(&self.rng)
-        if weight > HEAVIEST or a.size + b.size == self.support.n or not bond.signature:
+    cdef void offer(self, int run, Link* link, double noise) noexcept nogil:
+        """Ranks a new link, and keeps it as a domino if it is the lightest of its class."""
+        cdef const Supernode* a = &self.supernodes[link.a]
+        cdef const Supernode* b = &self.supernodes[link.b]
+        cdef double weight = max(0.0, a.degree + b.degree - link.x - 3)
+        link.rank = a.degree + b.degree - 2 * link.x + noise * random_unit(&self.rng)
+        if weight > HEAVIEST or a.size + b.size == self.support.n or not link.signature:
             return
-        cdef size_t slot = bond.signature & self.slot_mask
-        while self.slots[slot] and self.found[self.slots[slot] - 1].signature != bond.signature:
+        cdef size_t slot = link.signature & self.slot_mask
+        while self.slots[slot] and self.found[self.slots[slot] - 1].signature != link.signature:
             slot = (slot + 1) & self.slot_mask
         if not self.slots[slot]:
             if self.count == self.capacity:
@@ -129,17 +132,17 @@ cdef class Dominoes:
         cdef int growth = a.size + b.size - domino.size[0] - domino.size[1]
         if weight + 1e-6 * growth < domino.weight:  # Of equally light ones, the smallest.
             domino.weight = weight
-            domino.signature = bond.signature
+            domino.signature = link.signature
             domino.run = run
-            domino.head[0], domino.head[1] = bond.a, bond.b
+            domino.head[0], domino.head[1] = link.a, link.b
             domino.size[0], domino.size[1] = a.size, b.size
 
 
-cdef inline int least_ranked(const Bond* bonds, int count) noexcept nogil:
-    cdef double least = bonds[0].rank
+cdef inline int least_ranked(const Link* links, int count) noexcept nogil:
+    cdef double least = links[0].rank
     cdef int e, best = 0
     for e in range(1, count):
-        if bonds[e].rank < least:
-            least = bonds[e].rank
+        if links[e].rank < least:
+            least = links[e].rank
             best = e
     return best

@@ -1,9 +1,12 @@
-"""Finds light sets of items whose bit vectors cancel, with an odd number of marked items.
+"""Heuristic minimum-weight decoding of a binary linear code, by Gaussian elimination modulo 2.
 
-That is decoding a linear code, which is hard in general, so this is a heuristic. Gaussian
-elimination takes the items from light to heavy, with some noise. Each item that depends on the
-earlier ones closes a circuit with them, as an edge closes a cycle in a minimum spanning tree. The
-light odd circuits are then made lighter by adding even ones, which cuts their detours short.
+Each item has a bit vector and a weight, and some items are marked. An odd set is a set of items
+whose vectors sum to 0, with an odd number of marked items. Domino-parity and zero-half separation
+both need light odd sets, and finding the lightest is hard in general.
+
+Elimination takes the items from light to heavy, with some noise. An item that depends on the
+earlier ones forms a circuit with them, as an edge closes a cycle in a minimum spanning tree. Light
+odd circuits are then made lighter by adding even circuits to them.
 """
 
 cimport cython
@@ -17,7 +20,7 @@ from ..core.stop cimport StopRule
 
 import numpy as np
 
-cdef int MOST_CIRCUITS = 12  # That are added up to one set.
+cdef int MOST_CIRCUITS = 12  # The most that are added up to form one odd set.
 
 
 # An item outside the basis, with the basic items that cancel it.
@@ -33,7 +36,7 @@ cdef class Circuits:
 
     cdef const double[::1] weights
     cdef int first_marked, words, rank, count
-    cdef uint64_t* reduced  # For each basic item, a vector and then the basic items that sum to it.
+    cdef uint64_t* reduced  # Per basic item: a vector, then the basic items that sum to it.
     cdef int* pivot  # For each bit, the basic item whose reduced vector starts with it, or NONE.
     cdef int* basic  # The items of the basis.
     cdef double* basic_weights
@@ -117,7 +120,7 @@ cdef class Circuits:
         odd = [c for c in range(self.count) if self.circuits[c].odd]
         return np.array(odd, np.intp), np.array([self.circuits[c].weight for c in odd])
 
-    def lightened(self, int start):
+    def improved(self, int start):
         """The items, in rising order, of an odd set that is no heavier than an odd circuit."""
         cdef Arena arena = Arena()
         cdef uint64_t* chosen = <uint64_t*>arena.take(self.words, 8)
@@ -128,7 +131,7 @@ cdef class Circuits:
             items ^= {self.circuits[c].item}
             for w in range(self.words):
                 chosen[w] ^= self.members[<Py_ssize_t>c * self.words + w]
-            c = self.shortcut(chosen) if len(items) < MOST_CIRCUITS else NONE
+            c = self.best_even_circuit(chosen) if len(items) < MOST_CIRCUITS else NONE
             if c != NONE and self.circuits[c].item in items:
                 break
         for k in range(self.rank):
@@ -136,7 +139,7 @@ cdef class Circuits:
                 items.add(self.basic[k])
         return tuple(sorted(items))
 
-    cdef int shortcut(self, const uint64_t* chosen) noexcept nogil:
+    cdef int best_even_circuit(self, const uint64_t* chosen) noexcept nogil:
         """The even circuit that takes the most weight off a set of basic items, or NONE."""
         cdef double gain, most = 1e-9
         cdef double total = self.shared_weight(chosen, chosen)

@@ -10,7 +10,7 @@ class ReducedCosts:
     def __init__(
         self,
         graph: Graph,
-        of_nodes: NDArray[np.int64],
+        node_duals: NDArray[np.int64],
         cuts: Sequence[bytes],
         duals: NDArray[np.int64],
     ) -> None: ...

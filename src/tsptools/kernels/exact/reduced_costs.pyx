@@ -1,12 +1,15 @@
-"""Prices edges under given duals, in whole numbers, without building their columns.
+"""LP pricing: the reduced costs of edges under given duals, in integers, without building columns.
 
-The reduced cost of an edge uv is its cost less the duals of its entries. Its entry in a cut is
-what u would have with an outside node, plus the same for v, less an overlap that is 0 unless both
-are members. The first two terms go into one potential for each node. The nodes u are taken in
-order, with the overlaps of all v in an array, which changes only where the place of u in some cut
-does. Nodes are numbered along a tour, so that is seldom, and an edge takes O(1).
+The reduced cost of an edge uv is its cost minus the sum of dual * entry over the rows. In a cut,
 
-The caller keeps the duals small enough that no reduced cost leaves 62 bits.
+    entry(u, v) = entry(u, outside) + entry(v, outside) - overlap(u, v),
+
+where the overlap is 0 unless both nodes are members of the cut. The first two terms are summed into
+one potential for each node. The nodes u are taken in order, and an array holds the overlap of u
+with every v. The array changes only when u has another place in some cut than the node before it.
+That is rare, because nodes are numbered along a tour. So an edge takes O(1).
+
+The caller keeps the duals so small that every reduced cost fits in 62 bits.
 """
 
 cimport cython
@@ -31,7 +34,7 @@ cdef struct Row:
     Place place  # Of the current node.
 
 
-cdef struct Priced:
+cdef struct PricedEdge:
     int64_t key
     cost_t reduced
 
@@ -45,23 +48,23 @@ cdef class ReducedCosts:
     cdef cost_t* potential
     cdef cost_t* overlap
     cdef cost_t total, limit
-    cdef Priced* best  # The current node's cheapest edges, in rising order.
+    cdef PricedEdge* best  # The current node's cheapest edges, in rising order.
     cdef int best_count, most
     cdef bint complete
     cdef Arena arena
 
-    def __init__(self, Graph graph, const cost_t[::1] of_nodes, cuts, const cost_t[::1] duals):
+    def __init__(self, Graph graph, const cost_t[::1] node_duals, cuts, const cost_t[::1] duals):
         self.graph = graph
         self.cuts = tuple(cuts)
         self.arena = Arena()
         self.rows = <Row*>self.arena.take(len(cuts), sizeof(Row))
         self.potential = <cost_t*>self.arena.take(graph.n, sizeof(cost_t))
         self.overlap = <cost_t*>self.arena.take(graph.n, sizeof(cost_t))
-        self.best = <Priced*>self.arena.take(graph.n, sizeof(Priced))
+        self.best = <PricedEdge*>self.arena.take(graph.n, sizeof(PricedEdge))
         cdef Cut cut
         cdef int a, i, k
         for a in range(graph.n):
-            self.potential[a] = of_nodes[a]
+            self.potential[a] = node_duals[a]
         for i in range(len(cuts)):
             if duals[i] == 0:
                 continue
@@ -74,21 +77,21 @@ cdef class ReducedCosts:
                 self.potential[a] += duals[i] * entry(cut.members[k].place, outside())
 
     def scan(self, const int64_t[::1] keys, cost_t limit, int most, StopRule stop):
-        """Goes through the edges with these rising keys, or through all allowed ones for None.
+        """Prices the edges with these sorted keys, or all edges that are not forbidden if None.
 
-        Returns None if stopped, and else:
-        - the least that the reduced costs can add up to, with each edge used at most once and each
-          fixed edge once; None if that is beyond 62 bits;
-        - the keys of the edges below `limit` and the fixed ones, but no more than the `most`
-          cheapest from each lower node;
-        - whether that left none out.
+        Returns None if stopped. Otherwise it returns three things:
+        - The least possible sum of reduced costs, if each edge is used at most once and each fixed
+          edge exactly once. It is None if it does not fit in 62 bits.
+        - The keys of the fixed edges and of the edges with a reduced cost below `limit`. Of the
+          edges with the same lower node, only the `most` cheapest are kept.
+        - True if no edge was left out because of `most`.
         """
         cdef int a, b, k, n = self.graph.n
         cdef Py_ssize_t at = 0, count = 0
-        cdef bint listed = keys is not None, stopped = False
+        cdef bint subset = keys is not None, stopped = False
         self.limit = limit
         self.most = min(most, n)
-        result = np.empty(keys.shape[0] if listed else <Py_ssize_t>n * self.most, np.int64)
+        result = np.empty(keys.shape[0] if subset else <Py_ssize_t>n * self.most, np.int64)
         cdef int64_t[::1] found = result
         with nogil:
             self.rewind()
@@ -98,7 +101,7 @@ cdef class ReducedCosts:
                     break
                 self.advance(a)
                 self.best_count = 0
-                if listed:
+                if subset:
                     while at < keys.shape[0] and keys[at] >> 32 == a:
                         self.price(a, <int>(keys[at] & 0xFFFFFFFFLL))
                         at += 1
@@ -122,14 +125,14 @@ cdef class ReducedCosts:
             self.rows[i].place = outside()
 
     cdef void advance(self, int a) noexcept nogil:
-        """Makes `overlap` that of node a with each later node."""
+        """Updates `overlap` to hold the overlap of node a with each later node."""
         cdef Row* row
         cdef Place place, other
         cdef int i, k, change, alone
         for i in range(self.row_count):
             row = &self.rows[i]
-            if row.cut.listed:
-                self.advance_listed(row, a)
+            if row.cut.explicit:
+                self.advance_explicit(row, a)
                 continue
             place = outside()
             if row.next < row.cut.count and row.cut.members[row.next].node == a:
@@ -144,8 +147,8 @@ cdef class ReducedCosts:
                 self.overlap[row.cut.members[k].node] += row.dual * change
             row.place = place
 
-    cdef inline void advance_listed(self, Row* row, int a) noexcept nogil:
-        """A listed cut adds nothing to the potentials: its entries count as overlaps."""
+    cdef inline void advance_explicit(self, Row* row, int a) noexcept nogil:
+        """An explicit cut adds nothing to the potentials: its entries count as overlaps."""
         cdef const Term* terms = row.cut.terms
         while row.current < row.next:
             self.overlap[terms[row.current].b] += row.dual * terms[row.current].value
@@ -162,12 +165,12 @@ cdef class ReducedCosts:
         if (reduced < 0 or cost == FIXED) and self.total > FLOOR:
             self.total = min(self.total + reduced, -FLOOR)
         if cost == FIXED:
-            self.keep(Priced(<int64_t>a << 32 | b, FLOOR))
+            self.keep(PricedEdge(<int64_t>a << 32 | b, FLOOR))
         elif reduced < self.limit:
-            self.keep(Priced(<int64_t>a << 32 | b, reduced))
+            self.keep(PricedEdge(<int64_t>a << 32 | b, reduced))
 
-    cdef void keep(self, Priced edge) noexcept nogil:
-        """Insertion into the sorted `best`, whose dearest falls out if it is full."""
+    cdef void keep(self, PricedEdge edge) noexcept nogil:
+        """Inserts into the sorted `best`. If that is full, its most expensive edge is dropped."""
         if self.best_count == self.most:
             self.complete = False
             if edge.reduced >= self.best[self.most - 1].reduced:

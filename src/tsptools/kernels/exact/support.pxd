@@ -21,11 +21,11 @@ cdef class Support:
     cdef Edge* edges
     cdef int* first  # Node a has the arcs first[a] to first[a + 1] - 1.
     cdef Arc* arcs
-    cdef double* degree  # The sum of x round each node.
+    cdef double* degree  # The sum of x over the edges of each node.
     cdef int original_n
-    cdef int* node_of  # For each node of the graph before any contraction, the one that holds it.
+    cdef int* node_of  # For each original node, the node into which it has been contracted.
     cdef Arena arena
 
     cdef allocate(self, int n, int m, int original_n)
-    cdef void link(self) noexcept nogil
+    cdef void build_arcs(self) noexcept nogil
     cdef Support contracted(self, int* sets)

@@ -1,4 +1,4 @@
-"""A sparse graph with a value x on each edge: the solution of a linear program, for separation."""
+"""The support graph of an LP solution: its edges, each with its value x. Separation works on it."""
 
 cimport cython
 from libc.math cimport fabs
@@ -8,8 +8,8 @@ from ..core.graph cimport NONE
 
 import numpy as np
 
-cdef double WHOLE = 1 - 1e-7  # An edge with this much x counts as fully used.
-cdef int LONGEST_STRETCH = 1000  # Keeps `odd_stretches` linear on large graphs.
+cdef double NEARLY_ONE = 1 - 1e-7  # An edge with this much x counts as fully used.
+cdef int LONGEST_INTERVAL = 1000  # Keeps `branching_intervals` linear on large graphs.
 
 
 @cython.final
@@ -23,7 +23,7 @@ cdef class Support:
         cdef int e
         for e in range(self.m):
             self.edges[e] = Edge(a[e], b[e], x[e])
-        self.link()
+        self.build_arcs()
 
     cdef allocate(self, int n, int m, int original_n):
         self.n = n
@@ -35,7 +35,7 @@ cdef class Support:
         self.degree = <double*>self.arena.take(n, sizeof(double))
         self.node_of = self.arena.ints(original_n)
 
-    cdef void link(self) noexcept nogil:
+    cdef void build_arcs(self) noexcept nogil:
         """Derives the arcs and degrees from the edges."""
         cdef Edge edge
         cdef int a, e
@@ -62,7 +62,7 @@ cdef class Support:
         `sets` is left holding each node's new number.
         """
         cdef int a, b, e, k, count = 0
-        for a in range(self.n):  # A parent is lower than its child, so it is numbered by now.
+        for a in range(self.n):  # A parent is lower than its child, so it is numbered first.
             b = sets[a]
             sets[a] = count if b == a else sets[b]
             count += b == a
@@ -72,7 +72,7 @@ cdef class Support:
             small.node_of[a] = sets[self.node_of[a]]
         for e in range(self.m):
             small.edges[e] = Edge(sets[self.edges[e].a], sets[self.edges[e].b], self.edges[e].x)
-        small.link()
+        small.build_arcs()
 
         cdef int* latest = small.arena.ints(count)  # The last edge made to each node.
         small.m = 0
@@ -87,30 +87,30 @@ cdef class Support:
                     small.edges[e] = Edge(a, b, 0)
                     small.m += 1
                 small.edges[e].x += small.arcs[k].x
-        small.link()
+        small.build_arcs()
         return small
 
-    def without_paths(self):
+    def with_paths_shrunk(self):
         """Each path of fully used edges becomes a single such edge."""
         cdef Arena arena = Arena()
         cdef int* sets = arena.ints(self.n)
         cdef int* used = arena.ints(self.n)
-        cdef int* absorbed = arena.ints(self.n)  # For a path's inner nodes, the end they take.
+        cdef int* absorbed = arena.ints(self.n)  # For a path's inner nodes, the end that they join.
         cdef Edge edge
         cdef int a, e
         separate(sets, self.n)
         for e in range(self.m):
-            used[self.edges[e].a] += self.edges[e].x >= WHOLE
-            used[self.edges[e].b] += self.edges[e].x >= WHOLE
+            used[self.edges[e].a] += self.edges[e].x >= NEARLY_ONE
+            used[self.edges[e].b] += self.edges[e].x >= NEARLY_ONE
         for e in range(self.m):
             edge = self.edges[e]
-            if edge.x >= WHOLE and used[edge.a] == used[edge.b] == 2:
+            if edge.x >= NEARLY_ONE and used[edge.a] == used[edge.b] == 2:
                 unite(sets, edge.a, edge.b)
         for a in range(self.n):
             absorbed[a] = NONE
         for e in range(self.m):
             edge = self.edges[e]
-            if edge.x >= WHOLE and used[edge.a] != used[edge.b]:
+            if edge.x >= NEARLY_ONE and used[edge.a] != used[edge.b]:
                 a = edge.a if used[edge.a] == 2 else edge.b
                 absorbed[root_of(sets, a)] = edge.a + edge.b - a
         for a in range(self.n):
@@ -118,26 +118,27 @@ cdef class Support:
                 unite(sets, a, absorbed[a])
         return self.contracted(sets)
 
-    def odd_stretches(self, const double[::1] weights):
-        """For each first node, the stretch of consecutive nodes that is best to branch on.
+    def branching_intervals(self, const double[::1] weights):
+        """For each first node, the interval of consecutive nodes that is best to branch on.
 
-        Its merit is the weight of the edges that leave it, times the square of how near their x is
-        to 3. Returns the node after each stretch, and its merit, in O(nm).
+        Sum the weights and the x of the edges that leave an interval. Its score is
+        weight * max(0, 1 - |x - 3|)^2. Returns the node after each interval, and the interval's
+        score. It takes O(nm).
         """
         cdef int[::1] ends = np.zeros(self.n, np.int32)
-        cdef double[::1] merits = np.zeros(self.n)
-        cdef double leaving, weight, sign, merit
+        cdef double[::1] scores = np.zeros(self.n)
+        cdef double leaving, weight, sign, score
         cdef int first, a, k
         with nogil:
             for first in range(self.n):
                 leaving = weight = 0
-                for a in range(first, min(self.n, first + LONGEST_STRETCH)):
+                for a in range(first, min(self.n, first + LONGEST_INTERVAL)):
                     for k in range(self.first[a], self.first[a + 1]):
                         sign = -1 if first <= self.arcs[k].to < a else 1
                         leaving += sign * self.arcs[k].x
                         weight += sign * weights[self.arcs[k].edge]
-                    merit = weight * max(0.0, 1 - fabs(leaving - 3)) ** 2
-                    if merit > merits[first] * (1 + 1e-9):
-                        merits[first] = merit
+                    score = weight * max(0.0, 1 - fabs(leaving - 3)) ** 2
+                    if score > scores[first] * (1 + 1e-9):
+                        scores[first] = score
                         ends[first] = a + 1
-        return np.asarray(ends), np.asarray(merits)
+        return np.asarray(ends), np.asarray(scores)

@@ -17,7 +17,7 @@ cdef class Tightener:
 
     cdef bytes tightened(self)
     cdef void improve(self, int a) noexcept nogil
-    cdef double load(self, int a, Place place) noexcept nogil
+    cdef double contribution(self, int a, Place place) noexcept nogil
     cdef void move(self, int a, Place place) noexcept nogil
     cdef void count(self, Place place, int change) noexcept nogil
     cdef void activate(self, int a) noexcept nogil

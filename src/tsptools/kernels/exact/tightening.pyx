@@ -1,18 +1,19 @@
-"""Local search on a cut: nodes cross the borders of its handle and teeth to make it more violated.
+"""Cut tightening: a local search that makes a cut more violated.
 
-A node also leaves a tooth if that changes nothing. The smaller tooth makes the cut sparser, and
-leaves the linear program fewer ways round it.
+A move takes one node into or out of the handle or a half of a tooth. A node also leaves a tooth if
+the violation stays the same. The smaller tooth makes the cut sparser, and harder for the LP to
+evade.
 """
 
 cimport cython
 from libc.stdint cimport uint32_t
 from libc.string cimport memset
 
-from .cuts cimport coefficient, differ, is_outside, lowest_bit, packed
+from .cuts cimport coefficient, differ, is_outside, lowest_bit, pack_cut
 from .support cimport Arc
 
-cdef double NOISE = 1e-7
-cdef double WORTHWHILE = 1e-4  # A move must gain this, so that level ones cannot make a circle.
+cdef double EPSILON = 1e-7
+cdef double LEAST_GAIN = 1e-4  # A move must gain this much, so that the search cannot loop.
 
 
 @cython.final
@@ -25,7 +26,7 @@ cdef class Tightener:
         self.is_waiting = <char*>self.arena.take(support.n, 1)
 
     cdef bytes tightened(self):
-        """The cut in `places`, after all moves that there are; None if it is no valid one."""
+        """The cut in `places`, moved to a local optimum; None if it is not valid."""
         cdef int a, k, b
         memset(self.sizes, 0, sizeof(self.sizes))
         for a in range(self.support.n):
@@ -42,19 +43,19 @@ cdef class Tightener:
             a = self.waiting[self.waiting_count]
             self.is_waiting[a] = False
             self.improve(a)
-        return packed(self.places, self.support.n)
+        return pack_cut(self.places, self.support.n)
 
     cdef void improve(self, int a) noexcept nogil:
         """Lets a node take a neighbour's side of the handle or of one tooth, if that is better."""
         cdef Place here = self.places[a], there, place
-        cdef double needed, load = self.load(a, here)
+        cdef double needed, before = self.contribution(a, here)
         cdef uint32_t teeth, bit
         cdef int k, j
         for k in range(self.support.first[a], self.support.first[a + 1]):
             there = self.places[self.support.arcs[k].to]
             place = here
             place.handle = there.handle
-            if here.handle != there.handle and load - self.load(a, place) > WORTHWHILE:
+            if here.handle != there.handle and before - self.contribution(a, place) > LEAST_GAIN:
                 self.move(a, place)
                 return
             teeth = (here.a ^ there.a) | (here.b ^ there.b)
@@ -64,14 +65,14 @@ cdef class Tightener:
                 teeth ^= bit
                 if (here.a | here.b) & bit and self.sizes[j][here.b >> j & 1] == 1:
                     continue
-                place = following(here, there, bit)
-                needed = WORTHWHILE if (there.a | there.b) & bit else -NOISE
-                if load - self.load(a, place) > needed:
+                place = moved_in_tooth(here, there, bit)
+                needed = LEAST_GAIN if (there.a | there.b) & bit else -EPSILON
+                if before - self.contribution(a, place) > needed:
                     self.move(a, place)
                     return
 
-    cdef double load(self, int a, Place place) noexcept nogil:
-        """What the edges of a node add to the left side if it lies at a place."""
+    cdef double contribution(self, int a, Place place) noexcept nogil:
+        """What the edges of a node add to the left-hand side if the node lies at `place`."""
         cdef double total = 0
         cdef const Arc* arcs = self.support.arcs
         cdef int k
@@ -103,8 +104,8 @@ cdef class Tightener:
             self.waiting_count += 1
 
 
-cdef inline Place following(Place here, Place there, uint32_t tooth) noexcept nogil:
-    """A node that goes from one half of a tooth to the other crosses the handle with it."""
+cdef inline Place moved_in_tooth(Place here, Place there, uint32_t tooth) noexcept nogil:
+    """Copies one tooth from `there`. A node that changes halves copies the handle's side too."""
     if (here.a | here.b) & (there.a | there.b) & tooth:
         here.handle = there.handle
     here.a ^= (here.a ^ there.a) & tooth

@@ -1,4 +1,4 @@
-"""The bound as the commands use it: beside a given tour, or before a search that it can end."""
+"""The lower bound for --bound and --stop-gap: added to a record, or used to end a search early."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ _SHARE_OF_TIME = 1 / 3  # The most that the bound takes of a time limit.
 
 @dataclass(frozen=True)
 class Bounded:
-    """The best tour in the time given, with a length that no tour is below."""
+    """The best tour in the time given, with a lower bound."""
 
     tool: ClassVar[str] = Auto.tool
     method: ClassVar[str] = Auto.method
@@ -38,7 +38,7 @@ class Bounded:
 
 
 def with_bound(record: Record) -> Record:
-    """The record with the better of its own bound and a new one, if its instance has any tour."""
+    """Keeps the higher of the record's bound and a new one. An infeasible record is unchanged."""
     with suppress(NoTourError):
         bound = lower_bound(record.instance, StopRule())
         if bound is not None and (record.lower_bound is None or record.lower_bound < bound):
@@ -55,7 +55,7 @@ def early_bound(task: Task, effort: float = 1.0) -> float | None:
 def search_until(effort: float, task: Task, bound: float | None, gap: float | None) -> Solution:
     """Searches until the tour is within the gap, or meets the bound.
 
-    The task's stop rule must be made for this call, which may interrupt it.
+    This may interrupt the task's stop rule, so the caller must pass one that nothing else uses.
     """
     reached = False
 

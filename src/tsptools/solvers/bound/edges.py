@@ -1,4 +1,4 @@
-"""Sets of edges as arrays of keys: the lower node in the high half, the other in the low half."""
+"""Sets of edges as arrays of keys. For a < b, the key of the edge ab is a << 32 | b."""
 
 import numpy as np
 from numpy.typing import NDArray

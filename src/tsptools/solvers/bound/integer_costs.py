@@ -1,12 +1,12 @@
-"""Whole-number costs that a proof can rest on, and the way back from costs to lengths.
+"""Integer costs for bounds and proofs, and their conversion back to lengths.
 
-The costs of a search need only rank edges well. Those of a proof must be in proportion to the
-lengths, up to a known error, or else too low. So a proof reprices the graph with one scale, a power
-of two, and caps the entries of a matrix that are too large for it. Then for every tour
+A search needs only costs that rank the edges well. A proof needs costs that never overstate a
+length by more than a known error. So a proof rescales the graph by one factor, a power of two, and
+caps the matrix entries that are too large for that factor. Then for every tour
 
-    length >= offset + unit * (cost - slack),
+    length >= offset + unit * (cost - rounding error).
 
-where the cost leaves out the fixed edges, and the slack is 0 if lengths are whole numbers.
+The cost leaves out the fixed edges. The rounding error is 0 if lengths are integers.
 """
 
 import math
@@ -27,11 +27,11 @@ _CYCLE_BITS = 56  # Sums of costs and penalties stay far below 2^63.
 _TINIEST = Fraction(math.ulp(0.0))
 
 
-class Yardstick:
-    """A reduction's graph, rescaled. The reduction must not have been stopped or merge twins.
+class IntegerCosts:
+    """A reduction's graph, rescaled. The reduction must be complete, without merged duplicates.
 
     Args:
-        length: That of some tour, if one is known. It tells which entries may be capped.
+        length: The length of a known tour, if any. It tells which entries may be capped.
         order: Node i of the new graph is node ``order[i]`` of the reduction's.
     """
 
@@ -40,8 +40,8 @@ class Yardstick:
     ) -> None:
         instance, n = reduction.instance, reduction.graph.n
         fixed = instance.distances(*feasibility.fixed_edges(instance).T)
-        waived = rescaling.waived(reduction.graph)
-        terms = np.concatenate([fixed, waived[waived != 0]]).tolist()
+        potential_offsets = rescaling.potential_offsets(reduction.graph)
+        terms = np.concatenate([fixed, potential_offsets[potential_offsets != 0]]).tolist()
         self._offset = sum(map(Fraction, terms), Fraction(0))
         bits = min(_EDGE_BITS, _CYCLE_BITS - n.bit_length())
 
@@ -55,19 +55,19 @@ class Yardstick:
                 stats.whole and np.abs(stats.row_minima).max() + stats.column_minima.max() < 2**50
             )
             excess = None if length is None else length - float(self._offset)
-            reach = _dearest_entry(reduction, stats, excess, 1 if whole else abs(length or 0) / n)
-            exponent = bits - math.frexp(reach)[1]
+            cap = _entry_cap(reduction, stats, excess, 1 if whole else abs(length or 0) / n)
+            exponent = bits - math.frexp(cap)[1]
         exponent = min(exponent, 1023 + reduction.doublings)
 
         self.unit = Fraction(2) ** -exponent
         """The length that one unit of cost stands for."""
         self.exact = whole and exponent >= 0
-        """Whether lengths are whole numbers, and costs in exact proportion to them."""
+        """Whether lengths are integers, and costs are in exact proportion to them."""
         self.largest = 1 << bits
         """No allowed edge costs more."""
-        self._slack = 0 if self.exact else n * (2 + math.floor(4 * _TINIEST / self.unit))
+        self._rounding_error = 0 if self.exact else n * (2 + math.floor(4 * _TINIEST / self.unit))
         if not self.exact:  # Taking off the potentials rounds too.
-            self._offset -= Fraction(float(np.abs(waived).sum())) / 2**50
+            self._offset -= Fraction(float(np.abs(potential_offsets).sum())) / 2**50
         self.graph = rescaling.rescaled(
             reduction.graph,
             np.arange(n, dtype=np.int32) if order is None else order,
@@ -87,8 +87,8 @@ class Yardstick:
         return int(costs[costs != FIXED].sum())
 
     def least_length(self, cost: int) -> float:
-        """No tour that costs this much or more is shorter."""
-        length = self._offset + self.unit * max(0, cost - self._slack)
+        """A lower bound on the length of any tour that costs this much or more."""
+        length = self._offset + self.unit * max(0, cost - self._rounding_error)
         return float(math.ceil(length) if self.exact else length)
 
     def cost_that_proves(self, length: float) -> int:
@@ -96,7 +96,7 @@ class Yardstick:
         if self.exact:
             return math.floor((math.ceil(length) - 1 - self._offset) / self.unit) + 1
         excess = Fraction(length) - self._offset
-        return math.ceil(excess / self.unit) + self._slack if excess > 0 else 0
+        return math.ceil(excess / self.unit) + self._rounding_error if excess > 0 else 0
 
 
 def _diameter(reduction: Reduction) -> float:
@@ -106,18 +106,18 @@ def _diameter(reduction: Reduction) -> float:
     return 2 * (radius + METRICS[instance.metric].rounded)
 
 
-def _dearest_entry(
+def _entry_cap(
     reduction: Reduction, stats: MatrixStats, excess: float | None, least: float
 ) -> float:
     """The cap on the entries of a matrix, once the potentials are taken off.
 
-    No optimal tour has an edge above the ``excess`` of a known one. Without that, the cap is where
-    the search takes an entry to mean "avoid this".
+    ``excess`` is a known tour's length minus the offset. No edge of an optimal tour is above it.
+    If no tour is known, the cap is the value from which the search reads an entry as "avoid this".
     """
-    reach = stats.highest - float(stats.row_minima.min())
+    cap = stats.highest - float(stats.row_minima.min())
     scale = reduction.graph.scale
     if excess is not None:
-        reach = min(reach, 2 * excess)
+        cap = min(cap, 2 * excess)
     elif scale["fine_factor"]:
-        reach = min(reach, scale["fine_limit"] / scale["fine_factor"])
-    return max(reach, least)
+        cap = min(cap, scale["fine_limit"] / scale["fine_factor"])
+    return max(cap, least)

@@ -11,13 +11,13 @@ from tsptools.solvers.base import Task
 from tsptools.solvers.bound.bounded import early_bound
 from tsptools.solvers.common import feasibility, tiny
 from tsptools.solvers.common.reduction import Reduction
-from tsptools.solvers.exact.proof_state import Standing
+from tsptools.solvers.exact.proof_state import ProofState
 
 MOST_NODES = {"highs": 20_000, "concorde": 6_000}
 """For each back end. A city of an asymmetric problem counts twice."""
 
-_QUICK_PROOF = 200  # Cities. A smaller proof has its own bound before anyone can interrupt it.
-_FULL_BOUND = 5000  # Cities. From here on, the early bound may well remain the best.
+_QUICK_PROOF = 200  # Cities. Up to here the LP gives a bound so soon that no early one is needed.
+_FULL_BOUND = 5000  # Cities. From here on the early bound gets full effort: it may stay the best.
 _SEARCH_SECONDS = 1e-3  # For each city: about what a search takes without a time limit.
 
 
@@ -48,54 +48,54 @@ class Exact:
                 f"{instance.n:,} cities are too many for a proof with {self.backend}, which takes "
                 f"{most:,}: --bound or --stop-gap certifies a gap instead"
             )
-        standing = self._opening(task)
+        state = self._initial_state(task)
         reduction = Reduction(instance, task.stop)
         if not task.stop.reason():  # Else the reduction may be unfinished.
-            standing.note_negatives(reduction)
-            self._close_gap(standing, reduction)
-        return _solution(standing)
+            state.note_negatives(reduction)
+            self._close_gap(state, reduction)
+        return _solution(state)
 
-    def _opening(self, task: Task) -> Standing:
+    def _initial_state(self, task: Task) -> ProofState:
         """A tour in at most half the time, and a bound in case the proof gets no further."""
         n, stop = task.instance.n, task.stop
-        standing = Standing(task, self.effort, self.stop_gap or 0)
+        state = ProofState(task, self.effort, self.stop_gap or 0)
         if task.tour is not None:
-            standing.offer(task.tour)
+            state.offer(task.tour)
         if n > _QUICK_PROOF or stop.time_limit is not None or self.backend == "concorde":
             bound = early_bound(task, effort=min(1, n / _FULL_BOUND))
-            standing.bound = -math.inf if bound is None else bound
-        if not standing.settled:
+            state.bound = -math.inf if bound is None else bound
+        if not state.finished:
             half = StopRule(stop.remaining() / 2, stop)
             hurried = half.remaining() < self.effort * _SEARCH_SECONDS * n * min(1, n / 1000)
-            standing.search(half if hurried else StopRule(None, half), task.tour, task.seed)
-        return standing
+            state.search(half if hurried else StopRule(None, half), task.tour, task.seed)
+        return state
 
-    def _close_gap(self, standing: Standing, reduction: Reduction) -> None:
+    def _close_gap(self, state: ProofState, reduction: Reduction) -> None:
         """Where Concorde's 32 bits are too few, branch and cut finishes the proof."""
         if self.backend == "concorde":
             from tsptools.solvers.exact.concorde import ask_concorde
 
-            ask_concorde(standing, reduction)
-        if not standing.settled and not standing.task.stop.reason():
+            ask_concorde(state, reduction)
+        if not state.finished and not state.task.stop.reason():
             from tsptools.solvers.exact.branch_and_cut import branch_and_cut
 
-            branch_and_cut(standing, reduction)
+            branch_and_cut(state, reduction)
 
 
-def _solution(standing: Standing) -> Solution:
-    if standing.tour is None:
-        if standing.settled:
+def _solution(state: ProofState) -> Solution:
+    if state.tour is None:
+        if state.finished:
             raise feasibility.impossible("every order of the cities breaks a constraint")
         raise NoTourError("none found, and no proof that there is none: allow more time")
-    if standing.settled:
-        stopped = "converged" if standing.optimal else "gap"
+    if state.finished:
+        stopped = "converged" if state.optimal else "gap"
     else:
-        stopped = standing.task.stop.reason() or "converged"
+        stopped = state.task.stop.reason() or "converged"
     return Solution(
-        standing.tour,
-        standing.length,
+        state.tour,
+        state.length,
         stopped,
-        optimal=standing.optimal,
-        lower_bound=standing.known_bound,
-        details={"branches": standing.branches, "tolerance": standing.tolerance},
+        optimal=state.optimal,
+        lower_bound=state.known_bound,
+        details={"branches": state.branches, "tolerance": state.tolerance},
     )

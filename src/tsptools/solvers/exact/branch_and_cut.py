@@ -12,133 +12,137 @@ from tsptools.kernels.core.graph import NONE
 from tsptools.kernels.core.neighbours import Neighbours, nearby
 from tsptools.kernels.core.stop import StopRule
 from tsptools.solvers.bound.edges import distinct, edge_keys, ends
-from tsptools.solvers.bound.integer_costs import Yardstick
+from tsptools.solvers.bound.integer_costs import IntegerCosts
 from tsptools.solvers.common.construction import completed
 from tsptools.solvers.common.reduction import Reduction
-from tsptools.solvers.exact.branching import WHOLE, split
-from tsptools.solvers.exact.cutting_planes import Branch, Cutter
-from tsptools.solvers.exact.lp import Answer, Model
-from tsptools.solvers.exact.proof_state import Standing
+from tsptools.solvers.exact.branching import INTEGRALITY, split
+from tsptools.solvers.exact.cutting_planes import Branch, CuttingPlaneLoop
+from tsptools.solvers.exact.lp import LPSolution, Model
+from tsptools.solvers.exact.proof_state import ProofState
 
-_NEAREST, _FIRST_EDGES = 3, 5  # For each node. CostScale brings in whatever these miss.
-_PLAIN_BRANCHES = 40  # Halving makes an easy proof slower, so it waits until one proves hard.
+_NEAREST, _CANDIDATES = 3, 5  # For each node. Pricing brings in whatever these miss.
+_ZERO_HALF_AFTER = 40  # Branches. Zero-half cuts would make an easy proof slower.
 _MOST_OPEN = 2000  # With more branches waiting, the search goes depth first, in bounded memory.
-_FIRST_SEARCH = 10  # Branches. The start tour is seldom what keeps a smaller tree open.
+_FIRST_SEARCH = 10  # Branches before a new search for a tour. A smaller tree seldom needs one.
 _SEARCH_SPACING = 4  # A new search for a tour starts whenever the tree has grown this many times.
-_OUTGROWN = 16  # A tour this many times cheaper than the first calls for a finer yardstick.
+_RESCALE_FACTOR = 16  # A tour this many times cheaper than the first needs finer integer costs.
 
-_ROUNDING = 16  # Whole duals lose fewer units of cost than this for each node.
+_ROUNDING = 16  # Rounding the duals loses less than this much cost for each node.
 _TYPICAL_COST = 1e3  # Of an edge, as HiGHS sees it.
 _LEAST_STEP = 1e-4  # From the best tour down to the cutoff, as HiGHS sees it.
 
 
-def branch_and_cut(standing: Standing, reduction: Reduction) -> None:
-    """Improves the standing until it is settled, the task is stopped, or HiGHS gives out."""
-    while not standing.settled and not standing.task.stop.reason():
-        tree = _Tree(standing, reduction)
+def branch_and_cut(state: ProofState, reduction: Reduction) -> None:
+    """Improves the state until the proof is finished, the task is stopped, or HiGHS fails."""
+    while not state.finished and not state.task.stop.reason():
+        tree = _Tree(state, reduction)
         tree.explore()
-        standing.bound = max(standing.bound, tree.least_length())
-        if not tree.outgrown:
+        state.bound = max(state.bound, tree.least_length())
+        if not tree.needs_restart:
             return
 
 
 class _Tree:
     """Nodes are numbered along the best tour that there was at the start."""
 
-    def __init__(self, standing: Standing, reduction: Reduction) -> None:
-        self._standing, self._reduction, self._stop = standing, reduction, standing.task.stop
-        if standing.tour is None:
+    def __init__(self, state: ProofState, reduction: Reduction) -> None:
+        self._state, self._reduction, self._stop = state, reduction, state.task.stop
+        if state.tour is None:
             self._order = np.arange(reduction.graph.n, dtype=np.int32)
-            self._yardstick = Yardstick(reduction)
+            self._int_costs = IntegerCosts(reduction)
         else:
-            self._order = reduction.cycle(standing.tour)
-            self._yardstick = Yardstick(reduction, standing.length, self._order)
-        self._graph = self._yardstick.graph
-        self._halving = standing.branches >= _PLAIN_BRANCHES
+            self._order = reduction.cycle(state.tour)
+            self._int_costs = IntegerCosts(reduction, state.length, self._order)
+        self._graph = self._int_costs.graph
+        self._zero_half = state.branches >= _ZERO_HALF_AFTER
         self._first_cost = self._cost = self._best_cost()
         self._cutoff = self._cutoff_now()
         self._serial = count(0, -1)  # Of equal branches, the newest comes first.
         self._open = [(0.0, next(self._serial), Branch(self._first_model()))]
-        self._next_search = max(_FIRST_SEARCH, 2 * standing.branches)
+        self._next_search = max(_FIRST_SEARCH, 2 * state.branches)
         self._unfinished = math.inf  # The least bound of a branch that was given up.
 
     @property
-    def outgrown(self) -> bool:
-        """Whether to start again: with halving, or with a yardstick that fits a better tour."""
-        if not self._halving and self._standing.branches >= _PLAIN_BRANCHES:
+    def needs_restart(self) -> bool:
+        """Whether to start again, with zero-half cuts or with costs scaled for a better tour."""
+        if not self._zero_half and self._state.branches >= _ZERO_HALF_AFTER:
             return True
         if self._first_cost is None or self._cost is None:
             return self._cost is not None
-        return self._cost * _OUTGROWN < self._first_cost
+        return self._cost * _RESCALE_FACTOR < self._first_cost
 
     def explore(self) -> None:
-        seed = self._standing.task.seed
-        cutter = Cutter(self._graph, self._scale(), seed, self._stop, halving=self._halving)
-        while self._open and not (self.outgrown or self._standing.settled or self._stop.reason()):
+        seed = self._state.task.seed
+        loop = CuttingPlaneLoop(
+            self._graph, self._scale(), seed, self._stop, zero_half=self._zero_half
+        )
+        while self._open and not (
+            self.needs_restart or self._state.finished or self._stop.reason()
+        ):
             branch = heapq.heappop(self._open)[-1]
             if branch.bound < self._cutoff:
-                self._standing.branches += 1
-                self._work_on(branch, cutter)
+                self._state.branches += 1
+                self._work_on(branch, loop)
 
     def least_length(self) -> float:
-        """No tour is shorter. It is infinite if there is none."""
+        """The lower bound on the length. It is infinite if there is no tour."""
         cost = min(self._unfinished, *(entry[-1].bound for entry in self._open), self._cutoff)
         if self._cost is None and cost == self._cutoff:
             return math.inf
-        return self._yardstick.least_length(int(cost))
+        return self._int_costs.least_length(int(cost))
 
-    def _work_on(self, branch: Branch, cutter: Cutter) -> None:
-        answer = cutter.tighten(branch, self._cutoff)
-        if answer is not None:
-            self._look_for_tour(cutter.program.model, answer)
+    def _work_on(self, branch: Branch, loop: CuttingPlaneLoop) -> None:
+        solution = loop.raise_bound(branch, self._cutoff)
+        if solution is not None:
+            self._look_for_tour(loop.lp.model, solution)
         if branch.bound >= self._cutoff:
             return
-        if answer is None or np.minimum(answer.x, 1 - answer.x).max() <= WHOLE:
+        if solution is None or np.minimum(solution.x, 1 - solution.x).max() <= INTEGRALITY:
             self._unfinished = min(self._unfinished, branch.bound)
             return
         diving = self._cost is None or len(self._open) > _MOST_OPEN
-        for child in split(branch, answer, cutter.program, self._graph, self._cutoff):
+        for child in split(branch, solution, loop.lp, self._graph, self._cutoff):
             heapq.heappush(self._open, (0 if diving else child.bound, next(self._serial), child))
 
-    def _look_for_tour(self, model: Model, answer: Answer) -> None:
-        """Rounds the answer, and now and then starts a search from that."""
-        standing = self._standing
+    def _look_for_tour(self, model: Model, solution: LPSolution) -> None:
+        """The primal heuristic: rounds the LP solution to a tour, and sometimes improves it."""
+        state = self._state
         fragments = Fragments(self._graph)
-        used = np.argsort(-answer.x, kind="stable")[: np.count_nonzero(answer.x > WHOLE)]
+        used = np.argsort(-solution.x, kind="stable")[: np.count_nonzero(solution.x > INTEGRALITY)]
         fragments.add(*ends(model.edges[used]))
         cycle = self._order[completed(fragments, self._stop)]
         tour = self._reduction.tour(cycle) if self._reduction.allows(cycle) else None
         if tour is not None:
-            standing.offer(tour)
-        if standing.branches >= self._next_search:
-            self._next_search = _SEARCH_SPACING * standing.branches
-            seed = standing.task.seed + standing.branches
-            standing.search(StopRule(None, self._stop), tour, seed)
+            state.offer(tour)
+        if state.branches >= self._next_search:
+            self._next_search = _SEARCH_SPACING * state.branches
+            seed = state.task.seed + state.branches
+            state.search(StopRule(None, self._stop), tour, seed)
         self._cost = self._best_cost()
         self._cutoff = min(self._cutoff, self._cutoff_now())
 
     def _best_cost(self) -> int | None:
-        if self._standing.tour is None:
+        if self._state.tour is None:
             return None
         numbers = np.empty_like(self._order)
         numbers[self._order] = np.arange(len(numbers))
-        cycle = numbers[self._reduction.cycle(self._standing.tour)]
-        return self._yardstick.cost(cycle, np.roll(cycle, 1))
+        cycle = numbers[self._reduction.cycle(self._state.tour)]
+        return self._int_costs.cost(cycle, np.roll(cycle, 1))
 
     def _cutoff_now(self) -> int:
-        """The cost from which on a branch holds no tour that the user needs."""
-        standing, yardstick, n = self._standing, self._yardstick, self._graph.n
+        """A branch whose bound reaches this cost is pruned: it has no tour that the user needs."""
+        state, int_costs, n = self._state, self._int_costs, self._graph.n
         if self._cost is None:
-            return n * yardstick.largest + 1
-        to_the_unit = yardstick.exact and 1 / yardstick.unit >= _ROUNDING * n
-        spare = 0 if to_the_unit else standing.allowance / 2
-        share = (1 - 1e-9) * standing.gap / (100 + standing.gap)
-        goal = standing.length - max(spare, share * abs(standing.length))
-        return max(0, min(self._cost, yardstick.cost_that_proves(goal)))
+            return n * int_costs.largest + 1
+        exact_proof = int_costs.exact and 1 / int_costs.unit >= _ROUNDING * n
+        tolerance = 0 if exact_proof else state.absolute_tolerance / 2
+        share = (1 - 1e-9) * state.gap / (100 + state.gap)
+        goal = state.length - max(tolerance, share * abs(state.length))
+        return max(0, min(self._cost, int_costs.cost_that_proves(goal)))
 
     def _scale(self) -> float:
         n, cost = self._graph.n, self._cost or 0
-        scale = _TYPICAL_COST * n / max(cost, self._yardstick.largest)
+        scale = _TYPICAL_COST * n / max(cost, self._int_costs.largest)
         if self._cost is None:
             return scale
         return max(scale, _LEAST_STEP / max(cost - self._cutoff, _ROUNDING * n))
@@ -146,11 +150,11 @@ class _Tree:
     def _first_model(self) -> Model:
         graph, stop = self._graph, self._stop
         table = nearby(graph, _NEAREST, stop, sectors=True)
-        table = Neighbours(graph, table, _FIRST_EDGES, stop).table()
+        table = Neighbours(graph, table, _CANDIDATES, stop).table()
         nodes = np.arange(graph.n, dtype=np.int32)
         keys = distinct(
             edge_keys(nodes[:, None], table)[table != NONE],
             edge_keys(nodes, np.roll(nodes, 1)),
             edge_keys(*fixed_pairs(graph).T),
         )
-        return Model.of_edges(keys[graph.costs(*ends(keys)) <= self._yardstick.largest])
+        return Model.of_edges(keys[graph.costs(*ends(keys)) <= self._int_costs.largest])

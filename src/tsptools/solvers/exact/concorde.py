@@ -1,7 +1,7 @@
 """Hands a proof to Concorde (Applegate, Bixby, Chvatal and Cook), through pyconcorde.
 
-Concorde knows only symmetric matrices of 32-bit whole numbers. Costs are rounded down to fit, so
-its optimum is a lower bound. It prints, drops files, may crash and cannot be interrupted, so it
+Concorde knows only symmetric matrices of 32-bit integers. Costs are rounded down to fit, so its
+optimum is a lower bound. It prints, leaves files behind, may crash and cannot be interrupted. So it
 runs in a child process, in a temporary folder.
 """
 
@@ -25,9 +25,9 @@ from tsptools.kernels.core.graph import FIXED
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Nodes
 from tsptools.model.errors import DataError
-from tsptools.solvers.bound.integer_costs import Yardstick
+from tsptools.solvers.bound.integer_costs import IntegerCosts
 from tsptools.solvers.common.reduction import Reduction
-from tsptools.solvers.exact.proof_state import Standing
+from tsptools.solvers.exact.proof_state import ProofState
 
 HOW_TO_GET_IT = (
     "pyconcorde is not installed: pip install 'pyconcorde @ git+https://github.com/jvkersch/"
@@ -37,7 +37,7 @@ TOLERANCE = 1e-5
 """Of `optimal`, where lengths are not whole numbers."""
 
 _LARGEST = 2**28  # Of a tour's cost. Concorde's exact arithmetic has 31 bits before the point.
-_POLL = 0.01  # Seconds between two looks at the stop rule.
+_POLL = 0.01  # Seconds between two checks of the stop rule.
 _GRACE = 0.2  # Seconds. A signal to all our processes may end the child before it reaches us.
 
 
@@ -45,20 +45,20 @@ def installed() -> bool:
     return importlib.util.find_spec("concorde") is not None
 
 
-def ask_concorde(standing: Standing, reduction: Reduction) -> None:
-    """Improves the standing. A much better tour allows finer costs, so it may ask again."""
+def ask_concorde(state: ProofState, reduction: Reduction) -> None:
+    """Improves the state. A much better tour allows finer costs, so it may ask again."""
     if not installed():
         raise DataError(HOW_TO_GET_IT)
-    stop = standing.task.stop
-    while not standing.settled and not stop.reason():
-        before = standing.length
-        problem = _Problem(standing, reduction)
+    stop = state.task.stop
+    while not state.finished and not stop.reason():
+        before = state.length
+        problem = _Problem(state, reduction)
         with tempfile.TemporaryDirectory(prefix="tsptools-") as name:
             problem.write(Path(name, "problem.tsp"), stop)
-            cycle = solve_file(Path(name, "problem.tsp"), standing.task.seed, stop)
+            cycle = solve_file(Path(name, "problem.tsp"), state.task.seed, stop)
         if cycle is not None:
-            problem.conclude(cycle)
-        if standing.length == before:
+            problem.accept(cycle)
+        if state.length == before:
             return
 
 
@@ -93,37 +93,37 @@ def solve_file(path: Path, seed: int, stop: StopRule) -> Nodes | None:
         time.sleep(min(_POLL, grace.remaining()))
     if stop.reason():
         return None
-    last_words = log.read_text(errors="replace").strip().rpartition("\n")[2]
-    raise DataError(f"Concorde failed with code {child.returncode}: {last_words}")
+    last_line = log.read_text(errors="replace").strip().rpartition("\n")[2]
+    raise DataError(f"Concorde failed with code {child.returncode}: {last_line}")
 
 
 class _Problem:
     """The graph as Concorde sees it.
 
-    A forbidden edge costs more than the best tour known. Every edge that is not fixed pays a toll
-    at each end that has a fixed edge, so a cycle that lacks one pays two tolls too many.
+    A forbidden edge costs more than the best tour known. An edge that is not fixed pays a penalty
+    at each end that has a fixed edge. So a cycle that omits a fixed edge pays two extra penalties.
     """
 
-    def __init__(self, standing: Standing, reduction: Reduction) -> None:
-        self._standing, self._reduction = standing, reduction
+    def __init__(self, state: ProofState, reduction: Reduction) -> None:
+        self._state, self._reduction = state, reduction
         n = reduction.graph.n
-        if standing.tour is None:
-            self._yardstick = Yardstick(reduction)
-            known = n * self._yardstick.largest
+        if state.tour is None:
+            self._int_costs = IntegerCosts(reduction)
+            known = n * self._int_costs.largest
         else:
-            self._yardstick = Yardstick(reduction, standing.length)
-            cycle = reduction.cycle(standing.tour)
-            known = self._yardstick.cost(cycle, np.roll(cycle, 1))
+            self._int_costs = IntegerCosts(reduction, state.length)
+            cycle = reduction.cycle(state.tour)
+            known = self._int_costs.cost(cycle, np.roll(cycle, 1))
         fixed = np.bincount(fixed_pairs(reduction.graph).ravel(), minlength=n)
-        tolls_due = int(np.count_nonzero(fixed == 1))
-        self._shift = (known * (4 + tolls_due) // (2 * _LARGEST)).bit_length()
-        if self._yardstick.exact:  # Where they fit, Concorde gets the lengths themselves.
-            self._shift = max(self._shift, int(1 / self._yardstick.unit).bit_length() - 1)
+        path_ends = int(np.count_nonzero(fixed == 1))
+        self._shift = (known * (4 + path_ends) // (2 * _LARGEST)).bit_length()
+        if self._int_costs.exact:  # Where they fit, Concorde gets the lengths themselves.
+            self._shift = max(self._shift, int(1 / self._int_costs.unit).bit_length() - 1)
         self._cap = (known >> self._shift) + 1
-        self._tolls = np.where(fixed > 0, self._cap // 2 + 1, 0)
+        self._penalties = np.where(fixed > 0, self._cap // 2 + 1, 0)
 
     def write(self, path: Path, stop: StopRule) -> None:
-        n = len(self._tolls)
+        n = len(self._penalties)
         with path.open("w") as file:
             file.write(
                 f"NAME: problem\nTYPE: TSP\nDIMENSION: {n}\nEDGE_WEIGHT_TYPE: EXPLICIT\n"
@@ -134,28 +134,28 @@ class _Problem:
                     return
                 b = np.arange(a + 1, n, dtype=np.int32)
                 costs, fixed = self._costs(np.full_like(b, a), b)
-                costs += np.where(fixed, 0, self._tolls[a] + self._tolls[b])
+                costs += np.where(fixed, 0, self._penalties[a] + self._penalties[b])
                 file.write(" ".join(map(str, costs.tolist())) + "\n")
             file.write("EOF\n")
 
-    def conclude(self, cycle: Nodes) -> None:
-        """Takes in Concorde's optimal cycle."""
-        standing, reduction = self._standing, self._reduction
+    def accept(self, cycle: Nodes) -> None:
+        """Updates the incumbent and the bound from Concorde's optimal cycle."""
+        state, reduction = self._state, self._reduction
         costs, fixed = self._costs(cycle, np.roll(cycle, 1))
         if fixed.sum() == len(fixed_pairs(reduction.graph)) and reduction.allows(cycle):
-            standing.offer(reduction.tour(cycle))
-            bound = self._yardstick.least_length(int(costs.sum()) << self._shift)
+            state.offer(reduction.tour(cycle))
+            bound = self._int_costs.least_length(int(costs.sum()) << self._shift)
         else:
             bound = math.inf
-        if bound > standing.length:
+        if bound > state.length:
             raise DataError("Concorde's answer is no optimum: a better tour is known")
-        standing.bound = max(standing.bound, bound)
-        loose = replace(standing, tolerance=TOLERANCE)
-        if not self._yardstick.exact and loose.optimal and not standing.optimal:
-            standing.tolerance = TOLERANCE
+        state.bound = max(state.bound, bound)
+        loose = replace(state, tolerance=TOLERANCE)
+        if not self._int_costs.exact and loose.optimal and not state.optimal:
+            state.tolerance = TOLERANCE
 
     def _costs(self, a: Nodes, b: Nodes) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
-        """The cost of each edge before tolls, and whether it is fixed."""
-        costs = self._yardstick.graph.costs(a, b)
+        """The cost of each edge before penalties, and whether it is fixed."""
+        costs = self._int_costs.graph.costs(a, b)
         scaled = np.clip(costs >> self._shift, 0, self._cap)
-        return np.where(costs > self._yardstick.largest, self._cap, scaled), costs == FIXED
+        return np.where(costs > self._int_costs.largest, self._cap, scaled), costs == FIXED

@@ -1,4 +1,4 @@
-"""What the two searches for cuts share: sampling light odd sets, and picking the best cuts."""
+"""Sampling light odd sets and selecting cuts, for both domino-parity and zero-half separation."""
 
 from collections.abc import Iterator
 
@@ -12,7 +12,7 @@ from tsptools.kernels.exact.support import Support
 from tsptools.model.arrays import Floats
 
 _TRIALS = 4  # Of elimination, each with more noise in its order. More hardly raise the bound.
-_START_NOISE = 0.5  # Without it, all the starts would lie at the one place most violated.
+_START_NOISE = 0.5  # Without it, all the starts would lie in the most violated region.
 
 _LEAST_VIOLATION = 0.01
 _MOST_COSINE = 0.8  # Of the angle between two cuts of a round.
@@ -44,19 +44,19 @@ def odd_sets(
         for start in odd[np.argsort(totals + rng.random(len(odd)) * _START_NOISE)[:starts]]:
             if stop.reason():
                 return
-            items = circuits.lightened(start)
+            items = circuits.improved(start)
             if items not in seen and weights.take(items).sum() < heaviest:
                 yield list(items)
             seen.add(items)
 
 
-def best_cuts(cuts: list[bytes], support: Support, most: int) -> list[bytes]:
-    """The cuts that lie furthest from x, without those that point the same way as a better one."""
+def select_cuts(cuts: list[bytes], support: Support, most: int) -> list[bytes]:
+    """The cuts with the highest efficacy (violation / norm), without nearly parallel ones."""
     violations = -native.slacks(cuts, support)
     violated = np.flatnonzero(violations > _LEAST_VIOLATION)
     cuts = [cuts[i] for i in violated]
     starts, edges, values = native.rows(cuts, support)
-    rows = np.zeros((len(cuts), support.m), np.float32)  # Small whole numbers: all sums are exact.
+    rows = np.zeros((len(cuts), support.m), np.float32)  # Small integers: all sums are exact.
     rows[np.repeat(np.arange(len(cuts)), np.diff(starts)), edges] = values
     norms = np.sqrt(np.einsum("ij,ij->i", rows, rows)) + 1e-9
     chosen: list[bytes] = []

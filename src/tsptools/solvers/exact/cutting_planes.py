@@ -1,4 +1,4 @@
-"""Raises the bound of one branch, in rounds that add the cuts and the edges that it lacks."""
+"""The cutting-plane loop of one branch: solve the LP, price edges, separate cuts, and repeat."""
 
 from __future__ import annotations
 
@@ -17,151 +17,154 @@ from tsptools.kernels.exact.subtours import violated_subtours
 from tsptools.model.arrays import Floats
 from tsptools.solvers.bound.edges import Keys, ends
 from tsptools.solvers.exact.certificate import Certificate
-from tsptools.solvers.exact.lp import ZERO, Answer, Model, Program
+from tsptools.solvers.exact.lp import LP, ZERO, LPSolution, Model
 from tsptools.solvers.exact.separation import Separator
-from tsptools.solvers.exact.zero_half import halved_cuts
+from tsptools.solvers.exact.zero_half import zero_half_cuts
 
 if TYPE_CHECKING:
     from highspy import HighsBasis
 
 _FEW_SUBTOURS = 10  # With more of them violated, it is too early for other cuts.
-_PATIENCE = 3  # Rounds that a cut may be slack before it is dropped.
-_EDGES_PER_NODE, _MOST_EDGES_PER_NODE = 2.5, 3.0  # Above the second, go down to the first.
+_MOST_AGE = 3  # Rounds that a cut may be slack before it is dropped.
+_MOST_EDGES_PER_NODE = 3.0  # An LP with more edges drops the most expensive ones.
+_EDGES_PER_NODE = 2.5  # It keeps about this many.
 
-# Cutting gives way to branching when so many rounds close less than this share of the gap.
+# Tailing off: branching starts when _WINDOW rounds close less than this share of the gap.
 _WINDOW = 4
 _LEAST_PROGRESS, _LEAST_PROGRESS_AT_ROOT = 0.05, 0.02
 
-_RAY_SIZE = 2.0**36  # A ray is scaled to this before it is rounded to whole numbers.
+_RAY_SIZE = 2.0**36  # A ray is scaled to this before it is rounded to integers.
 
 
 @dataclass(eq=False)
 class Branch:
-    """The cycles within a model's bounds that use only the allowed edges."""
+    """A subproblem: the cycles that meet a model's row bounds and use only the allowed edges."""
 
     model: Model
     basis: HighsBasis | None = None
     allowed: Keys | None = None
     bound: float = 0
-    """Proven: none of them costs less. A whole number, or infinite if there are none."""
+    """Proven: none of them costs less. An integer, or infinite if there are none."""
     depth: int = 0
 
 
-class Cutter:
-    """Works on one branch at a time, in the same program. ``halving`` adds the dearest cuts."""
+class CuttingPlaneLoop:
+    """Works on one branch at a time, in one LP. ``zero_half`` adds the slow zero-half cuts."""
 
     def __init__(
-        self, graph: Graph, scale: float, seed: int, stop: StopRule, *, halving: bool
+        self, graph: Graph, scale: float, seed: int, stop: StopRule, *, zero_half: bool
     ) -> None:
-        self.program = Program(graph, scale, stop)
-        self._graph, self._stop, self._halving = graph, stop, halving
-        self._noise = math.ceil(ZERO / scale)
+        self.lp = LP(graph, scale, stop)
+        self._graph, self._stop, self._zero_half = graph, stop, zero_half
+        self._tolerance = math.ceil(ZERO / scale)
         self._rng = np.random.default_rng(seed)
         self._separator = Separator(self._rng, stop)
-        self._idle: Counter[bytes] = Counter()  # For how many rounds each cut has been slack.
+        self._ages: Counter[bytes] = Counter()  # For how many rounds each cut has been slack.
         self._values: list[float] = []  # Of the rounds so far, in the current branch.
 
-    def tighten(self, branch: Branch, cutoff: int) -> Answer | None:
-        """Raises the branch's bound, and returns a solution of `program` without subtours.
+    def raise_bound(self, branch: Branch, cutoff: int) -> LPSolution | None:
+        """Raises the branch's bound, and returns a solution of `lp` without subtours.
 
         It returns None if the bound reaches the cutoff, and also if it is stopped or HiGHS fails.
         """
-        program = self.program
-        program.load(branch.model, branch.basis)
-        self._idle.clear()
+        lp = self.lp
+        lp.load(branch.model, branch.basis)
+        self._ages.clear()
         self._values.clear()
-        while (answer := program.solve()) is not None:
-            if answer.value == math.inf:
-                if self._repair(branch, answer.duals):
+        while (solution := lp.solve()) is not None:
+            if solution.value == math.inf:
+                if self._farkas_pricing(branch, solution.duals):
                     continue
                 return None
-            proof = Certificate(
-                self._graph, program.model, branch.allowed, answer.duals, self._noise, self._stop
+            certificate = Certificate(
+                self._graph, lp.model, branch.allowed, solution.duals, self._tolerance, self._stop
             )
-            risen = proof.bound > branch.bound + self._noise
-            branch.bound = max(branch.bound, proof.bound)
+            risen = certificate.bound > branch.bound + self._tolerance
+            branch.bound = max(branch.bound, certificate.bound)
             if branch.bound >= cutoff:
                 return None
 
-            cuts = self._cuts(branch, answer, cutoff)
-            done = not cuts and not len(proof.wanted)
-            unlisted = branch.allowed is None
-            if done or not unlisted:
-                branch.allowed = proof.survivors(cutoff)
+            cuts = self._cuts(branch, solution, cutoff)
+            done = not cuts and not len(certificate.entering)
+            all_allowed = branch.allowed is None
+            if done or not all_allowed:
+                branch.allowed = certificate.remaining_edges(cutoff)
             if self._stop.reason():
                 return None
-            if done and self._halving and unlisted and branch.allowed is not None:
-                self._values.clear()  # Only now can halving begin.
+            if done and self._zero_half and all_allowed and branch.allowed is not None:
+                self._values.clear()  # Zero-half cuts need the list of allowed edges.
             elif done:
-                return self._trimmed(answer, branch.allowed)
-            if risen:  # Dropping on a plateau could go round in circles.
-                self._purge(answer)
-            program.add_edges(proof.wanted)
-            program.add_cuts(list(dict.fromkeys(cuts)))
+                return self._trimmed(solution, branch.allowed)
+            if risen:  # Dropping rows and columns while the bound stalls could loop for ever.
+                self._purge(solution)
+            lp.add_edges(certificate.entering)
+            lp.add_cuts(list(dict.fromkeys(cuts)))
         return None
 
-    def _cuts(self, branch: Branch, answer: Answer, cutoff: int) -> list[bytes]:
-        """Subtours always, and the dearer kinds for as long as they pay."""
-        support = self.program.support(answer.x)
+    def _cuts(self, branch: Branch, solution: LPSolution, cutoff: int) -> list[bytes]:
+        """Subtour cuts always, and the slower kinds for as long as the LP's value rises enough."""
+        support = self.lp.support(solution.x)
         cuts = violated_subtours(support, self._stop)
-        if len(cuts) > _FEW_SUBTOURS or answer.value >= cutoff:
+        if len(cuts) > _FEW_SUBTOURS or solution.value >= cutoff:
             return cuts
-        self._values.append(answer.value)
+        self._values.append(solution.value)
         if len(self._values) > _WINDOW:
             before = self._values[-1 - _WINDOW]
             least = _LEAST_PROGRESS if branch.depth else _LEAST_PROGRESS_AT_ROOT
-            if answer.value - before < least * (cutoff - before):
+            if solution.value - before < least * (cutoff - before):
                 return cuts
         cuts += self._separator.violated(support)
-        if self._halving and branch.allowed is not None:
-            model = self.program.model
-            cuts += halved_cuts(support.n, model, answer.x, branch.allowed, self._rng, self._stop)
+        if self._zero_half and branch.allowed is not None:
+            model = self.lp.model
+            cuts += zero_half_cuts(
+                support.n, model, solution.x, branch.allowed, self._rng, self._stop
+            )
         return cuts
 
-    def _repair(self, branch: Branch, ray: Floats) -> bool:
-        """Adds edges that may give the program a solution, unless the ray proves that none can.
+    def _farkas_pricing(self, branch: Branch, ray: Floats) -> bool:
+        """Adds edges that may make the LP feasible, unless the dual ray proves that none can.
 
-        If all edges cost nothing, a bound above 0 means that there is no cycle.
+        The ray is priced with all costs set to 0. A bound above 0 then means that no cycle exists.
         """
         nodes = np.arange(self._graph.n, dtype=np.int32)
         scale = self._graph.scale
         scale["factor"] = 0
-        proof = Certificate(
+        certificate = Certificate(
             rescaled(self._graph, nodes, scale),
-            self.program.model,
+            self.lp.model,
             branch.allowed,
             ray * (_RAY_SIZE / np.abs(ray).max()),
             int(_RAY_SIZE * ZERO),
             self._stop,
         )
-        if proof.bound > 0:
+        if certificate.bound > 0:
             branch.bound = math.inf
             return False
-        self.program.add_edges(proof.wanted)
-        return len(proof.wanted) > 0
+        self.lp.add_edges(certificate.entering)
+        return len(certificate.entering) > 0
 
-    def _purge(self, answer: Answer) -> None:
+    def _purge(self, solution: LPSolution) -> None:
         """Drops the cuts that have long been slack, and the edges that are far from being used."""
-        model, n = self.program.model, self._graph.n
-        slack = self.program.slack_cuts()
-        self._idle = Counter({cut: self._idle[cut] + 1 for cut in compress(model.cuts, slack)})
-        old = np.array([self._idle[cut] >= _PATIENCE for cut in model.cuts], np.bool_)
-        dearest = math.inf
+        model, n = self.lp.model, self._graph.n
+        slack = self.lp.slack_cuts()
+        self._ages = Counter({cut: self._ages[cut] + 1 for cut in compress(model.cuts, slack)})
+        old = np.array([self._ages[cut] >= _MOST_AGE for cut in model.cuts], np.bool_)
+        threshold = math.inf
         if len(model.edges) > _MOST_EDGES_PER_NODE * n:
-            dearest = np.sort(answer.reduced_costs)[int(_EDGES_PER_NODE * n)]
-        dear = answer.reduced_costs > max(dearest, self._noise)
+            threshold = np.sort(solution.reduced_costs)[int(_EDGES_PER_NODE * n)]
+        expensive = solution.reduced_costs > max(threshold, self._tolerance)
         a, b = ends(model.edges)
-        spare = (b - a != 1) & (b - a != n - 1)  # The start tour keeps the program solvable.
-        self._separator.remember(compress(model.cuts, slack & old))
-        self.program.drop(dear & spare & (answer.x == 0), slack & old)
+        removable = (b - a != 1) & (b - a != n - 1)  # The start tour keeps the LP feasible.
+        self._separator.add_to_pool(compress(model.cuts, slack & old))
+        self.lp.drop(expensive & removable & (solution.x == 0), slack & old)
 
-    def _trimmed(self, answer: Answer, allowed: Keys | None) -> Answer:
-        """The same answer, to a program without what it does not rest on."""
-        model = self.program.model
-        edges = (answer.x == 0) & (answer.reduced_costs > self._noise)
+    def _trimmed(self, solution: LPSolution, allowed: Keys | None) -> LPSolution:
+        """Drops slack cuts and eliminated edges. Returns the same solution for the smaller LP."""
+        model = self.lp.model
+        edges = (solution.x == 0) & (solution.reduced_costs > self._tolerance)
         edges &= allowed is not None and ~np.isin(model.edges, allowed)
-        cuts = self.program.slack_cuts()
-        self._separator.remember(model.cuts)
-        self.program.drop(edges, cuts)
-        duals = np.delete(answer.duals, self._graph.n + np.flatnonzero(cuts))
-        return Answer(answer.value, answer.x[~edges], duals, answer.reduced_costs[~edges])
+        cuts = self.lp.slack_cuts()
+        self._separator.add_to_pool(model.cuts)
+        self.lp.drop(edges, cuts)
+        duals = np.delete(solution.duals, self._graph.n + np.flatnonzero(cuts))
+        return LPSolution(solution.value, solution.x[~edges], duals, solution.reduced_costs[~edges])

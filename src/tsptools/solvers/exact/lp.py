@@ -1,6 +1,6 @@
-"""The linear program of a branch, on a few edges and cuts, and the only code that talks to HiGHS.
+"""The LP relaxation of a branch, on a subset of the edges and cuts. Only this file calls HiGHS.
 
-Nothing that it answers is believed: certificate.py derives every bound anew from its duals.
+No result of HiGHS is trusted: certificate.py computes every bound again from the duals.
 """
 
 from __future__ import annotations
@@ -29,16 +29,16 @@ _OPTIONS: dict[str, int | str] = {
     "threads": 1,
     "presolve": "off",
     "solver": "simplex",
-    "simplex_scale_strategy": 0,  # The entries are small whole numbers.
+    "simplex_scale_strategy": 0,  # The entries are small integers.
     "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost more than most runs.
 }
-_WORK_AT_ONCE = 2_000_000  # Pivots times rows between two looks at the stop rule.
+_WORK_AT_ONCE = 2_000_000  # Pivots times rows between two checks of the stop rule.
 
 ZERO = 1e-7
 """HiGHS's tolerance on x and on reduced costs."""
 
 
-class Limits(NamedTuple):
+class RowBounds(NamedTuple):
     """Bounds on the row of one cut."""
 
     row: int
@@ -59,24 +59,27 @@ class Model:
     def of_edges(edges: Keys) -> Model:
         return Model(edges, (), np.empty(0), np.empty(0))
 
-    def restricted(self, limits: Limits) -> Model:
+    def restricted(self, row_bounds: RowBounds) -> Model:
         model = replace(self, lower=self.lower.copy(), upper=self.upper.copy())
-        model.lower[limits.row], model.upper[limits.row] = limits.lower, limits.upper
+        model.lower[row_bounds.row], model.upper[row_bounds.row] = (
+            row_bounds.lower,
+            row_bounds.upper,
+        )
         return model
 
 
-class Answer(NamedTuple):
+class LPSolution(NamedTuple):
     """What HiGHS says, in the graph's units of cost."""
 
     value: float
-    """Infinite if the program seems to have no solution. Then `duals` is a ray."""
+    """Infinite if the LP seems infeasible. Then `duals` is a dual ray."""
     x: Floats
     duals: Floats
     """Of the degree equations, and then of the cuts."""
     reduced_costs: Floats
 
 
-class Program:
+class LP:
     """HiGHS sees each cost multiplied by ``scale``, so that its tolerances suit them."""
 
     def __init__(self, graph: Graph, scale: float, stop: StopRule) -> None:
@@ -123,10 +126,10 @@ class Program:
         self.model = replace(self.model, edges=np.concatenate([self.model.edges, keys]))
 
     def add_cuts(self, cuts: Sequence[bytes]) -> None:
-        self._add_rows(cuts, native.least(cuts), np.full(len(cuts), np.inf))
+        self._add_rows(cuts, native.rhs(cuts), np.full(len(cuts), np.inf))
 
     def drop(self, edges: Mask, cuts: Mask) -> None:
-        """The basis stays valid if the edges are not in it and the cuts' slacks are."""
+        """The basis stays valid if the dropped edges are nonbasic and the dropped cuts basic."""
         if edges.any():
             self._highs.deleteCols(int(edges.sum()), np.flatnonzero(edges).astype(np.int32))
         if cuts.any():
@@ -137,19 +140,19 @@ class Program:
         self.model = Model(model.edges[~edges], kept, model.lower[~cuts], model.upper[~cuts])
 
     def slack_cuts(self) -> Mask:
-        """The cuts whose slack is in the basis of the last answer, and that no branching binds."""
+        """The cuts whose slack is basic in the last solution, except those branched on."""
         basic = self._highs.getBasicVariables()[1]  # type: ignore[attr-defined]
         rows = np.zeros(len(basic), np.bool_)
         rows[-1 - basic[basic < 0]] = True
         model = self.model
-        free: Mask = (model.lower == native.least(model.cuts)) & (model.upper == np.inf)
+        free: Mask = (model.lower == native.rhs(model.cuts)) & (model.upper == np.inf)
         return rows[self._graph.n :] & free
 
     def support(self, x: Floats) -> Support:
         used = x > ZERO
         return Support(self._graph.n, *ends(self.model.edges[used]), x[used])
 
-    def solve(self) -> Answer | None:
+    def solve(self) -> LPSolution | None:
         """None if stopped, or if HiGHS fails even from scratch."""
         pivots = max(50, _WORK_AT_ONCE // self._highs.getNumRow())
         for _ in range(2):
@@ -157,7 +160,7 @@ class Program:
                 pass
             if status == Status.kOptimal:
                 found = self._highs.getSolution()
-                return Answer(
+                return LPSolution(
                     self._highs.getObjectiveValue() / self._scale,
                     np.array(found.col_value),
                     np.array(found.row_dual) / self._scale,
@@ -166,13 +169,13 @@ class Program:
             if status == Status.kInfeasible:
                 _, has_ray, ray = self._highs.getDualRay()  # type: ignore[attr-defined]
                 if has_ray:
-                    return Answer(math.inf, np.empty(0), ray, np.empty(0))
+                    return LPSolution(math.inf, np.empty(0), ray, np.empty(0))
             self._highs.clearSolver()
         return None
 
-    def probe(self, limits: Limits, pivots: int, basis: highspy.HighsBasis) -> float:
-        """Roughly the value with other bounds on a cut's row, after some pivots from a basis."""
-        row, lower, upper = limits
+    def strong_branch(self, row_bounds: RowBounds, pivots: int, basis: highspy.HighsBasis) -> float:
+        """Estimates the LP's value with new bounds on one row, by a few pivots from the basis."""
+        row, lower, upper = row_bounds
         self._highs.changeRowBounds(self._graph.n + row, lower, upper)
         status = self._run(pivots)
         value = self._highs.getObjectiveValue() / self._scale

@@ -1,4 +1,4 @@
-"""What is known at any moment of a proof: the best tour, and a length that no tour is below."""
+"""The state of a proof: the incumbent (the best tour so far) and the lower bound."""
 
 import math
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ TOLERANCE = 1e-9
 
 
 @dataclass
-class Standing:
+class ProofState:
     task: Task
     effort: float
     """Of each search for a tour."""
@@ -26,14 +26,16 @@ class Standing:
     tour: Cities | None = None
     length: float = math.inf
     tolerance: float = TOLERANCE
-    negative: float = 0
+    negative_sum: float = 0
     """The most that the negative edges of a tour can add up to, as a positive number."""
     branches: int = 0
 
     def note_negatives(self, reduction: Reduction) -> None:
         """Notes how far below 0 the entries of a matrix go."""
         if reduction.stats is not None:
-            self.negative = reduction.instance.n * max(0, -float(reduction.stats.row_minima.min()))
+            self.negative_sum = reduction.instance.n * max(
+                0, -float(reduction.stats.row_minima.min())
+            )
 
     def offer(self, tour: Cities) -> None:
         length = self.task.instance.length(tour)
@@ -42,7 +44,7 @@ class Standing:
             self.task.report(length)
 
     def search(self, stop: StopRule, start: Cities | None, seed: int) -> None:
-        """Looks for a better tour. The stop rule must be made for this call."""
+        """Looks for a better tour. This may interrupt `stop`, so nothing else may use it."""
         task = replace(self.task, stop=stop, tour=start, seed=seed % 2**64, report=self._report)
         try:
             solution = search_until(self.effort, task, self.known_bound, self.gap)
@@ -55,16 +57,21 @@ class Standing:
         return self.bound if math.isfinite(self.bound) else None
 
     @property
-    def allowance(self) -> float:
-        """How far below an optimal tour the bound may stay. Edges that cancel still round."""
-        return self.tolerance * (abs(self.length) + self.negative)
+    def absolute_tolerance(self) -> float:
+        """How far the bound may stay below an optimal length.
+
+        It includes `negative_sum`, because edges of opposite signs have rounding errors even if
+        their sum is 0.
+        """
+        return self.tolerance * (abs(self.length) + self.negative_sum)
 
     @property
     def optimal(self) -> bool:
-        return self.tour is not None and self.length - self.bound <= self.allowance
+        return self.tour is not None and self.length - self.bound <= self.absolute_tolerance
 
     @property
-    def settled(self) -> bool:
+    def finished(self) -> bool:
+        """Whether the tour is optimal or within the gap, or it is proven that there is no tour."""
         if self.tour is None:
             return self.bound == math.inf
         return self.optimal or within_gap(self.length, self.known_bound, self.gap)

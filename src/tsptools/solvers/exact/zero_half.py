@@ -1,10 +1,11 @@
-"""Derives new cuts from those of a branch, by adding some up, halving the sum and rounding.
+"""Separation of zero-half cuts. See Caprara and Fischetti, "{0, 1/2}-Chvatal-Gomory Cuts".
 
-If whole rows add up to even entries and an odd right side, half their sum can be rounded up.
-An odd entry is first made even by adding x >= 0 or -x >= -1. These are the cuts of Caprara and
-Fischetti, "{0, 1/2}-Chvatal-Gomory Cuts". Their rows are listed edge by edge, so they need a branch
-in which few edges are allowed. Any choice of rows gives a valid cut. It is violated if the slacks
-of all that was added come to less than 1, which is again a search for a light odd set.
+Add up some integer rows. If the sum has even entries and an odd right-hand side, divide it by 2 and
+round the right-hand side up. An odd entry is first made even by adding x >= 0 or -x >= -1.
+
+Any choice of rows gives a valid cut. The cut is violated if the slacks of the added rows sum to
+less than 1, so separation is a search for a light odd set (see odd_sets.pyx). These cuts are
+explicit: they list a coefficient for each edge. So they need a branch with few allowed edges.
 """
 
 import numpy as np
@@ -15,19 +16,19 @@ from tsptools.kernels.exact import cuts as native
 from tsptools.kernels.exact.support import Support
 from tsptools.model.arrays import Floats
 from tsptools.solvers.bound.edges import Keys, distinct, ends
-from tsptools.solvers.exact.cut_selection import best_cuts, odd_sets
+from tsptools.solvers.exact.cut_selection import odd_sets, select_cuts
 from tsptools.solvers.exact.lp import ZERO, Mask, Model
 
-Wholes = NDArray[np.int64]
+Integers = NDArray[np.int64]
 
 _MOST_ENTRIES = 50_000_000  # Rows times edges: they are held as a dense table.
 _MOST_SLACK = 0.5  # A row with more of it is seldom part of a violated cut.
-_ROW_PRICE, _ITEM_PRICE = 0.01, 1e-4  # Added to the weights, so that short sums win ties.
+_ROW_PENALTY, _ITEM_PENALTY = 0.01, 1e-4  # Added to the weights, so that short sums win ties.
 _NOISE = 1.5  # As a share of each weight.
 _STARTS, _MOST_CUTS = 12, 15  # Few, since these cuts are dense and slow every later pivot.
 
 
-def halved_cuts(
+def zero_half_cuts(
     n: int, model: Model, x: Floats, allowed: Keys, rng: np.random.Generator, stop: StopRule
 ) -> list[bytes]:
     """Cuts that x violates. They hold for the cycles on n nodes that use only allowed edges."""
@@ -36,7 +37,7 @@ def halved_cuts(
         return []
     spread = np.zeros(len(edges))
     spread[np.searchsorted(edges, model.edges)] = x
-    system = _System(n, model.cuts, edges, spread)
+    system = _Mod2System(n, model.cuts, edges, spread)
     vectors, weights, marks = system.items()
     order = np.argsort(marks, kind="stable")
     found = odd_sets(
@@ -50,38 +51,43 @@ def halved_cuts(
         stop=stop,
     )
     cuts = [cut for items in found if (cut := system.cut(order[items]))]
-    return best_cuts(cuts, system.support, _MOST_CUTS)
+    return select_cuts(cuts, system.support, _MOST_CUTS)
 
 
-class _System:
-    """The items to add up: the degree equations, the tight rows, then for each fractional edge
-    x >= 0, and then for each -x >= -1. For the other edges, the bound that they lie at is free."""
+class _Mod2System:
+    """The inequalities that can be added up, called items.
+
+    In order: the degree equations, the nearly tight cuts, x >= 0 for each fractional edge, and
+    -x >= -1 for each fractional edge. An edge at 0 or 1 needs no item: its bound has no slack.
+    """
 
     def __init__(self, n: int, cuts: tuple[bytes, ...], edges: Keys, x: Floats) -> None:
         self._n, self._x = n, x
         self._a, self._b = a, b = ends(edges)
         used = x > ZERO
         self.support = Support(n, a[used], b[used], x[used])
-        self._full = x >= 1 - ZERO
-        self._fractional = np.flatnonzero(used & ~self._full)
+        self._at_one = x >= 1 - ZERO
+        self._fractional = np.flatnonzero(used & ~self._at_one)
         self._degrees = self._sums_at_nodes(np.ones(len(edges), np.bool_))
-        self._on_paths = self._sums_at_nodes(used & ~self._full) == 0
+        self._on_paths = self._sums_at_nodes(used & ~self._at_one) == 0
 
-        # A cut with a handle is met with an even slack, so its row is divided by 2 first.
-        divisors = np.array([1 if native.is_listed(cut) else 2 for cut in cuts], np.int64)
+        # On a cycle, a cut with a handle has an even slack. So its row is divided by 2 first.
+        divisors = np.array([1 if native.is_explicit(cut) else 2 for cut in cuts], np.int64)
         slacks = native.slacks(cuts, self.support) / divisors
         tight = np.flatnonzero(slacks < _MOST_SLACK)
-        evened, divisors = [native.evened(cuts[i]) for i in tight], divisors[tight]
+        evened, divisors = [native.with_even_entries(cuts[i]) for i in tight], divisors[tight]
         starts, columns, values = native.rows(evened, Support(n, a, b, x))
         rows = np.repeat(np.arange(len(tight)), np.diff(starts))
         self._rows = np.zeros((len(tight), len(edges)), np.int16)
         self._rows[rows, columns] = np.ceil(values / divisors[rows])
-        self._least = np.ceil(native.least(evened) / divisors).astype(np.int64)
+        self._rhs = np.ceil(native.rhs(evened) / divisors).astype(np.int64)
         self._slacks = np.maximum(0, slacks[tight])
 
     def items(self) -> tuple[NDArray[np.uint64], Floats, Mask]:
-        """Each one's odd entries among the fractional edges, its slack, and whether its right side
-        is odd once the full edges are taken off."""
+        """For each item: its odd entries among the fractional edges, its slack, and its mark.
+
+        An item is marked if its right-hand side is odd after the edges at 1 are subtracted.
+        """
         n, fractional, count = self._n, self._fractional, len(self._fractional)
         each = np.arange(count)
         first = n + len(self._rows)
@@ -90,11 +96,13 @@ class _System:
         bits[n:first, :count] = self._rows[:, fractional] & 1
         bits[first + each, each] = bits[first + count + each, each] = 1
         x = self._x[fractional]
-        slacks = np.concatenate([np.zeros(n), self._slacks + _ROW_PRICE, x, 1 - x])
-        of_rows = self._least + self._rows[:, self._full].sum(axis=1)
-        sides = np.concatenate([self._sums_at_nodes(self._full), of_rows, np.repeat([0, 1], count)])
+        slacks = np.concatenate([np.zeros(n), self._slacks + _ROW_PENALTY, x, 1 - x])
+        of_rows = self._rhs + self._rows[:, self._at_one].sum(axis=1)
+        sides = np.concatenate(
+            [self._sums_at_nodes(self._at_one), of_rows, np.repeat([0, 1], count)]
+        )
         vectors = np.packbits(bits, axis=1, bitorder="little").view(np.uint64)
-        return vectors, slacks + _ITEM_PRICE, sides % 2 == 1
+        return vectors, slacks + _ITEM_PENALTY, sides % 2 == 1
 
     def cut(self, items: NDArray[np.intp]) -> bytes | None:
         """Half the sum of the items, rounded; None if its entries are too large."""
@@ -102,27 +110,30 @@ class _System:
         first = n + len(self._rows)
         first_upper = first + len(self._fractional)
         rows = items[(items >= n) & (items < first)] - n
-        row: Wholes = self._rows[rows].sum(axis=0, dtype=np.int64)
+        row: Integers = self._rows[rows].sum(axis=0, dtype=np.int64)
 
         nodes = np.zeros(n, np.int64)
         nodes[items[items < n]] = 1
-        # Every unused edge that is rounded up weakens the cut. A node on a path is free to help.
+        # Every unused edge that is rounded up weakens the cut. A node without fractional edges
+        # can add its degree equation at no cost, and does so if fewer entries are then odd.
         odd = (row + nodes[a] + nodes[b]) & 1
         nodes ^= self._on_paths & (2 * self._sums_at_nodes(odd) > self._degrees)
         row += nodes[a] + nodes[b]
-        least = int(self._least[rows].sum() + 2 * nodes.sum())
+        rhs = int(self._rhs[rows].sum() + 2 * nodes.sum())
 
-        downwards = self._full.copy()
+        downwards = self._at_one.copy()
         downwards[self._fractional[items[items >= first_upper] - first_upper]] = True
         odd = row & 1
         row = (row + np.where(downwards, -odd, odd)) // 2
-        least = (least - int(odd[downwards].sum()) + 1) // 2
+        rhs = (rhs - int(odd[downwards].sum()) + 1) // 2
 
         # Taking off degree equations leaves the same cut with smaller entries.
-        relief = np.rint(self._sums_at_nodes(row) / (2.1 * self._degrees)).astype(np.int64)
-        return native.listed(a, b, row - relief[a] - relief[b], least - 2 * int(relief.sum()))
+        multipliers = np.rint(self._sums_at_nodes(row) / (2.1 * self._degrees)).astype(np.int64)
+        return native.explicit(
+            a, b, row - multipliers[a] - multipliers[b], rhs - 2 * int(multipliers.sum())
+        )
 
-    def _sums_at_nodes(self, values: Wholes | Mask) -> Floats:
+    def _sums_at_nodes(self, values: Integers | Mask) -> Floats:
         """The sum of the values on the edges of each node."""
         sums = np.bincount(self._a, values, self._n) + np.bincount(self._b, values, self._n)
         return sums.astype(np.float64)
