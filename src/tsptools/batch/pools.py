@@ -16,7 +16,7 @@ from tsptools.kernels.core.stop import StopRule
 from tsptools.solvers.base import Solver
 
 if TYPE_CHECKING:
-    from tsptools.batch.helper import Helper
+    from tsptools.batch.worker import Helper
 
 # Records in flight for each core. More let the others work on past a slow record; fewer hold less.
 READ_AHEAD = 16
@@ -108,7 +108,7 @@ class LocalPool:
 
     def _start_helper(self) -> Helper | None:
         """None if there can be no more processes, say: the lane then does the work itself."""
-        from tsptools.batch.helper import Helper
+        from tsptools.batch.worker import Helper
 
         with suppress(Exception):
             self._helpers.append(helper := Helper(self._lifeline))

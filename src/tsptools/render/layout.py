@@ -9,7 +9,7 @@ import numpy as np
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.metrics import METRICS, decimal_degrees
 from tsptools.model.record import Record
-from tsptools.render import scaling
+from tsptools.render import mds
 from tsptools.render.panel import GREY, Axis, Box, Label, Line, Panel
 from tsptools.render.ticks import round_values
 
@@ -71,7 +71,7 @@ def layout(record: Record) -> Layout:
         coords = record.display
     if coords is None:
         assert instance.matrix is not None
-        return Layout(scaling.positions(instance.matrix), "positions estimated")
+        return Layout(mds.positions(instance.matrix), "positions estimated")
     # Any magnitude becomes the unit box, where drawing libraries keep their precision.
     coords = coords - coords.min(axis=0)
     coords = coords / (coords.max() or 1.0)

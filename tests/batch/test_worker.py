@@ -69,7 +69,7 @@ def test_no_helper_outlives_a_killed_parent(tmp_path):
     script = tmp_path / "parent.py"
     script.write_text(
         f"import sys; sys.path[:] = {sys.path!r}\n"
-        "from batch.test_helper import *\n"
+        "from batch.test_worker import *\n"
         "list(Runner(LocalPool(Probe('wait', os.getpid(), 'pid'), 2, 2)).results(jobs()))\n"
     )
     with started(f"{sys.executable} {script}", cwd=tmp_path) as parent:
