@@ -2,8 +2,8 @@
 
     python benchmarks/batch.py [overhead] [jobs] [signal] [dask]
 
-It needs two idle cores. Times a record are differences between a long run and a short one, so that
-start-up cancels out.
+It needs two idle cores. A time per record comes from the difference between a long run and a short
+one, so that start-up cancels out.
 """
 
 import os
@@ -22,7 +22,7 @@ from tsptools.solvers.auto import Auto
 from tsptools.solvers.base import Settings, apply
 
 ROUNDS = 3
-HASTY = ("--effort", "0")  # Little solving, so that the rest can be measured.
+NO_EFFORT = ("--effort", "0")  # Little solving, so that the rest can be measured.
 
 
 def instances(count: int, n: int = 100) -> str:
@@ -41,15 +41,15 @@ def solve(*arguments: str) -> tuple[float, float]:
     return time.perf_counter() - started, usage.ru_utime + usage.ru_stime
 
 
-def each(count: int, measure: Callable[[str], float]) -> float:
-    """The milliseconds by which one more record raises a measure of a file."""
+def per_record(count: int, measure: Callable[[str], float]) -> float:
+    """The milliseconds that one more record adds. `measure` gives the seconds for a file."""
     short, long = instances(2), instances(2 + count)
     measure(short)
     return 1000 * statistics.median(measure(long) - measure(short) for _ in range(ROUNDS)) / count
 
 
 def overhead() -> None:
-    """The command beside a bare loop over records that are already in memory."""
+    """The command, compared with a bare loop over records that are already in memory."""
 
     def loop(file: str) -> float:
         records = list(read(file))
@@ -60,13 +60,13 @@ def overhead() -> None:
 
     def resumable(file: str) -> float:
         Path("out").unlink(missing_ok=True)
-        return solve(file, *HASTY, "-j1", "--resume", "-o", "out")[1]
+        return solve(file, *NO_EFFORT, "-j1", "--resume", "-o", "out")[1]
 
-    bare = each(1000, loop)
-    plain = each(1000, lambda file: solve(file, *HASTY, "-j1")[1])
-    skipped = each(1000, lambda file: solve(file, *HASTY, "--shard=0/1000000")[1])
-    print(f"CPU a record for reading, scheduling and writing: {plain - bare:.2f} ms")
-    print(f"  with --resume: {each(1000, resumable) - bare:.2f} ms")
+    bare = per_record(1000, loop)
+    plain = per_record(1000, lambda file: solve(file, *NO_EFFORT, "-j1")[1])
+    skipped = per_record(1000, lambda file: solve(file, *NO_EFFORT, "--shard=0/1000000")[1])
+    print(f"CPU per record for reading, scheduling and writing: {plain - bare:.2f} ms")
+    print(f"  with --resume: {per_record(1000, resumable) - bare:.2f} ms")
     print(f"  for a record of another shard: {skipped:.2f} ms")
 
 
@@ -75,7 +75,7 @@ def jobs() -> None:
     file = instances(2000)
     rounds = [[solve(file, f"-j{width}")[0] for width in (1, 2)] for _ in range(ROUNDS)]
     one, two = (2000 / statistics.median(times) for times in zip(*rounds, strict=True))
-    print(f"records a second: {one:.0f} with one job, {two:.0f} with two: {two / one:.2f} x")
+    print(f"records per second: {one:.0f} with one job, {two:.0f} with two: {two / one:.2f} x")
 
 
 def signal() -> None:
@@ -105,8 +105,8 @@ def dask() -> None:
             time.sleep(0.1)
         time.sleep(1)
         solve(instances(50), "--scheduler=cluster.json", "--quiet")
-        _on_cluster(servers[0], "short records, in bundles", 600)
-        _on_cluster(servers[0], "long records, a task each", 60, "--time-limit=0.15")
+        _on_cluster(servers[0], "short records, in chunks", 600)
+        _on_cluster(servers[0], "long records, one task each", 60, "--time-limit=0.15")
     finally:
         for server in servers:
             server.kill()
@@ -123,7 +123,7 @@ def _on_cluster(scheduler: psutil.Process, title: str, count: int, *options: str
     wall, client, central = (1000 * (b - a) / count for a, b in zip(short, long, strict=True))
     print(
         f"{title}: client {client:.2f} ms, scheduler {central:.2f} ms, so at most "
-        f"{1000 / max(client, central):,.0f} records a second; two workers did {1000 / wall:.0f}"
+        f"{1000 / max(client, central):,.0f} records per second; two workers did {1000 / wall:.0f}"
     )
 
 

@@ -1,4 +1,4 @@
-"""Times tsp-render and tsp-eval as whole processes, and takes their peak memory.
+"""Times tsp-render and tsp-eval as whole processes, and measures their peak memory.
 
 python benchmarks/rendering.py [render] [eval]
 """
@@ -18,7 +18,7 @@ Order = Callable[[np.ndarray], np.ndarray]
 
 
 def strips(points: np.ndarray) -> np.ndarray:
-    """A fair tour that needs no solver: to and fro along narrow strips."""
+    """The strip heuristic: a reasonable tour that goes back and forth along narrow strips."""
     strip = (points[:, 1] * (len(points) / 3) ** 0.5).astype(int)
     return np.lexsort((np.where(strip % 2, -points[:, 0], points[:, 0]), strip))
 

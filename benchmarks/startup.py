@@ -1,4 +1,4 @@
-"""How long a command takes on 14 cities, beside Python importing NumPy.
+"""How long a command takes on 14 cities, compared with Python importing NumPy.
 
 python benchmarks/startup.py
 """

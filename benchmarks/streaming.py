@@ -27,7 +27,7 @@ def peaks(count: int) -> list[float]:
         assert status == 0
         found.append(usage.ru_maxrss * RSS_UNIT / 1e6)
         each = 1000 * (usage.ru_utime + usage.ru_stime) / count
-        print(f"{count:>9,} records  {stage[0]:12}{found[-1]:6.1f} MB{each:8.3f} ms a record")
+        print(f"{count:>9,} records  {stage[0]:12}{found[-1]:6.1f} MB{each:8.3f} ms per record")
     return found
 
 

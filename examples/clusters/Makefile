@@ -1,4 +1,4 @@
-# A sweep: what does more effort buy on each kind of instance? It ends in a table and a plot.
+# A sweep: how much does more effort help on each kind of instance? It ends in a table and a plot.
 #
 #     make -j 2
 #
@@ -24,7 +24,7 @@ sweep/%.instances:
 	mkdir -p sweep
 	tsp-gen --kind $* -n $(CITIES) --count $(COUNT) -o $@
 
-# Make runs the jobs, so each solver keeps to one core. The stem is KIND-EFFORT.
+# Make runs the jobs, so each solver uses only one core. The stem is KIND-EFFORT.
 sweep/%.jsonl: sweep/$$(firstword $$(subst -, ,$$*)).instances
 	tsp-solve $< --effort $(lastword $(subst -, ,$*)) --runs $(RUNS) --trace --jobs 1 --resume -o $@
 

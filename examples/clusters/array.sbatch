@@ -1,5 +1,5 @@
 #!/bin/bash
-# Solves a file of instances as a Slurm job array, a shard to a task:
+# Solves a file of instances as a Slurm job array, with one shard per task:
 #
 #     tsp-gen -n 1000 --count 400 -o instances.jsonl
 #     sbatch array.sbatch instances.jsonl

@@ -1,4 +1,4 @@
-"""Solves a file of instances on Dask workers that dask-jobqueue asks Slurm for.
+"""Solves a file of instances on Dask workers, which dask-jobqueue starts as Slurm jobs.
 
     pip install dask-jobqueue
     python jobqueue.py ib0 instances.jsonl --time-limit 10 --resume -o tours.jsonl

@@ -1,4 +1,4 @@
-"""A solver for test_worker.py, in a module that a helper process can import."""
+"""A solver for test_worker.py, in a module that a worker process can import."""
 
 import os
 import signal

@@ -2,7 +2,7 @@
 # Runs the Slurm examples on a real single-node Slurm. It needs root, and Debian's slurmctld, slurmd
 # and slurm-client; with dask-jobqueue installed, it runs that example too.
 #
-# This Slurm trusts everybody, and its daemons listen on every address. So it lives in a network
+# This Slurm trusts everybody, and its daemons listen on every address. So it runs in a network
 # namespace with nothing but loopback, and in a process namespace that ends with this script.
 
 set -euo pipefail

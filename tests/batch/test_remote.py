@@ -48,7 +48,7 @@ def cluster(tmp_path_factory):
         yield cluster
 
 
-def timeless(records):
+def without_seconds(records):
     for record in records:
         del record["steps"][-1]["seconds"]
     return records
@@ -61,7 +61,8 @@ def test_a_cluster_gives_the_same_records_and_errors_in_the_same_order(cluster):
     address = json.loads(cluster.file.read_text())["address"]
     here, there = (run(f"{solve} {x}", stream, code=1) for x in ("", f"--scheduler {address}"))
     assert len(there.records) == 120
-    assert (timeless(there.records), there.stderr) == (timeless(here.records), here.stderr)
+    assert without_seconds(there.records) == without_seconds(here.records)
+    assert there.stderr == here.stderr
 
 
 def test_a_killed_worker_s_records_are_solved_by_another(cluster, tmp_path):

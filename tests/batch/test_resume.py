@@ -56,7 +56,7 @@ def test_finished_records_are_taken_over_and_the_state_is_removed(stopped):
     assert listing(stopped) == ["in", "out"]
 
 
-def test_a_finished_target_is_kept_as_far_as_it_answers_the_command(stopped):
+def test_a_finished_target_is_kept_as_far_as_it_matches_the_command(stopped):
     run(SOLVE, cwd=stopped)
     first = (stopped / "out").read_text()
     run(f"tsp-gen -n 30 --count 7 -o in && {SOLVE}", cwd=stopped)
@@ -96,7 +96,7 @@ def test_a_strange_file_is_left_alone(stopped, content, words):
 
 
 def test_version_1_of_the_state_still_resumes(tmp_path):
-    """The fixture is frozen. It holds jobs 0, 1 and 3 whole, and job 2 torn."""
+    """The fixture is frozen. It holds jobs 0, 1 and 3 whole, and job 2 cut off."""
     shutil.copy(DATA / "v1.resume", tmp_path / "out.resume")
     run(f"tsp-solve {DATA / 'v1.jsonl'} --seed 7 --resume -o out", cwd=tmp_path)
     records = read(tmp_path / "out")
@@ -104,7 +104,7 @@ def test_version_1_of_the_state_still_resumes(tmp_path):
     assert [record["steps"][-1]["seconds"] == 123 for record in records] == [1, 1, 0, 1]
 
 
-def test_a_journal_torn_at_any_byte_keeps_its_whole_lines(tmp_path):
+def test_a_journal_cut_off_at_any_byte_keeps_its_whole_lines(tmp_path):
     path = tmp_path / "journal"
     journal = Journal(path)
     journal.begin({"seed": 0})

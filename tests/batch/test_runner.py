@@ -63,7 +63,7 @@ def test_results_keep_their_order_when_the_first_finishes_last():
     with closing(LocalPool(scripted(act), 2, cores=1)) as pool:
         runner = Runner(pool)
         assert names(runner.results(jobs(map(record, range(6))))) == list("012345")
-    assert runner.whole
+    assert runner.complete
 
 
 def test_an_endless_input_is_read_only_a_little_ahead():
@@ -72,7 +72,7 @@ def test_an_endless_input_is_read_only_a_little_ahead():
         results = Runner(pool).results(jobs(map(record, read)))
         list(islice(results, 100))
         time.sleep(0.1)
-        assert next(read) <= 100 + pool.depth + 1
+        assert next(read) <= 100 + pool.capacity + 1
 
 
 def test_large_records_are_not_read_ahead(monkeypatch):
@@ -108,7 +108,7 @@ def test_a_fault_is_raised_after_the_results_before_it():
             next(results)
 
 
-def test_an_interruption_hands_in_what_had_begun_and_starts_nothing_more():
+def test_an_interruption_returns_what_had_begun_and_starts_nothing_more():
     both_began = threading.Barrier(2, action=lambda: runner.interrupt())
 
     def act(task):
@@ -121,14 +121,14 @@ def test_an_interruption_hands_in_what_had_begun_and_starts_nothing_more():
         results = list(runner.results(jobs(map(record, count()))))
     assert names(results) == ["0", "1"]
     assert [result.steps[0]["stopped"] for result in results] == ["interrupted"] * 2
-    assert not runner.whole
+    assert not runner.complete
 
 
 @pytest.mark.parametrize(
-    ("records", "width", "threads"), [(1, 8, 8), (3, 8, 2), (8, 8, 1), (40, 8, 1), (5, 2, 4)]
+    ("records", "concurrency", "threads"), [(1, 8, 8), (3, 8, 2), (8, 8, 1), (40, 8, 1), (5, 2, 4)]
 )
-def test_the_cores_that_jobs_leave_idle_go_to_threads(records, width, threads):
-    with closing(SharingPool(scripted(), width, cores=8, patience=math.inf)) as pool:
+def test_the_cores_that_jobs_leave_idle_go_to_threads(records, concurrency, threads):
+    with closing(SharingPool(scripted(), concurrency, cores=8, idle_seconds=math.inf)) as pool:
         results = list(Runner(pool).results(jobs(map(record, range(records)))))
     assert [r.steps[0]["parameters"]["threads"] for r in results] == [threads] * records
 
@@ -140,7 +140,7 @@ def test_a_silent_input_may_hold_many_more_records():
         yield record(0)
         answered.wait(PATIENCE)
 
-    with closing(SharingPool(scripted(), 8, cores=8, patience=0.01)) as pool:
+    with closing(SharingPool(scripted(), 8, cores=8, idle_seconds=0.01)) as pool:
         result = next(Runner(pool).results(jobs(slowly())))
         answered.set()
     assert result.steps[0]["parameters"]["threads"] == 1

@@ -1,4 +1,4 @@
-"""Jobs in helper processes. The pool is told of two cores, whatever the machine has."""
+"""Jobs in worker processes. The pool is told of two cores, whatever the machine has."""
 
 import os
 import signal
@@ -30,20 +30,20 @@ def jobs():
     return plan(records, Settings(seed=3), Shard(), 1)
 
 
-def helped(result):
+def ran_in_worker(result):
     return result.steps[0]["process"] != os.getpid()
 
 
-def test_a_helper_finds_the_same_tour_and_its_warnings_are_passed_on():
+def test_a_worker_finds_the_same_tour_and_its_warnings_are_passed_on():
     pool = LocalPool(Probe("warn", os.getpid()), 2, cores=2)
     with closing(pool), pytest.warns(DataWarning, match="from afar"):
-        result = next(filter(helped, Runner(pool).results(jobs())))
+        result = next(filter(ran_in_worker, Runner(pool).results(jobs())))
     here = apply(Auto(0.01), Record(result.instance), Settings(seed=3))
     assert result.tour.tolist() == here.tour.tolist()
     assert not psutil.pid_exists(result.steps[0]["process"])
 
 
-def test_a_helper_s_death_is_an_error_of_its_record_and_the_run_goes_on():
+def test_a_worker_s_death_is_an_error_of_its_record_and_the_run_goes_on():
     with closing(LocalPool(Probe("die", os.getpid()), 2, cores=2)) as pool:
         results = Runner(pool).results(jobs())
         error = next(result for result in results if not isinstance(result, Record))
@@ -51,7 +51,7 @@ def test_a_helper_s_death_is_an_error_of_its_record_and_the_run_goes_on():
         assert all(isinstance(next(results), Record) for _ in range(40))
 
 
-def test_an_interruption_reaches_a_helper_which_itself_ignores_signals(tmp_path):
+def test_an_interruption_reaches_a_worker_which_itself_ignores_signals(tmp_path):
     mark = tmp_path / "pid"
     with closing(LocalPool(Probe("wait", os.getpid(), str(mark)), 2, cores=2)) as pool:
         runner = Runner(pool)
@@ -61,11 +61,11 @@ def test_an_interruption_reaches_a_helper_which_itself_ignores_signals(tmp_path)
                 os.kill(int(mark.readlink().name), signal.SIGTERM)
                 runner.interrupt()
 
-        (result,) = filter(helped, runner.results(jobs(), tick=tick))
+        (result,) = filter(ran_in_worker, runner.results(jobs(), tick=tick))
     assert result.steps[0]["stopped"] == "interrupted"
 
 
-def test_no_helper_outlives_a_killed_parent(tmp_path):
+def test_no_worker_outlives_a_killed_parent(tmp_path):
     script = tmp_path / "parent.py"
     script.write_text(
         f"import sys; sys.path[:] = {sys.path!r}\n"
@@ -75,4 +75,4 @@ def test_no_helper_outlives_a_killed_parent(tmp_path):
     with started(f"{sys.executable} {script}", cwd=tmp_path) as parent:
         wait_for((tmp_path / "pid").is_symlink)
         parent.kill()
-        assert parent.stderr.read() == b""  # It ends when the helper, which shares it, has gone.
+        assert parent.stderr.read() == b""  # The worker shares this pipe, so it has exited too.

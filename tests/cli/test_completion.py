@@ -1,4 +1,4 @@
-"""Completion in real shells, by the lines that docs/commands.md gives."""
+"""Completion in real shells, by the lines that docs/install.md gives."""
 
 import shutil
 

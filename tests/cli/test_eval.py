@@ -13,7 +13,7 @@ def step(tool, seed=0):
     return {"steps": [{"tool": tool, "method": "auto", "seed": seed, "seconds": 0.5}]}
 
 
-def test_a_length_is_measured_anew_and_a_false_one_draws_a_warning():
+def test_a_length_is_recomputed_and_a_false_one_causes_a_warning():
     claims = {"length": 14, "optimum": 15, "lower_bound": 12} | step("tsp-solve")
     result = run("tsp-eval", lines(CROSSED | claims))
     assert result.record == {
@@ -78,7 +78,7 @@ def test_max_gap_fails_on_a_long_tour_and_when_it_cannot_tell(options, stdin, me
     assert message in run(f"tsp-eval {options}", stdin, code=1).stderr
 
 
-def test_a_summary_as_csv_has_a_row_a_method_and_no_formulas(tmp_path):
+def test_a_summary_as_csv_has_a_row_per_method_and_no_formulas(tmp_path):
     runs = [BEST | step("tsp-solve"), CROSSED | step("=1+1"), CROSSED | step("tsp-solve", 1)]
     run("tsp-eval --summary --optima <(echo box,10) -o t.csv.gz", lines(*runs), cwd=tmp_path)
     rows = csv.DictReader(run("gzip -dc t.csv.gz", cwd=tmp_path).stdout.splitlines())

@@ -40,7 +40,7 @@ def test_a_trace_falls_to_the_final_length():
     assert lengths[-1] == pytest.approx(record["length"])
 
 
-def test_verbose_tells_of_each_result():
+def test_verbose_reports_each_result():
     assert "box: 4 cities, euclidean; length 14;" in run("tsp-solve -v", lines(BOX)).stderr
 
 

@@ -10,7 +10,7 @@ from shell import run
 from tsptools.cli.entry import COMMANDS, module_of
 
 OWN_WORDS = {
-    "--bound": "prove a length that no tour is below",
+    "--bound": "prove a lower bound on the optimum",
     "--method": "one of the command's methods",
     "-o": "the file that is written, whole or not at all",
     "--output": "the same",
@@ -18,7 +18,7 @@ OWN_WORDS = {
     "--temperature": "the first or only temperature of a method",
     "--to": "one of the formats that the command writes",
 }
-"""The flags that commands explain each in its own words, and the one thing that each means."""
+"""The flags whose help differs between commands, each with the meaning that it always has."""
 
 SOURCES = {"gen"}
 """They read nothing."""

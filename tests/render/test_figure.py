@@ -53,7 +53,7 @@ def test_labels_and_names_stay_text():
     assert {*labels, "a &$b$"} <= set(shown)
 
 
-def test_a_character_that_no_font_has_draws_one_warning():
+def test_a_character_that_no_font_has_causes_one_warning():
     with pytest.warns(DataWarning, match="no font") as caught:
         draw(Instance(RECT, labels=["\U0010fffd"] * 4), format="png")
     assert len(caught) == 1

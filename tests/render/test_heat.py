@@ -25,7 +25,7 @@ def pairs_of(line):
 def test_hotter_edges_are_darker_heavier_and_on_top():
     panel = heat([(0, 1), (0, 2), (0, 3)], [1, 0.02, 0.55])
     assert [pairs_of(line) for line in panel.lines] == [[[0, 2]], [[0, 3]], [[0, 1]]]
-    assert [panel.scale.colors.index(line.color) for line in panel.lines] == [0, 5, 9]
+    assert [panel.color_bar.colors.index(line.color) for line in panel.lines] == [0, 5, 9]
     assert panel.lines[0].weight < panel.lines[1].weight < panel.lines[2].weight
 
 
@@ -59,10 +59,10 @@ def test_routes_paths_and_invalid_tours_have_their_own_legs():
         ([7, 7], ("7", "7"), [0]),
     ],
 )
-def test_the_scale_suits_any_scores(scores, ends, levels):
+def test_the_color_bar_suits_any_scores(scores, ends, levels):
     panel = heat([(0, 1)] * len(scores), scores)
-    assert (panel.scale.low, panel.scale.high) == ends
-    assert [panel.scale.colors.index(line.color) for line in panel.lines] == levels
+    assert (panel.color_bar.low, panel.color_bar.high) == ends
+    assert [panel.color_bar.colors.index(line.color) for line in panel.lines] == levels
 
 
 def test_in_a_terminal_the_tour_takes_the_colours_of_its_scores():

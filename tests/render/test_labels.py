@@ -2,17 +2,17 @@ import itertools
 
 import numpy as np
 
-from tsptools.render.labels import Room, place
+from tsptools.render.labels import LabelArea, place
 from tsptools.render.panel import Label
 
 SIZE = np.array([12.0, 3.0])
 
 
-def placed(points, ink=(), essential=()):
+def placed(points, line_points=(), essential=()):
     points = np.array(points, dtype=float)
     labels = [Label(x, y, "name", i in essential) for i, (x, y) in enumerate(points)]
-    room = Room((100, 100), (1, 1), points, np.reshape(ink, (-1, 2)))
-    return place(labels, points, np.tile(SIZE, (len(points), 1)), room)
+    area = LabelArea((100, 100), (1, 1), points, np.reshape(line_points, (-1, 2)))
+    return place(labels, points, np.tile(SIZE, (len(points), 1)), area)
 
 
 def test_labels_stay_in_the_picture_and_off_one_another():
@@ -24,7 +24,7 @@ def test_labels_stay_in_the_picture_and_off_one_another():
 
 def test_a_label_moves_to_the_side_where_no_line_runs():
     assert placed([(50, 50)])[0][0] > 50
-    assert placed([(50, 50)], ink=[(55, 50)])[0][0] < 50
+    assert placed([(50, 50)], line_points=[(55, 50)])[0][0] < 50
 
 
 def test_in_a_crowd_only_the_essential_labels_remain():

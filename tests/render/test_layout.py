@@ -41,7 +41,7 @@ def test_on_a_world_map_a_leg_over_the_date_line_leaves_at_one_edge_and_enters_a
     np.testing.assert_allclose(line[:, 0], [170, 190, np.nan, -190, -170])
 
 
-def test_separate_edges_lift_the_pen_between_them():
+def test_separate_edges_have_a_break_between_them():
     line = places([(0, 0), (0, 1), (0, 2)]).edges(np.array([(0, 1), (2, 1)]))
     np.testing.assert_allclose(line[:, 0], [0, 1, np.nan, 2, 1, np.nan])
 

@@ -20,7 +20,7 @@ def traced(*traces, tool="tsp-solve", coords=RECT, **fields):
     return Record(Instance(coords), tour=BEST, steps=steps, **fields)
 
 
-def test_a_tour_is_closed_and_its_caption_is_measured_anew():
+def test_a_tour_is_closed_and_its_caption_has_the_recomputed_length():
     panel = tour_panel(Instance(RECT), tour=BEST, length=1.0, optimum=10.0)
     assert (4 * panel.lines[0].points).tolist() == [[0, 0], [3, 0], [3, 4], [0, 4], [0, 0]]
     assert panel.caption == "4 cities · length 14 · gap 40%"

@@ -1,4 +1,4 @@
-"""How many cores this process was really granted."""
+"""How many cores this process may use."""
 
 import os
 from collections.abc import Iterator
@@ -7,13 +7,13 @@ from pathlib import Path
 
 
 def granted_cores(root: Path = Path("/")) -> int:
-    """The least of what the affinity mask, the cgroups and Slurm allow."""
+    """The minimum of what the affinity mask, the cgroups and Slurm allow."""
     visible = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return max(1, min([visible or 1, *_slurm_grant(), *_cgroup_quotas(root)]))
 
 
 def _slurm_grant() -> Iterator[int]:
-    """Slurm need not confine a job to what it asked for, but it always says what that was."""
+    """The cores that the job asked for. Slurm always reports them, but may not enforce them."""
     variables = ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"]
     per_task, on_node = (os.environ.get(variable, "") for variable in variables)
     if per_task.isdecimal():
@@ -26,7 +26,7 @@ def _slurm_grant() -> Iterator[int]:
 
 
 def _cgroup_quotas(root: Path) -> Iterator[int]:
-    """The whole cores in the quota of our cgroup and of each above it, in version 1 or 2."""
+    """The quotas of our cgroup (version 1 or 2) and its ancestors, in cores, rounded down."""
     try:
         memberships = (root / "proc/self/cgroup").read_text().splitlines()
     except OSError:

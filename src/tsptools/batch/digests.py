@@ -1,8 +1,8 @@
-"""Tells whether two records ask the same of a solver.
+"""Hashes that tell whether two records are the same input to a solver.
 
 Journals store these digests, so the bytes hashed for a given record must never change. That is why
-they are taken from the record's values and not from its JSON, which later versions may spell in
-another way.
+they are taken from the record's values and not from its JSON, which later versions may format
+differently.
 """
 
 import json
@@ -17,21 +17,21 @@ from tsptools.model.record import Record
 
 
 def input_digest(record: Record) -> str:
-    """Of all in a record that bears on its result.
+    """A hash of everything in a record that can affect the solver's result.
 
-    An earlier stage with a time limit gives another tour whenever the pipeline is run again. Its
-    recipe then stands for what it found.
+    An earlier stage with a time limit may give a different tour each time the pipeline runs. In
+    that case the options of the stages are hashed instead of what they found.
     """
-    recipes = [recipe(step) for step in record.steps]
-    if any(entry["parameters"].get("time_limit") is not None for entry in recipes):
-        return _digest([problem_digest(record), recipes])
-    stages = [[entry["tool"], entry["method"], entry["seed"]] for entry in recipes]
+    options = [step_options(step) for step in record.steps]
+    if any(entry["parameters"].get("time_limit") is not None for entry in options):
+        return _digest([problem_digest(record), options])
+    stages = [[entry["tool"], entry["method"], entry["seed"]] for entry in options]
     found = [problem_digest(record), stages, _real(record.lower_bound), record.optimal]
     return _digest(found, record.tour, *(record.edges or ()), *(record.routes or ()))
 
 
 def problem_digest(record: Record) -> str:
-    """Of what a solver hands on as it came."""
+    """A hash of the fields that a solver passes on unchanged."""
     it = record.instance
     facts = [it.name, it.metric, it.labels, it.open, it.start, it.end, _real(record.optimum)]
     facts += [] if record.depot is None else [record.depot]
@@ -39,8 +39,8 @@ def problem_digest(record: Record) -> str:
     return _digest([facts, dict(record.extra)], *arrays)
 
 
-def recipe(step: Mapping[str, Any]) -> dict[str, Any]:
-    """What a step asked for, less the threads, which under a time limit depend on the machine."""
+def step_options(step: Mapping[str, Any]) -> dict[str, Any]:
+    """How a step was run. With a time limit, threads depend on the machine and are left out."""
     given = step.get("parameters")
     parameters = dict(given) if isinstance(given, Mapping) else {}
     if parameters.get("time_limit") is not None:

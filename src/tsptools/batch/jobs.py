@@ -1,4 +1,4 @@
-"""The unit of work: one record, solved once."""
+"""A job: one record, solved once."""
 
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -13,7 +13,7 @@ from tsptools.solvers.base import Settings, Solver, apply
 SEEDS = 2**64
 
 Outcome = Record | Exception | None
-"""None: a signal came before there was anything to show."""
+"""None means that a signal came before the job had a result."""
 
 
 @dataclass(eq=False)
@@ -31,23 +31,23 @@ class Job:
 
     @property
     def size(self) -> int:
-        """Roughly the bytes that it holds."""
+        """Its approximate size in memory, in bytes."""
         instance = self.record.instance
         arrays = (instance.coords, instance.matrix, *(self.record.edges or ()))
         return sum(array.nbytes for array in arrays if array is not None)
 
 
 Done = Callable[[Job, Outcome], None]
-"""Takes a job's outcome, from any thread."""
+"""The callback for a job's outcome. Any thread may call it."""
 
 
 def plan(
     items: Iterable[Record | DataError], settings: Settings, shard: Shard, runs: int
 ) -> Iterator[Job | DataError]:
-    """The jobs of a shard: each of its records with `runs` seeds in a row.
+    """The jobs of a shard: `runs` jobs for each of its records, with consecutive seeds.
 
-    Every shard passes on every error, since one that ends the input concerns them all. A bad
-    record keeps its place, so that mending it moves no other.
+    Every shard passes on every error, because an error that ends the input affects all shards.
+    A bad record still counts as a position, so correcting it does not renumber the other jobs.
     """
     for position, item in enumerate(items):
         if isinstance(item, DataError):
@@ -60,7 +60,7 @@ def plan(
 
 
 def perform(solver: Solver, job: Job, stop: StopRule) -> Outcome:
-    """Solves a job. It never raises: a failure waits for its turn in the output."""
+    """Solves a job. An exception is returned, not raised, so that it is reported in input order."""
 
     def watch(length: float) -> None:
         job.best = length
@@ -71,7 +71,7 @@ def perform(solver: Solver, job: Job, stop: StopRule) -> Outcome:
     try:
         return apply(solver, job.record, job.settings, stop, watch)
     except DataError as error:
-        if stop.reason():  # "None found" says nothing of a search that was cut short.
+        if stop.reason():  # A search that was cut short may simply have had too little time.
             return None
         return type(error)(error.cause, error.source or job.record.source)
     except Exception as error:

@@ -7,7 +7,7 @@ Users store it, so every version must stay readable. Version 1 is text, and is o
 
 `run` holds the options that decide the results. Each further line is a finished job, in any order:
 its place in the output from 0, the digest of its input, and its result as JSON. CHECK is the CRC-32
-of the rest of the line, as 8 hexadecimal digits. A line that fails it was torn, and does not count.
+of the rest of the line, as 8 hexadecimal digits. A line with a wrong CHECK is ignored.
 """
 
 import fcntl
@@ -26,8 +26,8 @@ VERSION = 1
 
 _MARK = "tsptools_resume"
 _OPENING = f'{{"{_MARK}": '.encode()
-_SYNC_SECONDS = 5.0  # The work that a crash of the whole machine may cost, against waits for disks.
-_ABSENT = 0  # No entry has this offset: the header does.
+_SYNC_SECONDS = 5.0  # A longer interval means fewer waits, but more is lost if the machine crashes.
+_ABSENT = 0  # No entry can have this offset, because the header is there.
 
 
 class Entry(NamedTuple):
@@ -36,7 +36,7 @@ class Entry(NamedTuple):
 
 
 class Journal:
-    """An open journal, which no other process may use. It holds 8 bytes an entry in memory."""
+    """An open journal, which no other process may use. It keeps 8 bytes per entry in memory."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -44,7 +44,7 @@ class Journal:
         self.entries = 0
         self._offsets = array("q")
         self._synced = time.monotonic()
-        self._file = path.open("ab", buffering=0)  # A full disk leaves nothing to flush later.
+        self._file = path.open("ab", buffering=0)  # So `close` cannot fail on a full disk.
         self._reader = path.open("rb")
         try:
             self._lock()
@@ -60,7 +60,7 @@ class Journal:
         self._append(json.dumps({_MARK: VERSION, "run": run}).encode() + b"\n")
 
     def find(self, number: int) -> Entry | None:
-        """What an earlier process added for a job."""
+        """The entry that an earlier process added for a job, if any."""
         if number >= len(self._offsets) or self._offsets[number] == _ABSENT:
             return None
         self._reader.seek(self._offsets[number])
@@ -92,16 +92,16 @@ class Journal:
     def _load(self) -> None:
         header = self._reader.readline()
         if not header.endswith(b"\n") and _OPENING.startswith(header[: len(_OPENING)]):
-            return  # New, or torn before it held anything.
+            return  # The file is new, or was cut off within its header.
         self.run = self._read_header(header)
-        offset = sound = len(header)
+        offset = valid_end = len(header)
         for line in self._reader:
             check, _, body = line.partition(b" ")
             if body.endswith(b"\n") and check == _check(body):
                 self._index(int(body[: body.index(b" ")]), offset)
-                sound = offset + len(line)
+                valid_end = offset + len(line)
             offset += len(line)
-        self._file.truncate(sound)
+        self._file.truncate(valid_end)
 
     def _read_header(self, line: bytes) -> dict[str, Any]:
         try:

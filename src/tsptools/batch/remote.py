@@ -1,8 +1,9 @@
 """Runs jobs on a Dask cluster: the only module that imports Dask.
 
-Dask places the tasks, and redoes those of a lost worker. A task costs its client and its scheduler
-about as much as a small record takes to solve, so short jobs travel in bundles. All talk with Dask
-is on one event loop in a thread of its own: a silent scheduler never holds up the main thread.
+Dask assigns the tasks to workers, and repeats those of a lost worker. A task costs the client and
+the scheduler about as much time as solving a small record, so short jobs are sent in chunks.
+All calls to Dask run on one event loop in a separate thread. So a scheduler that does not answer
+never blocks the main thread.
 """
 
 import asyncio
@@ -30,21 +31,21 @@ from tsptools.model.errors import DataError, Source
 from tsptools.solvers.base import Solver
 
 _CONNECT_SECONDS = 10
-_CENSUS_SECONDS = 1.0  # How often the workers are counted: a cluster grows and shrinks.
-_GRACE_SECONDS = 5.0  # After a signal, how long workers have to hand in their best.
+_POLL_SECONDS = 1.0  # How often the workers are counted: a cluster grows and shrinks.
+_GRACE_SECONDS = 5.0  # After a signal, how long workers have to return their best tours.
 _TASKS_PER_THREAD = 2  # One runs while the next is on its way.
-_BUNDLE_SECONDS = 0.25  # Longer bundles cost the client less, but hold results back.
-_LARGEST_BUNDLE = 64
-_LINGER_SECONDS = 0.04  # How long a bundle that is not full waits for more jobs.
+_CHUNK_SECONDS = 0.25  # Longer chunks cost the client less, but hold results back.
+_LARGEST_CHUNK = 64
+_LINGER_SECONDS = 0.04  # How long a chunk that is not full waits for more jobs.
 
 _stop_rules: dict[str, StopRule] = {}
-"""On a worker: what interrupts the tasks of each run."""
+"""On a worker: the stop rule that the tasks of a run share, by the run's ID."""
 
 
-class _Order(NamedTuple):
+class _Pending(NamedTuple):
     job: Job
     done: Done
-    placed: float
+    submitted: float
 
 
 class DaskPool:
@@ -53,22 +54,23 @@ class DaskPool:
     def __init__(
         self, solver: Solver, scheduler: str, most: int | None, warn: Callable[[str], None]
     ) -> None:
-        """`most` bounds the tasks at once, which else are as many as the workers can use."""
-        self.width = 1
-        self.depth = READ_AHEAD
+        """`most` limits the tasks at once. The default is as many as the workers can use."""
+        self.concurrency = 1
+        self.capacity = READ_AHEAD
         self._solver = solver
         self._scheduler = scheduler
         self._most = most
         self._run = uuid.uuid4().hex
-        self._waiting: deque[_Order] = deque()
+        self._waiting: deque[_Pending] = deque()
         self._tasks: set[asyncio.Task[None]] = set()
-        self._chores: set[asyncio.Task[None]] = set()
+        self._background: set[asyncio.Task[None]] = set()
         self._seconds_per_byte = math.inf
         self._more = True
         self._stopped = False
 
         address = _address(scheduler)
-        logging.disable()  # Dask logs what it recovers from, through many loggers. We say the rest.
+        # Dask logs the faults that it recovers from, through many loggers. We report the others.
+        logging.disable()
         warnings.filterwarnings("ignore", "Sending large graph")
         self._loop = asyncio.new_event_loop()
         Thread(target=self._loop.run_forever, daemon=True).start()
@@ -76,7 +78,7 @@ class DaskPool:
             warn(f"{scheduler} has no workers yet; waiting for them")
 
     def submit(self, job: Job, done: Done) -> None:
-        self._waiting.append(_Order(job, done, time.monotonic()))
+        self._waiting.append(_Pending(job, done, time.monotonic()))
 
     def dispatch(self, more: bool) -> None:
         self._more = more
@@ -84,15 +86,16 @@ class DaskPool:
             self._loop.call_soon_threadsafe(self._send)
 
     def interrupt(self) -> None:
-        self._loop.call_soon_threadsafe(self._begin, self._interrupt(), self._chores)
+        self._loop.call_soon_threadsafe(self._begin, self._interrupt(), self._background)
 
     def close(self) -> None:
-        with suppress(Exception):  # Dask forgets a client that just vanishes, too.
-            asyncio.run_coroutine_threadsafe(self._close(), self._loop).result(_CENSUS_SECONDS)
+        with suppress(Exception):  # Dask also cleans up after a client that just disappears.
+            asyncio.run_coroutine_threadsafe(self._close(), self._loop).result(_POLL_SECONDS)
 
     @property
     def _slots(self) -> int:
-        return min(_TASKS_PER_THREAD * self.width, self._most or _TASKS_PER_THREAD * self.width)
+        usable = _TASKS_PER_THREAD * self.concurrency
+        return min(usable, self._most or usable)
 
     # All that follows runs on the event loop.
 
@@ -107,70 +110,72 @@ class DaskPool:
         except OSError:
             cause = f"no Dask scheduler answered within {_CONNECT_SECONDS} s"
             raise ConnectionError(errno.ECONNREFUSED, cause, address) from None
-        self._begin(self._keep_counting(), self._chores)
+        self._begin(self._keep_counting(), self._background)
         return threads
 
     async def _count_threads(self) -> int:
         threads: int = sum((await self._client.nthreads()).values())
-        self.width = max(1, min(threads, self._most or threads))
-        self.depth = max(self.depth, READ_AHEAD * self.width)
+        self.concurrency = max(1, min(threads, self._most or threads))
+        self.capacity = max(self.capacity, READ_AHEAD * self.concurrency)
         return threads
 
     async def _keep_counting(self) -> None:
         while True:
-            await asyncio.sleep(_CENSUS_SECONDS)
-            with suppress(Exception):  # The tasks will tell of a lost scheduler.
+            await asyncio.sleep(_POLL_SECONDS)
+            with suppress(Exception):  # The tasks report a lost scheduler.
                 await self._count_threads()
 
-    def _begin(self, work: Coroutine[Any, Any, None], kept: set[asyncio.Task[None]]) -> None:
-        """Starts a coroutine and keeps hold of it, as the loop does not."""
-        task = self._loop.create_task(work)
+    def _begin(self, coroutine: Coroutine[Any, Any, None], kept: set[asyncio.Task[None]]) -> None:
+        """Starts a coroutine and keeps it in `kept`. The loop holds only a weak reference."""
+        task = self._loop.create_task(coroutine)
         kept.add(task)
         task.add_done_callback(kept.discard)
         task.add_done_callback(lambda _: self._send())
 
     def _send(self) -> None:
         while self._waiting and self._stopped:
-            order = self._waiting.popleft()
-            order.done(order.job, None)
-        while self._waiting and len(self._tasks) < self._slots and (bundle := self._bundle()):
-            self._begin(self._solve(bundle), self._tasks)
+            pending = self._waiting.popleft()
+            pending.done(pending.job, None)
+        while self._waiting and len(self._tasks) < self._slots and (chunk := self._next_chunk()):
+            self._begin(self._solve(chunk), self._tasks)
 
-    def _bundle(self) -> list[_Order]:
-        """The next jobs that are worth a task, or none if more should be awaited."""
+    def _next_chunk(self) -> list[_Pending]:
+        """The jobs for the next task. Empty if it is better to wait for more jobs."""
         size = self._waiting[0].job.size
-        wanted = int(min(_LARGEST_BUNDLE, _BUNDLE_SECONDS / (size * self._seconds_per_byte))) or 1
-        self.depth = self.width * max(READ_AHEAD, 2 * _TASKS_PER_THREAD * wanted)
+        wanted = int(min(_LARGEST_CHUNK, _CHUNK_SECONDS / (size * self._seconds_per_byte))) or 1
+        self.capacity = self.concurrency * max(READ_AHEAD, 2 * _TASKS_PER_THREAD * wanted)
         if not self._more:  # The last jobs are spread over all the workers.
-            wanted = min(wanted, math.ceil(len(self._waiting) / self.width))
-        fresh = time.monotonic() - self._waiting[0].placed < _LINGER_SECONDS
+            wanted = min(wanted, math.ceil(len(self._waiting) / self.concurrency))
+        fresh = time.monotonic() - self._waiting[0].submitted < _LINGER_SECONDS
         if len(self._waiting) < wanted and fresh:
             return []
-        bundle = [self._waiting.popleft()]
+        chunk = [self._waiting.popleft()]
         room = (2 * wanted - 1) * size  # A much larger record may take much longer.
-        while len(bundle) < wanted and self._waiting and self._waiting[0].job.size <= room:
-            bundle.append(self._waiting.popleft())
-            room -= bundle[-1].job.size
-        return bundle
+        while len(chunk) < wanted and self._waiting and self._waiting[0].job.size <= room:
+            chunk.append(self._waiting.popleft())
+            room -= chunk[-1].job.size
+        return chunk
 
-    async def _solve(self, bundle: list[_Order]) -> None:
-        jobs = [order.job for order in bundle]
+    async def _solve(self, chunk: list[_Pending]) -> None:
+        jobs = [pending.job for pending in chunk]
         outcomes: list[Outcome]
         try:
             outcomes = await self._remotely(jobs)
         except (Exception, asyncio.CancelledError) as error:
             outcomes = [None if self._stopped else self._failure(error)] * len(jobs)
-        for order, outcome in zip(bundle, outcomes, strict=True):
-            order.done(order.job, outcome)
+        for pending, outcome in zip(chunk, outcomes, strict=True):
+            pending.done(pending.job, outcome)
 
     async def _remotely(self, jobs: list[Job]) -> list[Outcome]:
-        parcel = pickle.dumps((self._solver, jobs), pickle.HIGHEST_PROTOCOL)
+        payload = pickle.dumps((self._solver, jobs), pickle.HIGHEST_PROTOCOL)
         key = f"{self._solver.tool}-{uuid.uuid4().hex}"
-        future = self._client.submit(_work, self._run, parcel, key=key, priority=-jobs[0].number)
+        future = self._client.submit(
+            _solve_chunk, self._run, payload, key=key, priority=-jobs[0].number
+        )
         try:
             seconds, answer = await future
         except KilledWorker:
-            if len(jobs) > 1:  # Find the one that is to blame.
+            if len(jobs) > 1:  # Retry each job alone, to find the one that kills workers.
                 return [outcome for job in jobs for outcome in await self._remotely([job])]
             cause = "every worker that tried this record was lost; does it need more memory?"
             return [DataError(cause, jobs[0].record.source)]
@@ -192,20 +197,20 @@ class DaskPool:
         self._send()
         with suppress(Exception):
             async with asyncio.timeout(_GRACE_SECONDS):
-                if self._tasks and await self._client.run(_stop, self._run, on_error="ignore"):
+                if self._tasks and await self._client.run(_stop_run, self._run, on_error="ignore"):
                     await asyncio.wait(self._tasks)
         for task in self._tasks:
             task.cancel()
 
     async def _close(self) -> None:
         self._stopped = True
-        if self._tasks:  # Dask cannot take back a task that has begun.
-            await self._client.run(_stop, self._run, on_error="ignore")
+        if self._tasks:  # Dask cannot cancel a task that has begun.
+            await self._client.run(_stop_run, self._run, on_error="ignore")
         await self._client.close()
 
 
 def _address(scheduler: str) -> str:
-    """We read a scheduler file ourselves: Dask would let its configuration name another address."""
+    """We read a scheduler file ourselves: in Dask, the configuration could override its address."""
     path = Path(scheduler)
     if ":" in scheduler and not path.is_file():
         return scheduler
@@ -216,16 +221,16 @@ def _address(scheduler: str) -> str:
     raise DataError("not a scheduler file: it holds no address", Source(scheduler))
 
 
-def _work(run: str, parcel: bytes) -> tuple[float, bytes]:
-    """On a worker: solves a bundle. Dask carries bytes much faster than objects."""
-    solver, jobs = pickle.loads(parcel)
+def _solve_chunk(run: str, payload: bytes) -> tuple[float, bytes]:
+    """On a worker: solves a chunk. Dask carries bytes much faster than objects."""
+    solver, jobs = pickle.loads(payload)
     stop = _stop_rules.setdefault(run, StopRule())
     started = time.perf_counter()
     outcomes = [perform(solver, job, stop) for job in jobs]
     return time.perf_counter() - started, pickle.dumps(outcomes, pickle.HIGHEST_PROTOCOL)
 
 
-def _stop(run: str) -> bool:
-    """On a worker: interrupts a run's tasks, also those yet to begin."""
+def _stop_run(run: str) -> bool:
+    """On a worker: interrupts a run's tasks, including those that have not begun."""
     _stop_rules.setdefault(run, StopRule()).interrupt()
     return True

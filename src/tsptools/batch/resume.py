@@ -1,4 +1,4 @@
-"""Lets a command go on where an earlier run of it stopped, and nowhere else."""
+"""--resume: reuses the results of an earlier run of the same command, and refuses any others."""
 
 import json
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from dataclasses import MISSING, asdict, fields, replace
 from pathlib import Path
 from typing import Any, NoReturn
 
-from tsptools.batch.digests import input_digest, problem_digest, recipe
+from tsptools.batch.digests import input_digest, problem_digest, step_options
 from tsptools.batch.jobs import Job, was_interrupted
 from tsptools.batch.journal import Entry, Journal
 from tsptools.batch.shards import Shard
@@ -19,51 +19,51 @@ from tsptools.solvers.base import Settings, Solver
 from tsptools.version import VERSION
 
 
-class Resumption:
+class ResumeState:
     """The results of earlier runs: those in the journal, and those in a finished target."""
 
     def __init__(self, journal: Journal, finished: Iterator[Record], solver: Solver) -> None:
         self._journal = journal
-        self._unclaimed = journal.entries
+        self._unused = journal.entries
         self._finished = finished
-        self._candidate = next(finished, None)
+        self._next_result = next(finished, None)
         self._solver = solver
 
-    def recall(self, job: Job) -> Record | None:
+    def find(self, job: Job) -> Record | None:
         result = None
-        if self._candidate is not None and _answers(self._candidate, job, self._solver):
-            result, self._candidate = self._candidate, next(self._finished, None)
+        if self._next_result is not None and _is_result_of(self._next_result, job, self._solver):
+            result, self._next_result = self._next_result, next(self._finished, None)
         if entry := self._journal.find(job.number):
             if entry.digest != input_digest(job.record):
                 _refuse(self._journal, f"other input than {job.record.source}")
-            self._unclaimed -= 1
+            self._unused -= 1
             result = jsonl.decode(entry.result, Source(str(self._journal.path)))
         return result and replace(result, source=job.record.source)
 
-    def remember(self, job: Job, result: Record) -> None:
+    def save(self, job: Job, result: Record) -> None:
         # An interrupted job starts afresh, so that it ends as if nothing had happened.
         if not was_interrupted(result):
             self._journal.add(job.number, Entry(input_digest(job.record), jsonl.encode(result)))
 
-    def confirm(self) -> None:
-        """At the end of the input: all that the journal held must have been asked for."""
-        if self._unclaimed:
-            _refuse(self._journal, f"other input, with {self._unclaimed:,} more than this one")
+    def check_all_used(self) -> None:
+        """Call at the end of the input. Raises if the journal has a result that no job matched."""
+        if self._unused:
+            _refuse(self._journal, f"other input, with {self._unused:,} more than this one")
 
 
 @contextmanager
 def resuming(
     target: Path, solver: Solver, settings: Settings, shard: Shard, runs: int
-) -> Iterator[Resumption]:
+) -> Iterator[ResumeState]:
     """Opens a target's journal, and removes it when the block ends without an exception."""
     run = _describe(solver, settings, shard, runs)
     journal = Journal(target.with_name(f"{target.name}.resume"))
     try:
         if journal.entries:
-            _compare(journal, run, solver)
+            _check_options(journal, run, solver)
         else:
             journal.begin(run)
-        yield Resumption(journal, _finished_results(target), solver)
+        yield ResumeState(journal, _finished_results(target), solver)
     except BaseException:
         journal.close(discard=not journal.entries)
         raise
@@ -71,15 +71,18 @@ def resuming(
 
 
 def _describe(solver: Solver, settings: Settings, shard: Shard, runs: int) -> dict[str, Any]:
-    """The options that decide the results, as JSON gives them back."""
+    """The options that decide the results, as they are after a round trip through JSON."""
     identity = {"tool": solver.tool, "method": solver.method}
     return _as_json(
         identity | asdict(settings) | {"shard": str(shard), "runs": runs} | asdict(solver)
     )
 
 
-def _compare(journal: Journal, run: dict[str, Any], solver: Solver) -> None:
-    """An option that the journal's version of tsptools did not have counts as its default."""
+def _check_options(journal: Journal, run: dict[str, Any], solver: Solver) -> None:
+    """Refuses a journal that was made with other options.
+
+    An option that the journal's version of tsptools did not have counts as its default.
+    """
     known = (*fields(Settings), *fields(solver))
     defaults = _as_json({f.name: f.default for f in known if f.default is not MISSING})
     before = defaults | journal.run
@@ -97,7 +100,7 @@ def _refuse(journal: Journal, origin: str) -> NoReturn:
 
 
 def _finished_results(target: Path) -> Iterator[Record]:
-    """What an existing target holds, as far as it is JSON."""
+    """The records of an existing target, up to the first that cannot be read as JSON."""
     if target.is_file():
         for item in scan(target, format="json"):
             if isinstance(item, DataError):
@@ -105,15 +108,15 @@ def _finished_results(target: Path) -> Iterator[Record]:
             yield item
 
 
-def _answers(result: Record, job: Job, solver: Solver) -> bool:
-    """Whether a record proves, by its own steps, to be the result of this very job."""
+def _is_result_of(result: Record, job: Job, solver: Solver) -> bool:
+    """Whether a record's steps prove that it is the result of this job."""
     given, settings = job.record, job.settings
     if not given.steps and any(x is not None for x in (given.tour, given.routes, given.edges)):
         return False  # Nothing in the result says what it was started from.
     shared = {name: getattr(settings, name) for name in ("time_limit", "threads", "restart")}
     step = {"tool": solver.tool, "method": solver.method, "seed": settings.seed}
     wanted = (*given.steps, step | {"parameters": _as_json(asdict(solver) | shared)})
-    if list(map(recipe, result.steps)) != list(map(recipe, wanted)):
+    if list(map(step_options, result.steps)) != list(map(step_options, wanted)):
         return False
     last = result.steps[-1]
     return (

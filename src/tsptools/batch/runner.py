@@ -1,8 +1,8 @@
-"""Runs jobs on a pool and hands on their results in input order, each as soon as it can.
+"""Runs jobs on a pool and yields their results in input order, each as soon as possible.
 
 A thread reads the input, which may block for ever, and the pool solves. Both report to one queue
-of events. The main thread waits on nothing but that queue, so it is always free to write a result,
-to show progress and to take a signal; and since all state is its own, there is nothing to lock.
+of events. The main thread waits only on that queue, so it is always free to write a result, show
+progress or handle a signal. Only the main thread changes the runner's state, so that needs no lock.
 """
 
 from collections import deque
@@ -19,17 +19,17 @@ from tsptools.model.errors import DataError
 from tsptools.model.record import Record
 
 _TICK = 0.05  # The longest wait, in seconds, between two calls of `tick` and of the pool.
-_PATIENCE = 0.5  # A waiting reader looks this often whether the pool has grown.
+_RECHECK_SECONDS = 0.5  # A waiting reader checks this often whether the pool has grown.
 _READ_AHEAD_BYTES = 64 * 2**20  # Past this, only the records that are being solved are held.
 
 
-class Memory(Protocol):
+class ResultStore(Protocol):
     """Results that outlive the process."""
 
-    def recall(self, job: Job) -> Record | None:
+    def find(self, job: Job) -> Record | None:
         """The result of a job that an earlier process finished."""
 
-    def remember(self, job: Job, result: Record) -> None: ...
+    def save(self, job: Job, result: Record) -> None: ...
 
 
 class Runner:
@@ -38,16 +38,16 @@ class Runner:
     def __init__(self, pool: Pool) -> None:
         self.finished = 0
         """How many jobs have a result, in whatever order."""
-        self.recalled = 0
-        """How many of those came from the memory."""
+        self.reused = 0
+        """How many of those came from the store."""
         self.interrupted = 0
         """How many of them are only the best so far."""
         self.arrived = 0
         """How many jobs have been read."""
         self.ended = False
-        """Whether that is all."""
+        """Whether the input has ended."""
         self._pool = pool
-        self._memory: Memory | None = None
+        self._store: ResultStore | None = None
         self._events: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._window = _Window(pool)
         self._order: deque[Job | Exception] = deque()
@@ -56,7 +56,7 @@ class Runner:
         self._skipped = False
 
     @property
-    def whole(self) -> bool:
+    def complete(self) -> bool:
         """Whether the run went through all its input, with a result or an error for each."""
         return self.ended and not self._order and not self._skipped
 
@@ -73,11 +73,11 @@ class Runner:
     def results(
         self,
         jobs: Iterable[Job | DataError],
-        memory: Memory | None = None,
+        store: ResultStore | None = None,
         tick: Callable[[], None] = lambda: None,
     ) -> Iterator[Record | DataError]:
         """The result or the error of each job, in order. Any other exception is raised."""
-        self._memory = memory
+        self._store = store
         Thread(target=self._read, args=(jobs,), daemon=True).start()
         try:
             while self._order or not (self.ended or self._stopping):
@@ -107,17 +107,17 @@ class Runner:
             self._events.get()()
 
     def _arrive(self, job: Job | Exception) -> None:
-        if self._stopping:  # The signal may have cut the writer off in mid-record: no error.
+        if self._stopping:  # Not even an error counts: the signal may have cut a record short.
             self._skipped = True
             return
         self._order.append(job)
         if not isinstance(job, Job):
             return
         self.arrived += 1
-        if self._memory and (result := self._memory.recall(job)):
+        if self._store and (result := self._store.find(job)):
             self._outcomes[job] = result
             self.finished += 1
-            self.recalled += 1
+            self.reused += 1
         else:
             self._pool.submit(job, self._done)
 
@@ -129,8 +129,8 @@ class Runner:
         if isinstance(outcome, Record):
             self.finished += 1
             self.interrupted += was_interrupted(outcome)
-            if self._memory:
-                self._memory.remember(job, outcome)
+            if self._store:
+                self._store.save(job, outcome)
 
     def _end(self, broken: bool = False) -> None:
         self.ended = True
@@ -138,7 +138,7 @@ class Runner:
         self._skipped |= broken or self._stopping
 
     def _due(self) -> Iterator[Record | DataError]:
-        """The outcomes that no unfinished job precedes."""
+        """Yields the outcomes in order, up to the first job that is not finished."""
         while self._order:
             head = self._order[0]
             if isinstance(head, Job) and head not in self._outcomes:
@@ -154,7 +154,7 @@ class Runner:
 
 
 class _Window:
-    """Holds the reader back while enough is in flight, by count and by size."""
+    """Backpressure: blocks the reader while enough jobs, or enough bytes, are in flight."""
 
     def __init__(self, pool: Pool) -> None:
         self._pool = pool
@@ -167,7 +167,7 @@ class _Window:
         """Waits for room. False if the run is over."""
         with self._changed:
             while not self._has_room():
-                self._changed.wait(_PATIENCE)
+                self._changed.wait(_RECHECK_SECONDS)
             self._count += 1
             self._bytes += job.size if isinstance(job, Job) else 0
             return not self._closed
@@ -184,5 +184,5 @@ class _Window:
             self._changed.notify()
 
     def _has_room(self) -> bool:
-        spare = self._count < self._pool.depth and self._bytes < _READ_AHEAD_BYTES
-        return spare or self._count < self._pool.width or self._closed
+        spare = self._count < self._pool.capacity and self._bytes < _READ_AHEAD_BYTES
+        return spare or self._count < self._pool.concurrency or self._closed

@@ -20,7 +20,7 @@ class Shard(NamedTuple):
 
 
 def parse_shard(text: str) -> Shard:
-    """Reads ``I/N`` or ``auto``; else a ValueError that says why not."""
+    """Reads ``I/N`` or ``auto``. Raises a ValueError that explains any other text."""
     if text == "auto":
         return _array_task()
     first, _, total = text.partition("/")

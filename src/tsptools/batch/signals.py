@@ -1,4 +1,4 @@
-"""SIGINT and SIGTERM, which both mean: hand in what you have, and leave."""
+"""SIGINT and SIGTERM, which both mean: write the results so far, and exit."""
 
 import signal
 import time
@@ -9,13 +9,13 @@ from typing import Any
 
 SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
-# `timeout`, Make and Slurm signal a process and then its group. Within these seconds a repeat is
-# such an echo; after them it is a user who will wait no longer.
-_ECHO = 1.0
+# `timeout`, Make and Slurm signal a process and then its group, so one signal can arrive twice.
+# A repeat within this time is ignored. A later one is taken to come from a user who will not wait.
+_REPEAT_SECONDS = 1.0
 
 
 class Signalled(BaseException):
-    """The process was told to stop. Like KeyboardInterrupt, it passes `except Exception`."""
+    """The process was told to stop. Like KeyboardInterrupt, `except Exception` misses it."""
 
     def __init__(self, number: int) -> None:
         super().__init__(number)
@@ -27,7 +27,7 @@ class Unfinished(Exception):
 
 
 class _Handler:
-    """Answers the first signal with `react`, or else by raising, and insistent ones by raising."""
+    """The first signal calls `react`, or raises if there is none. A late repeat always raises."""
 
     def __init__(self, react: Callable[[], None] | None) -> None:
         self.react = react
@@ -40,7 +40,7 @@ class _Handler:
             if self.react is None:
                 raise Signalled(number)
             self.react()
-        elif time.monotonic() - self.since > _ECHO:
+        elif time.monotonic() - self.since > _REPEAT_SECONDS:
             raise Signalled(number)
 
     def install(self) -> dict[int, Any]:
@@ -57,7 +57,7 @@ def raise_on_signals() -> None:
 def deferred_signals(react: Callable[[], None]) -> Iterator[None]:
     """A signal in this block calls `react`, and raises `Signalled` only when the block ends.
 
-    `react` runs between any two steps of the main thread, so it must take no lock.
+    `react` may run between any two bytecodes of the main thread, so it must take no lock.
     """
     handler = _Handler(react)
     replaced = handler.install()
@@ -71,7 +71,8 @@ def deferred_signals(react: Callable[[], None]) -> Iterator[None]:
             signalled.add_note(note)
         raise signalled from None
     finally:
-        if handler.number is None:  # Else ours stays, to absorb echoes while the process leaves.
+        # After a signal our handler stays installed, to ignore repeats while the process exits.
+        if handler.number is None:
             for number, previous in replaced.items():
                 signal.signal(number, previous)
     if handler.number is not None:

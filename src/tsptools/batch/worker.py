@@ -1,8 +1,10 @@
-"""A process that solves one job after another, clear of its parent's interpreter lock.
+"""A worker process, which solves one job after another without sharing its parent's GIL.
 
-It is a fresh interpreter and not a fork, which is unsafe beside threads. Pickles go down its stdin
-and come back on its stdout. It takes no signals: it watches a pipe that its parent closes to
-interrupt the search, and that also closes if the parent is killed, so that no helper outlives it.
+It is a fresh interpreter, because forking a process that has threads is unsafe. It reads pickled
+jobs from stdin and writes pickled outcomes to stdout.
+
+It blocks SIGINT and SIGTERM, and watches the stop pipe instead. The parent closes that pipe to
+interrupt the search. The pipe also closes if the parent is killed, so no worker outlives it.
 """
 
 import os
@@ -22,17 +24,17 @@ from tsptools.model.errors import DataError
 from tsptools.solvers.base import Solver
 
 
-class Helper:
-    """The parent's end. It belongs to one thread, other than the main one; any may `kill` it."""
+class WorkerProcess:
+    """The parent's handle. One thread owns it, never the main one. Any thread may call `kill`."""
 
-    def __init__(self, lifeline: int) -> None:
-        """`lifeline` is the reading end of the pipe to watch."""
-        signal.pthread_sigmask(signal.SIG_BLOCK, SIGNALS)  # The child inherits this from birth.
+    def __init__(self, stop_pipe: int) -> None:
+        """`stop_pipe` is the reading end of the pipe to watch."""
+        signal.pthread_sigmask(signal.SIG_BLOCK, SIGNALS)  # The child inherits the mask.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"import {__name__} as helper; helper.serve({lifeline})"],
+            [sys.executable, "-P", "-c", f"import {__name__} as worker; worker.serve({stop_pipe})"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            pass_fds=[lifeline],
+            pass_fds=[stop_pipe],
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
         )
 
@@ -41,20 +43,20 @@ class Helper:
         return self._process.poll() is None
 
     def prepare(self, solver: Solver) -> None:
-        """Waits until the helper has loaded the solver."""
+        """Waits until the worker has loaded the solver."""
         self._ask(solver)
 
     def perform(self, job: Job) -> Outcome:
         try:
-            answer: tuple[Outcome, list[Warning]] = self._ask(job)
+            reply: tuple[Outcome, list[Warning]] = self._ask(job)
         except (OSError, EOFError, pickle.UnpicklingError):
             code = self._process.wait()
             how = signal.strsignal(-code) if code < 0 else f"exit code {code}"
             cause = f"the process that was solving this record died ({how})"
             return DataError(cause, job.record.source)
-        outcome, complaints = answer
-        for complaint in complaints:
-            warnings.warn(complaint, stacklevel=1)
+        outcome, caught = reply
+        for warning in caught:
+            warnings.warn(warning, stacklevel=1)
         return outcome
 
     def kill(self) -> None:
@@ -65,30 +67,30 @@ class Helper:
         with suppress(OSError), self._process:  # It closes the pipes.
             self._process.kill()
 
-    def _ask(self, question: Solver | Job) -> Any:
+    def _ask(self, request: Solver | Job) -> Any:
         assert self._process.stdin and self._process.stdout
-        _send(self._process.stdin, question)
+        _send(self._process.stdin, request)
         return pickle.load(self._process.stdout)
 
 
-def serve(lifeline: int) -> None:
-    """The helper's whole life."""
-    questions, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # What a library prints must not get among the answers.
+def serve(stop_pipe: int) -> None:
+    """The worker's main loop."""
+    requests, replies = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # What a library prints must not mix with the replies.
     stop = StopRule()
 
     def watch() -> None:
-        os.read(lifeline, 1)
+        os.read(stop_pipe, 1)
         stop.interrupt()
 
     Thread(target=watch, daemon=True).start()
     with suppress(OSError, EOFError, pickle.UnpicklingError):  # The parent has gone.
-        solver = pickle.load(questions)
-        _send(answers, None)
-        while job := pickle.load(questions):
+        solver = pickle.load(requests)
+        _send(replies, None)
+        while job := pickle.load(requests):
             with warnings.catch_warnings(record=True) as caught:
                 outcome = perform(solver, job, stop)
-            _send(answers, (outcome, [complaint.message for complaint in caught]))
+            _send(replies, (outcome, [warning.message for warning in caught]))
     os._exit(0)
 
 

@@ -1,1 +1,1 @@
-"""The command line: a thin module a command, and the options that they share."""
+"""The command line: one thin module per command, and the options that the commands share."""

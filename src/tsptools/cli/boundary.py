@@ -11,20 +11,20 @@ from typing import NoReturn
 
 from tsptools.batch.signals import SIGNALS, Signalled, deferred_signals, raise_on_signals
 from tsptools.cli import messages
-from tsptools.cli.messages import voice
+from tsptools.cli.messages import message_state
 
 DONE = 0
 FAILED = 1
 WRONG_USAGE = 2
 _SIGNALLED = 128
 
-COMPLETING = "_TSPTOOLS_COMPLETE"
-"""The variable through which a shell asks which words may come next."""
+COMPLETION_VARIABLE = "_TSPTOOLS_COMPLETE"
+"""The environment variable through which a shell asks for tab completions."""
 
 
 def run(module: str, program: str) -> NoReturn:
     """Runs the `command` of a module on the process's arguments, and exits."""
-    voice.program = program
+    message_state.program = program
     _fill_closed_streams()
     try:
         raise_on_signals()
@@ -37,29 +37,32 @@ def run(module: str, program: str) -> NoReturn:
     except BrokenPipeError:
         code = DONE
     except Exception as exception:
-        code = _explain(exception)
-    _leave(code)
+        code = _report(exception)
+    _exit(code)
 
 
 def _fill_closed_streams() -> None:
-    """A closed descriptor would go to the next file that is opened. These fail when written to."""
+    """Replaces each closed standard stream with a read-only /dev/null, so writes still fail.
+
+    Otherwise the next file that is opened would get the stream's descriptor.
+    """
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         if getattr(sys, name) is None:
             setattr(sys, name, os.fdopen(os.open(os.devnull, os.O_RDONLY), mode))
 
 
 def _invoke(module: str, program: str) -> int:
-    with deferred_signals(lambda: None):  # An import would disguise or swallow the exception.
+    with deferred_signals(lambda: None):  # An import could wrap or swallow `Signalled`.
         import click
 
         from tsptools.model.errors import DataWarning
 
         command = import_module(module).command
-    if question := os.environ.get(COMPLETING):
+    if request := os.environ.get(COMPLETION_VARIABLE):
         from click.shell_completion import shell_complete
 
-        return shell_complete(command, {}, program, COMPLETING, question)
-    gc.freeze()  # No later collection, nor the one at exit, need look through the modules.
+        return shell_complete(command, {}, program, COMPLETION_VARIABLE, request)
+    gc.freeze()  # Later collections, including the one at exit, skip the imported modules.
     gc.enable()
     warnings.showwarning = lambda message, *where, **more: messages.warn(message)
     warnings.simplefilter("always", DataWarning)
@@ -68,22 +71,22 @@ def _invoke(module: str, program: str) -> int:
             return command.invoke(context) or DONE
     except click.exceptions.Exit as early:
         return early.exit_code
-    except click.exceptions.NoArgsIsHelpError as idle:
-        idle.show()
+    except click.exceptions.NoArgsIsHelpError as no_input:
+        no_input.show()
         return WRONG_USAGE
     except click.UsageError as misuse:
         words = " ".join(misuse.format_message().split()).rstrip(".")
-        messages.error(f"{words} (see {voice.program} --help)")
+        messages.error(f"{words} (see {message_state.program} --help)")
         return WRONG_USAGE
     except click.ClickException as failure:
         messages.error(failure.format_message())
         return failure.exit_code
 
 
-def _explain(exception: Exception) -> int:
+def _report(exception: Exception) -> int:
     from tsptools.model.errors import DataError
 
-    if voice.debug:
+    if message_state.debug:
         sys.excepthook(type(exception), exception, exception.__traceback__)
     match exception:
         case DataError():
@@ -93,18 +96,18 @@ def _explain(exception: Exception) -> int:
         case MemoryError():
             message = "out of memory"
         case _:
-            hint = "" if voice.debug else " (--debug shows where)"
+            hint = "" if message_state.debug else " (--debug shows where)"
             message = f"internal error: {type(exception).__name__}: {exception}{hint}"
     messages.error(_with_notes(message, exception))
     return FAILED
 
 
 def _with_notes(message: str, exception: BaseException) -> str:
-    """Notes say what was saved."""
+    """Appends the exception's notes, which say what was saved."""
     return "; ".join([message, *getattr(exception, "__notes__", ())])
 
 
-def _leave(code: int) -> NoReturn:
+def _exit(code: int) -> NoReturn:
     """Exits, without waiting for a thread that still reads or solves, or for a stalled pipe."""
     for number in SIGNALS:
         signal.signal(number, signal.SIG_IGN if code > _SIGNALLED else signal.SIG_DFL)

@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tsptools.cli.messages import voice
+from tsptools.cli.messages import message_state
 from tsptools.version import VERSION
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ class Tool(click.Command):
 
 
 def write_examples(examples: Sequence[str], formatter: click.HelpFormatter) -> None:
-    """A line each, never wrapped, so that it can be pasted."""
+    """One line per example, never wrapped, so that it can be pasted."""
     with formatter.section("Examples"):
         formatter.write("".join(f"  {example}\n" for example in examples))
 
@@ -85,7 +85,7 @@ def option(*flags: str, group: str = _OWN, **settings: Any) -> Decorator:
 
 
 def bundle(name: str, holder: type[Any], *parameters: Decorator) -> Decorator:
-    """Adds parameters that reach the command as one argument: a dataclass with their names."""
+    """Adds parameters whose values reach the command as one argument: a `holder` dataclass."""
 
     def decorate(body: Body) -> Body:
         @wraps(body)
@@ -101,7 +101,7 @@ def bundle(name: str, holder: type[Any], *parameters: Decorator) -> Decorator:
 
 
 def tool(*, examples: Sequence[str]) -> Callable[[Body], Tool]:
-    """Makes a function a command, with the options that every command has."""
+    """Turns a function into a command, with the options that every command has."""
 
     def decorate(body: Body) -> Tool:
         command: Tool = click.command(
@@ -111,9 +111,9 @@ def tool(*, examples: Sequence[str]) -> Callable[[Body], Tool]:
             context_settings={"max_content_width": _HELP_WIDTH},
         )(body)
         for add in (
-            _voice_flag("-q", "--quiet", help="No progress and no warnings."),
-            _voice_flag("-v", "--verbose", help="Say what is being done."),
-            _voice_flag("--debug", help="Show a traceback with an error."),
+            _message_flag("-q", "--quiet", help="No progress and no warnings."),
+            _message_flag("-v", "--verbose", help="Say what is being done."),
+            _message_flag("--debug", help="Show a traceback with an error."),
             version_option(cls=GroupedOption, group=_GENERAL),
             click.help_option("-h", "--help", cls=GroupedOption, group=_GENERAL),
         ):
@@ -127,9 +127,9 @@ def version_option(**settings: Any) -> Callable[[Any], Any]:
     return click.version_option(VERSION, message="tsptools %(version)s", **settings)
 
 
-def _voice_flag(*flags: str, help: str) -> Decorator:
+def _message_flag(*flags: str, help: str) -> Decorator:
     def store(context: click.Context, parameter: click.Parameter, value: bool) -> None:
-        setattr(voice, str(parameter.name), value)
+        setattr(message_state, str(parameter.name), value)
 
     return option(
         *flags,

@@ -1,4 +1,4 @@
-"""Where every script starts. It imports the one command that is run, and nothing before that."""
+"""Where every script starts. For a quick start, it imports only the command that is run."""
 
 import gc
 import os
@@ -11,11 +11,11 @@ _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THRE
 
 
 def _start(module: str, program: str) -> None:
-    # BLAS starts a thread a core as NumPy loads. That is slow, and the cores belong to the jobs.
+    # BLAS starts one thread per core as NumPy loads. That is slow, and the jobs need the cores.
     for variable in _BLAS_THREADS:
         os.environ.setdefault(variable, "1")
 
-    gc.disable()  # Imports leave no garbage, and the boundary turns it on again after them.
+    gc.disable()  # Imports leave no garbage. `boundary` enables the collector again after them.
     from tsptools.cli.boundary import run
 
     run(module, program)

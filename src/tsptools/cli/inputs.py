@@ -50,7 +50,7 @@ class Input:
             yield item
 
     def scan(self) -> Iterator[Record | DataError]:
-        """Each record, or in its place what is wrong with it."""
+        """Yields each record, or an error in place of a bad record."""
         for path in self.paths or (STDIN,):
             items = scan(path, format=self.input_format, metric=self.metric, columns=self.columns)
             try:
@@ -60,7 +60,7 @@ class Input:
                 yield DataError(error.strerror or str(error), Source(path))
 
     def _posed(self, record: Record) -> Record | DataError:
-        """The record with the problem that the options ask for."""
+        """The record after --open, --start and --end have been applied."""
         if not self.open and self.start is None and self.end is None:
             return record
         instance = record.instance
@@ -75,7 +75,7 @@ class Input:
 
 
 def find_city(instance: Instance, name: str, flag: str) -> int:
-    """The city that a user means: by its label, else by its number from 1."""
+    """The city that a user means: by its label, or failing that by its number from 1."""
     labels = instance.labels or ()
     short = name.isdecimal() and len(name) <= len(str(instance.n))
     numbered = int(name) - 1 if short and 1 <= int(name) <= instance.n else None
@@ -124,7 +124,7 @@ _READING = (
         group=INPUT,
         type=click.Choice(list(INPUT_FORMATS), case_sensitive=False),
         metavar="FORMAT",
-        help=f"{', '.join(INPUT_FORMATS)}. Default: by the content.",
+        help=f"{', '.join(INPUT_FORMATS)}. Default: detected from the content.",
     ),
     option("--columns", group=INPUT, metavar="LIST", help=_COLUMNS_HELP),
     option(
@@ -133,11 +133,11 @@ _READING = (
         metavar="NAME",
         callback=_metric,
         shell_complete=_metrics,
-        help="euclidean, haversine, matrix or a TSPLIB type, instead of the input's.",
+        help="euclidean, haversine, matrix or a TSPLIB type, instead of the input's own.",
     ),
 )
 _PATH = (
-    option("--open", group=INPUT, is_flag=True, help="A path, without the way back."),
+    option("--open", group=INPUT, is_flag=True, help="A path, which does not return to its start."),
     option("--start", group=INPUT, metavar="CITY", help="The first city: a label or a number."),
     option("--end", group=INPUT, metavar="CITY", help="The last city of an open path."),
 )
@@ -145,4 +145,4 @@ _PATH = (
 input_options = bundle("source", Input, *_READING, *_PATH)
 """Gives a command `source: Input`."""
 closed_input_options = bundle("source", Input, *_READING)
-"""The same, for one that takes no open paths."""
+"""The same, for a command that takes no open paths."""

@@ -1,4 +1,4 @@
-"""What a command says on stderr: one line a message, after the command's name."""
+"""What a command says on stderr: one line per message, after the command's name."""
 
 import os
 import stat
@@ -6,13 +6,13 @@ import sys
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-_MOST_WARNINGS = 10  # A stream of 100,000 doubtful records must not bury the terminal.
+_MOST_WARNINGS = 10  # A stream of 100,000 doubtful records must not flood the terminal.
 _ERASE_LINE = "\x1b[K"
 
 
 @dataclass
-class Voice:
-    """How much the running command says, and what it has said. A process has one."""
+class MessageState:
+    """The command's verbosity, and what it has already shown. There is one per process."""
 
     program: str = "tsptools"
     quiet: bool = False
@@ -22,29 +22,29 @@ class Voice:
     status_shown: bool = False
 
 
-voice = Voice()
+message_state = MessageState()
 
 
 def error(message: object) -> None:
-    """Always said."""
+    """Always shown."""
     _say(message)
 
 
 def warn(message: object) -> None:
-    """Said unless --quiet. Without --verbose, each is said once and only the first few."""
-    if voice.quiet:
+    """Shown unless --quiet. Without --verbose, only the first few distinct warnings are shown."""
+    if message_state.quiet:
         return
-    if voice.verbose:
+    if message_state.verbose:
         _say(f"warning: {message}")
-    elif len(voice.warned) <= _MOST_WARNINGS and str(message) not in voice.warned:
-        voice.warned.add(str(message))
-        last = len(voice.warned) > _MOST_WARNINGS
+    elif len(message_state.warned) <= _MOST_WARNINGS and str(message) not in message_state.warned:
+        message_state.warned.add(str(message))
+        last = len(message_state.warned) > _MOST_WARNINGS
         _say("there are more warnings: --verbose shows all" if last else f"warning: {message}")
 
 
 def note(message: object) -> None:
-    """Said with --verbose."""
-    if voice.verbose and not voice.quiet:
+    """Shown only with --verbose."""
+    if message_state.verbose and not message_state.quiet:
         _say(message)
 
 
@@ -53,21 +53,21 @@ def can_show_status() -> bool:
 
 
 def show_status(line: str) -> None:
-    """Puts a passing line on the terminal, with the cursor before it for whoever writes next."""
+    """Shows a temporary line. The cursor returns to its start, so the next output overwrites it."""
     _write(f"{line}{_ERASE_LINE}\r")
-    voice.status_shown = True
+    message_state.status_shown = True
 
 
 def clear_status() -> None:
-    if voice.status_shown:
+    if message_state.status_shown:
         _write(_ERASE_LINE)
-        voice.status_shown = False
+        message_state.status_shown = False
 
 
 def clear_line() -> None:
-    """Before a line that stays: an earlier stage of the pipeline may have its status there."""
+    """Call before a permanent line. It also erases the status of an earlier pipeline stage."""
     if can_show_status() and stat.S_ISFIFO(os.fstat(0).st_mode):
-        voice.status_shown = True
+        message_state.status_shown = True
     clear_status()
 
 
@@ -76,7 +76,7 @@ def counted(count: int, one: str, many: str | None = None) -> str:
 
 
 def printable(text: str) -> str:
-    """Text from a file, on one line and unable to steer the terminal."""
+    """Escapes line breaks and control characters, so that text from a file is safe to print."""
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
@@ -84,10 +84,10 @@ def printable(text: str) -> str:
 
 def _say(message: object) -> None:
     clear_line()
-    _write(f"{voice.program}: {printable(str(message))}\n")
+    _write(f"{message_state.program}: {printable(str(message))}\n")
 
 
 def _write(text: str) -> None:
-    with suppress(OSError):  # Nobody is listening: the exit code still tells.
+    with suppress(OSError):  # If stderr is gone, the exit code still reports a failure.
         sys.stderr.write(text)
         sys.stderr.flush()

@@ -14,7 +14,7 @@ MOST_WORK = 2**60
 
 
 def method_option(solvers: Sequence[type[Solver]]) -> Decorator:
-    """The first is the default. The command gets the class as `method`."""
+    """The first solver is the default. The command gets the class as `method`."""
     by_name = {solver.method: solver for solver in solvers}
     return option(
         "--method",
@@ -27,7 +27,7 @@ def method_option(solvers: Sequence[type[Solver]]) -> Decorator:
 
 
 def configured(method: type[Solver], values: Mapping[str, Any]) -> Solver:
-    """The solver with the options that were given, which are named as its fields are."""
+    """Makes the solver from the options that were given. Each option is named after a field."""
     given = {name: value for name, value in values.items() if value is not None}
     own = {field.name for field in fields(method)}
     for parameter in click.get_current_context().command.params:

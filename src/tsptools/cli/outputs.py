@@ -52,22 +52,28 @@ class Output:
 
     @contextmanager
     def open(self, *, keep: bool = False) -> Iterator[Sink]:
-        """A file appears only if the block ends well; else `keep` leaves it as FILE.partial."""
+        """A file appears only if the block ends without an exception.
+
+        After an exception, `keep` leaves the records so far in FILE.partial.
+        """
         terminal = is_terminal(self.output_path)
         if terminal and self.output_format is None:
             yield Sink(_show, terminal)
             return
-        with _naming(self.output_path):
+        with _errors_named_after(self.output_path):
             if keep and self.is_file:
-                with atomic_file(self.output_path, keep=True) as draft, self._kept(draft) as sink:
+                with (
+                    atomic_file(self.output_path, keep=True) as draft,
+                    self._partial_sink(draft) as sink,
+                ):
                     yield sink
             else:
                 with open_writer(self.output_path, self.output_format) as writer:
                     yield Sink(writer.write, terminal)
 
     @contextmanager
-    def _kept(self, draft: BinaryIO) -> Iterator[Sink]:
-        """Leaves a draft well-formed, whatever happens, and says what it holds."""
+    def _partial_sink(self, draft: BinaryIO) -> Iterator[Sink]:
+        """Keeps FILE.partial well-formed after an exception, and notes how many results it has."""
         path = self.output_path
         gzip = path.lower().endswith(".gz")
         writer = Writer(draft, self.output_format or format_for(path), gzip=gzip)
@@ -88,10 +94,10 @@ def is_terminal(path: str) -> bool:
 
 
 def write_pieces(pieces: Iterable[bytes], path: str) -> None:
-    """For what is not records: sends on each piece as it comes. A file appears whole."""
+    """For reports and pictures: writes each piece as it comes. A file is replaced atomically."""
     terminal = is_terminal(path)
     target = nullcontext(sys.stdout.buffer) if path == STDOUT else atomic_file(path)
-    with _naming(path), target as file:
+    with _errors_named_after(path), target as file:
         for piece in pieces:
             if terminal:
                 messages.clear_line()
@@ -100,8 +106,8 @@ def write_pieces(pieces: Iterable[bytes], path: str) -> None:
 
 
 @contextmanager
-def _naming(path: str) -> Iterator[None]:
-    """A failed write does not say where it went."""
+def _errors_named_after(path: str) -> Iterator[None]:
+    """Adds the path to an OSError, since the error of a failed write names no file."""
     try:
         yield
     except OSError as error:
@@ -124,7 +130,7 @@ def _file_name(context: click.Context, parameter: click.Parameter, value: str) -
 
 
 def format_option(formats: Sequence[str], *, terminal: str) -> Decorator:
-    """Gives a command `output_format: str | None`. The first format is that of a pipe."""
+    """Gives a command `output_format: str | None`. A pipe gets the first format by default."""
     return option(
         "--to",
         "output_format",
@@ -144,9 +150,9 @@ output_path_option = option(
     default=STDOUT,
     metavar="FILE",
     callback=_file_name,
-    help="Appears whole or not at all; its ending is the format.",
+    help="Written whole or not at all. Its extension chooses the format.",
 )
-"""Gives a command that writes something other than records `output_path: str`, or STDOUT."""
+"""Gives a command `output_path: str`, by default STDOUT. For output other than records."""
 
 output_options = bundle(
     "output", Output, output_path_option, format_option(OUTPUT_FORMATS, terminal="a summary")

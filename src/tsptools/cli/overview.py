@@ -5,10 +5,10 @@ from importlib import import_module
 import click
 from click.shell_completion import CompletionItem, get_completion_class
 
-from tsptools.cli.boundary import COMPLETING
+from tsptools.cli.boundary import COMPLETION_VARIABLE
 from tsptools.cli.command import version_option, write_examples
 from tsptools.cli.entry import COMMANDS, module_of
-from tsptools.cli.messages import voice
+from tsptools.cli.messages import message_state
 
 _EXAMPLES = (
     "tsptools gen -n 100 | tsptools solve",
@@ -26,7 +26,7 @@ class Overview(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        voice.program = f"tsptools {cmd_name}"
+        message_state.program = f"tsptools {cmd_name}"
         subcommand: click.Command = import_module(module_of(cmd_name)).command
         return subcommand
 
@@ -47,7 +47,7 @@ def _print_script(context: click.Context, parameter: click.Parameter, shell: str
     """The script only names the programs: the shell asks them for their options as it goes."""
     if shell and not context.resilient_parsing and (dialect := get_completion_class(shell)):
         for program in ("tsptools", *(f"tsp-{name}" for name in COMMANDS)):
-            click.echo(dialect(context.command, {}, program, COMPLETING).source())
+            click.echo(dialect(context.command, {}, program, COMPLETION_VARIABLE).source())
         context.exit()
 
 
@@ -58,7 +58,7 @@ def _print_script(context: click.Context, parameter: click.Parameter, shell: str
     metavar="SHELL",
     expose_value=False,
     callback=_print_script,
-    help="Print the script with which bash, zsh or fish completes every command.",
+    help="Print the tab completion script for bash, zsh or fish.",
 )
 @version_option()
 @click.help_option("-h", "--help")
@@ -66,8 +66,8 @@ def _print_script(context: click.Context, parameter: click.Parameter, shell: str
 def command(context: click.Context) -> None:
     """Unix-style tools for the travelling salesman problem.
 
-    Each is a filter over a stream of records, one JSON object a line: an instance and whatever is
-    known about it so far. They read TSPLIB, JSON, CSV and ml4co, also gzipped.
+    Each tool is a filter over a stream of records. A record is one line of JSON: an instance and
+    whatever is known about it so far. The tools read TSPLIB, JSON, CSV and ml4co, also gzipped.
 
     Every command is a program too: 'tsptools solve' is 'tsp-solve'.
     """

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from tsptools.batch.runner import Runner
 from tsptools.cli import messages
-from tsptools.cli.messages import counted, printable, voice
+from tsptools.cli.messages import counted, message_state, printable
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -24,7 +24,7 @@ class StatusLine:
     """The command's name, a bar, the time and some facts."""
 
     def __init__(self) -> None:
-        self.wanted = not voice.quiet and messages.can_show_status()
+        self.wanted = not message_state.quiet and messages.can_show_status()
         self.due = time.monotonic() + _DELAY
 
     def is_due(self) -> bool:
@@ -35,12 +35,12 @@ class StatusLine:
         return True
 
     def announce(self, doing: str) -> None:
-        """For a stage during which nobody can refresh the line."""
+        """Shows a fixed text, for a phase in which nothing can refresh the line."""
         if self.wanted and _in_foreground():
-            messages.show_status(f"{voice.program} {doing}")
+            messages.show_status(f"{message_state.program} {doing}")
 
     def show(self, elapsed: float, share: float | None, facts: list[str]) -> None:
-        """Without a share, the bar pulses."""
+        """`share` is the part that is done, from 0 to 1. If it is None, the bar pulses."""
         if not _in_foreground():
             messages.clear_status()
             return
@@ -51,7 +51,7 @@ class StatusLine:
         clock = f"{int(elapsed) // 60}:{int(elapsed) % 60:02}"
         row = Table.grid(padding=(0, 1))
         row.add_row(
-            Text(voice.program, style="bold", no_wrap=True),
+            Text(message_state.program, style="bold", no_wrap=True),
             ProgressBar(1, share or 0, _BAR_WIDTH, pulse=share is None),
             Text("  ".join([clock, *facts]), no_wrap=True, overflow="ellipsis"),
         )
@@ -98,7 +98,7 @@ class Progress:
         share = None
         if runner.arrived > 1:
             total = f" of {runner.arrived:,}" if runner.ended else ""
-            rate = (runner.finished - runner.recalled) / elapsed
+            rate = (runner.finished - runner.reused) / elapsed
             facts += [f"{runner.finished:,}{total} done", f"{rate:,.1f}/s"]
             share = runner.finished / runner.arrived if runner.ended else None
         elif self._time_limit and job is not None and job.started is not None:

@@ -39,14 +39,14 @@ from tsptools.model.record import Record
 from tsptools.solvers.base import Settings, Solver
 
 if TYPE_CHECKING:
-    from tsptools.batch.resume import Resumption
+    from tsptools.batch.resume import ResumeState
 
 _MOST_THREADS = 4096
 
-# How long a silent pipe may keep a timed record waiting, while we learn whether it is the only one
-# and may have all the cores: these seconds, and this share of the time limit.
-_PATIENCE = 0.04
-_PATIENCE_SHARE = 0.02
+# With a time limit, a single record gets all the cores. To learn whether a pipe holds more records,
+# we wait up to _IDLE_SECONDS + _IDLE_SHARE * time limit for the next one.
+_IDLE_SECONDS = 0.04
+_IDLE_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -78,25 +78,25 @@ class Batch:
         with closing(self._pool(solver)) as pool, ExitStack() as stack:
             runner = Runner(pool)
             stack.enter_context(deferred_signals(runner.interrupt))
-            memory = stack.enter_context(self._resuming(solver))
+            store = stack.enter_context(self._resuming(solver))
             sink = stack.enter_context(self.output.open(keep=True))
-            failures = self._deliver(runner, memory, sink)
-            if not runner.whole or (self.resume and runner.interrupted):
+            failures = self._write_results(runner, store, sink)
+            if not runner.complete or (self.resume and runner.interrupted):
                 raise Unfinished
-            if failures and not sink.count:  # An older target is better than none.
+            if failures and not sink.count:  # Keep the old target rather than write an empty one.
                 raise click.exceptions.Exit(FAILED)
-            if memory:
-                memory.confirm()
-        recalled = f", {runner.recalled:,} of them from an earlier run" if runner.recalled else ""
-        messages.note(f"{counted(sink.count, 'result')}{recalled}; {counted(failures, 'failure')}")
+            if store:
+                store.check_all_used()
+        reused = f", {runner.reused:,} of them from an earlier run" if runner.reused else ""
+        messages.note(f"{counted(sink.count, 'result')}{reused}; {counted(failures, 'failure')}")
         return FAILED if failures else DONE
 
-    def _deliver(self, runner: Runner, memory: Resumption | None, sink: Sink) -> int:
+    def _write_results(self, runner: Runner, store: ResumeState | None, sink: Sink) -> int:
         """Writes each result, and returns how many records failed."""
         progress = Progress(runner, self.time_limit)
         jobs = plan(self.source.scan(), self.settings, self.shard, self.runs)
         failures = 0
-        for result in runner.results(jobs, memory, progress.tick):
+        for result in runner.results(jobs, store, progress.tick):
             progress.make_way()
             try:
                 if isinstance(result, DataError):
@@ -108,7 +108,7 @@ class Batch:
                 messages.error(error)
                 failures += 1
             else:
-                _tell_of(result)
+                _note_result(result)
         return failures
 
     def _pool(self, solver: Solver) -> Pool:
@@ -119,8 +119,8 @@ class Batch:
         messages.note(f"{counted(cores, 'core')} granted; up to {counted(jobs, 'record')} at once")
         if self.threads or self.time_limit is None:
             return LocalPool(solver, jobs, cores)
-        patience = _PATIENCE + _PATIENCE_SHARE * self.time_limit
-        return SharingPool(solver, jobs, cores, math.inf if self.source.is_stored else patience)
+        idle = _IDLE_SECONDS + _IDLE_SHARE * self.time_limit
+        return SharingPool(solver, jobs, cores, math.inf if self.source.is_stored else idle)
 
     def _cluster(self, solver: Solver, scheduler: str) -> Pool:
         try:
@@ -132,19 +132,19 @@ class Batch:
         return DaskPool(solver, scheduler, self.jobs, messages.warn)
 
     @contextmanager
-    def _resuming(self, solver: Solver) -> Iterator[Resumption | None]:
+    def _resuming(self, solver: Solver) -> Iterator[ResumeState | None]:
         if not self.resume:
             yield None
             return
         from tsptools.batch.resume import resuming
 
         target = Path(self.output.output_path)
-        with resuming(target, solver, self.settings, self.shard, self.runs) as memory:
-            yield memory
+        with resuming(target, solver, self.settings, self.shard, self.runs) as store:
+            yield store
 
 
-def _tell_of(result: Record) -> None:
-    if messages.voice.verbose:
+def _note_result(result: Record) -> None:
+    if messages.message_state.verbose:
         from tsptools.cli.summary import headline
 
         messages.note(headline(result))
@@ -168,23 +168,23 @@ _batch_options = bundle(
         group=_SEARCH,
         type=amount(),
         metavar="SECONDS",
-        help="For each record. Without it, a run is repeatable.",
+        help="The limit for each record. Without it, a run is repeatable.",
     ),
     seed_option(group=_SEARCH),
     option(
         "--threads",
         group=_SEARCH,
         type=whole(1, _MOST_THREADS),
-        help="Cores for each record. Default: 1; with a time limit, the spare ones too.",
+        help="Cores for each record. Default: 1, plus spare cores if there is a time limit.",
     ),
-    option("--restart", group=_SEARCH, is_flag=True, help="Ignore the tour that a record brings."),
+    option("--restart", group=_SEARCH, is_flag=True, help="Ignore a record's existing tour."),
     option("--trace", group=_SEARCH, is_flag=True, help="Keep the best length over time."),
     option(
         "-j",
         "--jobs",
         group=_BATCH,
         type=whole(1, _MOST_THREADS),
-        help="Records at once. Default: as the cores allow.",
+        help="Records to solve at once. Default: as the cores allow.",
     ),
     option(
         "--runs",
@@ -198,7 +198,7 @@ _batch_options = bundle(
         group=_BATCH,
         metavar="I/N|auto",
         callback=_shard,
-        help="Every N-th record from the I-th, counted from 0; auto in a Slurm array.",
+        help="Take records I, I+N, I+2N, ..., counted from 0. Use auto in a Slurm array.",
     ),
     option(
         "--resume",
@@ -212,7 +212,7 @@ _batch_options = bundle(
         group=_BATCH,
         type=nonempty,
         metavar="ADDRESS",
-        help="Solve on a Dask cluster; a scheduler file serves too.",
+        help="Solve on a Dask cluster: its scheduler's address, or a scheduler file.",
     ),
 )
 

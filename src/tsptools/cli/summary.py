@@ -1,7 +1,7 @@
 """Records as a person reads them on a terminal.
 
-It needs no more than bold and dim, so it does without rich, which would take longer to import than
-a small problem takes to solve.
+It needs only bold and dim text, so it does not use rich. Importing rich would take longer than
+solving a small problem.
 """
 
 import os
@@ -19,10 +19,14 @@ from tsptools.model.routes import Balance, Routes, lengths_of, routes_fault
 from tsptools.model.tours import tour_fault
 
 _INDENT = 10
-_MOST_STOPS = 60  # A longer tour is shown by its ends.
-_END_STOPS = 6
+_MOST_CITIES = 60  # Of a longer tour, only the two ends are shown.
+_CITIES_AT_EACH_END = 6
 _MOST_ROUTES = 9
-_STOPS = {"time_limit": "time limit reached", "budget": "work budget spent", "gap": "gap certified"}
+_STOP_REASONS = {
+    "time_limit": "time limit reached",
+    "budget": "work budget spent",
+    "gap": "gap certified",
+}
 
 
 def summary(record: Record) -> str:
@@ -34,7 +38,7 @@ def summary(record: Record) -> str:
 
 
 def headline(record: Record) -> str:
-    """What a solver has just made of a record, in one line."""
+    """A solver's result, in one line."""
     length = "" if record.length is None else f"length {number(record.length)}; "
     return f"{record.instance.name}: {_problem(record.instance)}; {length}{_step(record.steps[-1])}"
 
@@ -85,11 +89,12 @@ def _length(record: Record, length: float) -> str:
         facts.append("proven optimal")
     else:
         optimum = known_optimum(record.instance) if record.optimum is None else record.optimum
-        for name, mark in (("optimum", optimum), ("lower bound", record.lower_bound)):
-            if mark == length:
+        for name, reference in (("optimum", optimum), ("lower bound", record.lower_bound)):
+            if reference == length:
                 facts.append(f"equal to the {name}")
-            elif mark:
-                facts.append(f"{(length - mark) / abs(mark):.2%} over the {name} {number(mark)}")
+            elif reference:
+                gap = (length - reference) / abs(reference)
+                facts.append(f"{gap:.2%} over the {name} {number(reference)}")
     return ", ".join(facts)
 
 
@@ -124,12 +129,12 @@ def _route(instance: Instance, cities: Sequence[int], lead: str = "") -> str:
         labels = instance.labels
         return [printable(labels[city]) if labels else str(city + 1) for city in part]
 
-    stops = [*cities] if instance.open or not instance.labels else [*cities, cities[0]]
-    if len(cities) <= _MOST_STOPS:
-        words = names(stops)
+    visits = [*cities] if instance.open or not instance.labels else [*cities, cities[0]]
+    if len(cities) <= _MOST_CITIES:
+        words = names(visits)
     else:
-        gap = f"... {len(stops) - 2 * _END_STOPS:,} more (--to csv lists all) ..."
-        words = [*names(stops[:_END_STOPS]), gap, *names(stops[-_END_STOPS:])]
+        gap = f"... {len(visits) - 2 * _CITIES_AT_EACH_END:,} more (--to csv lists all) ..."
+        words = [*names(visits[:_CITIES_AT_EACH_END]), gap, *names(visits[-_CITIES_AT_EACH_END:])]
     if instance.labels:
         words[1:] = [f"> {word}" for word in words[1:]]
 
@@ -150,7 +155,7 @@ def _step(step: Any) -> str:
     if isinstance(seconds := step.get("seconds"), int | float):
         facts.append(f"{seconds:,.3f} s")
     if isinstance(stopped := step.get("stopped"), str):
-        facts.append(_STOPS.get(stopped, stopped))
+        facts.append(_STOP_REASONS.get(stopped, stopped))
     return ", ".join(filter(None, facts))
 
 

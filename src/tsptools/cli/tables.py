@@ -22,14 +22,14 @@ Columns = dict[str, list[str]]
 _UNKNOWN = "-"
 _WIDTHS = {"name": 16, "n": 7, "length": 11, "optimum": 11, "gap": 8, "seconds": 7}
 _ROUTE_TITLES = ("name", "n", "total", "longest", "f2", "seconds")  # In the same columns.
-_WORST_GAP = "worst\ngap"  # The column that gives way on a narrow terminal.
+_WORST_GAP = "worst\ngap"  # This column is dropped on a narrow terminal.
 _UNLIMITED = 1000  # Columns. A file has no right edge.
 
 
 def rendered(content: RenderableType, *, terminal: bool, least_width: int = 0) -> bytes:
     """What rich would print, with colours only for a terminal."""
     file = io.StringIO()
-    width = max(_room(terminal), least_width)
+    width = max(_available_width(terminal), least_width)
     console = Console(file=file, width=width, force_terminal=terminal, highlight=False)
     console.print(content, soft_wrap=isinstance(content, Text))
     return file.getvalue().encode(sys.stdout.encoding if terminal else "utf-8", "replace")
@@ -38,7 +38,7 @@ def rendered(content: RenderableType, *, terminal: bool, least_width: int = 0) -
 def verdict_lines(rows: Iterable[Row], *, terminal: bool) -> Iterator[bytes]:
     """A line for each row as it comes, so the columns have fixed widths."""
     last_titles = last_method = None
-    room = _room(terminal)
+    room = _available_width(terminal)
     for row in rows:
         titles = _ROUTE_TITLES if "salesmen" in row else tuple(_WIDTHS)
         if titles != last_titles:
@@ -61,7 +61,8 @@ def summary_lines(given: Iterable[Row], *, terminal: bool) -> Iterator[bytes]:
         for key in rows[0]
         if key not in STATISTICS
     }
-    for index, figures in enumerate(_parts(headings, _summary_columns(rows), _room(terminal))):
+    parts = _parts(headings, _summary_columns(rows), _available_width(terminal))
+    for index, figures in enumerate(parts):
         least_width = _least_width(headings, figures)
         table = rendered(_table(headings, figures), terminal=terminal, least_width=least_width)
         yield b"\n" + table if index else table
@@ -70,23 +71,23 @@ def summary_lines(given: Iterable[Row], *, terminal: bool) -> Iterator[bytes]:
         yield rendered(Text(note, "dim"), terminal=terminal)
 
 
-def _room(terminal: bool) -> int:
+def _available_width(terminal: bool) -> int:
     return shutil.get_terminal_size().columns if terminal else _UNLIMITED
 
 
 def _verdict_cells(row: Row) -> list[str]:
     if "salesmen" in row:
-        marks = [_length(row["longest"]), _fraction(row["f2"])]
+        measures = [_length(row["longest"]), _fraction(row["f2"])]
     elif row["optimum"] is None and row["bound_gap"] is not None:
-        marks = [f"≥{_length(row['lower_bound'])}", f"≤{_percent(row['bound_gap'])}"]
+        measures = [f"≥{_length(row['lower_bound'])}", f"≤{_percent(row['bound_gap'])}"]
     else:
-        marks = [_length(row["optimum"]), _percent(row["gap"])]
+        measures = [_length(row["optimum"]), _percent(row["gap"])]
     length = _length(row["length"]) if row["valid"] else "invalid"
-    return [printable(row["name"]), f"{row['n']:,}", length, *marks, _seconds(row["seconds"])]
+    return [printable(row["name"]), f"{row['n']:,}", length, *measures, _seconds(row["seconds"])]
 
 
 def _aligned(cells: Sequence[str]) -> str:
-    """A cell that is too wide takes the blanks before the next ones, which so keep their places."""
+    """A cell that is too wide uses the padding of the next cells, so that they stay aligned."""
     line, *figures = cells
     edge, *widths = _WIDTHS.values()
     for figure, width in zip(figures, widths, strict=True):
@@ -96,7 +97,7 @@ def _aligned(cells: Sequence[str]) -> str:
 
 
 def _summary_columns(rows: Sequence[Row]) -> Columns:
-    """Where gaps are known the spread is theirs, since they compare across instances."""
+    """If gaps are known, the deviations are of gaps, which are comparable across instances."""
     spread, show = ("gap", _percent) if any(r["gap_count"] for r in rows) else ("length", _rough)
     columns = (
         ("count", "count", "{:,}".format),
@@ -116,7 +117,7 @@ def _summary_columns(rows: Sequence[Row]) -> Columns:
 
 
 def _parts(headings: Columns, figures: Columns, room: int) -> Iterator[Columns]:
-    """The figures, as many at a time as find room beside the headings."""
+    """Splits the columns of figures into groups that each fit beside the headings."""
     if _least_width(headings, figures) > room:
         figures = {title: cells for title, cells in figures.items() if title != _WORST_GAP}
     part: Columns = {}

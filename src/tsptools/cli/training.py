@@ -17,7 +17,7 @@ import click
 from tsptools.batch.signals import deferred_signals
 from tsptools.cli import messages
 from tsptools.cli.inputs import Input
-from tsptools.cli.messages import counted, voice
+from tsptools.cli.messages import counted, message_state
 from tsptools.cli.outputs import STDOUT, is_terminal
 from tsptools.cli.progress import StatusLine
 from tsptools.cnn.design import Design
@@ -79,7 +79,7 @@ class Session:
     def _trainer(self, design: Design, corpus: Corpus, plan: Plan) -> Trainer:
         StatusLine().announce("is loading TensorFlow")
         with deferred_signals(lambda: None):  # An import would disguise or swallow the exception.
-            load_tensorflow(self.cores, quietly=not voice.debug)
+            load_tensorflow(self.cores, quietly=not message_state.debug)
             from tsptools.cnn.training.devices import best_devices
             from tsptools.cnn.training.learner import Learner
             from tsptools.cnn.training.trainer import Trainer

@@ -1,4 +1,4 @@
-"""The kinds of value that options take, where click's own let too much through."""
+"""Types for the values of options, where click's own types accept too much."""
 
 import math
 from collections.abc import Callable
@@ -27,7 +27,7 @@ def whole(least: int, most: int | None = None) -> Callable[[str], int]:
 
 
 def amount(*, zero: bool = True, most: float = math.inf) -> Callable[[str], float]:
-    """An option's type: a finite number that is not negative. Click's ranges take nan."""
+    """An option's type: a finite number that is not negative. Click's ranges accept nan."""
 
     def x(text: str) -> float:
         try:
@@ -45,7 +45,7 @@ def amount(*, zero: bool = True, most: float = math.inf) -> Callable[[str], floa
 
 
 def nonempty(text: str) -> str:
-    """An option's type: text, of which an unset shell variable would leave nothing."""
+    """An option's type: text that is not empty. This catches an unset shell variable."""
     if not text:
         raise click.BadParameter("it is empty")
     return text
@@ -56,6 +56,6 @@ def seed_option(**settings: Any) -> Decorator:
         "--seed",
         type=whole(0, 2**64 - 1),
         default=0,
-        help="Of the random numbers: 0 (the default) to 2^64-1.",
+        help="The random seed: 0 (the default) to 2^64-1.",
         **settings,
     )

@@ -1,4 +1,4 @@
-"""The words that the styles share: a record's caption, and its cities' labels."""
+"""The texts that the styles share: a record's caption, and its cities' labels."""
 
 from collections.abc import Iterator, Sequence
 
@@ -20,7 +20,7 @@ def counted(count: int, one: str, several: str) -> str:
 
 
 def caption(record: Record, *facts: str) -> str:
-    """The number of cities, a style's own facts, and the solution measured anew."""
+    """The number of cities, a style's own facts, and the solution's recomputed length."""
     optimum = known_optimum(record.instance)
     verdict = judge(record, optimum)
     unit = _UNITS.get(record.instance.metric, "")

@@ -31,14 +31,14 @@ _SETTINGS: dict[str, Any] = {
 }
 _METADATA: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
-_POINTS_AN_INCH = 72
-_FLATTEST, _TALLEST, _CHART_SHAPE = 0.25, 1.25, 0.6  # A panel's height over its width.
+_POINTS_PER_INCH = 72
+_FLATTEST, _TALLEST, _CHART_ASPECT = 0.25, 1.25, 0.6  # A panel's height over its width.
 _LEAST_PIXELS, _MOST_PIXELS = 1600, 4000
-_PIXELS_A_CITY = 10  # Across, were the cities spread evenly.
+_PIXELS_PER_CITY = 10  # The width of the picture is this times sqrt(cities), within the limits.
 
 
 class _Cell(NamedTuple):
-    """The measures of each place in the grid, in points."""
+    """The dimensions of each cell of the grid, in points."""
 
     width: float
     height: float
@@ -61,7 +61,7 @@ def picture(panels: Sequence[Panel], format: str, pixels: int | None = None) -> 
     columns += len(panels) % columns != 0 and len(panels) % (columns + 1) == 0
     rows = math.ceil(len(panels) / columns)
     cell = _cell(panels, columns)
-    inches = (columns * cell.width / _POINTS_AN_INCH, rows * cell.height / _POINTS_AN_INCH)
+    inches = (columns * cell.width / _POINTS_PER_INCH, rows * cell.height / _POINTS_PER_INCH)
     dpi = ((pixels or _default_pixels(panels, cell, columns)) + 0.01) / inches[0]
     families = families_for(panels, embedded=format != "svg")
     settings = _SETTINGS | {"font.size": cell.font, "font.family": families}
@@ -88,24 +88,25 @@ def _cell(panels: Sequence[Panel], columns: int) -> _Cell:
     left = font * (1.6 + 0.65 * max(map(_longest_tick, panels)) + 1.6 * has_titles)
     bottom = font * (1.4 + 1.2 * has_axes + 1.6 * has_titles + 1.6 * legend_rows)
     right, top = 1.6 * font, 5.4 * font
-    shapes = [p.box.height / p.box.width if p.to_scale else _CHART_SHAPE for p in panels]
-    shape = min(max(sum(shapes) / len(shapes), _FLATTEST), _TALLEST)
-    height = math.ceil(shape * (width - left - right) + bottom + top)
+    aspects = [p.box.height / p.box.width if p.equal_aspect else _CHART_ASPECT for p in panels]
+    aspect = min(max(sum(aspects) / len(aspects), _FLATTEST), _TALLEST)
+    height = math.ceil(aspect * (width - left - right) + bottom + top)
     return _Cell(width, height, font, left, bottom, right, top)
 
 
 def _longest_tick(panel: Panel) -> int:
-    """In characters, on the upright axis."""
+    """The length of the longest tick label on the vertical axis, in characters."""
     ticks = panel.axes[1].within(panel.box.bottom, panel.box.top, math.inf) if panel.axes else []
     return max((len(text) for _, text in ticks), default=4 if panel.axes else 0)
 
 
 def _add(figure: Figure, panel: Panel, cell: _Cell, x: float, y: float) -> Axes:
     """A panel's texts and its empty axes, in the cell whose lower left corner is at (x, y)."""
-    across, upward = figure.get_size_inches() * _POINTS_AN_INCH
+    page_width, page_height = figure.get_size_inches() * _POINTS_PER_INCH
     width, height = cell.drawing
-    left, top = (x + cell.left) / across, y + cell.height
-    axes = figure.add_axes((left, (y + cell.bottom) / upward, width / across, height / upward))
+    left, bottom = (x + cell.left) / page_width, (y + cell.bottom) / page_height
+    top = y + cell.height
+    axes = figure.add_axes((left, bottom, width / page_width, height / page_height))
 
     for text, size, drop, weight, color in (
         (panel.title, 1.4 * cell.font, 2.8, "bold", INK),
@@ -113,16 +114,16 @@ def _add(figure: Figure, panel: Panel, cell: _Cell, x: float, y: float) -> Axes:
     ):
         size = shrunk(text, width, size, weight)
         shown = fitted(text, width, size, weight)
-        baseline = (top - drop * cell.font) / upward
+        baseline = (top - drop * cell.font) / page_height
         figure.text(left, baseline, shown, size=size, weight=weight, color=color)
     legend.draw(axes, panel, (x + cell.left, y + cell.font / 2), width, cell.font)
     return axes
 
 
 def _default_pixels(panels: Sequence[Panel], cell: _Cell, columns: int) -> int:
-    """More for a wide grid and for many cities, and so many that a whole zoom fills the cell."""
+    """A PNG's width. It grows with columns and cities, and gives an image a whole-number zoom."""
     cities = max(panel.dot_count for panel in panels)
-    wanted = max(columns * max(600, _PIXELS_A_CITY * math.isqrt(cities)), _LEAST_PIXELS)
+    wanted = max(columns * max(600, _PIXELS_PER_CITY * math.isqrt(cities)), _LEAST_PIXELS)
     if widths := [panel.image.shape[1] for panel in panels if panel.image is not None]:
         unzoomed: float = columns * max(widths) * cell.width / cell.drawing[0]
         zoom = min(math.ceil(wanted / unzoomed), _MOST_PIXELS // unzoomed)

@@ -10,20 +10,20 @@ from matplotlib.textpath import text_to_path
 from tsptools.model.errors import DataWarning
 from tsptools.render.panel import Panel, plain
 
-_USUAL = "DejaVu Sans"  # It comes with matplotlib.
-_LEAST_SHRUNK = 0.8
+_DEFAULT_FONT = "DejaVu Sans"  # It comes with matplotlib.
+_LEAST_SIZE_FACTOR = 0.8
 
 
 def families_for(panels: Sequence[Panel], *, embedded: bool) -> list[str]:
-    """The usual font, then installed ones for the scripts that it lacks.
+    """The default font, then installed ones for the scripts that it lacks.
 
-    If the file is to hold the letters' shapes, a letter that no font has draws a warning.
+    `embedded` means that the file will hold the glyphs. Then a character in no font is a warning.
     """
     texts = [text for panel in panels for text in (panel.title, panel.caption, *panel.legend())]
     texts += [label.text for panel in panels for label in panel.labels]
     missing = {ord(character) for text in texts for character in plain(text)}
-    missing -= font_manager.get_font(font_manager.findfont(_USUAL)).get_charmap().keys()
-    families = [_USUAL]
+    missing -= font_manager.get_font(font_manager.findfont(_DEFAULT_FONT)).get_charmap().keys()
+    families = [_DEFAULT_FONT]
     for font in sorted(font_manager.fontManager.ttflist, key=lambda font: font.name):
         if missing and font.style == "normal" and not font.name.startswith("Last Resort"):
             with suppress(OSError, RuntimeError):  # A damaged font is of no use.
@@ -44,9 +44,9 @@ def text_width(text: str, size: float, weight: str = "normal") -> float:
 
 
 def shrunk(text: str, width: float, size: float, weight: str = "normal") -> float:
-    """A size, a little smaller if that helps the text to fit ``width``."""
+    """The font size, reduced a little if the text would be wider than ``width``."""
     needed = 1.02 * text_width(plain(text), size, weight)
-    return size if needed <= width else size * max(width / needed, _LEAST_SHRUNK)
+    return size if needed <= width else size * max(width / needed, _LEAST_SIZE_FACTOR)
 
 
 def fitted(text: str, width: float, size: float, weight: str = "normal") -> str:

@@ -1,4 +1,4 @@
-"""Where the cities of a record lie on paper, whatever kind of instance it holds."""
+"""Projects the cities of a record onto the picture's plane, for any kind of instance."""
 
 import itertools
 import math
@@ -14,7 +14,7 @@ from tsptools.render.panel import GREY, Axis, Box, Label, Line, Panel
 from tsptools.render.ticks import round_values
 
 _POLAR_LATITUDE = 55  # Cities beyond it that surround the pole are seen from above the pole.
-_RECENTRE_GAIN = 45  # Degrees of width that moving the map's edge from longitude 180 must save.
+_RECENTRE_GAIN = 45  # The map's edge leaves longitude 180 only if that saves this many degrees.
 _AZIMUTH, _ELEVATION = math.radians(-32), math.radians(22)
 
 
@@ -24,7 +24,7 @@ class Layout:
 
     points: Floats
     note: str = ""
-    """What a reader must know of the view."""
+    """A remark on the view, for the caption."""
     axes: tuple[Axis, Axis] | None = None
     guides: Floats | None = None
     """Faint lines that belong to the view."""
@@ -45,7 +45,7 @@ class Layout:
         )
 
     def path(self, cities: Cities) -> Floats:
-        """A line through cities. A leg that is shorter round the back of the globe goes there."""
+        """A line through cities. On a world map, a leg wraps round the edge if that is shorter."""
         points = self.points[cities]
         if self.period is None:
             return points
@@ -66,24 +66,24 @@ def layout(record: Record) -> Layout:
     instance = record.instance
     coords = instance.coords
     if coords is not None and METRICS[instance.metric].spherical:
-        return _globe(*decimal_degrees(coords, instance.metric).T)
+        return _map_view(*decimal_degrees(coords, instance.metric).T)
     if record.display is not None:
         coords = record.display
     if coords is None:
         assert instance.matrix is not None
         return Layout(mds.positions(instance.matrix), "positions estimated")
-    # Any magnitude becomes the unit box, where drawing libraries keep their precision.
+    # Normalise to the unit box: drawing libraries lose precision at extreme magnitudes.
     coords = coords - coords.min(axis=0)
     coords = coords / (coords.max() or 1.0)
-    return _space(coords) if coords[:, 2:].any() else Layout(coords[:, :2])
+    return _oblique_view(coords) if coords[:, 2:].any() else Layout(coords[:, :2])
 
 
 def _margin(points: Floats) -> float:
-    """Few cities are likely to have labels, which need more of it."""
+    """A small instance is likely to show labels, so it gets a wider margin."""
     return 0.08 if len(points) <= 50 else 0.03
 
 
-def _space(coords: Floats) -> Layout:
+def _oblique_view(coords: Floats) -> Layout:
     """Points in three dimensions, seen obliquely from above, in their bounding box."""
     across = (math.cos(_AZIMUTH), -math.sin(_AZIMUTH), 0)
     tilt = math.sin(_ELEVATION)
@@ -102,26 +102,26 @@ def _space(coords: Floats) -> Layout:
     return Layout(coords @ view, guides=np.array(frame) * size @ view, guide_labels=names)
 
 
-def _globe(latitudes: Floats, longitudes: Floats) -> Layout:
-    """North up and east to the right, true to shape at the middle latitude."""
+def _map_view(latitudes: Floats, longitudes: Floats) -> Layout:
+    """The equirectangular projection, true to shape at the middle latitude. North is up."""
     longitudes = _unwrapped(longitudes)
     polar = latitudes.min() > _POLAR_LATITUDE or latitudes.max() < -_POLAR_LATITUDE
     if polar and np.ptp(longitudes) > 150:
-        return _pole(latitudes, longitudes)
+        return _polar_view(latitudes, longitudes)
     middle = (latitudes.min() + latitudes.max()) / 2
-    squeeze = max(math.cos(math.radians(middle)), 0.01)
-    points = np.column_stack([longitudes * squeeze, latitudes])
+    cos_lat = max(math.cos(math.radians(middle)), 0.01)
+    points = np.column_stack([longitudes * cos_lat, latitudes])
 
     # The ticks reach past the cities, since a panel may be wider or taller than they are.
     box = Box.around(points, _margin(points))
     span = max(box.width, box.height, 1e-7)
-    meridians = _graticule((box.left + box.right) / 2 / squeeze, span / squeeze)
+    meridians = _graticule((box.left + box.right) / 2 / cos_lat, span / cos_lat)
     parallels = [value for value in _graticule(middle, span) if abs(value) <= 90]
     axes = (
-        Axis([(value * squeeze, _degrees((value + 180) % 360 - 180, "WE")) for value in meridians]),
+        Axis([(value * cos_lat, _degrees((value + 180) % 360 - 180, "WE")) for value in meridians]),
         Axis([(value, _degrees(value, "SN")) for value in parallels]),
     )
-    return Layout(points, axes=axes, period=360 * squeeze)
+    return Layout(points, axes=axes, period=360 * cos_lat)
 
 
 def _unwrapped(longitudes: Floats) -> Floats:
@@ -134,7 +134,7 @@ def _unwrapped(longitudes: Floats) -> Floats:
     return np.where(usual <= ordered[gaps.argmax()], usual + 360, usual)
 
 
-def _pole(latitudes: Floats, longitudes: Floats) -> Layout:
+def _polar_view(latitudes: Floats, longitudes: Floats) -> Layout:
     """The azimuthal equidistant view, with a parallel and two meridians for orientation."""
     side = 1 if latitudes[0] > 0 else -1
 

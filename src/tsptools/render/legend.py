@@ -1,4 +1,4 @@
-"""Draws the legend and the colour scale below a panel, with matplotlib. Sizes are in points."""
+"""Draws the legend and the colour bar below a panel, with matplotlib. Sizes are in points."""
 
 import math
 
@@ -8,19 +8,19 @@ from matplotlib.patches import Rectangle
 from matplotlib.transforms import Affine2D, Transform
 
 from tsptools.render.fonts import fitted, text_width
-from tsptools.render.panel import Dots, Line, Panel, Scale
+from tsptools.render.panel import ColorBar, Dots, Line, Panel
 from tsptools.render.plot import markers
 
 _BAR_WIDTH = 10  # In font sizes.
 
 
 def rows(panel: Panel) -> int:
-    """The scale shares a row with the legend: it stands at the right end."""
-    return max(math.ceil(len(panel.legend()) / _columns(panel)), panel.scale is not None)
+    """The number of rows. The colour bar is at the right end of one of the legend's rows."""
+    return max(math.ceil(len(panel.legend()) / _columns(panel)), panel.color_bar is not None)
 
 
 def draw(axes: Axes, panel: Panel, corner: tuple[float, float], width: float, font: float) -> None:
-    """``corner`` is the lower left one, from that of the figure."""
+    """``corner`` is the legend's lower left corner, measured from the figure's."""
     paper = Affine2D().translate(*corner).scale(1 / 72) + axes.figure.dpi_scale_trans
     if marks := panel.legend():
         columns = _columns(panel)
@@ -37,8 +37,8 @@ def draw(axes: Axes, panel: Panel, corner: tuple[float, float], width: float, fo
             handletextpad=0.6,
             columnspacing=1.3,
         )
-    if panel.scale:
-        _add_scale(axes, panel.scale, paper, width, font)
+    if panel.color_bar:
+        _add_color_bar(axes, panel.color_bar, paper, width, font)
 
 
 def _columns(panel: Panel) -> int:
@@ -51,12 +51,12 @@ def _sample(mark: Line | Dots, font: float) -> Line2D:
     return Line2D([], [], color=mark.color, linewidth=0.17 * font * mark.weight)
 
 
-def _add_scale(axes: Axes, scale: Scale, paper: Transform, width: float, font: float) -> None:
+def _add_color_bar(axes: Axes, bar: ColorBar, paper: Transform, width: float, font: float) -> None:
     gap, baseline = 0.5 * font, 0.65 * font
-    step = _BAR_WIDTH * font / len(scale.colors)
-    left = width - text_width(scale.high, font) - gap - _BAR_WIDTH * font
-    axes.text(left - gap, baseline, f"{scale.title}  {scale.low}", ha="right", transform=paper)
-    axes.text(width, baseline, scale.high, ha="right", transform=paper)
-    for index, color in enumerate(scale.colors):
+    step = _BAR_WIDTH * font / len(bar.colors)
+    left = width - text_width(bar.high, font) - gap - _BAR_WIDTH * font
+    axes.text(left - gap, baseline, f"{bar.title}  {bar.low}", ha="right", transform=paper)
+    axes.text(width, baseline, bar.high, ha="right", transform=paper)
+    for index, color in enumerate(bar.colors):
         swatch = Rectangle((left + index * step, baseline), step, 0.75 * font, color=color)
         axes.add_artist(swatch).set(transform=paper, linewidth=0.2, clip_on=False)

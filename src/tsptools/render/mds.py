@@ -1,9 +1,9 @@
 """Positions for cities that have only a matrix.
 
-This is landmark multidimensional scaling (de Silva and Tenenbaum, "Sparse multidimensional
-scaling using landmark points"): a few cities far apart are laid out by classical scaling, and
-all others by their distances to those. Points in a plane come back as they were, up to a turn
-or a mirror image.
+This is landmark multidimensional scaling, or landmark MDS (de Silva and Tenenbaum, "Sparse
+multidimensional scaling using landmark points"). A few cities far apart, the landmarks, are placed
+by classical MDS. All others are placed by their distances to the landmarks. Points in a plane keep
+their shape, up to rotation and reflection.
 """
 
 import numpy as np
@@ -11,23 +11,23 @@ import numpy as np
 from tsptools.model.arrays import Floats
 
 _LANDMARKS = 48
-_DETOURS_UP_TO = 1500  # Cities. Shortest paths cost their square for each landmark.
+_SHORTEST_PATHS_UP_TO = 1500  # Cities. Shortest paths take O(n^2) time per landmark.
 
 
 def positions(matrix: Floats) -> Floats:
     n = len(matrix)
     landmarks = [0]
-    rows = [_nearness(matrix, 0)]
+    rows = [_distances_from(matrix, 0)]
     while len(landmarks) < min(n, _LANDMARKS):
-        farness = np.min(rows, axis=0)
-        farness[landmarks] = -np.inf
-        landmarks.append(int(farness.argmax()))
-        rows.append(_nearness(matrix, landmarks[-1]))
+        to_nearest = np.min(rows, axis=0)
+        to_nearest[landmarks] = -np.inf
+        landmarks.append(int(to_nearest.argmax()))
+        rows.append(_distances_from(matrix, landmarks[-1]))
 
-    if n <= _DETOURS_UP_TO:
-        lengths = _shortest_paths(_from_zero(np.minimum(matrix, matrix.T), range(n)), landmarks)
+    if n <= _SHORTEST_PATHS_UP_TO:
+        lengths = _shortest_paths(_non_negative(np.minimum(matrix, matrix.T), range(n)), landmarks)
     else:
-        lengths = _from_zero(np.array(rows), landmarks)
+        lengths = _non_negative(np.array(rows), landmarks)
     longest = lengths[np.isfinite(lengths)].max() or 1.0
     squares = np.minimum(lengths / longest, 1.5) ** 2  # Unreachable cities lie a little farther.
 
@@ -41,13 +41,13 @@ def positions(matrix: Floats) -> Floats:
     return placed * np.where(placed[0] > 0, -1, 1)  # An eigenvector's sign is arbitrary.
 
 
-def _nearness(matrix: Floats, city: int) -> Floats:
-    """The cheaper direction between one city and each other."""
+def _distances_from(matrix: Floats, city: int) -> Floats:
+    """The distance between one city and every city, in whichever direction is shorter."""
     cheaper: Floats = np.minimum(matrix[city], matrix[:, city])
     return cheaper
 
 
-def _from_zero(rows: Floats, cities: range | list[int]) -> Floats:
+def _non_negative(rows: Floats, cities: range | list[int]) -> Floats:
     """The rows of ``cities``, raised until no cost is negative, with zeros for the diagonal."""
     diagonal = (np.arange(len(rows)), np.array(cities))
     rows[diagonal] = 0
@@ -57,7 +57,7 @@ def _from_zero(rows: Floats, cities: range | list[int]) -> Floats:
 
 
 def _shortest_paths(costs: Floats, sources: list[int]) -> Floats:
-    """Dijkstra's method from all sources at once. It steps round forbidden and absurd costs."""
+    """Dijkstra's algorithm from all sources at once. Paths avoid forbidden and huge costs."""
     lengths = costs[sources]
     settled = np.zeros_like(lengths)
     each = np.arange(len(sources))

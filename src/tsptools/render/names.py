@@ -25,7 +25,7 @@ class NamePattern:
         self._uses: dict[str, int] = {}
 
     def next_path(self, name: str) -> Path:
-        """The path for the next record. One that was given out before gets -2, -3, ... added."""
+        """The path for the next record. A path that was already used gets -2, -3, ... added."""
         self._index += 1
         values = {"name": _safe(name), "index": self._index}
         wanted = Path(_FIELD.sub(lambda at: format(values[at[1]], at[2] or ""), self._pattern))
@@ -38,7 +38,7 @@ class NamePattern:
 
 
 def _safe(name: str) -> str:
-    """A name as one part of a path: no separators, and nothing hidden or like an option."""
+    """A name as one part of a path: no separators, and no leading dot or dash."""
     word = re.sub(r"[^\w.+-]+", "_", unicodedata.normalize("NFC", name))
     word = word.encode()[:_LONGEST].decode(errors="ignore").strip("._-") or "unnamed"
     return f"_{word}" if _DEVICES.match(word) else word

@@ -22,7 +22,7 @@ RED = "#d93636"
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """Points joined in order; a row of NaN lifts the pen."""
+    """Points joined in order; a row of NaN breaks the line."""
 
     points: Floats
     color: str = PALETTE[0]
@@ -35,7 +35,7 @@ class Line:
 
 @dataclass(frozen=True, eq=False)
 class Dots:
-    """Points. A ``circle`` or ``square`` singles a few out."""
+    """Points. A ``circle`` or ``square`` highlights a few of them."""
 
     points: Floats
     color: str = INK
@@ -43,8 +43,8 @@ class Dots:
     name: str | None = None
 
 
-class Scale(NamedTuple):
-    """What colours mean: they stand for even steps from a low value to a high one."""
+class ColorBar(NamedTuple):
+    """Explains colours that stand for equal steps from a low value to a high one."""
 
     title: str
     colors: Sequence[str]
@@ -82,7 +82,7 @@ class Box(NamedTuple):
 
     @classmethod
     def around(cls, points: Floats, share: float) -> "Box":
-        """The points with a margin all round, which is a share of their greater extent."""
+        """The points' bounding box, plus a margin of ``share`` times its longer side."""
         low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
         margin = share * (float((high - low).max()) or 1.0)
         return cls(*(low - margin).tolist(), *(high + margin).tolist())
@@ -100,10 +100,10 @@ class Box(NamedTuple):
         offsets: Floats = points - np.array([self.left, self.bottom])
         return offsets / (self.width, self.height)
 
-    def shaped(self, shape: float) -> "Box":
-        """The least box round this one whose height is ``shape`` times its width."""
-        dx = max(0.0, self.height / shape - self.width) / 2
-        dy = max(0.0, self.width * shape - self.height) / 2
+    def with_aspect(self, aspect: float) -> "Box":
+        """The smallest box round this one whose height is ``aspect`` times its width."""
+        dx = max(0.0, self.height / aspect - self.width) / 2
+        dy = max(0.0, self.width * aspect - self.height) / 2
         return Box(self.left - dx, self.bottom - dy, self.right + dx, self.top + dy)
 
 
@@ -114,13 +114,13 @@ class Panel:
     title: str
     caption: str
     box: Box
-    to_scale: bool = True
-    """A unit is as long across as upward, as on a map. Otherwise the box fills the space."""
+    equal_aspect: bool = True
+    """A unit has the same length in x and y, as on a map. Otherwise the box fills the space."""
     axes: tuple[Axis, Axis] | None = None
     lines: list[Line] = field(default_factory=list)
     dots: list[Dots] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
-    scale: Scale | None = None
+    color_bar: ColorBar | None = None
     image: Singles | None = None
     """Shown in place of any marks: [y, x] from the bottom left, 0 black, 1 white and NaN blank."""
 
@@ -130,7 +130,7 @@ class Panel:
 
     @property
     def lines_show_dots(self) -> bool:
-        """Whether the lines pass enough points to stand in for a crowd of plain dots."""
+        """Whether the lines pass through enough points that crowded plain dots can be left out."""
         plain_dots = sum(len(dots.points) for dots in self.dots if dots.shape == "dot")
         return sum(len(line.points) for line in self.lines) >= plain_dots
 
@@ -140,7 +140,7 @@ class Panel:
 
 
 def plain(text: str, limit: int = 200) -> str:
-    """Text from a record as one line that no terminal or XML parser takes for a command."""
+    """Text from a record as one line without control characters, safe for terminals and XML."""
     words = unicodedata.normalize("NFC", text[: 4 * limit])
     unsafe = ("Cc", "Cs", "Cn", "Zl", "Zp")
     words = "".join(" " if unicodedata.category(c) in unsafe else c for c in words).strip()

@@ -1,4 +1,4 @@
-"""Lines as the points that they pass."""
+"""Samples points along lines, and counts them per pixel."""
 
 from collections.abc import Iterator
 
@@ -26,8 +26,8 @@ def along(line: Floats) -> Iterator[Floats]:
 
 
 def passes(line: Floats, columns: int, rows: int) -> NDArray[np.intp]:
-    """How often a line, measured in pixels, passes through each. Rows count as y does."""
-    counts = np.zeros((rows + 2, columns + 2), dtype=np.intp)  # The rim takes all that is outside.
+    """How often a line passes through each pixel, as [y, x]. The line's unit is a pixel."""
+    counts = np.zeros((rows + 2, columns + 2), dtype=np.intp)  # A border catches outside points.
     for batch in along(line + 1):
         x, y = batch.T.astype(np.intp)
         np.add.at(counts.ravel(), y.clip(0, rows + 1) * (columns + 2) + x.clip(0, columns + 1), 1)

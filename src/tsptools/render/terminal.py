@@ -7,16 +7,16 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from tsptools.model.arrays import Floats, Singles
-from tsptools.render.labels import LONGEST_LABEL, Room, place
+from tsptools.render.labels import LONGEST_LABEL, LabelArea, place
 from tsptools.render.panel import GREY, INK, Axis, Box, Dots, Line, Panel, plain
 from tsptools.render.sampling import passes
 
 _BLANK_BRAILLE = 0x2800
 _BRAILLE_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
 _SYMBOLS = {"dot": "•", "circle": "●", "square": "■"}
-_CELLS_A_SYMBOL = 40  # With less room a city, Braille dots say more than symbols do.
+_CELLS_PER_SYMBOL = 40  # With fewer cells per city, Braille dots are clearer than symbols.
 _CHART_ROWS = 20
-_DITHER = (0.7548777, 0.5698403)  # Steps a dot across and down, which thin out lines of any slope.
+_DITHER = (0.7548777, 0.5698403)  # Factors of x and y. They thin out lines of any slope evenly.
 
 
 class _Canvas:
@@ -41,11 +41,11 @@ class _Canvas:
         self._colors[y[kept] // 4, x[kept] // 2] = color
 
     def scatter(self, points: Floats, color: str) -> None:
-        """Each point is a line to itself, with the pen lifted after it."""
+        """Each point is a line to itself, followed by a break."""
         self.line(np.hstack([points, points, points * np.nan]).reshape(-1, 2), color)
 
     def show(self, image: Singles, side: int) -> None:
-        """From the top left, a dot for each square of pixels of which any is at least half lit."""
+        """Sets a dot for each ``side`` x ``side`` block with a pixel >= 0.5, from the top left."""
         y, x = (image[::-1] >= 0.5).nonzero()
         self._dots[y // side, x // side] = True
 
@@ -92,7 +92,7 @@ def drawing(panel: Panel, columns: int, rows: int) -> Text:
 
 
 def _image(image: Singles, box: Box, columns: int, rows: int) -> list[Text]:
-    """A dot a pixel if there is room, and else as few pixels a dot as fit."""
+    """One dot per pixel if there is room. Otherwise as few pixels per dot as possible."""
     height, width = image.shape
     side = math.ceil(max(width / (2 * columns), height / (4 * max(rows - 1, 4))))
     canvas = _Canvas(box, math.ceil(width / side / 2), math.ceil(height / side / 4))
@@ -103,7 +103,7 @@ def _image(image: Singles, box: Box, columns: int, rows: int) -> list[Text]:
 
 def _marks(panel: Panel, columns: int, rows: int) -> list[Text]:
     below = _legend(panel, columns)
-    axes = None if panel.to_scale else panel.axes
+    axes = None if panel.equal_aspect else panel.axes
     ticks = axes[1].within(panel.box.bottom, panel.box.top, math.inf) if axes else []
     indent = max((len(text) + 2 for _, text in ticks), default=0)
     room = max(rows - len(below) - (3 if axes else 0), 4)
@@ -114,21 +114,24 @@ def _marks(panel: Panel, columns: int, rows: int) -> list[Text]:
 
 
 def _canvas(panel: Panel, columns: int, rows: int) -> _Canvas:
-    if not panel.to_scale:
+    if not panel.equal_aspect:
         return _Canvas(panel.box, columns, min(rows, _CHART_ROWS))
     # Cells are about twice as high as wide. Without labels, spare width would only be margin.
     rows = min(rows, max(math.ceil(columns * panel.box.height / panel.box.width / 2), 3))
     needed = math.ceil(2 * rows * panel.box.width / panel.box.height)
     longest = max((cell_len(plain(label.text, LONGEST_LABEL)) for label in panel.labels), default=0)
     columns = min(columns, needed + 2 * longest)
-    return _Canvas(panel.box.shaped(2 * rows / columns), columns, rows)
+    return _Canvas(panel.box.with_aspect(2 * rows / columns), columns, rows)
 
 
 def _paint(canvas: _Canvas, panel: Panel) -> None:
     for line in panel.lines:
         canvas.line(line.points, line.color, line.weight)
     for dots in panel.dots:
-        if dots.shape != "dot" or len(dots.points) * _CELLS_A_SYMBOL < canvas.columns * canvas.rows:
+        if (
+            dots.shape != "dot"
+            or len(dots.points) * _CELLS_PER_SYMBOL < canvas.columns * canvas.rows
+        ):
             for column, row in canvas.cells(dots.points):
                 canvas.write(int(column), int(row), _SYMBOLS[dots.shape], dots.color)
         elif not panel.lines_show_dots:
@@ -137,8 +140,8 @@ def _paint(canvas: _Canvas, panel: Panel) -> None:
         texts = [plain(label.text, LONGEST_LABEL) for label in panel.labels]
         points = np.floor(canvas.cells(np.array([label[:2] for label in panel.labels]))) + 0.5
         sizes = np.array([(cell_len(text), 1.0) for text in texts])
-        room = Room((canvas.columns, canvas.rows), (0.5, 0.5), points, canvas.inked())
-        for i, (column, row) in place(panel.labels, points, sizes, room).items():
+        area = LabelArea((canvas.columns, canvas.rows), (0.5, 0.5), points, canvas.inked())
+        for i, (column, row) in place(panel.labels, points, sizes, area).items():
             canvas.write(int(column), int(row), texts[i])
 
 
@@ -167,9 +170,9 @@ def _legend(panel: Panel, columns: int) -> list[Text]:
         Text.assemble((_symbol(mark), _style(mark.color)), f" {name}   ")
         for name, mark in panel.legend().items()
     ]
-    if scale := panel.scale:
-        swatches = (("█", color) for color in scale.colors)
-        entries.append(Text.assemble(f"{scale.title} {scale.low} ", *swatches, f" {scale.high}"))
+    if bar := panel.color_bar:
+        swatches = (("█", color) for color in bar.colors)
+        entries.append(Text.assemble(f"{bar.title} {bar.low} ", *swatches, f" {bar.high}"))
     lines: list[Text] = []
     for entry in entries:
         if lines and lines[-1].cell_len + entry.cell_len <= columns:
@@ -184,5 +187,5 @@ def _symbol(mark: Line | Dots) -> str:
 
 
 def _style(color: str) -> str:
-    """Ink is the terminal's own colour, since the background may be dark."""
+    """INK becomes the terminal's own text colour, since the background may be dark."""
     return "" if color == INK else color

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 def round_values(
     low: float, high: float, most: int = 7, steps: Sequence[float] = (1, 2, 5, 10)
 ) -> list[float]:
-    """Evenly spaced values between two unequal limits: a power of ten times one of ``steps``."""
+    """Values between two unequal limits, spaced by a power of ten times one of ``steps``."""
     least = (high - low) / most
     power = 10.0 ** math.floor(math.log10(least))
     step = power * next((step for step in steps if step * power >= least), 10)

@@ -1,1 +1,1 @@
-"""One module a command. Each defines `command`, and `entry.py` lists it."""
+"""One module per command. Each defines `command`, and `entry.py` lists it."""

@@ -43,8 +43,8 @@ _FORMATS = ("json", "csv", "table")
     metavar="FILE",
     help="A CSV of name and optimum. TSPLIB's are built in.",
 )
-@option("--bound", is_flag=True, help="Prove a length that no tour is below: the Held-Karp bound.")
-@option("--summary", is_flag=True, help="One row a method instead of one a record.")
+@option("--bound", is_flag=True, help="Compute the Held-Karp lower bound on the optimum.")
+@option("--summary", is_flag=True, help="One row per method instead of one per record.")
 @option(
     "--by",
     metavar="FIELD",
@@ -72,7 +72,7 @@ def command(
     output_path: str,
     output_format: str | None,
 ) -> int:
-    """Check the solution of each record, measure it anew and compare it with the optimum.
+    """Check the solution of each record, recompute its length and compare it with the optimum.
 
     The exit code is 1 if any solution is missing, invalid or fails a check.
     """
@@ -94,7 +94,7 @@ def command(
 
 @dataclass
 class _Checks:
-    """Judges records, and tells of each failure without ending the stream."""
+    """Judges records, and reports each failure without ending the stream."""
 
     optima: Mapping[str, float]
     max_gap: float | None
@@ -137,7 +137,7 @@ class _Checks:
 
 
 def _with_tour(records: Iterable[Record], path: str) -> Iterator[Record]:
-    """Each record with the file's next tour, and without the history of its own."""
+    """Gives each record the file's next tour, and drops the record's own solution and steps."""
     with open_stream(path) as stream:
         for count, record in enumerate(records):
             if count and not stream.skip_blank():

@@ -30,9 +30,9 @@ def _sizes(context: click.Context, parameter: click.Parameter, value: str) -> ra
     default="100",
     metavar="N|LOW:HIGH",
     callback=_sizes,
-    help="Cities: so many, or any number from LOW to HIGH. Default: 100.",
+    help="The number of cities, or a range to draw it from. Default: 100.",
 )
-@option("--count", type=whole(0), default=1, help="Instances. Default: 1.")
+@option("--count", type=whole(0), default=1, help="The number of instances. Default: 1.")
 @option(
     "--kind",
     type=click.Choice(list(KINDS), case_sensitive=False),

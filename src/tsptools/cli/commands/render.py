@@ -51,7 +51,7 @@ _PROMPT_ROWS = 2
     help=f"{', '.join(STYLES)}. Default: tour.",
 )
 @option("--no-labels", is_flag=True, help="Leave out the cities' names and numbers.")
-@option("--width", type=whole(200, 10_000), help="Of a PNG, in pixels. Default: 1600 to 4000.")
+@option("--width", type=whole(200, 10_000), help="A PNG's width in pixels. Default: 1600 to 4000.")
 @input_options
 @output_path_option
 @format_option(_FORMATS, terminal="text")
@@ -107,7 +107,7 @@ def _pattern(text: str) -> NamePattern:
 
 
 def _checked(records: Iterable[Record], invalid: list[str]) -> Iterator[Record]:
-    """An invalid tour is drawn all the same, since a picture shows best what is wrong with it."""
+    """Reports an invalid tour but still passes it on, since a picture shows best what is wrong."""
     record = None
     for record in records:
         instance, what, fault = record.instance, "tour", None

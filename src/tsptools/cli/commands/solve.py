@@ -27,9 +27,9 @@ from tsptools.solvers.auto import Auto
     "--backend",
     type=click.Choice(["highs", "concorde"], case_sensitive=False),
     metavar="NAME",
-    help="Of --exact: highs (the default), or concorde if you have pyconcorde.",
+    help="The solver for --exact: highs (the default), or concorde if you have pyconcorde.",
 )
-@option("--bound", is_flag=True, help="Also prove a length that no tour is below.")
+@option("--bound", is_flag=True, help="Also prove a lower bound on the optimum.")
 @option(
     "--stop-gap",
     type=amount(),

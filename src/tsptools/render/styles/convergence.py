@@ -1,4 +1,4 @@
-"""The best length over time. The runs on one instance share a panel, with a colour a method."""
+"""The best length over time. The runs on one instance share a panel, with a colour per method."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -49,7 +49,7 @@ def panels(records: Iterable[Record]) -> Iterator[Panel]:
 
 
 def _history(record: Record) -> Floats:
-    """Rows of seconds and the best length until then, over all steps, one after another."""
+    """Rows of (seconds, best length so far). Each step starts where the previous one ended."""
     if not any(step.get("trace") for step in record.steps):
         raise DataError("there is no trace to draw: run the solver with --trace", record.source)
     parts = []
@@ -89,7 +89,7 @@ def _panel(chart: _Chart, colors: dict[str, str]) -> Panel:
         chart.name,
         f"{caption} · optimum {number(optimum)}" if optimum else caption,
         Box(left, bottom, right, top),
-        to_scale=False,
+        equal_aspect=False,
         axes=(_time_axis(left, right), _gap_axis(top) if optimum else _length_axis(bottom, top)),
     )
     for run, curve in zip(chart.runs, curves, strict=True):

@@ -1,4 +1,4 @@
-"""The Pareto front of each record: the mean route against how uneven the routes are."""
+"""The Pareto front of each record: the mean route length against the routes' imbalance."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -21,9 +21,9 @@ def panels(records: Iterable[Record]) -> Iterator[Panel]:
 
 
 def _panel(record: Record) -> Panel:
-    members = _placed(_objectives(record))
+    members = _chart_points(_objectives(record))
     verdict = judge(record)
-    chosen = _placed(np.array([verdict.balance[2:]])) if verdict.balance else members[:0]
+    chosen = _chart_points(np.array([verdict.balance[2:]])) if verdict.balance else members[:0]
     (left, _), (right, top) = (f(np.vstack([members, chosen]), axis=0) for f in (np.min, np.max))
     margin = 0.06 * (max(right - left, 1e-3 * abs(right)) or 1.0)
     top = max(top, 3.0)
@@ -35,7 +35,7 @@ def _panel(record: Record) -> Panel:
     lengths = [(value, number(value)) for value in round_values(box.left, box.right)]
     shares = [(math.asinh(f2 / _LINEAR), f"{f2:g}") for f2 in (0, 1e-4, 1e-3, 0.01, 0.1, 1)]
     axes = Axis(lengths, "f1: mean route"), Axis(shares, "f2: (longest - shortest) / longest")
-    panel = Panel(record.instance.name, " · ".join(facts), box, to_scale=False, axes=axes)
+    panel = Panel(record.instance.name, " · ".join(facts), box, equal_aspect=False, axes=axes)
     doubled = np.repeat(members, 2, axis=0)
     panel.lines.append(Line(np.column_stack([doubled[1:, 0], doubled[:-1, 1]]), FAINT))
     panel.dots.append(Dots(members, PALETTE[0], name="front"))
@@ -54,5 +54,5 @@ def _objectives(record: Record) -> Floats:
     return np.array(sorted(rows), np.float64)
 
 
-def _placed(objectives: Floats) -> Floats:
+def _chart_points(objectives: Floats) -> Floats:
     return np.column_stack([objectives[:, 0], np.arcsinh(objectives[:, 1] / _LINEAR)])

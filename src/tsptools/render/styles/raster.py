@@ -1,4 +1,4 @@
-"""What the U-Net is given for each record, and beside it what it should answer."""
+"""The U-Net's input image for each record, and beside it the target image."""
 
 from collections.abc import Iterable, Iterator
 

@@ -46,7 +46,7 @@ def _routes_panel(record: Record, routes: Routes) -> Panel:
 
 
 def _colors(count: int) -> list[str]:
-    """The palette, and then hues that the golden angle keeps apart."""
+    """The palette, and then further hues spaced by the golden angle."""
     more = (hls_to_rgb(0.618 * k % 1, (0.35, 0.6)[k % 2], 0.6) for k in range(count))
     codes = ("#" + bytes(round(255 * part) for part in color).hex() for color in more)
     return [*PALETTE, *codes][:count]
