@@ -76,7 +76,7 @@ class Goal:
         return Plan(excess, longest if self.balancing else math.fsum(lengths), routes)
 
     def is_met(self, value: float) -> bool:
-        return value <= self.enough * _ROUNDING
+        return value <= self.enough * _ROUNDING and not self.terrain.has_forbidden_edge(value)
 
 
 def anneal(goal: Goal, start: Plan, heat: float, budget: Budget, seed: int) -> Plan:

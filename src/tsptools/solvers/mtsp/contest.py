@@ -49,7 +49,7 @@ class Contest:
         while self.budget.left() and self.budget.spent() + each / 2 < end:
             starts = [newcomer() for _ in range(self.threads.count)]
             found = self._round(starts, _HOT, each * self.threads.count / self._lanes)
-            same = all(abs(p.value - field[0].value) <= 1e-12 * p.value for p in found)
+            same = all(_agrees(plan, field[0]) for plan in found)
             agreeing = agreeing + len(found) if same else 0
             field = _ranked(field + found)[:_STARTS]
             if self._is_over(field) or agreeing >= _AGREEING:
@@ -92,6 +92,13 @@ class Contest:
             if not results[0].excess:
                 self.report(results[0].value)
         return _ranked(results + plans)
+
+
+def _agrees(plan: Plan, best: Plan) -> bool:
+    """Whether a start found the best value again. Infeasible routes agree with nothing."""
+    if plan.excess or best.excess:
+        return False
+    return abs(plan.value - best.value) <= 1e-12 * plan.value
 
 
 def _ranked(plans: list[Plan]) -> list[Plan]:

@@ -64,6 +64,10 @@ class Terrain:
         table[gaps] = np.take_along_axis(table[gaps], order, axis=1)
         return table[self._cities]
 
+    def has_forbidden_edge(self, length: float) -> bool:
+        """Whether a length includes one. The kernels count it as `forbidden`, which is finite."""
+        return self._metric.formula == Formula.LOOKUP and length >= self.forbidden
+
     def fleet(self, seed: int) -> Fleet:
         problem = self.problem
         return Fleet(
