@@ -11,10 +11,10 @@ from tsptools.model.instance import Instance
 from tsptools.solvers.base import Task, ignore
 from tsptools.solvers.common.budget import Budget
 from tsptools.solvers.common.threads import Threads
-from tsptools.solvers.mtsp import contest
+from tsptools.solvers.mtsp import successive_halving
 from tsptools.solvers.mtsp.annealing import Goal, Plan, anneal
 from tsptools.solvers.mtsp.problem import Problem
-from tsptools.solvers.mtsp.terrain import Terrain
+from tsptools.solvers.mtsp.search_data import Terrain
 
 FEASIBLE = Plan(0.0, 10.0, ())
 TOO_LONG = Plan(7.0, 10.0, ())
@@ -46,10 +46,10 @@ def test_only_feasible_starts_agree(monkeypatch, best, every_start, converges):
         budget.charge(int(budget.seconds * 1e9))
         return start
 
-    monkeypatch.setattr(contest, "anneal", no_progress)
+    monkeypatch.setattr(successive_halving, "anneal", no_progress)
     goal = Goal(one_way_ring(5), False, 6.0)
     budget = Budget(StopRule(), 1.0, timed=False)
-    search = contest.Contest(goal, budget, Random(0), Threads(), ignore)
+    search = successive_halving.Contest(goal, budget, Random(0), Threads(), ignore)
     assert search.winner([best], lambda: every_start) == (best, converges)
 
 

@@ -9,8 +9,8 @@ from tsptools.model.record import Record
 from tsptools.model.routes import Balance, lengths_of, routes_fault
 from tsptools.solvers.base import Settings, apply
 from tsptools.solvers.mtsp.clusters import Assign, KMeans
-from tsptools.solvers.mtsp.decomposition import Archive, Evolution
 from tsptools.solvers.mtsp.moead import Moead
+from tsptools.solvers.mtsp.moead_de import Archive, Evolution
 from tsptools.solvers.mtsp.network import Network, scaled
 
 CITIES = Instance(np.random.default_rng(0).random((60, 2)))

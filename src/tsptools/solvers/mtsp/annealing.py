@@ -11,7 +11,7 @@ from tsptools.kernels.routes.sisr import Ruin
 from tsptools.model.routes import Routes, lengths_of
 from tsptools.solvers.common.budget import WORK_A_SECOND, Budget
 from tsptools.solvers.mtsp.ordering import reordered
-from tsptools.solvers.mtsp.terrain import Terrain
+from tsptools.solvers.mtsp.search_data import Terrain
 
 # Temperatures are in typical edges.
 _COLD = 0.2  # Where the cooling is headed, until it is quenched.

@@ -16,12 +16,12 @@ from tsptools.model.solution import Routing
 from tsptools.solvers.base import Task
 from tsptools.solvers.common.budget import Budget
 from tsptools.solvers.common.threads import thread_pool
-from tsptools.solvers.mtsp.decomposition import Archive, Evolution, Objectives
-from tsptools.solvers.mtsp.districts import Districts
-from tsptools.solvers.mtsp.founders import Founders
+from tsptools.solvers.mtsp.initial_networks import Founders
+from tsptools.solvers.mtsp.moead_de import Archive, Evolution, Objectives
 from tsptools.solvers.mtsp.network import LARGEST_WEIGHT, Network, scaled
 from tsptools.solvers.mtsp.ordering import budget_of, master_tour, reordered
 from tsptools.solvers.mtsp.problem import Problem
+from tsptools.solvers.mtsp.quick_routes import Districts
 
 PICKS = {"preferred": "longest", "f1": "f1", "f2": "f2"}
 """The measure of which each choice takes the least."""

@@ -14,12 +14,12 @@ from tsptools.solvers.base import Task, ignore
 from tsptools.solvers.common.budget import Budget
 from tsptools.solvers.common.threads import Threads, thread_pool
 from tsptools.solvers.mtsp.annealing import Goal, Plan, anneal, level
-from tsptools.solvers.mtsp.contest import Contest
 from tsptools.solvers.mtsp.ordering import budget_of, master_tour
 from tsptools.solvers.mtsp.problem import Problem
-from tsptools.solvers.mtsp.reach import round_trip, rounded_up
+from tsptools.solvers.mtsp.round_trip import round_trip, rounded_up
+from tsptools.solvers.mtsp.search_data import Terrain
 from tsptools.solvers.mtsp.splitting import Splitter
-from tsptools.solvers.mtsp.terrain import Terrain
+from tsptools.solvers.mtsp.successive_halving import Contest
 
 OBJECTIVES = ("minmax", "minsum")
 
