@@ -1,11 +1,12 @@
-"""The targets of tsp-mtsp, through the command, on one core. TSPLIB_DIR holds the instances.
+"""Checks the targets of tsp-mtsp by running the command on one core.
 
 python benchmarks/salesmen.py records --best minmax-best.csv    against the best known routes
 python benchmarks/salesmen.py search                            the paper's nine settings
 python benchmarks/salesmen.py moead
 python benchmarks/salesmen.py kmeans
 
-The file of best known routes has the columns instance, salesmen and longest_route.
+TSPLIB_DIR holds the instances. The file of best known routes has the columns instance, salesmen
+and longest_route.
 """
 
 import argparse
@@ -36,11 +37,11 @@ PREFERRED = {
 SMALL = 1200  # Cities.
 SECONDS = {True: 30, False: 60}  # By whether an instance is small.
 MOST_GAP = {True: 0.5, False: 2.0}  # Percent.
-NEW_RECORD = 0.01  # The best known lengths have two decimals.
+IMPROVEMENT = 0.01  # The least that counts, since the best known lengths have two decimals.
 
 
 def solve(instance: str, salesmen: int, *options: str) -> tuple[bytes, Any]:
-    """The record, and what tsp-eval makes of it. Distances are unrounded, except ATT's."""
+    """The record, and tsp-eval's verdict on it. Distances are unrounded, except ATT's."""
     path = Path(os.environ.get("TSPLIB_DIR", "."), f"{instance}.tsp")
     metric = [] if instance.startswith("att") else ["--metric=euclidean"]
     command = ["tsp-mtsp", str(path), f"--salesmen={salesmen}", "--threads=1", *metric, *options]
@@ -50,12 +51,12 @@ def solve(instance: str, salesmen: int, *options: str) -> tuple[bytes, Any]:
 
 
 def cpu_seconds() -> float:
-    """Of the commands that have ended."""
+    """The processor time of all commands that have ended."""
     times = os.times()
     return times.children_user + times.children_system
 
 
-def records(options: argparse.Namespace) -> bool:
+def best_known(options: argparse.Namespace) -> bool:
     gaps: dict[bool, list[float]] = {True: [], False: []}
     for row in csv.DictReader(options.best.read_text().splitlines()):
         name, salesmen, best = row["instance"], int(row["salesmen"]), float(row["longest_route"])
@@ -68,7 +69,7 @@ def records(options: argparse.Namespace) -> bool:
         gaps[small].append(100 * (longest / best - 1))
         figures = f"{longest:.2f}, gap {gaps[small][-1]:.3f}% in {verdict['seconds']:.1f} s"
         print(f"{name}-{salesmen}: {figures}", flush=True)
-        if options.keep and longest < best - NEW_RECORD:
+        if options.keep and longest < best - IMPROVEMENT:
             solution = {key: json.loads(record)[key] for key in ("name", "routes", "route_lengths")}
             with options.keep.open("a") as file:
                 print(json.dumps(solution, separators=(",", ":")), file=file)
@@ -118,14 +119,14 @@ def main() -> None:
     parser.add_argument("target", choices=["records", "search", "moead", "kmeans"])
     parser.add_argument("--best", type=Path, metavar="CSV", help="the best known routes")
     parser.add_argument("--keep", type=Path, metavar="FILE", help="append any better routes")
-    parser.add_argument("--time-limit", type=float, help="of search, instead of the target's")
-    parser.add_argument("--evaluations", type=int, default=20_000, help="of moead")
+    parser.add_argument("--time-limit", type=float, help="for search; replaces the target's limit")
+    parser.add_argument("--evaluations", type=int, default=20_000, help="for moead")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", default="", metavar="REGEX", help="such as rat783-5 or out-")
     options = parser.parse_args()
     if options.target == "records" and not options.best:
         parser.error("records needs --best")
-    sys.exit(not (records if options.target == "records" else paper)(options))
+    sys.exit(not (best_known if options.target == "records" else paper)(options))
 
 
 if __name__ == "__main__":

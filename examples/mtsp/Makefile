@@ -1,7 +1,7 @@
-# The experiment of Katada, Watanabe and Ohkura: 3, 4 and 5 salesmen on fnl4461, with three depots.
+# The experiment of Katada, Watanabe and Ohkura: 3, 4 and 5 salesmen on fnl4461, and three depot settings.
 #
 #   make -j4 TSPLIB_DIR=/path/to/tsplib           full/table.txt and pictures
-#   make -j4 TSPLIB_DIR=/path/to/tsplib QUICK=1   a part of it in quick/, in seconds
+#   make -j4 TSPLIB_DIR=/path/to/tsplib QUICK=1   one setting in quick/, in seconds
 
 METHODS := kmeans moead search
 DEPOT.out := 5500,5500

@@ -21,7 +21,7 @@ def test_routes_replace_a_tour_and_what_was_known_of_it():
     assert not {"routes", "route_lengths", "depot"} & set(run("tsp-solve", lines(record)).record)
 
 
-def test_a_depot_at_a_place_is_added_once_and_gets_a_row_among_the_users():
+def test_a_depot_at_a_place_is_added_once_and_gets_a_row_in_the_spreadsheet():
     table = run("tsp-mtsp -k 2 --depot 51.5,9 | tsp-mtsp -k 2 --depot 51.5,9 --to csv", TOWNS)
     header, *rows = table.stdout.splitlines()
     assert header.startswith("Name;Lat;Lon;Note;route;")
@@ -100,5 +100,5 @@ def test_an_interrupt_writes_the_best_routes_so_far(tmp_path):
         ("-k 2 --to tour", 1, "cannot hold several routes"),
     ],
 )
-def test_what_cannot_be_done_is_said(options, code, message):
+def test_impossible_requests_are_explained(options, code, message):
     assert message in run(f"tsp-mtsp {options}", lines(FORK), code=code).stderr

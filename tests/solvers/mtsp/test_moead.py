@@ -88,7 +88,7 @@ def test_evolution_finds_a_known_front():
     assert 0.48 < evolution.archive.hypervolume((1, 1)) < 0.5
 
 
-def test_a_gene_that_leaves_the_bounds_is_drawn_anew_and_not_clipped():
+def test_a_gene_that_leaves_the_bounds_is_redrawn_and_not_clipped():
     genes = []
 
     def evaluate(vectors):  # The larger the better, so that children overshoot.

@@ -40,12 +40,12 @@ class _WithDepot(Input):
         if self.depot is None and self.start is not None:
             return with_depot(posed, posed.instance.start)
         try:
-            return _housed(posed, self.depot)
+            return _with_named_depot(posed, self.depot)
         except DataError as error:
             return DataError(error.cause, record.source)
 
 
-def _housed(record: Record, depot: str | None) -> Record:
+def _with_named_depot(record: Record, depot: str | None) -> Record:
     instance = record.instance
     if depot is None:
         return with_depot(record, (instance.start or 0) if record.depot is None else record.depot)
@@ -86,13 +86,19 @@ def _network_in(path: str) -> dict[str, Any]:
         "tsp-render --style front front.jsonl",
     ]
 )
-@option("-k", "--salesmen", type=whole(1, _MOST_SALESMEN), metavar="K", help="How many. Required.")
+@option(
+    "-k",
+    "--salesmen",
+    type=whole(1, _MOST_SALESMEN),
+    metavar="K",
+    help="The number of salesmen. Required, except for assign.",
+)
 @option(
     "--depot",
     type=nonempty,
     metavar="WHERE",
-    help="A city's label or number; X,Y or center, which add a city; none for separate cycles. "
-    "Default: --start, the record's depot or start, else city 1.",
+    help="A city's label or number. X,Y or center adds a city there. none gives separate cycles. "
+    "Default: --start, else the record's depot or start, else city 1.",
 )
 @method_option([RouteSearch, Moead, KMeans, Assign])
 @option("--effort", type=amount(), help="Scales the work done without a time limit. Default: 1.")
@@ -103,14 +109,20 @@ def _network_in(path: str) -> dict[str, Any]:
     metavar="NAME",
     help="minmax, the longest route (the default), or minsum, the total.",
 )
-@option("--max-length", group=_SEARCH, type=amount(), help="Of each route.")
+@option("--max-length", group=_SEARCH, type=amount(), help="The limit on each route's length.")
 @option(
     "--min-stops",
     group=_SEARCH,
     type=whole(0),
-    help="Of each route, besides the depot; 0 lets salesmen stay there. Default: 1.",
+    help="The fewest cities in a route, not counting the depot. 0 allows idle salesmen. "
+    "Default: 1.",
 )
-@option("--max-stops", group=_SEARCH, type=whole(1), help="Of each route, besides the depot.")
+@option(
+    "--max-stops",
+    group=_SEARCH,
+    type=whole(1),
+    help="The most cities in a route, not counting the depot.",
+)
 @option(
     "--evaluations", group=_MOEAD, type=whole(1, MOST_WORK), help="Networks to try. Default: 20000."
 )
@@ -119,8 +131,8 @@ def _network_in(path: str) -> dict[str, Any]:
     group=_MOEAD,
     type=click.Choice(list(PICKS)),
     metavar="NAME",
-    help="The member of the front that becomes the routes: preferred, whose longest route is "
-    "shortest (the default), or f1 or f2, the ends.",
+    help="Which member of the front becomes the routes: preferred (the default) has the shortest "
+    "longest route, f1 the least mean length, and f2 the most even routes.",
 )
 @option(
     "--network",
@@ -133,9 +145,10 @@ def _network_in(path: str) -> dict[str, Any]:
 def command(method: type[Solver], depot: str | None, batch: Batch, **parameters: Any) -> int:
     """Share the cities of each record among several salesmen, and find a route for each.
 
-    The default method, search, is ours. moead is that of Katada, Watanabe and Ohkura: it evolves a
-    network that assigns the cities, and writes a Pareto front. kmeans is their baseline, and assign
-    uses such a network on other cities. Ctrl-C ends a search and writes the best routes so far.
+    The default method, search, is ours. moead is the method of Katada, Watanabe and Ohkura: it
+    evolves a network that assigns the cities, and writes a Pareto front. kmeans is their baseline.
+    assign uses a network from moead on other cities. Ctrl-C ends a search and writes the best
+    routes so far.
     """
     if method is Assign:
         if parameters["network"] is None:

@@ -1,10 +1,14 @@
-"""Moves that pass long stretches from route to route, or reorder them within one.
+"""2-opt* and CROSS exchange between routes, and 2-opt and 3-opt within one.
 
-A switch exchanges two or three edges between neighbours, and adds little length. Alone, it is a
-2-opt or 3-opt move if it leaves routes. Most do not: they join two routes, or split a loop off
-one. Those are tried together with an exchange of the routes' bases, which swaps their tails, and
-with switches found earlier, however far away. Two routes then trade the stretches between two
-places where they meet, or a loop that leaves one route joins another.
+These moves pass long segments from route to route, which SISR cannot do. They are built from
+exchanges. An exchange replaces two or three edges with edges between neighbours, and adds little
+length. If it leaves valid routes, it is a 2-opt or 3-opt move by itself. Most exchanges do not:
+they join two routes, or split a subtour off one. Such an exchange is tried with a second one:
+
+- With an exchange at the depot nodes of the two routes. The routes swap their tails: 2-opt*.
+- With a partner, an exchange that was found earlier and may be far away. Two routes then swap the
+  segments between two places where they meet: CROSS exchange. Or a subtour leaves one route and
+  joins another.
 """
 
 cimport cython
@@ -13,127 +17,133 @@ from libc.stdint cimport int64_t
 from ..core.arena cimport Arena
 from .fleet cimport NEXT, PREVIOUS, Fleet
 from ..core.graph cimport NONE
-from .move_evaluation cimport Switch, rewire
+from .move_evaluation cimport Exchange, try_move
 from ..core.rng cimport random_below
 from ..core.stop cimport StopRule
 
 cdef enum:
-    REMEMBERED = 128  # Switches for each route. Older ones have mostly lost an edge.
-    PARTNERS = 6  # Tried with each switch.
+    POOL_SIZE = 128  # Exchanges kept for each route. Most older ones have lost an edge.
+    PARTNERS = 6  # Exchanges from the pools that are tried with each new one between two routes.
     WORK_A_START = 60
     WORK_A_TRY = 14
     WORK_A_POLL = 100000  # Between two looks at the clock.
 
-cdef double LEEWAY = 1.0  # Temperatures that a switch may add, for its partner or balance to repay.
+# An exchange may add this much more length than the Metropolis rule allows, in temperatures. Its
+# partner or a better balance may make up for it.
+cdef double SLACK = 1.0
 
 
 @cython.final
-cdef class Switches:
+cdef class CrossExchange:
     cdef Fleet fleet
-    cdef Switch* memory  # A ring for each route.
-    cdef int64_t* counts  # Of the switches that have gone into each ring.
-    cdef double tolerance, allowance  # The most that a move may add to the energy; to the length.
+    cdef Exchange* pools  # For each route, a ring buffer of exchanges that were not made.
+    cdef int64_t* counts  # How many exchanges have gone into each pool.
+    cdef double max_delta  # The most that the next move may add to the energy.
+    cdef double max_added_length  # Exchanges that add more length are not evaluated.
     cdef Arena arena
 
     def __init__(self, Fleet fleet):
         self.fleet = fleet
         self.arena = Arena()
-        self.memory = <Switch*>self.arena.take(fleet.salesmen, REMEMBERED * sizeof(Switch))
+        self.pools = <Exchange*>self.arena.take(fleet.salesmen, POOL_SIZE * sizeof(Exchange))
         self.counts = <int64_t*>self.arena.take(fleet.salesmen, sizeof(int64_t))
 
     def run(self, int64_t work, double temperature, StopRule stop):
+        """Tries moves from random edges, for about that much work."""
         cdef int64_t end = self.fleet.work + work
         cdef int64_t poll = 0
         with nogil:
-            self.fleet.survey()
+            self.fleet.refresh()
             while self.fleet.work < end:
                 if self.fleet.work >= poll:
                     poll = self.fleet.work + WORK_A_POLL
                     if stop.reached():
                         break
-                self.tolerance = self.fleet.tolerance(temperature)
-                self.allowance = self.tolerance + LEEWAY * temperature
-                search(self, random_below(&self.fleet.rng, 2 * self.fleet.size))
-            self.fleet.take_stock(True)
+                self.max_delta = self.fleet.draw_max_delta(temperature)
+                self.max_added_length = self.max_delta + SLACK * temperature
+                search_from(self, random_below(&self.fleet.rng, 2 * self.fleet.node_count))
+            self.fleet.after_change(True)
 
 
-cdef inline double remove(Fleet fleet, int* edge, int side) noexcept nogil:
-    """Completes an edge from its first node, and returns its length."""
+cdef inline double removed(Fleet fleet, int* edge, int side) noexcept nogil:
+    """Sets edge[1] to the node on that side of edge[0], and returns the length of their edge."""
     edge[1] = fleet.nodes[edge[0]].link[side]
     return fleet.nodes[edge[0] if side == NEXT else edge[1]].leg
 
 
 cdef inline double added(Fleet fleet, int a, int b, int side) noexcept nogil:
-    """The length of an edge that takes the place of the one on that side of b."""
+    """The length of a new edge between a and b, directed so that a is on that side of b."""
     return fleet.length(b, a) if side == NEXT else fleet.length(a, b)
 
 
-cdef void search(Switches switches, int start) noexcept nogil:
-    """Tries the switches that remove one edge, until a move is made."""
-    cdef Switch switch
+cdef void search_from(CrossExchange search, int start) noexcept nogil:
+    """Tries the exchanges that remove the edge `start` (2 * node + side), until one is made."""
+    cdef Exchange exchange
     cdef int side = start & 1
-    switch.t[0] = start >> 1
-    switches.fleet.work += WORK_A_START
-    extend(switches, &switch, 2, side, -remove(switches.fleet, switch.t, side))
+    exchange.t[0] = start >> 1
+    search.fleet.work += WORK_A_START
+    extend(search, &exchange, 2, side, -removed(search.fleet, exchange.t, side))
 
 
 cdef bint extend(
-    Switches switches, Switch* switch, int ends, int first_side, double rise
+    CrossExchange search, Exchange* exchange, int ends, int first_side, double delta
 ) noexcept nogil:
-    """Goes on from the last of so many ends to each neighbour that the allowance reaches."""
-    cdef int last = switch.t[ends - 1]
-    cdef const int* near = &switches.fleet.neighbours[last, 0]
-    cdef const int* adjacent = switches.fleet.nodes[last].link
+    """Adds an edge from t[ends - 1] to each near neighbour, and removes an edge of that neighbour.
+
+    `delta` is the change in length so far. Returns whether a move was made.
+    """
+    cdef int last = exchange.t[ends - 1]
+    cdef const int* near = &search.fleet.neighbours[last, 0]
+    cdef const int* adjacent = search.fleet.nodes[last].link
     cdef double joined, opened
     cdef int side, b
     while near[0] != NONE:
-        b = switch.t[ends] = near[0]
+        b = exchange.t[ends] = near[0]
         near += 1
         if b == adjacent[NEXT] or b == adjacent[PREVIOUS]:
             continue
-        switches.fleet.work += WORK_A_TRY
-        joined = rise + added(switches.fleet, last, b, first_side)
-        if joined >= switches.allowance:
+        search.fleet.work += WORK_A_TRY
+        joined = delta + added(search.fleet, last, b, first_side)
+        if joined >= search.max_added_length:
             break
         for side in range(2):
-            switches.fleet.work += WORK_A_TRY
-            opened = joined - remove(switches.fleet, &switch.t[ends], side)
-            switch.ends = ends + 2
-            switch.rise = opened + added(
-                switches.fleet, switch.t[ends + 1], switch.t[0], first_side
+            search.fleet.work += WORK_A_TRY
+            opened = joined - removed(search.fleet, &exchange.t[ends], side)
+            exchange.ends = ends + 2
+            exchange.delta = opened + added(
+                search.fleet, exchange.t[ends + 1], exchange.t[0], first_side
             )
-            if switch.rise < switches.allowance and attempt(switches, switch):
+            if exchange.delta < search.max_added_length and try_exchange(search, exchange):
                 return True
-            if ends == 2 and extend(switches, switch, 4, first_side, opened):
+            if ends == 2 and extend(search, exchange, 4, first_side, opened):
                 return True
     return False
 
 
-cdef bint attempt(Switches switches, const Switch* switch) noexcept nogil:
-    cdef int one = switches.fleet.nodes[switch.t[0]].route
-    cdef int other = switches.fleet.nodes[switch.t[2]].route
-    cdef const Switch* partner
+cdef bint try_exchange(CrossExchange search, const Exchange* exchange) noexcept nogil:
+    """Tries it alone, then as 2-opt*, then with partners. If all fail, it goes into the pools."""
+    cdef int one = search.fleet.nodes[exchange.t[0]].route
+    cdef int other = search.fleet.nodes[exchange.t[2]].route
+    cdef const Exchange* partner
     cdef int _, route
-    if switch.ends == 6:
-        if switch.t[5] == switch.t[0] or is_edge(switches.fleet, switch.t[5], switch.t[0]):
-            return False  # A switch of two edges in disguise.
+    if exchange.ends == 6:
+        if exchange.t[5] == exchange.t[0] or is_edge(search.fleet, exchange.t[5], exchange.t[0]):
+            return False  # It really exchanges only two edges.
         if one == other:
-            other = switches.fleet.nodes[switch.t[4]].route
-    if rewire(switches.fleet, switch, NULL, switches.tolerance):
+            other = search.fleet.nodes[exchange.t[4]].route
+    if try_move(search.fleet, exchange, NULL, search.max_delta):
         return True
-    if one != other and switches.fleet.based and swap_tails(switches, switch, one, other):
+    if one != other and search.fleet.has_depots and try_two_opt_star(search, exchange, one, other):
         return True
     for _ in range(PARTNERS if one != other else 1):
-        route = one if random_below(&switches.fleet.rng, 2) else other
-        partner = &switches.memory[
-            REMEMBERED * route + random_below(&switches.fleet.rng, REMEMBERED)
-        ]
-        if partner.ends and switch.rise + partner.rise < switches.allowance:
-            if rewire(switches.fleet, switch, partner, switches.tolerance):
+        route = one if random_below(&search.fleet.rng, 2) else other
+        partner = &search.pools[POOL_SIZE * route + random_below(&search.fleet.rng, POOL_SIZE)]
+        if partner.ends and exchange.delta + partner.delta < search.max_added_length:
+            if try_move(search.fleet, exchange, partner, search.max_delta):
                 return True
-    remember(switches, switch, one)
+    remember(search, exchange, one)
     if one != other:
-        remember(switches, switch, other)
+        remember(search, exchange, other)
     return False
 
 
@@ -141,19 +151,25 @@ cdef inline bint is_edge(Fleet fleet, int a, int b) noexcept nogil:
     return fleet.nodes[a].link[NEXT] == b or fleet.nodes[a].link[PREVIOUS] == b
 
 
-cdef bint swap_tails(Switches switches, const Switch* switch, int one, int other) noexcept nogil:
-    cdef Switch bases
+cdef bint try_two_opt_star(
+    CrossExchange search, const Exchange* exchange, int one, int other
+) noexcept nogil:
+    """Pairs the exchange with one at the depot nodes of two routes, which swaps their tails."""
+    cdef Exchange depots
     cdef int side
-    bases.ends = 4
-    bases.t[0], bases.t[2] = switches.fleet.stops + one, switches.fleet.stops + other
-    remove(switches.fleet, bases.t, random_below(&switches.fleet.rng, 2))
+    depots.ends = 4
+    depots.t[0] = search.fleet.customers + one
+    depots.t[2] = search.fleet.customers + other
+    removed(search.fleet, depots.t, random_below(&search.fleet.rng, 2))
     for side in range(2):
-        remove(switches.fleet, &bases.t[2], side)
-        if rewire(switches.fleet, switch, &bases, switches.tolerance):
+        removed(search.fleet, &depots.t[2], side)
+        if try_move(search.fleet, exchange, &depots, search.max_delta):
             return True
     return False
 
 
-cdef inline void remember(Switches switches, const Switch* switch, int route) noexcept nogil:
-    switches.memory[REMEMBERED * route + switches.counts[route] % REMEMBERED] = switch[0]
-    switches.counts[route] += 1
+cdef inline void remember(
+    CrossExchange search, const Exchange* exchange, int route
+) noexcept nogil:
+    search.pools[POOL_SIZE * route + search.counts[route] % POOL_SIZE] = exchange[0]
+    search.counts[route] += 1

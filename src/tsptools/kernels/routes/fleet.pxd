@@ -11,59 +11,68 @@ cdef enum:
     PREVIOUS = 1
 
 
-cdef struct Stop:
+# A customer, or one route's copy of the depot.
+cdef struct Node:
     Point at
     double leg  # The length of the edge to the next node.
-    int link[2]
-    int route  # NONE while it is taken out.
-    int city  # NONE for the base of a path that may start anywhere.
+    int link[2]  # The NEXT and the PREVIOUS node.
+    int route  # NONE while SISR has removed the node.
+    int city  # NONE for a dummy depot, which lets an open route start anywhere.
 
 
-# Where a node lies in its route, from the node at which the route was last laid.
-cdef struct Milestone:
-    double ahead, behind  # The length up to here, driven forwards and driven backwards.
-    int rank
+# Prefix sums along a route. They start at the first node that `set_route` was given, which need not
+# be the depot. The difference of two of them describes the segment between their nodes.
+cdef struct Prefix:
+    double length
+    double reverse_length  # Of the same edges, driven in the opposite direction.
+    int position
 
 
+# The totals of a route, or of a segment of one.
 cdef struct Route:
-    double length, backwards
-    int size  # Of nodes, with the base.
+    double length
+    double reverse_length
+    int size  # The number of nodes, including a depot node.
 
 
 @cython.final
 cdef class Fleet:
-    cdef int stops  # Nodes below this number are stops; node `stops + r` is the base of route r.
-    cdef int size, salesmen
-    cdef bint based  # False for separate cycles, which have no bases.
-    cdef int fewest, most  # Nodes in a route.
-    cdef Stop* nodes
-    cdef Milestone* milestones  # Only `survey` and `lay` keep these and `backwards` up to date.
+    # The routes. Nodes below `customers` are customers. Node `customers + r` is route r's depot.
+    cdef int customers, node_count, salesmen
+    cdef bint has_depots  # False for separate cycles.
+    cdef Node* nodes
     cdef Route* routes
-    cdef const int[:, ::1] neighbours  # Of each node: stops, nearest first, closed by NONE.
+    cdef Prefix* prefixes  # By node. SISR leaves these and every `reverse_length` out of date.
 
+    # The problem.
+    cdef int min_size, max_size  # Limits on `Route.size`.
+    cdef const int[:, ::1] neighbours  # For each node: customers, nearest first, and then NONE.
     cdef Formula formula
     cdef const double[:, ::1] matrix
-    cdef double forbidden  # What a forbidden edge counts for.
+    cdef double forbidden  # The length that stands for a forbidden edge.
     cdef bint open, symmetric
-    cdef bint plain  # Every edge is a straight line of moderate length.
+    cdef bint plain  # All edges are Euclidean, in the plane, and safe to square.
 
-    cdef bint balancing  # The objective is the longest route, not the sum.
-    cdef double limit  # On the length of a route, for the sum.
-    cdef double thrift, level, fine, stiffness  # See `energy`.
-    cdef double* handicaps  # By route.
+    # The objective, and the energy that stands in for it. The opening of fleet.pyx explains both.
+    cdef bint minmax  # The objective is the longest route. Otherwise it is the total.
+    cdef double max_length  # The limit on each route, if the objective is the total.
+    cdef double length_weight, threshold, linear_penalty, quadratic_penalty
+    cdef double* multipliers  # By route.
 
-    cdef readonly double best  # The objective of the routes that are kept.
-    cdef int* kept  # Each node's successor in them.
-    cdef int64_t kept_at
+    # The incumbent: the best routes so far.
+    cdef readonly double best_value  # Infinite until there is an incumbent.
+    cdef int* best_next  # The successor of each node.
+    cdef int64_t saved_at  # The work that had been done when it was saved.
+
     cdef readonly int64_t work  # Done so far, in units of about a nanosecond.
     cdef int* scratch  # Room for all nodes.
     cdef Rng rng
     cdef Arena arena
 
     cdef double general_length(self, int a, int b) noexcept nogil
-    cdef void lay(self, int route, const int* cycle, int size) noexcept nogil
-    cdef void survey(self) noexcept nogil
-    cdef void take_stock(self, bint final) noexcept nogil
+    cdef void set_route(self, int route, const int* cycle, int size) noexcept nogil
+    cdef void refresh(self) noexcept nogil
+    cdef void after_change(self, bint final) noexcept nogil
 
     cdef inline double length(self, int a, int b) noexcept nogil:
         if not self.plain:
@@ -73,11 +82,13 @@ cdef class Fleet:
         return sqrt(dx * dx + dy * dy)
 
     cdef inline double energy(self, int route, double length) noexcept nogil:
-        # What the route adds, at that length, to the sum that moves try to lower.
-        cdef double excess = length + self.handicaps[route] - self.level
+        # The energy that the route would have at this length. Moves lower the sum over all routes.
+        cdef double excess = length + self.multipliers[route] - self.threshold
         excess = excess if excess > 0 else 0
-        return self.thrift * length + excess * (self.fine + excess * self.stiffness)
+        return self.length_weight * length + excess * (
+            self.linear_penalty + excess * self.quadratic_penalty
+        )
 
-    cdef inline double tolerance(self, double temperature) noexcept nogil:
-        # The rise in energy that Metropolis's rule allows the next move.
+    cdef inline double draw_max_delta(self, double temperature) noexcept nogil:
+        # The Metropolis rule: the next move is accepted if it adds less than this to the energy.
         return -temperature * log(1 - random_unit(&self.rng))

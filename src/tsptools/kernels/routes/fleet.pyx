@@ -1,17 +1,25 @@
 """The routes of several salesmen, as doubly linked cycles, and the energy that judges moves.
 
-Every route has its own copy of the depot, its base. Lengths are the instance's own, not a graph's
-costs, since those are true only for the sum over a whole tour.
+Every route has its own copy of the depot, its depot node. Lengths are the instance's own. A graph's
+costs would not do, because they are only true when summed over a whole tour.
 
-The longest route is a poor guide: most moves leave it as it is. So a route's energy grows with the
-square of its excess over a level, which floats so that the mean excess is the `softness`. As that
-falls to zero, the sum of the energies ranks solutions as their longest routes do. But then no
-stop can change routes either. So, as in the method of multipliers, a route that stays too long
-gathers a handicap, which evens the routes out while the energy is still soft. Every route also pays
-`thrift` times its length, which keeps those below the level tidy.
+Simulated annealing minimises a penalised objective, the energy. Each route adds
 
-When the total is the objective, the level is the limit on a route, and any excess pays a fine that
-rises while the limit is broken.
+    length_weight * length + linear_penalty * excess + quadratic_penalty * excess^2,
+    where excess = max(0, length + the route's multiplier - threshold).
+
+Minsum (the least total) uses an adaptive penalty. The threshold is the limit on a route's length.
+The linear penalty rises while a route is over the limit, and falls otherwise.
+
+Minmax (the shortest longest route) uses an augmented Lagrangian, also known as the method of
+multipliers. The longest route itself is a poor guide, because most moves do not change it.
+
+- The quadratic penalty is 1 / (2 * softness), and the threshold follows the routes so that their
+  mean excess equals the softness. This is a soft maximum: as the softness falls to zero, the energy
+  ranks solutions by their longest routes.
+- Near zero softness, no customer can change routes. So a route that stays too long gains a
+  multiplier, which balances the routes while the energy is still soft.
+- The length weight keeps the routes below the threshold short too.
 """
 
 cimport cython
@@ -23,18 +31,21 @@ from ..core.graph cimport NONE
 
 import numpy as np
 
-cdef double FINE_STEP = 1.1  # A sweep's factor. Larger ones reach the limit sooner, and overshoot.
-cdef double LEAST_FINE = 0.1, MOST_FINE = 1e6
-cdef int NEWTON_STEPS = 4  # That find the level for a new softness.
-cdef int COPY_PAUSE = 4  # The work between two copies of the best routes, in such copies.
-cdef int WORK_TO_LAY = 6  # For each node.
+# Each call of `adapt` multiplies or divides the linear penalty by this. A larger step brings the
+# routes within the limit sooner, but overshoots.
+cdef double PENALTY_STEP = 1.1
+cdef double MIN_PENALTY = 0.1, MAX_PENALTY = 1e6
+cdef int NEWTON_STEPS = 4  # To find the threshold for a new softness.
+cdef int SAVE_INTERVAL = 4  # The least work between two saves of the incumbent, for each node.
+cdef int WORK_A_NODE = 6  # In `set_route`.
 
 
 @cython.final
 cdef class Fleet:
-    """Node a is the city `cities[a]`; `places` is the matrix, or the cities as points in space.
+    """The routes that the moves work on. Call `set_objective` and `load` before any move.
 
-    `sizes` bounds the nodes in a route. Call `aim` and `load` before any move.
+    Node a is the city `cities[a]`. `places` is the matrix, or the cities as points in space.
+    `sizes` is the least and the greatest number of nodes in a route.
     """
 
     def __init__(
@@ -44,7 +55,7 @@ cdef class Fleet:
         const int[::1] cities,
         const int[:, ::1] neighbours,
         *,
-        int stops,
+        int customers,
         int salesmen,
         sizes,
         bint open,
@@ -53,137 +64,147 @@ cdef class Fleet:
         uint64_t seed,
     ):
         self.formula, self.matrix, self.neighbours = formula, places, neighbours
-        self.stops, self.size, self.salesmen = stops, cities.shape[0], salesmen
-        self.based = self.size > stops
-        self.fewest, self.most = sizes
+        self.customers, self.node_count, self.salesmen = customers, cities.shape[0], salesmen
+        self.has_depots = self.node_count > customers
+        self.min_size, self.max_size = sizes
         self.open, self.symmetric, self.forbidden = open, symmetric and not open, forbidden
         self.plain = formula == EUCLIDEAN and not open and 1e-100 < forbidden < 1e100
         self.rng = Rng(seed)
         self.arena = Arena()
-        self.nodes = <Stop*>self.arena.take(self.size, sizeof(Stop))
-        self.milestones = <Milestone*>self.arena.take(self.size, sizeof(Milestone))
+        self.nodes = <Node*>self.arena.take(self.node_count, sizeof(Node))
+        self.prefixes = <Prefix*>self.arena.take(self.node_count, sizeof(Prefix))
         self.routes = <Route*>self.arena.take(salesmen, sizeof(Route))
-        self.handicaps = <double*>self.arena.take(salesmen, sizeof(double))
-        self.kept = self.arena.ints(self.size)
-        self.scratch = self.arena.ints(self.size)
+        self.multipliers = <double*>self.arena.take(salesmen, sizeof(double))
+        self.best_next = self.arena.ints(self.node_count)
+        self.scratch = self.arena.ints(self.node_count)
         cdef int a, city
-        for a in range(self.size):
+        for a in range(self.node_count):
             city = self.nodes[a].city = cities[a]
             if formula != LOOKUP and city != NONE:
                 self.nodes[a].at = Point(places[city, 0], places[city, 1], places[city, 2])
                 self.plain &= places[city, 2] == 0
 
-    def aim(self, bint balancing, double limit):
-        """At the least longest route, or else the least total with no route over the limit."""
-        self.balancing, self.limit, self.best = balancing, limit, INFINITY
-        self.thrift = 1
-        self.fine = 0 if balancing else 1
-        self.level, self.stiffness = 0 if balancing else limit, 0
+    def set_objective(self, bint minmax, double max_length):
+        """Minimise the longest route, or else the total with no route over `max_length`."""
+        self.minmax, self.max_length, self.best_value = minmax, max_length, INFINITY
+        self.length_weight = 1
+        self.linear_penalty = 0 if minmax else 1
+        self.quadratic_penalty = 0
+        self.threshold = 0 if minmax else max_length
 
     def load(self, cycles):
-        """Takes an array of nodes for each route, with its base if there are bases."""
+        """Takes an array of nodes for each route, including its depot node if it has one."""
         cdef const int[::1] cycle
         for route, cycle in enumerate(cycles):
-            self.lay(route, &cycle[0], cycle.shape[0])
-        self.take_stock(True)
+            self.set_route(route, &cycle[0], cycle.shape[0])
+        self.after_change(True)
 
-    def adapt(self, double softness, double thrift, double learning):
-        """Sets the energy for the next moves. Handicaps go that share of the way to the excess."""
+    def adapt(self, double softness, double length_weight, double learning_rate):
+        """Updates the energy for the next moves. Only minmax uses the arguments.
+
+        Each multiplier moves towards its route's excess, by the share `learning_rate`.
+        """
         cdef double excess
         cdef int _, route
-        if self.balancing:
+        if self.minmax:
             for route in range(self.salesmen):
-                excess = max(0.0, burden(self, route) - self.level)
-                self.handicaps[route] += learning * (excess - self.handicaps[route])
-                self.handicaps[route] *= 2 * self.stiffness * softness
-            self.stiffness, self.thrift = 0.5 / softness, thrift
+                excess = max(0.0, shifted_length(self, route) - self.threshold)
+                self.multipliers[route] += learning_rate * (excess - self.multipliers[route])
+                # Rescale by new softness / old softness.
+                self.multipliers[route] *= 2 * self.quadratic_penalty * softness
+            self.quadratic_penalty, self.length_weight = 0.5 / softness, length_weight
             for _ in range(NEWTON_STEPS):
-                float_level(self)
-        elif longest(self) > self.limit:
-            self.fine = min(self.fine * FINE_STEP, MOST_FINE)
+                update_threshold(self)
+        elif longest(self) > self.max_length:
+            self.linear_penalty = min(self.linear_penalty * PENALTY_STEP, MAX_PENALTY)
         else:
-            self.fine = max(self.fine / FINE_STEP, LEAST_FINE)
+            self.linear_penalty = max(self.linear_penalty / PENALTY_STEP, MIN_PENALTY)
 
     def cycles(self, bint best):
-        """The routes as they are, or the best so far; each from its base."""
-        order = np.empty(self.size, np.int32)
+        """The incumbent if `best`, or else the current routes. Each begins at its depot node."""
+        order = np.empty(self.node_count, np.int32)
         cdef int[::1] nodes = order
-        cdef unsigned char[::1] seen = np.zeros(self.size, np.uint8)
+        cdef unsigned char[::1] seen = np.zeros(self.node_count, np.uint8)
         cdef int a, first, count = 0
         ends = [0]
-        for first in range(self.stops if self.based else 0, self.size):
+        for first in range(self.customers if self.has_depots else 0, self.node_count):
             a = first
             while not seen[a]:
                 seen[a] = True
                 nodes[count] = a
                 count += 1
-                a = self.kept[a] if best else self.nodes[a].link[NEXT]
+                a = self.best_next[a] if best else self.nodes[a].link[NEXT]
             if count > ends[len(ends) - 1]:
                 ends.append(count)
         return [order[ends[route] : ends[route + 1]] for route in range(self.salesmen)]
 
     cdef double general_length(self, int a, int b) noexcept nogil:
-        cdef const Stop* u = &self.nodes[a]
-        cdef const Stop* v = &self.nodes[b]
-        if u.city == v.city or u.city == NONE or self.open and b >= self.stops:
+        """An edge from a dummy depot is free, and so is the return of an open route."""
+        cdef const Node* u = &self.nodes[a]
+        cdef const Node* v = &self.nodes[b]
+        if u.city == v.city or u.city == NONE or self.open and b >= self.customers:
             return 0
         if self.formula != LOOKUP:
             return distance(self.formula, &u.at, &v.at)
         return min(self.matrix[u.city, v.city], self.forbidden)
 
-    cdef void lay(self, int route, const int* cycle, int size) noexcept nogil:
-        cdef double ahead = 0, behind = 0, leg
-        cdef int rank, a, b
-        for rank in range(size):
-            a = cycle[rank]
-            b = cycle[rank + 1 if rank + 1 < size else 0]
-            self.milestones[a] = Milestone(ahead, behind, rank)
+    cdef void set_route(self, int route, const int* cycle, int size) noexcept nogil:
+        """Links these nodes into a route, and computes its totals and prefix sums."""
+        cdef double length = 0, reverse_length = 0, leg
+        cdef int position, a, b
+        for position in range(size):
+            a = cycle[position]
+            b = cycle[position + 1 if position + 1 < size else 0]
+            self.prefixes[a] = Prefix(length, reverse_length, position)
             self.nodes[a].route = route
             self.nodes[a].link[NEXT] = b
             self.nodes[b].link[PREVIOUS] = a
             leg = self.nodes[a].leg = self.length(a, b)
-            ahead += leg
-            behind += leg if self.symmetric else self.length(b, a)
-        self.routes[route] = Route(ahead, behind, size)
-        self.work += WORK_TO_LAY * size
+            length += leg
+            reverse_length += leg if self.symmetric else self.length(b, a)
+        self.routes[route] = Route(length, reverse_length, size)
+        self.work += WORK_A_NODE * size
 
-    cdef void survey(self) noexcept nogil:
-        """Lays every route anew, which also clears the rounding errors of its length."""
-        cdef int a, b, route, rank
+    cdef void refresh(self) noexcept nogil:
+        """Recomputes all totals and prefix sums, which also clears their rounding errors."""
+        cdef int a, b, route, position
         for route in range(self.salesmen):
-            self.routes[route].backwards = -1
-        for a in range(self.size):
+            self.routes[route].reverse_length = -1  # Marks the route as not yet done.
+        for a in range(self.node_count):
             route = self.nodes[a].route
-            if self.routes[route].backwards < 0:
+            if self.routes[route].reverse_length < 0:
                 b = a
-                for rank in range(self.routes[route].size):
-                    self.scratch[rank] = b
+                for position in range(self.routes[route].size):
+                    self.scratch[position] = b
                     b = self.nodes[b].link[NEXT]
                 assert b == a
-                self.lay(route, self.scratch, self.routes[route].size)
+                self.set_route(route, self.scratch, self.routes[route].size)
 
-    cdef void take_stock(self, bint final) noexcept nogil:
-        """After a move. Copying the best routes takes O(n), so it waits its turn unless `final`."""
+    cdef void after_change(self, bint final) noexcept nogil:
+        """Updates the threshold, and saves the routes as the incumbent if they are the best.
+
+        Saving takes O(n). So unless `final`, it is skipped if the last save was recent.
+        """
         cdef double value = longest(self)
         cdef int k
         self.work += 3 * self.salesmen
-        if self.balancing:
-            float_level(self)
-        elif value > self.limit:
+        if self.minmax:
+            update_threshold(self)
+        elif value > self.max_length:
             return
         else:
             value = 0
             for k in range(self.salesmen):
                 value += self.routes[k].length
-        if value <= self.best and (final or value < self.best and is_due(self)):
-            for k in range(self.size):
-                self.kept[k] = self.nodes[k].link[NEXT]
-            self.work += self.size
-            self.best, self.kept_at = value, self.work
+        if value <= self.best_value and (final or value < self.best_value and is_save_due(self)):
+            for k in range(self.node_count):
+                self.best_next[k] = self.nodes[k].link[NEXT]
+            self.work += self.node_count
+            self.best_value, self.saved_at = value, self.work
 
 
-cdef inline bint is_due(Fleet fleet) noexcept nogil:
-    return fleet.work > fleet.kept_at + COPY_PAUSE * fleet.size
+cdef inline bint is_save_due(Fleet fleet) noexcept nogil:
+    return fleet.work > fleet.saved_at + SAVE_INTERVAL * fleet.node_count
 
 
 cdef double longest(Fleet fleet) noexcept nogil:
@@ -194,21 +215,21 @@ cdef double longest(Fleet fleet) noexcept nogil:
     return length
 
 
-cdef inline double burden(Fleet fleet, int route) noexcept nogil:
-    return fleet.routes[route].length + fleet.handicaps[route]
+cdef inline double shifted_length(Fleet fleet, int route) noexcept nogil:
+    return fleet.routes[route].length + fleet.multipliers[route]
 
 
-cdef void float_level(Fleet fleet) noexcept nogil:
-    """One step of Newton's method towards the level at which the mean excess is the softness."""
+cdef void update_threshold(Fleet fleet) noexcept nogil:
+    """One step of Newton's method towards the threshold where the mean excess is the softness."""
     cdef double above = 0, highest = 0
     cdef int route, count = 0
-    if fleet.stiffness == 0:
+    if fleet.quadratic_penalty == 0:
         return
     for route in range(fleet.salesmen):
-        highest = max(highest, burden(fleet, route))
-        if burden(fleet, route) > fleet.level:
-            above += burden(fleet, route)
+        highest = max(highest, shifted_length(fleet, route))
+        if shifted_length(fleet, route) > fleet.threshold:
+            above += shifted_length(fleet, route)
             count += 1
     if count == 0:
         above, count = highest, 1
-    fleet.level = (above - fleet.salesmen * 0.5 / fleet.stiffness) / count
+    fleet.threshold = (above - fleet.salesmen * 0.5 / fleet.quadratic_penalty) / count

@@ -1,13 +1,14 @@
 from .fleet cimport Fleet
 
 
-# Removes the edges (t0, t1), (t2, t3), ... and adds (t1, t2), (t3, t4), ... and the last to t0.
-cdef struct Switch:
-    int ends  # 4 or 6.
+# A sequential exchange of two or three edges, in the notation of Lin and Kernighan. It removes the
+# edges (t0, t1), (t2, t3), ... and adds (t1, t2), (t3, t4), ... and one from the last node to t0.
+cdef struct Exchange:
+    int ends  # How many of `t` are in use: 4 or 6.
     int t[6]
-    double rise  # Added less removed.
+    double delta  # The length added minus the length removed.
 
 
-cdef bint rewire(
-    Fleet fleet, const Switch* one, const Switch* other, double tolerance
+cdef bint try_move(
+    Fleet fleet, const Exchange* one, const Exchange* other, double max_delta
 ) noexcept nogil

@@ -1,208 +1,229 @@
-"""Judges and makes any exchange of up to six edges, within routes or between them.
+"""Evaluates and makes any exchange of up to six edges, within routes or between them.
 
-The removed edges cut the routes into as many pieces, whose lengths the milestones give in O(1).
-Following the added edges from piece to piece shows the cycles that would come of it. They are
-routes if there are as many as before, each with one base. Making the move takes time in proportion
-to their sizes.
+This is move evaluation by concatenation of segments. Removing k edges cuts the routes into k
+segments, whose lengths the prefix sums give in O(1). Following the added edges from segment to
+segment gives the new cycles. They are valid routes if there are as many as before, and each has one
+depot node (none, for separate cycles). Making the move takes time in proportion to their sizes.
 
-Edge i has the ends 2i, its tail, and 2i + 1, its head. Piece i begins at that head.
+Removed edge i has two ends: 2i is its tail, and 2i + 1 is its head. Segment i begins at that head.
+So a segment that is entered at an odd end is driven forwards, and at an even end backwards.
 """
 
 from libc.math cimport fabs
 
-from .fleet cimport NEXT, PREVIOUS, Milestone, Route
+from .fleet cimport NEXT, PREVIOUS, Prefix, Route
 
 cdef enum:
-    MOST_EDGES = 6
+    MAX_EDGES = 6
     WORK_AN_EDGE = 22
 
 
-cdef struct Plan:
-    int edges, cycles
-    int node[2 * MOST_EDGES]  # By end.
-    int mate[2 * MOST_EDGES]  # The end that an added edge leads to.
-    int far[2 * MOST_EDGES]  # The other end of its piece.
-    int old[MOST_EDGES]  # The routes that are cut.
-    Route pieces[MOST_EDGES]
-    bint based[MOST_EDGES]  # By piece.
-    Route new[MOST_EDGES]  # By cycle.
-    int entry[MOST_EDGES]  # By cycle: an end from which it is driven the shorter way round.
-    int route[MOST_EDGES]  # By cycle.
-    int forebear[MOST_EDGES]  # By cycle: the route whose handicap it takes over.
+cdef struct Move:
+    int edges  # How many are removed. There are as many segments.
+    int cycles  # How many routes are cut. A valid move forms as many cycles.
+    int old[MAX_EDGES]  # The routes that are cut.
+
+    # By end.
+    int node[2 * MAX_EDGES]
+    int mate[2 * MAX_EDGES]  # The end that its added edge leads to.
+    int far[2 * MAX_EDGES]  # The other end of its segment.
+
+    # By segment.
+    Route segments[MAX_EDGES]
+    bint has_depot[MAX_EDGES]
+
+    # By new cycle.
+    Route new[MAX_EDGES]
+    int entry[MAX_EDGES]  # The end to start from, so that the cycle runs in its shorter direction.
+    int route[MAX_EDGES]  # The route that it becomes: that of its depot node, if it has one.
+    int parent[MAX_EDGES]  # The route whose multiplier it inherits.
 
 
-cdef bint rewire(
-    Fleet fleet, const Switch* one, const Switch* other, double tolerance
+cdef bint try_move(
+    Fleet fleet, const Exchange* one, const Exchange* other, double max_delta
 ) noexcept nogil:
-    """Makes one switch, or two, if routes come of it whose energy rises by less than that."""
-    cdef Plan plan
-    cdef double rise = 0
+    """Evaluates a move of one exchange or two; `other` may be NULL. Returns whether it was made.
+
+    It is made if it gives valid routes and adds less than `max_delta` to the energy.
+    """
+    cdef Move move
+    cdef double delta = 0
     cdef int k
-    plan.edges = 0
-    if not cut(fleet, &plan, one) or other != NULL and not cut(fleet, &plan, other):
+    move.edges = 0
+    if not add_exchange(fleet, &move, one):
         return False
-    fleet.work += WORK_AN_EDGE * plan.edges
-    find_pieces(fleet, &plan)
-    if not find_cycles(fleet, &plan):
+    if other != NULL and not add_exchange(fleet, &move, other):
         return False
-    settle_forebears(&plan)
-    for k in range(plan.cycles):
-        if not fleet.fewest <= plan.new[k].size <= fleet.most:
+    fleet.work += WORK_AN_EDGE * move.edges
+    find_segments(fleet, &move)
+    if not find_cycles(fleet, &move):
+        return False
+    resolve_parents(&move)
+    for k in range(move.cycles):
+        if not fleet.min_size <= move.new[k].size <= fleet.max_size:
             return False
-        measure(fleet, &plan, k)
-        rise += fleet.energy(plan.forebear[k], plan.new[k].length)
-        rise -= fleet.energy(plan.old[k], fleet.routes[plan.old[k]].length)
-    if not rise < tolerance:
+        measure(fleet, &move, k)
+        delta += fleet.energy(move.parent[k], move.new[k].length)
+        delta -= fleet.energy(move.old[k], fleet.routes[move.old[k]].length)
+    if not delta < max_delta:
         return False
-    make(fleet, &plan)
+    apply(fleet, &move)
     return True
 
 
-cdef bint cut(Fleet fleet, Plan* plan, const Switch* switch) noexcept nogil:
-    """False if one of its edges is gone, or is removed twice."""
+cdef bint add_exchange(Fleet fleet, Move* move, const Exchange* exchange) noexcept nogil:
+    """False if an edge to remove is no longer in a route, or if the move already removes it."""
     cdef int[6] ends
     cdef int k, i, tail, head, turned
-    for k in range(0, switch.ends, 2):
-        turned = fleet.nodes[switch.t[k]].link[NEXT] != switch.t[k + 1]
-        tail, head = switch.t[k + turned], switch.t[k + 1 - turned]
+    for k in range(0, exchange.ends, 2):
+        turned = fleet.nodes[exchange.t[k]].link[NEXT] != exchange.t[k + 1]
+        tail, head = exchange.t[k + turned], exchange.t[k + 1 - turned]
         if fleet.nodes[tail].link[NEXT] != head:
             return False
-        for i in range(plan.edges):
-            if plan.node[2 * i] == tail:
+        for i in range(move.edges):
+            if move.node[2 * i] == tail:
                 return False
-        i = 2 * plan.edges
-        plan.node[i], plan.node[i + 1] = tail, head
+        i = 2 * move.edges
+        move.node[i], move.node[i + 1] = tail, head
         ends[k], ends[k + 1] = i + turned, i + 1 - turned
-        plan.edges += 1
-    for k in range(1, switch.ends, 2):
-        i = ends[k + 1 if k + 1 < switch.ends else 0]
-        plan.mate[ends[k]], plan.mate[i] = i, ends[k]
+        move.edges += 1
+    for k in range(1, exchange.ends, 2):
+        i = ends[k + 1 if k + 1 < exchange.ends else 0]
+        move.mate[ends[k]], move.mate[i] = i, ends[k]
     return True
 
 
 cdef inline int steps(Fleet fleet, int a, int b, int size) noexcept nogil:
-    cdef int count = fleet.milestones[b].rank - fleet.milestones[a].rank
+    """The number of edges from a forwards to b, in a route of `size` nodes."""
+    cdef int count = fleet.prefixes[b].position - fleet.prefixes[a].position
     return count + size if count < 0 else count
 
 
-cdef void find_pieces(Fleet fleet, Plan* plan) noexcept nogil:
+cdef void find_segments(Fleet fleet, Move* move) noexcept nogil:
+    """Segment i runs from the head of edge i to the nearest tail ahead of it in the same route."""
     cdef const Route* whole
-    cdef const Milestone* first
-    cdef const Milestone* last
+    cdef const Prefix* first
+    cdef const Prefix* last
     cdef int i, j, head, route, nearest, span, count
-    cdef bint fresh, wraps
-    plan.cycles = 0
-    for i in range(plan.edges):
-        head = plan.node[2 * i + 1]
+    cdef bint first_cut, wraps
+    move.cycles = 0
+    for i in range(move.edges):
+        head = move.node[2 * i + 1]
         route = fleet.nodes[head].route
         whole = &fleet.routes[route]
-        nearest, span, fresh = i, whole.size, True
-        for j in range(plan.edges):
-            if fleet.nodes[plan.node[2 * j]].route == route:
-                fresh &= j >= i
-                count = steps(fleet, head, plan.node[2 * j], whole.size)
+        nearest, span, first_cut = i, whole.size, True
+        for j in range(move.edges):
+            if fleet.nodes[move.node[2 * j]].route == route:
+                first_cut &= j >= i
+                count = steps(fleet, head, move.node[2 * j], whole.size)
                 if count < span:
                     nearest, span = j, count
-        plan.old[plan.cycles] = route
-        plan.cycles += fresh
-        plan.far[2 * i + 1], plan.far[2 * nearest] = 2 * nearest, 2 * i + 1
-        first, last = &fleet.milestones[head], &fleet.milestones[plan.node[2 * nearest]]
-        wraps = last.rank < first.rank
-        plan.pieces[i].length = last.ahead - first.ahead + wraps * whole.length
-        plan.pieces[i].backwards = last.behind - first.behind + wraps * whole.backwards
-        plan.pieces[i].size = span + 1
-        plan.based[i] = fleet.based and steps(fleet, head, fleet.stops + route, whole.size) <= span
+        move.old[move.cycles] = route
+        move.cycles += first_cut
+        move.far[2 * i + 1], move.far[2 * nearest] = 2 * nearest, 2 * i + 1
+        first, last = &fleet.prefixes[head], &fleet.prefixes[move.node[2 * nearest]]
+        wraps = last.position < first.position
+        move.segments[i].length = last.length - first.length + wraps * whole.length
+        move.segments[i].reverse_length = (
+            last.reverse_length - first.reverse_length + wraps * whole.reverse_length
+        )
+        move.segments[i].size = span + 1
+        move.has_depot[i] = (
+            fleet.has_depots and steps(fleet, head, fleet.customers + route, whole.size) <= span
+        )
 
 
-cdef inline int piece_at(const Plan* plan, int end) noexcept nogil:
-    return (end if end & 1 else plan.far[end]) >> 1
+cdef inline int segment_at(const Move* move, int end) noexcept nogil:
+    return (end if end & 1 else move.far[end]) >> 1
 
 
-cdef bint find_cycles(Fleet fleet, Plan* plan) noexcept nogil:
-    """Finds the entry, size, route and forebear of each. False unless they are routes."""
-    cdef int first, end, piece, bases, largest, seen = 0, k = 0
-    for first in range(plan.edges):
+cdef bint find_cycles(Fleet fleet, Move* move) noexcept nogil:
+    """Finds each new cycle's entry, size, route and parent. False unless all are valid routes."""
+    cdef int first, end, segment, depots, largest, seen = 0, k = 0
+    for first in range(move.edges):
         if seen >> first & 1:
             continue
-        if k == plan.cycles:
+        if k == move.cycles:
             return False
-        end = plan.entry[k] = 2 * first + 1
-        plan.route[k] = plan.old[k]
-        plan.new[k].size = bases = largest = 0
-        piece = first
-        while not seen >> piece & 1:
-            seen |= 1 << piece
-            plan.new[k].size += plan.pieces[piece].size
-            if plan.pieces[piece].size > largest:
-                largest = plan.pieces[piece].size
-                plan.forebear[k] = fleet.nodes[plan.node[end]].route
-            if plan.based[piece]:
-                plan.route[k] = fleet.nodes[plan.node[end]].route
-                bases += 1
-            end = plan.mate[plan.far[end]]
-            piece = piece_at(plan, end)
-        if bases != fleet.based:
+        end = move.entry[k] = 2 * first + 1
+        move.route[k] = move.old[k]
+        move.new[k].size = depots = largest = 0
+        segment = first
+        while not seen >> segment & 1:
+            seen |= 1 << segment
+            move.new[k].size += move.segments[segment].size
+            if move.segments[segment].size > largest:
+                largest = move.segments[segment].size
+                move.parent[k] = fleet.nodes[move.node[end]].route
+            if move.has_depot[segment]:
+                move.route[k] = fleet.nodes[move.node[end]].route
+                depots += 1
+            end = move.mate[move.far[end]]
+            segment = segment_at(move, end)
+        if depots != fleet.has_depots:
             return False
         k += 1
-    return k == plan.cycles
+    return k == move.cycles
 
 
-cdef void settle_forebears(Plan* plan) noexcept nogil:
-    """A handicap follows the largest piece, or routes would shed theirs by swapping bases.
+cdef void resolve_parents(Move* move) noexcept nogil:
+    """If two cycles have the same parent, every route keeps its own multiplier.
 
-    Where two cycles claim the same one, all stay where they are.
+    Otherwise a multiplier follows the cycle's largest segment. If it followed the depot node, a
+    long route could get rid of it by swapping depot nodes with another.
     """
     cdef bint shared = False
     cdef int k, other
-    for k in range(plan.cycles):
+    for k in range(move.cycles):
         for other in range(k):
-            shared |= plan.forebear[k] == plan.forebear[other]
-    for k in range(plan.cycles if shared else 0):
-        plan.forebear[k] = plan.route[k]
+            shared |= move.parent[k] == move.parent[other]
+    for k in range(move.cycles if shared else 0):
+        move.parent[k] = move.route[k]
 
 
-cdef void measure(Fleet fleet, Plan* plan, int k) noexcept nogil:
-    cdef const Route* piece
-    cdef double length = 0, backwards = 0
-    cdef int a, b, end = plan.entry[k]
+cdef void measure(Fleet fleet, Move* move, int k) noexcept nogil:
+    """Computes the length of new cycle k, and turns the cycle round if that is shorter."""
+    cdef const Route* segment
+    cdef double length = 0, reverse_length = 0
+    cdef int a, b, end = move.entry[k]
     while True:
-        piece = &plan.pieces[piece_at(plan, end)]
-        length += piece.length if end & 1 else piece.backwards
-        backwards += piece.backwards if end & 1 else piece.length
-        a = plan.node[plan.far[end]]
-        end = plan.mate[plan.far[end]]
-        b = plan.node[end]
+        segment = &move.segments[segment_at(move, end)]
+        length += segment.length if end & 1 else segment.reverse_length
+        reverse_length += segment.reverse_length if end & 1 else segment.length
+        a = move.node[move.far[end]]
+        end = move.mate[move.far[end]]
+        b = move.node[end]
         length += fleet.length(a, b)
         if not fleet.symmetric:
-            backwards += fleet.length(b, a)
-        if end == plan.entry[k]:
+            reverse_length += fleet.length(b, a)
+        if end == move.entry[k]:
             break
-    if not fleet.symmetric and backwards < length:
-        length, plan.entry[k] = backwards, plan.far[end]
-    plan.new[k].length = length
+    if not fleet.symmetric and reverse_length < length:
+        length, move.entry[k] = reverse_length, move.far[end]
+    move.new[k].length = length
 
 
-cdef void make(Fleet fleet, const Plan* plan) noexcept nogil:
+cdef void apply(Fleet fleet, const Move* move) noexcept nogil:
     cdef int* cycle = fleet.scratch
-    cdef double[MOST_EDGES] handicaps
+    cdef double[MAX_EDGES] multipliers
     cdef int _, k, a, end, count = 0
-    for k in range(plan.cycles):
-        handicaps[k] = fleet.handicaps[plan.forebear[k]]
-        end = plan.entry[k]
+    for k in range(move.cycles):
+        multipliers[k] = fleet.multipliers[move.parent[k]]
+        end = move.entry[k]
         while True:
-            a = plan.node[end]
-            for _ in range(plan.pieces[piece_at(plan, end)].size):
+            a = move.node[end]
+            for _ in range(move.segments[segment_at(move, end)].size):
                 cycle[count] = a
                 count += 1
                 a = fleet.nodes[a].link[NEXT if end & 1 else PREVIOUS]
-            end = plan.mate[plan.far[end]]
-            if end == plan.entry[k]:
+            end = move.mate[move.far[end]]
+            if end == move.entry[k]:
                 break
-    for k in range(plan.cycles):
-        fleet.handicaps[plan.route[k]] = handicaps[k]
-        fleet.lay(plan.route[k], cycle, plan.new[k].size)
-        cycle += plan.new[k].size
+    for k in range(move.cycles):
+        fleet.multipliers[move.route[k]] = multipliers[k]
+        fleet.set_route(move.route[k], cycle, move.new[k].size)
+        cycle += move.new[k].size
         assert (
-            fabs(fleet.routes[plan.route[k]].length - plan.new[k].length) <= 1e-9 * fleet.forbidden
+            fabs(fleet.routes[move.route[k]].length - move.new[k].length) <= 1e-9 * fleet.forbidden
         )
-    fleet.take_stock(False)
+    fleet.after_change(False)

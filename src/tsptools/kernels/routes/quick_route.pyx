@@ -1,8 +1,8 @@
-"""A quick route through some of the cities of a master tour.
+"""A quick route through some cities of a giant tour, by Lin-Kernighan with a warm start.
 
-Most of the way, the master's order is as good for the part as for the whole. So the local search
-starts from that order, and only at the nodes where it skips a city. Candidate lists are the
-master's, less the cities outside.
+The giant tour's order is mostly as good for a subset of its cities as for all of them. So the
+search starts from that order, and only the nodes next to a skipped city are active at first. The
+candidate lists are those of the giant tour, without the cities outside the subset.
 """
 
 from libc.stdint cimport INT64_MAX
@@ -17,17 +17,17 @@ import numpy as np
 
 cdef enum:
     WIDTH = 6  # Candidates of a node.
-    DEPTH = 6  # Steps in a move. Deeper ones make the lengths truer and slower to get.
+    DEPTH = 6  # Steps in a move. Deeper moves find shorter routes, but take longer.
 
 
-def district_cycle(Neighbours master, const int[::1] nodes, bint depot, StopRule stop):
-    """A cycle of five nodes or more.
+def quick_cycle(Neighbours giant, const int[::1] nodes, bint depot, StopRule stop):
+    """A short cycle through `nodes`: at least five, in ascending order.
 
-    The master's nodes are numbered along its tour, and `nodes` rise. With `depot`, the last of
-    them is one that the tour does not pass.
+    The nodes of `giant` are numbered along the giant tour. With `depot`, the last of `nodes` is
+    the depot, which is not on the giant tour.
     """
-    cdef Graph graph = master.graph.select(nodes)
-    cdef Neighbours neighbours = within(master, graph, nodes)
+    cdef Graph graph = giant.graph.select(nodes)
+    cdef Neighbours neighbours = restricted(giant, graph, nodes)
     cdef int m = graph.n, gap = graph.n - 2
     cycle = np.arange(m, dtype=np.int32)
     if depot:
@@ -47,11 +47,12 @@ def district_cycle(Neighbours master, const int[::1] nodes, bint depot, StopRule
     return np.asarray(nodes)[search.tour.cycle()]
 
 
-cdef Neighbours within(Neighbours master, Graph graph, const int[::1] nodes):
+cdef Neighbours restricted(Neighbours giant, Graph graph, const int[::1] nodes):
+    """The candidate lists of `graph`, the subgraph on `nodes`."""
     cdef Neighbours lists = Neighbours.__new__(Neighbours)
     lists.graph, lists.width, lists.arena = graph, WIDTH, Arena()
     lists.rows = <Neighbour*>lists.arena.take(graph.n, (WIDTH + 1) * sizeof(Neighbour))
-    cdef int* renamed = lists.arena.ints(master.graph.n)  # The new number plus 1; 0 is outside.
+    cdef int* renamed = lists.arena.ints(giant.graph.n)  # The new number plus 1; 0 is outside.
     cdef const Neighbour* offered
     cdef Neighbour* row
     cdef int a, k, count
@@ -59,7 +60,7 @@ cdef Neighbours within(Neighbours master, Graph graph, const int[::1] nodes):
         for a in range(graph.n):
             renamed[nodes[a]] = a + 1
         for a in range(graph.n):
-            offered, row, count = master.of(nodes[a]), <Neighbour*>lists.of(a), 0
+            offered, row, count = giant.of(nodes[a]), <Neighbour*>lists.of(a), 0
             while offered.node != NONE and count < WIDTH:
                 row[count] = Neighbour(offered.cost, renamed[offered.node] - 1)
                 count += row[count].node != NONE
@@ -70,7 +71,7 @@ cdef Neighbours within(Neighbours master, Graph graph, const int[::1] nodes):
 
 
 cdef int attach_depot(Neighbours lists) noexcept nogil:
-    """Lists the nearest nodes of the last one, and returns the node after which it fits best."""
+    """Fills the depot's candidate list, and returns the node after which the depot fits best."""
     cdef int depot = lists.graph.n - 1
     cdef Neighbour* row = <Neighbour*>lists.of(depot)
     cdef cost_t cost, detour, least = INT64_MAX, previous = lists.graph.cost(depot - 1, depot)

@@ -1,10 +1,14 @@
-"""Ruin and recreate, after Christiaens and Vanden Berghe, "Slack Induction by String Removals for
-Vehicle Routing Problems".
+"""SISR, a form of ruin and recreate.
 
-A move takes out a few strings of stops near one another, and puts each stop back where it adds the
-least energy. It looks only beside the stop's neighbours, in the gaps that the strings left, and in
-a few long edges that pass by, so a move costs the same however long the routes are. Limits on the
-number of stops are never broken.
+See Christiaens and Vanden Berghe, "Slack Induction by String Removals for Vehicle Routing
+Problems".
+
+A move removes a few strings of consecutive customers near one another. It then reinserts each
+customer where it adds the least energy (greedy insertion with blinks). It tries only the edges at
+the customer's neighbours, the gaps that the strings left, and a few long edges that pass nearby. So
+the time for a move does not depend on the size of the routes.
+
+A move never breaks the limits on the size of a route. A rejected move is undone from a journal.
 """
 
 cimport cython
@@ -12,244 +16,255 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 
 from ..core.arena cimport Arena
-from .fleet cimport NEXT, PREVIOUS, Fleet, Route, Stop
+from .fleet cimport NEXT, PREVIOUS, Fleet, Node, Route
 from ..core.graph cimport NONE
 from ..core.rng cimport random_below, random_bits, shuffle
 from ..core.stop cimport StopRule
 
 cdef enum:
-    MOST_STRINGS = 3
-    LONGEST_STRING = 8  # Longer strings change more at once, and are put back well less often.
-    MOST_OUT = MOST_STRINGS * LONGEST_STRING
-    PASSING_SAMPLE = 12  # Long edges that a move looks at; it uses the nearest two.
-    LONG_RANK = 5  # An edge is long if it passes so many neighbours of one of its ends.
+    MAX_STRINGS = 3
+    MAX_STRING_LENGTH = 8  # Longer strings change more at once, but are accepted less often.
+    MAX_REMOVED = MAX_STRINGS * MAX_STRING_LENGTH
+    LONG_EDGE_SAMPLE = 12  # A move looks at so many long edges, and uses the nearest two.
+    LONG_RANK = 5  # An edge is long if one end ranks beyond this among the neighbours of the other.
     BLINK_BITS = 5
-    BLINK = 1 << BLINK_BITS  # One neighbour in so many is overlooked, or stops always go one way.
+    BLINK = 1 << BLINK_BITS  # One neighbour in so many is skipped, so that insertions vary.
     MOVES_A_POLL = 64  # Between two looks at the clock.
     WORK_A_MOVE = 300
-    WORK_A_STOP = 60
-    WORK_A_PLACE = 11
-    WORK_TO_SIFT = 10  # To tell whether an edge is long.
+    WORK_A_CUSTOMER = 60
+    WORK_AN_INSERTION = 11
+    WORK_AN_EDGE = 10  # To tell whether an edge is long.
 
 
-# A stop taken out or put in after `tail`, with the values that this replaced.
+# The removal or insertion of a customer after `tail`, with the old values that `undo` restores.
 cdef struct Edit:
     int node, tail, route
     bint removal
     double tail_leg, node_leg, length
 
 
-cdef struct Place:
+# A place for a customer, after `tail`, and what it would add to the energy there.
+cdef struct Insertion:
     int tail
-    double rise
+    double delta
 
 
 @cython.final
-cdef class Ruin:
+cdef class Sisr:
     cdef Fleet fleet
-    cdef Edit[2 * MOST_OUT] journal
-    cdef int[MOST_OUT] out
-    cdef int[MOST_STRINGS + 2] gaps  # Tails of the edges that every stop may go into.
-    cdef int edits, out_count, gap_count
-    cdef int wanting  # Stops that routes lack to have their fewest.
-    cdef double rise  # In energy, since the move began.
-    cdef int* long_tails
+    cdef Edit[2 * MAX_REMOVED] journal
+    cdef int[MAX_REMOVED] removed
+    cdef int[MAX_STRINGS + 2] gaps  # Tails of the edges that are tried for every customer.
+    cdef int edits, removed_count, gap_count
+    cdef int shortfall  # How many customers the routes lack to reach `min_size`.
+    cdef double delta  # The change in energy since the move began.
+    cdef int* long_tails  # The tails of the edges that were long when `run` began.
     cdef int long_count
-    cdef int64_t* weighed  # By tail: the last insertion that looked at its edge.
-    cdef int64_t insertion
+    cdef int64_t* tried_in  # By tail: the `stamp` at which its edge was last tried.
+    cdef int64_t stamp  # Counts calls of `reinsert`.
     cdef Arena arena
 
     def __init__(self, Fleet fleet):
         self.fleet = fleet
         self.arena = Arena()
-        self.long_tails = self.arena.ints(fleet.size)
-        self.weighed = <int64_t*>self.arena.take(fleet.size, sizeof(int64_t))
+        self.long_tails = self.arena.ints(fleet.node_count)
+        self.tried_in = <int64_t*>self.arena.take(fleet.node_count, sizeof(int64_t))
 
     def run(self, int64_t work, double temperature, StopRule stop):
+        """Tries moves around random customers, for about that much work."""
         cdef int64_t end = self.fleet.work + work
         cdef int moves = 0
         with nogil:
             find_long_edges(self)
             while self.fleet.work < end and (moves % MOVES_A_POLL or not stop.reached()):
-                move(self, self.fleet.tolerance(temperature))
+                ruin_and_recreate(self, self.fleet.draw_max_delta(temperature))
                 moves += 1
-            self.fleet.take_stock(True)
+            self.fleet.after_change(True)
 
 
-cdef void find_long_edges(Ruin ruin) noexcept nogil:
+cdef void find_long_edges(Sisr search) noexcept nogil:
     cdef int a, b
-    ruin.long_count = 0
-    for a in range(ruin.fleet.size):
-        b = ruin.fleet.nodes[a].link[NEXT]
-        if not (is_near(ruin, a, b) and is_near(ruin, b, a)):
-            ruin.long_tails[ruin.long_count] = a
-            ruin.long_count += 1
-    ruin.fleet.work += WORK_TO_SIFT * ruin.fleet.size
+    search.long_count = 0
+    for a in range(search.fleet.node_count):
+        b = search.fleet.nodes[a].link[NEXT]
+        if not (is_near(search, a, b) and is_near(search, b, a)):
+            search.long_tails[search.long_count] = a
+            search.long_count += 1
+    search.fleet.work += WORK_AN_EDGE * search.fleet.node_count
 
 
-cdef inline bint is_near(Ruin ruin, int a, int b) noexcept nogil:
+cdef inline bint is_near(Sisr search, int a, int b) noexcept nogil:
     cdef bint found = False
     cdef int k
     for k in range(LONG_RANK + 1):
-        found |= ruin.fleet.neighbours[a, k] == b
+        found |= search.fleet.neighbours[a, k] == b
     return found
 
 
-cdef void move(Ruin ruin, double tolerance) noexcept nogil:
-    cdef int seed = random_below(&ruin.fleet.rng, ruin.fleet.stops)
+cdef void ruin_and_recreate(Sisr search, double max_delta) noexcept nogil:
+    cdef int seed = random_below(&search.fleet.rng, search.fleet.customers)
     cdef int k
-    cdef int route = ruin.fleet.nodes[seed].route
-    if ruin.fleet.routes[route].length + ruin.fleet.handicaps[route] < ruin.fleet.level:
-        seed = random_below(&ruin.fleet.rng, ruin.fleet.stops)  # The long routes matter more.
-    ruin.edits = ruin.out_count = ruin.gap_count = ruin.wanting = 0
-    ruin.rise = 0
-    take_strings(ruin, seed)
-    add_passing_edges(ruin, seed)
-    shuffle(&ruin.fleet.rng, ruin.out, ruin.out_count)
-    ruin.fleet.work += WORK_A_MOVE + WORK_A_STOP * ruin.out_count
-    for k in range(ruin.out_count):
-        if not put_back(ruin, ruin.out[k], ruin.wanting == ruin.out_count - k, tolerance):
-            undo(ruin)
+    cdef bint needed
+    cdef int route = search.fleet.nodes[seed].route
+    if search.fleet.routes[route].length + search.fleet.multipliers[route] < search.fleet.threshold:
+        # A second draw favours the long routes, which matter more.
+        seed = random_below(&search.fleet.rng, search.fleet.customers)
+    search.edits = search.removed_count = search.gap_count = search.shortfall = 0
+    search.delta = 0
+    remove_strings(search, seed)
+    add_long_edges(search, seed)
+    shuffle(&search.fleet.rng, search.removed, search.removed_count)
+    search.fleet.work += WORK_A_MOVE + WORK_A_CUSTOMER * search.removed_count
+    for k in range(search.removed_count):
+        needed = search.shortfall == search.removed_count - k
+        if not reinsert(search, search.removed[k], needed, max_delta):
+            undo(search)
             return
-    ruin.fleet.take_stock(False)
+    search.fleet.after_change(False)
 
 
-cdef void take_strings(Ruin ruin, int seed) noexcept nogil:
-    cdef const int* near = &ruin.fleet.neighbours[seed, 0]
-    cdef int strings = 1 + random_below(&ruin.fleet.rng, MOST_STRINGS)
-    take_string(ruin, seed)
-    while near[0] != NONE and ruin.gap_count < strings:
-        if ruin.fleet.nodes[near[0]].route != NONE:
-            take_string(ruin, near[0])
+cdef void remove_strings(Sisr search, int seed) noexcept nogil:
+    cdef const int* near = &search.fleet.neighbours[seed, 0]
+    cdef int strings = 1 + random_below(&search.fleet.rng, MAX_STRINGS)
+    remove_string(search, seed)
+    while near[0] != NONE and search.gap_count < strings:
+        if search.fleet.nodes[near[0]].route != NONE:
+            remove_string(search, near[0])
         near += 1
 
 
-cdef void take_string(Ruin ruin, int a) noexcept nogil:
-    """Takes out a string through a. It ends at the base, and leaves a route at least one node."""
-    cdef Stop* nodes = ruin.fleet.nodes
-    cdef Route* route = &ruin.fleet.routes[nodes[a].route]
-    cdef int length = min(1 + random_below(&ruin.fleet.rng, LONGEST_STRING), route.size - 1)
+cdef void remove_string(Sisr search, int a) noexcept nogil:
+    """Removes a string through a. It never passes the depot node, and never empties a route."""
+    cdef Node* nodes = search.fleet.nodes
+    cdef Route* route = &search.fleet.routes[nodes[a].route]
+    cdef int length = min(1 + random_below(&search.fleet.rng, MAX_STRING_LENGTH), route.size - 1)
     cdef int _, tail = nodes[a].link[PREVIOUS]
-    for _ in range(random_below(&ruin.fleet.rng, length)):
-        if tail < ruin.fleet.stops:
+    for _ in range(random_below(&search.fleet.rng, length)):
+        if tail < search.fleet.customers:
             tail = nodes[tail].link[PREVIOUS]
     for _ in range(length):
         a = nodes[tail].link[NEXT]
-        if a < ruin.fleet.stops:
-            take_out(ruin, a)
-    ruin.gaps[ruin.gap_count] = tail
-    ruin.gap_count += 1
+        if a < search.fleet.customers:
+            remove(search, a)
+    search.gaps[search.gap_count] = tail
+    search.gap_count += 1
 
 
-cdef void add_passing_edges(Ruin ruin, int seed) noexcept nogil:
-    cdef Place first = Place(NONE, INFINITY), second = Place(NONE, INFINITY), place
+cdef void add_long_edges(Sisr search, int seed) noexcept nogil:
+    """Adds two long edges near the seed to the gaps. The neighbour lists would miss them."""
+    cdef Insertion first = Insertion(NONE, INFINITY), second = Insertion(NONE, INFINITY), insertion
     cdef int _
-    for _ in range(min(PASSING_SAMPLE, ruin.long_count)):
-        place.tail = ruin.long_tails[random_below(&ruin.fleet.rng, ruin.long_count)]
-        if place.tail != first.tail and ruin.fleet.nodes[place.tail].route != NONE:
-            place.rise = rise_of_insertion(ruin, seed, place.tail)
-            if place.rise < first.rise:
-                first, second = place, first
-            elif place.rise < second.rise:
-                second = place
-    ruin.gaps[ruin.gap_count] = first.tail
-    ruin.gaps[ruin.gap_count + 1] = second.tail
-    ruin.gap_count += (first.tail != NONE) + (second.tail != NONE)
+    for _ in range(min(LONG_EDGE_SAMPLE, search.long_count)):
+        insertion.tail = search.long_tails[random_below(&search.fleet.rng, search.long_count)]
+        if insertion.tail != first.tail and search.fleet.nodes[insertion.tail].route != NONE:
+            insertion.delta = insertion_delta(search, seed, insertion.tail)
+            if insertion.delta < first.delta:
+                first, second = insertion, first
+            elif insertion.delta < second.delta:
+                second = insertion
+    search.gaps[search.gap_count] = first.tail
+    search.gaps[search.gap_count + 1] = second.tail
+    search.gap_count += (first.tail != NONE) + (second.tail != NONE)
 
 
-cdef bint put_back(Ruin ruin, int a, bint needed, double tolerance) noexcept nogil:
-    """False if the move has failed. A stop that is `needed` must go to a route that lacks one."""
-    cdef const Stop* nodes = ruin.fleet.nodes
-    cdef const int* near = &ruin.fleet.neighbours[a, 0]
-    cdef int room = ruin.fleet.fewest if needed else ruin.fleet.most
-    cdef uint64_t blinks = random_bits(&ruin.fleet.rng)
-    cdef Place best = Place(NONE, tolerance - ruin.rise)
+cdef bint reinsert(Sisr search, int a, bint needed, double max_delta) noexcept nogil:
+    """Inserts a where it adds the least energy. False if no place keeps the move under `max_delta`.
+
+    A customer that is `needed` must go to a route that is below `min_size`.
+    """
+    cdef const Node* nodes = search.fleet.nodes
+    cdef const int* near = &search.fleet.neighbours[a, 0]
+    cdef int size_limit = search.fleet.min_size if needed else search.fleet.max_size
+    cdef uint64_t blinks = random_bits(&search.fleet.rng)
+    cdef Insertion best = Insertion(NONE, max_delta - search.delta)
     cdef int k
-    ruin.insertion += 1
+    search.stamp += 1
     while near[0] != NONE:
         if nodes[near[0]].route != NONE and blinks % BLINK:
-            weigh(ruin, a, near[0], room, &best)
-            weigh(ruin, a, nodes[near[0]].link[PREVIOUS], room, &best)
+            try_edge(search, a, near[0], size_limit, &best)
+            try_edge(search, a, nodes[near[0]].link[PREVIOUS], size_limit, &best)
         blinks = blinks >> BLINK_BITS | blinks << (64 - BLINK_BITS)
         near += 1
-    for k in range(ruin.gap_count):
-        if nodes[ruin.gaps[k]].route != NONE:
-            weigh(ruin, a, ruin.gaps[k], room, &best)
+    for k in range(search.gap_count):
+        if nodes[search.gaps[k]].route != NONE:
+            try_edge(search, a, search.gaps[k], size_limit, &best)
     if best.tail != NONE:
-        put_in(ruin, a, best.tail)
+        insert(search, a, best.tail)
     return best.tail != NONE
 
 
-cdef inline void weigh(Ruin ruin, int a, int tail, int room, Place* best) noexcept nogil:
-    if ruin.weighed[tail] == ruin.insertion:
+cdef inline void try_edge(
+    Sisr search, int a, int tail, int size_limit, Insertion* best
+) noexcept nogil:
+    if search.tried_in[tail] == search.stamp:
         return
-    ruin.weighed[tail] = ruin.insertion
-    cdef double rise = rise_of_insertion(ruin, a, tail)
-    if rise < best.rise and ruin.fleet.routes[ruin.fleet.nodes[tail].route].size < room:
-        best[0] = Place(tail, rise)
+    search.tried_in[tail] = search.stamp
+    cdef double delta = insertion_delta(search, a, tail)
+    if delta < best.delta and search.fleet.routes[search.fleet.nodes[tail].route].size < size_limit:
+        best[0] = Insertion(tail, delta)
 
 
-cdef inline double rise_of_insertion(Ruin ruin, int a, int tail) noexcept nogil:
-    cdef const Stop* before = &ruin.fleet.nodes[tail]
-    cdef double detour = ruin.fleet.length(tail, a) + ruin.fleet.length(a, before.link[NEXT])
-    ruin.fleet.work += WORK_A_PLACE
-    return rise_of(ruin, before.route, detour - before.leg)
+cdef inline double insertion_delta(Sisr search, int a, int tail) noexcept nogil:
+    cdef const Node* before = &search.fleet.nodes[tail]
+    cdef double detour = search.fleet.length(tail, a) + search.fleet.length(a, before.link[NEXT])
+    search.fleet.work += WORK_AN_INSERTION
+    return energy_delta(search, before.route, detour - before.leg)
 
 
-cdef inline double rise_of(Ruin ruin, int route, double change) noexcept nogil:
-    cdef double length = ruin.fleet.routes[route].length
-    return ruin.fleet.energy(route, length + change) - ruin.fleet.energy(route, length)
+cdef inline double energy_delta(Sisr search, int route, double change) noexcept nogil:
+    cdef double length = search.fleet.routes[route].length
+    return search.fleet.energy(route, length + change) - search.fleet.energy(route, length)
 
 
-cdef void take_out(Ruin ruin, int a) noexcept nogil:
-    cdef Stop* nodes = ruin.fleet.nodes
+cdef void remove(Sisr search, int a) noexcept nogil:
+    cdef Node* nodes = search.fleet.nodes
     cdef int tail = nodes[a].link[PREVIOUS]
-    cdef Route* route = note(ruin, a, tail, True)
-    cdef double leg = ruin.fleet.length(tail, nodes[a].link[NEXT])
-    lengthen(ruin, route, leg - nodes[tail].leg - nodes[a].leg)
+    cdef Route* route = log_edit(search, a, tail, True)
+    cdef double leg = search.fleet.length(tail, nodes[a].link[NEXT])
+    lengthen(search, route, leg - nodes[tail].leg - nodes[a].leg)
     nodes[tail].leg = leg
     unlink(nodes, a)
     route.size -= 1
-    ruin.wanting += route.size < ruin.fleet.fewest
-    ruin.out[ruin.out_count] = a
-    ruin.out_count += 1
+    search.shortfall += route.size < search.fleet.min_size
+    search.removed[search.removed_count] = a
+    search.removed_count += 1
 
 
-cdef void put_in(Ruin ruin, int a, int tail) noexcept nogil:
-    cdef Stop* nodes = ruin.fleet.nodes
-    cdef Route* route = note(ruin, a, tail, False)
-    cdef double leg = ruin.fleet.length(tail, a)
-    nodes[a].leg = ruin.fleet.length(a, nodes[tail].link[NEXT])
-    lengthen(ruin, route, leg + nodes[a].leg - nodes[tail].leg)
+cdef void insert(Sisr search, int a, int tail) noexcept nogil:
+    cdef Node* nodes = search.fleet.nodes
+    cdef Route* route = log_edit(search, a, tail, False)
+    cdef double leg = search.fleet.length(tail, a)
+    nodes[a].leg = search.fleet.length(a, nodes[tail].link[NEXT])
+    lengthen(search, route, leg + nodes[a].leg - nodes[tail].leg)
     nodes[tail].leg = leg
     link(nodes, a, tail)
-    ruin.wanting -= route.size < ruin.fleet.fewest
+    search.shortfall -= route.size < search.fleet.min_size
     route.size += 1
 
 
-cdef inline Route* note(Ruin ruin, int a, int tail, bint removal) noexcept nogil:
+cdef inline Route* log_edit(Sisr search, int a, int tail, bint removal) noexcept nogil:
     """Writes an edit into the journal before it is made, and returns its route."""
-    cdef const Stop* nodes = ruin.fleet.nodes
-    cdef Route* route = &ruin.fleet.routes[nodes[tail].route]
-    ruin.journal[ruin.edits] = Edit(
+    cdef const Node* nodes = search.fleet.nodes
+    cdef Route* route = &search.fleet.routes[nodes[tail].route]
+    search.journal[search.edits] = Edit(
         a, tail, nodes[tail].route, removal, nodes[tail].leg, nodes[a].leg, route.length
     )
-    ruin.edits += 1
+    search.edits += 1
     return route
 
 
-cdef inline void lengthen(Ruin ruin, Route* route, double change) noexcept nogil:
-    ruin.rise += rise_of(ruin, route - ruin.fleet.routes, change)
+cdef inline void lengthen(Sisr search, Route* route, double change) noexcept nogil:
+    search.delta += energy_delta(search, route - search.fleet.routes, change)
     route.length += change
 
 
-cdef void undo(Ruin ruin) noexcept nogil:
-    cdef Stop* nodes = ruin.fleet.nodes
-    cdef Route* routes = ruin.fleet.routes
+cdef void undo(Sisr search) noexcept nogil:
+    cdef Node* nodes = search.fleet.nodes
+    cdef Route* routes = search.fleet.routes
     cdef const Edit* edit
     cdef int k
-    for k in range(ruin.edits - 1, -1, -1):
-        edit = &ruin.journal[k]
+    for k in range(search.edits - 1, -1, -1):
+        edit = &search.journal[k]
         if edit.removal:
             link(nodes, edit.node, edit.tail)
         else:
@@ -260,14 +275,14 @@ cdef void undo(Ruin ruin) noexcept nogil:
         routes[edit.route].size += 1 if edit.removal else -1
 
 
-cdef inline void link(Stop* nodes, int a, int tail) noexcept nogil:
+cdef inline void link(Node* nodes, int a, int tail) noexcept nogil:
     cdef int head = nodes[tail].link[NEXT]
     nodes[a].link[PREVIOUS], nodes[a].link[NEXT] = tail, head
     nodes[tail].link[NEXT] = nodes[head].link[PREVIOUS] = a
     nodes[a].route = nodes[tail].route
 
 
-cdef inline void unlink(Stop* nodes, int a) noexcept nogil:
+cdef inline void unlink(Node* nodes, int a) noexcept nogil:
     nodes[nodes[a].link[PREVIOUS]].link[NEXT] = nodes[a].link[NEXT]
     nodes[nodes[a].link[NEXT]].link[PREVIOUS] = nodes[a].link[PREVIOUS]
     nodes[a].route = NONE

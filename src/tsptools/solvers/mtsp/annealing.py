@@ -1,166 +1,161 @@
-"""One run of simulated annealing on a set of routes."""
+"""One run of simulated annealing on a set of routes.
+
+A run cools the routes, and then balances them in a short last stage. It works in sweeps. Each sweep
+sets the temperature and the energy from a schedule, and runs CROSS exchange and then SISR.
+kernels/routes/fleet.pyx explains the energy: its softness, multipliers and length weight.
+"""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from random import Random
 from typing import NamedTuple
 
-from tsptools.kernels.routes.cross_exchange import Switches
-from tsptools.kernels.routes.sisr import Ruin
-from tsptools.model.routes import Routes, lengths_of
+from tsptools.kernels.routes.cross_exchange import CrossExchange
+from tsptools.kernels.routes.sisr import Sisr
+from tsptools.model.routes import Routes
 from tsptools.solvers.common.budget import WORK_A_SECOND, Budget
+from tsptools.solvers.mtsp.objective import Objective, Plan
 from tsptools.solvers.mtsp.ordering import reordered
-from tsptools.solvers.mtsp.search_data import Terrain
 
-# Temperatures are in typical edges.
-_COLD = 0.2  # Where the cooling is headed, until it is quenched.
-_QUENCH = 16  # The higher, the later the temperature falls from there to zero.
-_LEVELLING_HEAT = 0.1  # Low, since the last stage is to keep the order that the routes have.
+# Temperatures are measured in typical edges.
+_COLD = 0.2  # Geometric cooling heads for this temperature. A quench then takes it to zero.
+_QUENCH_POWER = 16  # A higher power makes the quench later.
+_BALANCING_TEMPERATURE = 0.1  # Low, so that the last stage keeps the order within the routes.
 
-# The first softness, in mean routes, is drawn from this range for each run: soft runs find shorter
-# totals, but may leave a salesman idle for too long to give him a far cluster.
-_SOFT = 0.15, 1.0
-_FIRM = 0.001  # At the end of the cooling.
-_LEVELLING_SOFTNESS = 3.0, 0.1  # First and last, in typical edges.
-_LATENESS = 4  # The higher, the longer the energy stays soft.
-_LEARNING = 30  # How often in a stage the handicaps could be renewed. Faster ones overshoot.
+# The softness of the cooling is measured in mean routes. Each run draws its first softness from a
+# range. Softer runs find shorter totals, but may leave a salesman idle until it is too late to give
+# him a distant cluster.
+_FIRST_SOFTNESS = 0.15, 1.0
+_LAST_SOFTNESS = 0.001
+_HARDENING_POWER = 4  # A higher power keeps the energy soft for longer.
+_BALANCING_SOFTNESS = 3.0, 0.1  # The first and the last, in typical edges.
+_LEARNING_RATE = 30  # Of the multipliers, summed over a stage. A higher rate overshoots.
 
-# The weight of the total. At last it must be too small to keep a salesman from a long way out that
-# takes a little off the longest route.
-_THRIFT, _LAST_THRIFT = 0.2, 0.02
+# The weight of the total length in the energy. It must end low, so that a salesman will make a long
+# detour that shortens the longest route only a little.
+_FIRST_LENGTH_WEIGHT, _LAST_LENGTH_WEIGHT = 0.2, 0.02
 
-_REORDERING = 0.08  # Of a run, each time that the solver of tsp-solve goes over the routes.
-_REORDER_AT = 0.75  # Of the cooling, and at its end.
-_FEWEST_TO_REORDER = 60  # Cities. Annealing alone puts shorter routes in order.
-_LEVELLING = 0.08  # Of a run.
+_REORDER_SHARE = 0.08  # Of a run, for each of the tour solver's two passes over the routes.
+_REORDER_AT = 0.75  # The progress of the cooling at the first pass. The second comes at its end.
+_FEWEST_TO_REORDER = 60  # Cities in a route. Annealing alone orders smaller routes well.
+_BALANCING_SHARE = 0.08  # Of a run.
 
-_SWITCHING = 0.3  # The share of the work that goes to switches; the rest goes to ruin.
-_SWEEP_A_NODE = 400  # Work between two surveys of the routes, which take some 20 a node.
+_CROSS_SHARE = 0.3  # Of a sweep. The rest goes to SISR.
+_SWEEP_A_CUSTOMER = 400  # The work of a sweep. Setting one up takes about 20 for each node.
 _FEWEST_SWEEPS, _MOST_SWEEPS = 40, 5000  # In a stage.
-_ROUNDING = 1 + 1e-12  # Sums of the same edges in another order may differ by so much.
 
 
-class _Climate(NamedTuple):
-    temperature: float
-    softness: float
-    thrift: float
+class _Parameters(NamedTuple):
+    temperature: float  # In typical edges.
+    softness: float  # In typical edges.
+    length_weight: float
 
 
-class Plan(NamedTuple):
-    """Routes, ranked by how far they break the limit on length and then by the objective."""
-
-    excess: float
-    value: float
-    routes: Routes
-
-    @property
-    def rank(self) -> tuple[float, float]:
-        return self.excess, self.value
+_Schedule = Callable[[float], _Parameters]
+"""The parameters at each progress of a stage, from 0 to 1."""
 
 
-@dataclass(frozen=True)
-class Goal:
-    """The least longest route if ``balancing``, else the least total with none over ``limit``."""
+def anneal(
+    objective: Objective, start: Plan, temperature: float, budget: Budget, seed: int
+) -> Plan:
+    """Spends the budget on cooling from that temperature. The result is no worse than ``start``.
 
-    terrain: Terrain
-    balancing: bool
-    limit: float = math.inf
-    enough: float = 0.0
-    """No value is lower."""
-
-    def judged(self, routes: Routes) -> Plan:
-        lengths = lengths_of(self.terrain.problem.instance, routes)
-        longest = max(lengths)
-        excess = longest if longest > self.limit or longest == math.inf else 0.0
-        return Plan(excess, longest if self.balancing else math.fsum(lengths), routes)
-
-    def is_met(self, value: float) -> bool:
-        return value <= self.enough * _ROUNDING and not self.terrain.has_forbidden_edge(value)
-
-
-def anneal(goal: Goal, start: Plan, heat: float, budget: Budget, seed: int) -> Plan:
-    """Spends the budget on cooling from that temperature. It never does harm.
-
-    Long routes are put in order on the way and afterwards. That leaves them uneven, so a last
-    stage, cold and stiff, levels them.
+    The tour solver reorders long routes during and after the cooling. That leaves them uneven, so
+    the last stage balances them.
     """
     if not budget.left():
         return start
-    problem = goal.terrain.problem
-    run = _Run(goal, start, budget, seed)
-    mean_route = max(problem.stops / problem.salesmen, 10)
-    soft = math.exp(Random(seed).uniform(*map(math.log, _SOFT)))
+    problem = objective.data.problem
+    route_size = max(problem.customers / problem.salesmen, 10)
+    cooling = _cooling(temperature, route_size, seed)
+    reorder_seconds = _REORDER_SHARE * budget.seconds if route_size >= _FEWEST_TO_REORDER else 0.0
+    cooling_seconds = (1 - _BALANCING_SHARE) * budget.seconds - 2 * reorder_seconds
 
-    def cooling(progress: float) -> _Climate:
-        temperature = heat * min(0.25, _COLD / heat) ** progress * (1 - progress**_QUENCH)
-        firmness = progress**_LATENESS
-        softness = mean_route * soft * (_FIRM / soft) ** firmness
-        return _Climate(temperature, softness, _THRIFT * (_LAST_THRIFT / _THRIFT) ** firmness)
-
-    reordering = _REORDERING * budget.seconds * (mean_route >= _FEWEST_TO_REORDER)
-    seconds = (1 - _LEVELLING) * budget.seconds - 2 * reordering
-    run.follow(cooling, seconds, 0, _REORDER_AT)
-    run.reorder(reordering)
-    run.follow(cooling, seconds, _REORDER_AT, 1)
-    run.reorder(reordering)
+    run = _Run(objective, start, budget, seed)
+    run.follow(cooling, cooling_seconds, 0, _REORDER_AT)
+    run.reorder(reorder_seconds)
+    run.follow(cooling, cooling_seconds, _REORDER_AT, 1)
+    run.reorder(reorder_seconds)
     return run.finish()
 
 
-def level(goal: Goal, start: Plan, budget: Budget, seed: int) -> Plan:
+def rebalance(objective: Objective, start: Plan, budget: Budget, seed: int) -> Plan:
     """Spends the budget on the last stage alone."""
-    return _Run(goal, start, budget, seed).finish() if budget.left() else start
+    return _Run(objective, start, budget, seed).finish() if budget.left() else start
 
 
-def _levelling(progress: float) -> _Climate:
-    first, last = _LEVELLING_SOFTNESS
-    return _Climate(_LEVELLING_HEAT * (1 - progress), first * (last / first) ** progress, _THRIFT)
+def _cooling(hot: float, route_size: float, seed: int) -> _Schedule:
+    """The temperature falls from ``hot`` to zero. The energy hardens towards the end."""
+    soft = math.exp(Random(seed).uniform(*map(math.log, _FIRST_SOFTNESS)))
+
+    def schedule(progress: float) -> _Parameters:
+        quench = 1 - progress**_QUENCH_POWER
+        hardness = progress**_HARDENING_POWER
+        weight_ratio = _LAST_LENGTH_WEIGHT / _FIRST_LENGTH_WEIGHT
+        return _Parameters(
+            temperature=hot * min(0.25, _COLD / hot) ** progress * quench,
+            softness=route_size * soft * (_LAST_SOFTNESS / soft) ** hardness,
+            length_weight=_FIRST_LENGTH_WEIGHT * weight_ratio**hardness,
+        )
+
+    return schedule
+
+
+def _balancing(progress: float) -> _Parameters:
+    """The schedule of the last stage: a low temperature and a hard energy."""
+    first, last = _BALANCING_SOFTNESS
+    return _Parameters(
+        temperature=_BALANCING_TEMPERATURE * (1 - progress),
+        softness=first * (last / first) ** progress,
+        length_weight=_FIRST_LENGTH_WEIGHT,
+    )
 
 
 class _Run:
-    def __init__(self, goal: Goal, start: Plan, budget: Budget, seed: int) -> None:
-        self._goal, self._terrain, self._budget, self._seed = goal, goal.terrain, budget, seed
-        self._start = start
-        self._fleet = fleet = goal.terrain.fleet(seed)
-        self._ruin, self._switches = Ruin(fleet), Switches(fleet)
-        fleet.aim(goal.balancing, goal.limit)
-        fleet.load(goal.terrain.cycles(start.routes))
+    """The kernels of one run, and the routes that they share."""
 
-    def follow(
-        self,
-        schedule: Callable[[float], _Climate],
-        seconds: float,
-        first: float,
-        last: float,
-    ) -> None:
-        """Goes through part of a schedule that takes so long in all."""
-        budget, fleet, edge = self._budget, self._fleet, self._terrain.edge
+    def __init__(self, objective: Objective, start: Plan, budget: Budget, seed: int) -> None:
+        self._objective, self._start, self._budget, self._seed = objective, start, budget, seed
+        self._data = objective.data
+        self._fleet = fleet = self._data.fleet(seed)
+        self._sisr, self._cross_exchange = Sisr(fleet), CrossExchange(fleet)
+        fleet.set_objective(objective.minmax, objective.max_length)
+        fleet.load(self._data.cycles(start.routes))
+
+    def follow(self, schedule: _Schedule, seconds: float, first: float, last: float) -> None:
+        """Runs a schedule from progress ``first`` to ``last``. All of it takes ``seconds``."""
         work = seconds * WORK_A_SECOND
-        sweep = max(_SWEEP_A_NODE * self._terrain.problem.stops, work / _MOST_SWEEPS)
+        sweep = max(_SWEEP_A_CUSTOMER * self._data.problem.customers, work / _MOST_SWEEPS)
         sweep = min(sweep, work / _FEWEST_SWEEPS)
-        origin = budget.spent() - first * seconds
-        while self._goes_on() and (gone := budget.spent() - origin) < last * seconds:
-            before = fleet.work
-            temperature, softness, thrift = schedule(max(0.0, gone / seconds))
-            fleet.adapt(edge * softness, thrift, _LEARNING * sweep / work)
-            self._switches.run(int(_SWITCHING * sweep) + 1, edge * temperature, budget.stop)
-            self._ruin.run(int((1 - _SWITCHING) * sweep) + 1, edge * temperature, budget.stop)
-            budget.charge(fleet.work - before)
+        origin = self._budget.spent() - first * seconds
+        while self._goes_on() and (elapsed := self._budget.spent() - origin) < last * seconds:
+            self._sweep(schedule(max(0.0, elapsed / seconds)), sweep, _LEARNING_RATE * sweep / work)
 
     def reorder(self, seconds: float) -> None:
+        """Has the tour solver shorten each long route."""
         if seconds and self._goes_on():
-            problem, budget, routes = self._terrain.problem, self._budget, self._routes(best=False)
+            problem, budget, routes = self._data.problem, self._budget, self._routes(best=False)
             routes = reordered(problem, routes, budget, seconds, self._seed, _FEWEST_TO_REORDER)
-            self._fleet.load(self._terrain.cycles(routes))
+            self._fleet.load(self._data.cycles(routes))
 
     def finish(self) -> Plan:
-        self.follow(_levelling, self._budget.left(), 0, 1)
-        found = self._goal.judged(self._routes(best=True))
+        """Spends the rest of the budget on balancing, and returns the best plan."""
+        self.follow(_balancing, self._budget.left(), 0, 1)
+        # There is no incumbent if the routes were never within the limit.
+        found = self._objective.evaluate(self._routes(best=self._fleet.best_value < math.inf))
         return found if found.rank < self._start.rank else self._start
 
+    def _sweep(self, parameters: _Parameters, work: float, learning_rate: float) -> None:
+        fleet, edge, stop = self._fleet, self._data.typical_edge, self._budget.stop
+        before = fleet.work
+        temperature = edge * parameters.temperature
+        fleet.adapt(edge * parameters.softness, parameters.length_weight, learning_rate)
+        self._cross_exchange.run(int(_CROSS_SHARE * work) + 1, temperature, stop)
+        self._sisr.run(int((1 - _CROSS_SHARE) * work) + 1, temperature, stop)
+        self._budget.charge(fleet.work - before)
+
     def _routes(self, *, best: bool) -> Routes:
-        """As they are, unless the best are asked for and some were within the limit."""
-        return self._terrain.routes(self._fleet.cycles(best and self._fleet.best < math.inf))
+        return self._data.routes(self._fleet.cycles(best))
 
     def _goes_on(self) -> bool:
-        return bool(self._budget.left()) and not self._goal.is_met(self._fleet.best)
+        return bool(self._budget.left()) and not self._objective.is_reached(self._fleet.best_value)

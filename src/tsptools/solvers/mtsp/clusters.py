@@ -1,4 +1,4 @@
-"""Methods that assign the cities at one stroke, and then put each salesman's in order."""
+"""Cluster-first, route-second: assign all cities to salesmen, and then order each route."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ _STARTS, _MOST_ROUNDS = 10, 100  # Of Lloyd's algorithm. More find tighter clust
 
 @dataclass(frozen=True)
 class KMeans:
-    """The paper's baseline: a route through each cluster, however uneven that leaves them."""
+    """The baseline of the moead paper: a route through each cluster, without balancing."""
 
     tool: ClassVar[str] = "tsp-mtsp"
     method: ClassVar[str] = "kmeans"
@@ -36,7 +36,7 @@ class KMeans:
     def __call__(self, task: Task) -> Routing:
         problem = Problem(task, self.salesmen)
         budget = budget_of(task, self.effort * _SECONDS_A_CITY * task.instance.n)
-        stops, coords = _stops(problem, self.method)
+        customers, coords = _customers(problem, self.method)
         points = embed(METRICS[task.instance.metric].formula, coords)
         points -= points.min(axis=0)
         axes = np.ascontiguousarray(points[:, points.any(axis=0)].T) / (points.max() or 1)
@@ -45,7 +45,7 @@ class KMeans:
         tries = [_lloyd(axes, self.salesmen, random, part)]
         while len(tries) < _STARTS and not part.stop.reason():
             tries.append(_lloyd(axes, self.salesmen, random, part))
-        return _routed(problem, task, budget, stops, min(tries, key=lambda found: found[0])[1])
+        return _routed(problem, task, budget, customers, min(tries, key=lambda found: found[0])[1])
 
 
 @dataclass(frozen=True)
@@ -60,28 +60,28 @@ class Assign:
 
     def __call__(self, task: Task) -> Routing:
         network = Network.of_fields(self.network)
-        problem = Problem(task, len(network.output), min_stops=0)
-        problem.given = None  # Routes that follow another assignment answer another question.
+        problem = Problem(task, len(network.output), min_customers=0)
+        problem.given = None  # Given routes need not follow the network's assignment.
         budget = budget_of(task, self.effort * _SECONDS_A_CITY * task.instance.n)
-        stops, coords = _stops(problem, self.method)
+        customers, coords = _customers(problem, self.method)
         if coords.shape[1] != len(network.low):
             raise DataError(f"the network takes {len(network.low)} coordinates a city")
         salesmen = network.salesmen(scaled(coords, network.low, network.high))
-        return _routed(problem, task, budget, stops, salesmen)
+        return _routed(problem, task, budget, customers, salesmen)
 
 
-def _stops(problem: Problem, method: str) -> tuple[Cities, Floats]:
+def _customers(problem: Problem, method: str) -> tuple[Cities, Floats]:
     if problem.instance.coords is None:
         raise DataError(f"--method {method} needs coordinates: for a matrix, use search")
-    stops = np.arange(problem.instance.n, dtype=np.int32)
-    stops = stops[stops != problem.depot]
-    return stops, problem.instance.coords[stops]
+    customers = np.arange(problem.instance.n, dtype=np.int32)
+    customers = customers[customers != problem.depot]
+    return customers, problem.instance.coords[customers]
 
 
 def _routed(
-    problem: Problem, task: Task, budget: Budget, stops: Cities, salesmen: Cities
+    problem: Problem, task: Task, budget: Budget, customers: Cities, salesmen: Cities
 ) -> Routing:
-    routes = tuple(problem.route(stops[salesmen == k]) for k in range(problem.salesmen))
+    routes = tuple(problem.route(customers[salesmen == k]) for k in range(problem.salesmen))
     routes = reordered(problem, routes, budget, budget.left(), task.seed)
     if fault := routes_fault(problem.instance, routes, problem.depot):
         raise NoTourError(f"none found: {fault}; use --method search")
@@ -91,7 +91,10 @@ def _routed(
 def _lloyd(
     axes: Floats, count: int, random: np.random.Generator, budget: Budget
 ) -> tuple[float, Cities]:
-    """The summed squares and the clusters, from the centres of k-means++. None is empty."""
+    """Lloyd's algorithm from a k-means++ start. No cluster is empty.
+
+    Returns the sum of the squared distances to the centres, and the cluster of each city.
+    """
     n = axes.shape[1]
     squares, clusters = np.full(n, np.inf), np.zeros(n, np.int32)
 

@@ -1,4 +1,4 @@
-"""Turns a record into a problem for several salesmen, by giving it a depot or taking it away."""
+"""Turns a record into a problem for several salesmen, by setting or removing its depot."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,18 +15,21 @@ from tsptools.model.metrics import METRICS
 from tsptools.model.record import Record, without_routes
 from tsptools.model.tours import permutation_fault
 
-_TELLING_ROWS = 20  # Of a spreadsheet: enough to tell which column holds what.
+_SAMPLE_ROWS = 20  # Of a spreadsheet: enough to tell which column holds what.
 
 
 def with_depot(record: Record, depot: int | None) -> Record:
-    """The record without what is known of a single tour's optimum, which is another problem's."""
+    """Sets the depot, and drops the fields about a single tour's optimum."""
     if depot != record.depot:
         record = replace(without_routes(record), depot=depot)
     return replace(record, optimum=None, lower_bound=None, optimal=False, reference_tour=None)
 
 
 def with_depot_at(record: Record, place: Floats | None) -> Record:
-    """Adds a last city as the depot, unless the depot is there already. No place is the centre."""
+    """Adds a last city at ``place`` as the depot, unless the depot is there already.
+
+    A ``place`` of None means the centre of the cities.
+    """
     instance = record.instance
     coords = instance.coords
     if coords is None or instance.metric == "matrix":
@@ -61,14 +64,14 @@ def with_depot_at(record: Record, place: Floats | None) -> Record:
 
 
 def _new_label(labels: Sequence[str]) -> str:
-    """One that no city has, so that a driver's list and a later --depot can tell them apart."""
+    """A label that no city has, so that a driver's list and a later --depot can tell them apart."""
     taken = {label.strip().casefold() for label in labels}
-    offers = chain(["Depot"], (f"Depot {number}" for number in count(2)))
-    return next(label for label in offers if label.casefold() not in taken)
+    names = chain(["Depot"], (f"Depot {number}" for number in count(2)))
+    return next(label for label in names if label.casefold() not in taken)
 
 
 def _centre(instance: Instance, coords: Floats) -> Floats:
-    """The mean of the cities; on the globe, the place above it."""
+    """The mean of the cities. On the globe, it is the point of the surface above their mean."""
     metric = METRICS[instance.metric]
     if not metric.spherical:
         return np.asarray(coords.mean(axis=0))
@@ -80,10 +83,10 @@ def _centre(instance: Instance, coords: Floats) -> Floats:
 
 
 def _with_row(table: Any, instance: Instance) -> Any:
-    """The user's spreadsheet with a row for the last city, in the columns that hold its like."""
+    """The user's spreadsheet with a row for the last city: its label and its coordinates."""
     assert instance.coords is not None
     try:
-        columns = list(zip(*table["rows"][:_TELLING_ROWS], strict=True))
+        columns = list(zip(*table["rows"][:_SAMPLE_ROWS], strict=True))
     except (TypeError, KeyError, ValueError):
         return table
     row = []

@@ -1,12 +1,14 @@
-"""The first networks of an evolution, of which the paper says nothing.
+"""The initial population of moead. The paper does not say how to choose it.
 
-With all weights drawn evenly, most networks give every city to one salesman. The first to employ
-them all then takes over the population, however poor its shapes are. So each founder is made to
-employ everybody, and the evolution has many shapes to choose from.
+With uniformly random weights, most networks give every city to one salesman. The first network that
+uses all salesmen then takes over the population, however poor the shapes of its routes are. So
+every initial network is built to use all salesmen, and the evolution has many shapes to choose
+from.
 
-Founders come in families of near copies, since the difference of two strangers is noise, and a
-population of strangers hardly ever breeds a better child. Each founder of a family moves the
-borders by the lengths of the one before, so the last has even routes.
+The networks come in families of near copies. Differential evolution adds the difference of two
+members to a third. For unrelated networks that difference is noise, and the child is hardly ever
+better. Each network of a family moves the borders to correct the route lengths of the one before,
+so the last has even routes.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -16,20 +18,20 @@ import numpy as np
 from tsptools.model.arrays import Floats
 from tsptools.solvers.mtsp.network import HIDDEN, LARGEST_WEIGHT, hidden_signals, layer
 
-_FAMILY = 5  # Larger families get more even, and leave room for fewer shapes.
-_VARIATION = 0.03  # Of a weight within a family. More would upset the evening of the routes.
-_SAMPLE = 2000  # Places by which the shares are dealt. More are truer and slower.
-_ROUNDS, _SHRINKING = 80, 0.93  # Of the steps that deal them.
-_LEAST_SHARE = 0.1  # Of an equal one, for a salesman whose way out is long enough by itself.
-_LONGEST_LEG = 0.01  # The most of the tour that one edge counts for, since it cannot be shared.
-_BESIDE = 0.02  # How far a border may miss the depot: cities in line with it must still be parted.
+_FAMILY = 5  # Larger families end with more even routes, but leave room for fewer shapes.
+_VARIATION = 0.03  # Of a weight within a family. More would disturb the balancing of the routes.
+_SAMPLE = 2000  # Points of the giant tour that measure the shares. More are more exact, but slower.
+_ROUNDS, _SHRINKING = 80, 0.93  # How often the biases are adjusted, and how each step shrinks.
+_LEAST_SHARE = 0.1  # Of an equal share. It is for a salesman whose cities are far from the depot.
+_LONGEST_LEG = 0.01  # An edge counts for at most this share of the tour: it cannot be divided.
+_BESIDE = 0.02  # How far a border may miss the depot, to separate cities in line with the depot.
 
 
-class Founders:
-    """``inputs`` are the stops along the master tour, and ``legs`` the edges between them.
+class InitialNetworks:
+    """``inputs`` are the customers along the giant tour, and ``legs`` the edges between them.
 
-    ``depot`` is scaled as they are. ``lengths`` is asked only about founders, whose routes the
-    evolution needs anyway.
+    ``depot`` is scaled like ``inputs``. ``lengths`` gives the route lengths of a network. It is
+    called only for networks that the evolution evaluates anyway.
     """
 
     def __init__(
@@ -40,8 +42,8 @@ class Founders:
         salesmen: int,
         lengths: Callable[[Floats], Sequence[float]],
     ) -> None:
-        mileage = np.cumsum(np.minimum(legs, _LONGEST_LEG * legs.sum()))
-        self._places = inputs[:, np.searchsorted(mileage, np.linspace(0, mileage[-1], _SAMPLE))]
+        prefix = np.cumsum(np.minimum(legs, _LONGEST_LEG * legs.sum()))
+        self._places = inputs[:, np.searchsorted(prefix, np.linspace(0, prefix[-1], _SAMPLE))]
         self._depot, self._salesmen, self._lengths = depot, salesmen, lengths
 
     def __call__(self, random: np.random.Generator) -> Iterator[Floats]:
@@ -51,7 +53,9 @@ class Founders:
             output = random.uniform(-LARGEST_WEIGHT, LARGEST_WEIGHT, (self._salesmen, HIDDEN + 1))
             shares = np.ones(self._salesmen)
             for _ in range(_FAMILY):
-                weights = self._dealing(_varied(hidden, random), _varied(output, random), shares)
+                weights = self._with_shares(
+                    _varied(hidden, random), _varied(output, random), shares
+                )
                 yield weights
                 lengths = np.array(self._lengths(weights))
                 if lengths.any():
@@ -59,7 +63,7 @@ class Founders:
                     shares /= shares.mean()
 
     def _neuron(self, random: np.random.Generator) -> Floats:
-        """Its border runs from the depot through a city, since every route must reach the depot."""
+        """A hidden neuron whose border runs through a city and the depot, where routes meet."""
         city = self._places[:, random.integers(_SAMPLE)]
         pivot = random.random(len(city))
         if self._depot is not None:
@@ -68,8 +72,8 @@ class Founders:
         across -= along * (across * along).sum() / (along * along).sum()
         return _steepest(np.append(across, -(across * city).sum()))
 
-    def _dealing(self, hidden: Floats, output: Floats, shares: Floats) -> Floats:
-        """The weights, with biases that give the salesmen these shares of the master tour."""
+    def _with_shares(self, hidden: Floats, output: Floats, shares: Floats) -> Floats:
+        """The weights, with biases that give the salesmen these shares of the giant tour."""
         scores = layer(output, hidden_signals(hidden, self._places))
         offsets = -scores.mean(axis=1)
         step = (scores + offsets[:, None]).std()
@@ -89,5 +93,5 @@ def _varied(weights: Floats, random: np.random.Generator) -> Floats:
 
 
 def _steepest(weights: Floats) -> Floats:
-    """As large as the bounds allow, which moves no border."""
+    """Scales the weights up to their bounds. That moves no border."""
     return LARGEST_WEIGHT * (weights / float(np.abs(weights).max()))

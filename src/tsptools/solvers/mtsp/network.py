@@ -10,7 +10,7 @@ from tsptools.model.errors import DataError
 
 HIDDEN = 4
 LARGEST_WEIGHT = 4.0
-_FARTHEST = 1e100  # Of an input, so that no sum or square of them overflows.
+_FARTHEST = 1e100  # Inputs are clipped to this, so that no sum or square of them overflows.
 
 
 class Network(NamedTuple):
@@ -44,7 +44,7 @@ class Network(NamedTuple):
         return {key: part.tolist() for key, part in self._asdict().items()}
 
     def salesmen(self, inputs: Floats) -> Cities:
-        """The likeliest for each city. The last sigmoid and the softmax would keep that order."""
+        """Each city's likeliest salesman. The last sigmoid and the softmax would not change it."""
         scores = layer(self.output, hidden_signals(self.hidden, inputs))
         return np.asarray(scores.argmax(axis=0), np.int32)
 

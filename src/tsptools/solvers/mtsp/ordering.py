@@ -1,4 +1,4 @@
-"""The best order of one salesman's cities, by the solver of tsp-solve."""
+"""Calls to the tour solver of tsp-solve: for the giant tour, and to reorder single routes."""
 
 from contextlib import suppress
 
@@ -13,32 +13,32 @@ from tsptools.solvers.base import Task
 from tsptools.solvers.common.budget import Budget
 from tsptools.solvers.mtsp.problem import Problem
 
-_FINISHING = 0.8e-6  # Seconds a city that are kept back from a time limit, to hand in the routes.
+_FINISHING = 0.8e-6  # Seconds a city that are kept back from a time limit, to return the routes.
 _WORK_TO_CALL = 500_000  # To set the solver up for one route.
 
 
 def budget_of(task: Task, seconds: float) -> Budget:
-    """The task's time if it has a limit, or else so many seconds' worth of work."""
+    """The task's remaining time if it has a limit, or else ``seconds`` of work."""
     if task.stop.time_limit is None:
         return Budget(task.stop, seconds, timed=False)
     left = max(0.0, task.stop.remaining() - _FINISHING * task.instance.n)
     return Budget(task.stop, left, timed=True).part(left)
 
 
-def master_tour(problem: Problem, task: Task, budget: Budget, seconds: float) -> Cities:
-    """All stops in the order of one short cycle, which passes the depot before the first."""
+def giant_tour(problem: Problem, task: Task, budget: Budget, seconds: float) -> Cities:
+    """All customers in the order of one short tour, beginning after the depot."""
     instance = problem.instance.replace(open=False, start=None)
     tour = np.arange(instance.n, dtype=np.int32) if task.tour is None else task.tour
     part = budget.part(seconds)
     tour = _shortened(instance, tour, part, task.seed, task.threads)
     budget.charge(part.work)
-    return problem.stops_of(np.roll(tour, -int(np.argmax(tour == (problem.depot or 0)))))
+    return problem.customers_of(np.roll(tour, -int(np.argmax(tour == (problem.depot or 0)))))
 
 
 def reordered(
     problem: Problem, routes: Routes, budget: Budget, seconds: float, seed: int, fewest: int = 3
 ) -> Routes:
-    """Shortens each route of at least so many cities, in its share of that much of the budget."""
+    """Shortens each route of at least ``fewest`` cities. They share ``seconds`` by their sizes."""
     end = budget.spent() + seconds
     waiting = sum(len(route) for route in routes if len(route) >= fewest)
     better = []
@@ -47,13 +47,13 @@ def reordered(
             part = budget.part(max(0.0, end - budget.spent()) * len(route) / waiting)
             waiting -= len(route)
             order = np.arange(len(route), dtype=np.int32)
-            route = route[_shortened(_excerpt(problem, route), order, part, seed)]
+            route = route[_shortened(_subinstance(problem, route), order, part, seed)]
             budget.charge(part.work + _WORK_TO_CALL)
         better.append(route)
     return tuple(better)
 
 
-def _excerpt(problem: Problem, route: Cities) -> Instance:
+def _subinstance(problem: Problem, route: Cities) -> Instance:
     whole = problem.instance
     start = None if problem.depot is None else 0
     if whole.matrix is not None and whole.metric == "matrix":
@@ -65,7 +65,7 @@ def _excerpt(problem: Problem, route: Cities) -> Instance:
 def _shortened(
     instance: Instance, tour: Cities, budget: Budget, seed: int, threads: int = 1
 ) -> Cities:
-    """Where forbidden edges allow no tour, the given order comes back: routes may still exist."""
+    """Returns ``tour`` if forbidden edges allow no tour, because routes may still exist."""
     with suppress(NoTourError):
         return shortened(instance, tour, budget, seed, threads)
     return tour

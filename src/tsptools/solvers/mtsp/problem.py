@@ -1,4 +1,4 @@
-"""A task for several salesmen, checked: who has to visit what, within which limits."""
+"""A checked task for several salesmen: the cities, the depot and the limits on each route."""
 
 import operator
 from collections.abc import Mapping, Sequence
@@ -14,27 +14,32 @@ from tsptools.solvers.base import Task
 
 
 class Problem:
-    """A stop is any city but the depot. Without a depot, the routes have no city in common."""
+    """A customer is any city but the depot. Without a depot, the routes have no city in common.
+
+    Every route has between ``min_customers`` and ``max_customers``. Users know these as stops.
+    """
 
     def __init__(
-        self, task: Task, salesmen: int, min_stops: int = 1, max_stops: int | None = None
+        self, task: Task, salesmen: int, min_customers: int = 1, max_customers: int | None = None
     ) -> None:
         self.instance = task.instance
         self.depot = task.depot
         self.salesmen = salesmen
-        self.stops = self.instance.n - (self.depot is not None)
-        self.min_stops = min_stops
-        self.max_stops = self.stops if max_stops is None else min(max_stops, self.stops)
+        self.customers = self.instance.n - (self.depot is not None)
+        self.min_customers = min_customers
+        self.max_customers = (
+            self.customers if max_customers is None else min(max_customers, self.customers)
+        )
         self._check_instance()
         self._check_counts()
         self.given = task.routes if task.routes and self._admits(task.routes) else None
-        """The routes that the record brought, if they answer this problem."""
+        """The routes that the record brought, if they are valid for this problem."""
 
-    def route(self, stops: Cities) -> Cities:
-        """The route that makes these stops."""
-        return stops if self.depot is None else np.append(np.int32(self.depot), stops)
+    def route(self, customers: Cities) -> Cities:
+        """The route that visits these customers in this order."""
+        return customers if self.depot is None else np.append(np.int32(self.depot), customers)
 
-    def stops_of(self, route: Cities) -> Cities:
+    def customers_of(self, route: Cities) -> Cities:
         return route if self.depot is None else route[1:]
 
     def name_of(self, city: int) -> str:
@@ -42,9 +47,9 @@ class Problem:
         return f"city {city + 1}" + (f" ({labels[city]!r})" if labels and labels[city] else "")
 
     def _admits(self, routes: Routes) -> bool:
-        """Whether there is a route for each salesman, within the limits on stops."""
-        counts = [len(self.stops_of(route)) for route in routes]
-        fit = self.min_stops <= min(counts) and max(counts) <= self.max_stops
+        """Whether there is a route for each salesman, within the limits on customers."""
+        counts = [len(self.customers_of(route)) for route in routes]
+        fit = self.min_customers <= min(counts) and max(counts) <= self.max_customers
         return fit and len(routes) == self.salesmen
 
     def solution(
@@ -56,7 +61,7 @@ class Problem:
         front: Sequence[Mapping[str, Any]] | None = None,
         **details: Any,
     ) -> Routing:
-        """The given routes stay if they are at least as good by every measure."""
+        """A solver's result. It keeps the given routes if they are as good by every measure."""
         lengths = lengths_of(self.instance, routes)
         own = Balance.of(lengths)
         if self.given is not None:
@@ -83,19 +88,19 @@ class Problem:
             )
 
     def _check_counts(self) -> None:
-        cities = f"{self.stops:,} {'city' if self.stops == 1 else 'cities'}"
+        cities = f"{self.customers:,} {'city' if self.customers == 1 else 'cities'}"
         cities += "" if self.depot is None else " besides the depot"
         who = "1 salesman" if self.salesmen == 1 else f"{self.salesmen:,} salesmen"
-        if self.min_stops == 1 and self.salesmen > self.stops:
+        if self.min_customers == 1 and self.salesmen > self.customers:
             advice = (
                 "" if self.depot is None else "; search with --min-stops 0 lets some stay there"
             )
             raise NoTourError(f"there are more salesmen than cities: {who} for {cities}{advice}")
-        if self.salesmen * self.min_stops > self.stops:
-            raise NoTourError(f"{who} cannot make {self.min_stops:,} stops each in {cities}")
-        if self.salesmen * self.max_stops < self.stops:
-            needed = -(-self.stops // self.max_stops)
+        if self.salesmen * self.min_customers > self.customers:
+            raise NoTourError(f"{who} cannot make {self.min_customers:,} stops each in {cities}")
+        if self.salesmen * self.max_customers < self.customers:
+            needed = -(-self.customers // self.max_customers)
             raise NoTourError(
-                f"{who} with --max-stops {self.max_stops} cannot visit {cities}: "
+                f"{who} with --max-stops {self.max_customers} cannot visit {cities}: "
                 f"it takes {needed:,}"
             )

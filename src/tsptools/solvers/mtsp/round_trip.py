@@ -1,4 +1,4 @@
-"""The round trip to the farthest city, which no longest route can undercut."""
+"""A lower bound on the longest route: the round trip from the depot to the farthest city."""
 
 import math
 from collections.abc import Callable
@@ -15,10 +15,11 @@ from tsptools.solvers.mtsp.problem import Problem
 
 
 def round_trip(problem: Problem, limit: float, stop: StopRule) -> float:
-    """Its length. It raises if that proves that no routes are within the limit.
+    """The length of the round trip. Raises NoTourError if no route within ``limit`` can make it.
 
-    Under rounding, a detour can save half a unit an edge. Shortest paths take O(n^2), so between
-    points they are only sought where these units could decide.
+    With rounded distances, a detour can be shorter than the direct edge, by half a unit for each
+    edge. Shortest paths allow for that, but take O(n^2). So for points they are computed only if
+    this saving could bring the trip within the limit.
     """
     instance, depot = problem.instance, problem.depot
     if depot is None:
@@ -50,7 +51,7 @@ def round_trip(problem: Problem, limit: float, stop: StopRule) -> float:
 
 
 def rounded_up(length: float) -> str:
-    """For a message, from which it may be copied into --max-length."""
+    """Rounds up to 12 digits, so that a user can copy it from a message into --max-length."""
     return f"{float(Context(12, ROUND_CEILING).create_decimal(repr(length))):.12g}"
 
 

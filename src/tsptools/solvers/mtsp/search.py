@@ -1,4 +1,4 @@
-"""The default method of tsp-mtsp: split a good tour, then anneal the routes."""
+"""The default method of tsp-mtsp: split a giant tour into routes, and then anneal them."""
 
 import math
 from dataclasses import dataclass, replace
@@ -13,21 +13,23 @@ from tsptools.model.solution import Routing
 from tsptools.solvers.base import Task, ignore
 from tsptools.solvers.common.budget import Budget
 from tsptools.solvers.common.threads import Threads, thread_pool
-from tsptools.solvers.mtsp.annealing import Goal, Plan, anneal, level
-from tsptools.solvers.mtsp.ordering import budget_of, master_tour
+from tsptools.solvers.mtsp.annealing import anneal, rebalance
+from tsptools.solvers.mtsp.objective import Objective, Plan
+from tsptools.solvers.mtsp.ordering import budget_of, giant_tour
 from tsptools.solvers.mtsp.problem import Problem
 from tsptools.solvers.mtsp.round_trip import round_trip, rounded_up
-from tsptools.solvers.mtsp.search_data import Terrain
+from tsptools.solvers.mtsp.search_data import SearchData
 from tsptools.solvers.mtsp.splitting import Splitter
-from tsptools.solvers.mtsp.successive_halving import Contest
+from tsptools.solvers.mtsp.successive_halving import Result, SuccessiveHalving
 
 OBJECTIVES = ("minmax", "minsum")
 
-_MASTER_SHARE, _MASTER_A_CITY = 0.4, 100e-6  # The master tour gets the less of these.
-_TIDYING_SHARE, _TIDYING_A_CITY = 0.04, 1e-3  # And so does the last pass over the winner.
-_TIDYING_HEAT = 0.3  # In typical edges. Low, since the routes are to keep their shapes.
-_UNEVEN = 0.01  # Routes that differ by more have slack, and the shorter ones are tidied.
-_SEEKING_SHARE = 0.5  # At most, to get within --max-length before the total is lowered.
+# Each of these two stages gets a share of the budget, but at most so many seconds a city.
+_GIANT_TOUR_SHARE, _GIANT_TOUR_A_CITY = 0.4, 100e-6
+_POLISH_SHARE, _POLISH_A_CITY = 0.04, 1e-3
+_POLISH_TEMPERATURE = 0.3  # In typical edges. Low, so that the routes keep their shapes.
+_SLACK = 0.01  # If routes differ by more than this share, polishing lowers their total.
+_FEASIBILITY_SHARE = 0.5  # The most that minsum spends on getting within --max-length.
 
 
 @dataclass(frozen=True)
@@ -49,83 +51,98 @@ class RouteSearch:
         if task.depot is None and not self.min_stops:
             raise DataError("--min-stops 0 needs a depot, at which idle salesmen can stay")
         problem = Problem(task, self.salesmen, self.min_stops, self.max_stops)
-        if not problem.stops:
+        if not problem.customers:
             home = problem.route(np.empty(0, np.int32))
             return problem.solution((home,) * self.salesmen, "converged")
         budget = budget_of(task, self.effort * _usual_seconds(task.instance.n))
-        limit = math.inf if self.max_length is None else self.max_length
-        balancing = self.objective == "minmax"
+        max_length = math.inf if self.max_length is None else self.max_length
+        minmax = self.objective == "minmax"
         with thread_pool(task.threads) as threads:
-            run = _Run(problem, task, budget, limit, threads)
-            plan, converged = run.least_longest() if balancing else run.least_total()
+            search = _Search(problem, task, budget, max_length, threads)
+            plan, converged = search.minmax() if minmax else search.minsum()
 
-        if plan.excess:
-            raise NoTourError(_shortfall(plan.excess, limit))
+        if not plan.feasible:
+            raise NoTourError(_failure_message(plan.violation, max_length))
         stopped = "converged" if converged else task.stop.reason() or budget.ending
-        idle_last = tuple(sorted(plan.routes, key=lambda route: not len(problem.stops_of(route))))
-        return problem.solution(idle_last, stopped, by_total=not balancing, round_trip=run.bound)
+        idle_last = sorted(plan.routes, key=lambda route: not len(problem.customers_of(route)))
+        return problem.solution(
+            tuple(idle_last), stopped, by_total=not minmax, round_trip=search.round_trip
+        )
 
 
-class _Run:
+class _Search:
     """The search on one task."""
 
     def __init__(
-        self, problem: Problem, task: Task, budget: Budget, limit: float, threads: Threads
+        self, problem: Problem, task: Task, budget: Budget, max_length: float, threads: Threads
     ) -> None:
         self._problem, self._task, self._budget, self._threads = problem, task, budget, threads
-        self._limit, self._random = limit, Random(task.seed)
-        seconds = min(_MASTER_SHARE * budget.seconds, _MASTER_A_CITY * task.instance.n)
-        master = master_tour(problem, task, budget, seconds)
-        self._terrain = Terrain(problem, master, budget.stop)
-        self._splitter = Splitter(problem, master, self._terrain.forbidden)
-        self.bound = round_trip(problem, limit, budget.stop)
+        self._max_length, self._random = max_length, Random(task.seed)
+        seconds = min(_GIANT_TOUR_SHARE * budget.seconds, _GIANT_TOUR_A_CITY * task.instance.n)
+        giant = giant_tour(problem, task, budget, seconds)
+        self._data = SearchData(problem, giant, budget.stop)
+        self._splitter = Splitter(problem, giant, self._data.forbidden)
+        self.round_trip = round_trip(problem, max_length, budget.stop)
         self._given = [] if problem.given is None else [problem.given]
 
-    def least_longest(self) -> tuple[Plan, bool]:
-        budget = self._budget
-        goal = Goal(self._terrain, True, self._limit, self.bound)
-        tidying = min(_TIDYING_SHARE * budget.seconds, _TIDYING_A_CITY * self._problem.stops)
-        plan, converged = self._contest(goal, budget.left() - tidying, [])
+    def minmax(self) -> Result:
+        """Minimises the longest route, and then polishes the best plan."""
+        budget, seed = self._budget, self._task.seed
+        objective = Objective(
+            data=self._data, minmax=True, max_length=self._max_length, target=self.round_trip
+        )
+        polish_seconds = _POLISH_A_CITY * self._problem.customers
+        reserve = min(_POLISH_SHARE * budget.seconds, polish_seconds)
+        plan, converged = self._optimise(objective, budget.left() - reserve, [])
+
+        lower_the_total = plan.value < math.inf and (converged or self._has_slack(plan))
+        part = budget.part(min(budget.left(), polish_seconds))
+        if not lower_the_total:
+            return Result(rebalance(objective, plan, part, seed), converged)
+        total = Objective(data=self._data, minmax=False, max_length=plan.value)
+        polished = anneal(total, total.evaluate(plan.routes), _POLISH_TEMPERATURE, part, seed)
+        return Result(objective.evaluate(polished.routes), converged)
+
+    def minsum(self) -> Result:
+        """Minimises the total. Under a limit, minmax first looks for routes that are within it."""
+        objective = Objective(data=self._data, minmax=False, max_length=self._max_length)
+        known = [self._splitter.cheapest()]
+        if self._max_length < math.inf:
+            feasibility = replace(objective, minmax=True, target=self._max_length)
+            seconds = _FEASIBILITY_SHARE * self._budget.left()
+            known.append(self._optimise(feasibility, seconds, known, report=False).plan.routes)
+        return self._optimise(objective, self._budget.left(), known)
+
+    def _has_slack(self, plan: Plan) -> bool:
+        """Whether the routes are uneven, or the longest is too near its bound to get shorter."""
         balance = Balance.of(lengths_of(self._problem.instance, plan.routes))
-        part = budget.part(min(budget.left(), _TIDYING_A_CITY * self._problem.stops))
-        slack = converged or balance.f2 > _UNEVEN or plan.value < (1 + _UNEVEN) * self.bound
-        if plan.value < math.inf and slack:
-            thrift = Goal(self._terrain, False, plan.value)
-            tidy = anneal(thrift, thrift.judged(plan.routes), _TIDYING_HEAT, part, self._task.seed)
-            return goal.judged(tidy.routes), converged
-        return level(goal, plan, part, self._task.seed), converged
+        return balance.f2 > _SLACK or plan.value < (1 + _SLACK) * self.round_trip
 
-    def least_total(self) -> tuple[Plan, bool]:
-        limit = self._limit
-        goal = Goal(self._terrain, False, limit)
-        known = [self._splitter.cheap()]
-        if limit < math.inf:
-            seeking = replace(goal, balancing=True, enough=limit)
-            seconds = _SEEKING_SHARE * self._budget.left()
-            known.append(self._contest(seeking, seconds, known, watched=False)[0].routes)
-        return self._contest(goal, self._budget.left(), known)
+    def _optimise(
+        self, objective: Objective, seconds: float, known: list[Routes], *, report: bool = True
+    ) -> Result:
+        """Successive halving, from the given and the known routes and from random splits."""
 
-    def _contest(
-        self, goal: Goal, seconds: float, known: list[Routes], *, watched: bool = True
-    ) -> tuple[Plan, bool]:
-        def newcomer() -> Plan:
-            return goal.judged(self._splitter.even(self._random))
+        def new_start() -> Plan:
+            return objective.evaluate(self._splitter.balanced(self._random))
 
-        task, part = self._task, self._budget.part(max(0.0, seconds))
-        field = [*map(goal.judged, self._given + known), newcomer()]
-        report = task.report if watched else ignore
-        found = Contest(goal, part, self._random, self._threads, report).winner(field, newcomer)
+        part = self._budget.part(max(0.0, seconds))
+        plans = [*map(objective.evaluate, self._given + known), new_start()]
+        halving = SuccessiveHalving(
+            objective, part, self._random, self._threads, self._task.report if report else ignore
+        )
+        result = halving.run(plans, new_start)
         self._budget.charge(part.work)
-        return found
+        return result
 
 
 def _usual_seconds(cities: int) -> float:
-    """Two for a thousand cities. Beyond that each gets less, so that nobody waits for minutes."""
+    """Two seconds for 1,000 cities. Beyond that each city gets less, to keep runs short."""
     thousands = max(cities, 20) / 1000
     return 2 * min(thousands, math.pow(thousands, 0.6))
 
 
-def _shortfall(longest: float, limit: float) -> str:
+def _failure_message(longest: float, limit: float) -> str:
     if longest == math.inf:
         return (
             "none found: all routes tried have a forbidden edge, but others may exist; "

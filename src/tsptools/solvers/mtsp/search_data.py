@@ -1,4 +1,4 @@
-"""What all runs of a search share: the stops as nodes, and their neighbours."""
+"""The data that all runs of a search share: the customers as nodes, and their neighbours."""
 
 import math
 from functools import cached_property
@@ -22,10 +22,14 @@ _WIDTH = 12  # The nearest, and some in other directions. Every insertion looks 
 _ENTRIES_AT_ONCE = 1 << 18  # Of a matrix, between two looks at the clock.
 
 
-class Terrain:
-    """Stops are numbered along the master tour, so that neighbours are close in memory too."""
+class SearchData:
+    """Translates between the cities of routes and the nodes of the kernels.
 
-    def __init__(self, problem: Problem, master: Cities, stop: StopRule) -> None:
+    Customers are numbered along the giant tour, so that neighbours are close in memory too. After
+    them comes a depot node for each salesman. Open routes without a depot get dummy depots.
+    """
+
+    def __init__(self, problem: Problem, giant: Cities, stop: StopRule) -> None:
         self.problem = problem
         instance = problem.instance
         self._metric = METRICS[instance.metric]
@@ -39,29 +43,32 @@ class Terrain:
             assert instance.coords is not None
             self._places = embed(self._metric.formula, instance.coords)
             longest = float(np.ptp(self._places, axis=0).sum())
-        legs = instance.distances(master, np.roll(master, 1))
+        legs = instance.distances(giant, np.roll(giant, 1))
         legs = np.sort(legs[np.isfinite(legs) & (legs > 0)])
-        self.edge = float(legs[: math.ceil(0.98 * len(legs))].mean()) if len(legs) else 1.0
-        """The length of a typical edge. The few longest may stand for "avoid this"."""
-        self.forbidden = 2 * instance.n * float(legs.max(initial=max(longest, self.edge)))
-        """What a forbidden edge counts for: more than any routes without one."""
+        self.typical_edge = float(legs[: math.ceil(0.98 * len(legs))].mean()) if len(legs) else 1.0
+        """The giant tour's mean edge, without the longest 2%: they may only mean "avoid this"."""
+        self.forbidden = 2 * instance.n * float(legs.max(initial=max(longest, self.typical_edge)))
+        """The length that stands for a forbidden edge. Routes without one total less."""
 
-        self._based = problem.depot is not None or instance.open
-        base = NONE if problem.depot is None else problem.depot
-        self._cities = np.append(master, np.full(problem.salesmen * self._based, base, np.int32))
-        self._nodes = np.full(instance.n + 1, NONE, np.int32)  # The last is for NONE.
-        self._nodes[master] = np.arange(len(master))
+        self._has_depots = problem.depot is not None or instance.open
+        depot = NONE if problem.depot is None else problem.depot
+        depots = np.full(problem.salesmen if self._has_depots else 0, depot, np.int32)
+        self._cities = np.append(giant, depots)  # By node.
+        self._nodes = np.full(instance.n + 1, NONE, np.int32)  # By city, and last for NONE.
+        self._nodes[giant] = np.arange(len(giant))
         self._stop = stop
 
     @cached_property
     def _neighbours(self) -> Nodes:
+        """For each node: customers, nearest first, and then NONE."""
         lookup = self._metric.formula == Formula.LOOKUP
         near = self._near_in_matrix() if lookup else self._near_in_space()
         table = np.full((len(self._nodes), _WIDTH + 1), NONE, np.int32)
         table[:-1, : near.shape[1]] = self._nodes[near]
-        gaps = np.flatnonzero((near == self.problem.depot).any(axis=1))
-        order = np.argsort(table[gaps] == NONE, axis=1, kind="stable")
-        table[gaps] = np.take_along_axis(table[gaps], order, axis=1)
+        # The depot is no customer, so it has left a NONE in these rows. Move that to the end.
+        near_depot = np.flatnonzero((near == self.problem.depot).any(axis=1))
+        order = np.argsort(table[near_depot] == NONE, axis=1, kind="stable")
+        table[near_depot] = np.take_along_axis(table[near_depot], order, axis=1)
         return table[self._cities]
 
     def has_forbidden_edge(self, length: float) -> bool:
@@ -69,15 +76,19 @@ class Terrain:
         return self._metric.formula == Formula.LOOKUP and length >= self.forbidden
 
     def fleet(self, seed: int) -> Fleet:
+        """The kernels' state for one run. It has no routes yet."""
         problem = self.problem
         return Fleet(
             self._metric.formula,
             self._places,
             self._cities,
             self._neighbours,
-            stops=problem.stops,
+            customers=problem.customers,
             salesmen=problem.salesmen,
-            sizes=(problem.min_stops + self._based, problem.max_stops + self._based),
+            sizes=(
+                problem.min_customers + self._has_depots,
+                problem.max_customers + self._has_depots,
+            ),
             open=problem.instance.open,
             symmetric=problem.instance.symmetric,
             forbidden=self.forbidden,
@@ -85,13 +96,19 @@ class Terrain:
         )
 
     def cycles(self, routes: Routes) -> list[Nodes]:
-        cycles = [self._nodes[self.problem.stops_of(route)] for route in routes]
-        if not self._based:
+        """The routes as nodes, for `Fleet.load`."""
+        cycles = [self._nodes[self.problem.customers_of(route)] for route in routes]
+        if not self._has_depots:
             return cycles
-        return [np.append(np.int32(b), c) for b, c in enumerate(cycles, self.problem.stops)]
+        return [
+            np.append(np.int32(depot), cycle)
+            for depot, cycle in enumerate(cycles, self.problem.customers)
+        ]
 
     def routes(self, cycles: list[Nodes]) -> Routes:
-        return tuple(self.problem.route(self._cities[cycle[self._based :]]) for cycle in cycles)
+        """The cycles of `Fleet.cycles`, as cities."""
+        first = 1 if self._has_depots else 0
+        return tuple(self.problem.route(self._cities[cycle[first:]]) for cycle in cycles)
 
     def _near_in_space(self) -> Cities:
         graph, _ = graph_of_points(self._places.copy(), self._metric, dummy=False)
@@ -99,7 +116,7 @@ class Terrain:
         return Neighbours(graph, table, _WIDTH, self._stop).table()
 
     def _near_in_matrix(self) -> Cities:
-        """By the shorter of the two directions."""
+        """Each city's nearest cities, by the shorter of the two directions."""
         matrix, n = self._places, len(self._places)
         width = min(_WIDTH, n - 1)
         near = np.full((n, width), NONE, np.int32)
