@@ -9,8 +9,8 @@ from tsptools.model.record import Record
 from tsptools.model.routes import Balance, lengths_of, routes_fault
 from tsptools.solvers.base import Settings, apply
 from tsptools.solvers.mtsp.clusters import Assign, KMeans
-from tsptools.solvers.mtsp.decomposition import Archive, Evolution
 from tsptools.solvers.mtsp.moead import Moead
+from tsptools.solvers.mtsp.moead_de import Archive, Evolution
 from tsptools.solvers.mtsp.network import Network, scaled
 
 CITIES = Instance(np.random.default_rng(0).random((60, 2)))
@@ -88,7 +88,7 @@ def test_evolution_finds_a_known_front():
     assert 0.48 < evolution.archive.hypervolume((1, 1)) < 0.5
 
 
-def test_a_gene_that_leaves_the_bounds_is_drawn_anew_and_not_clipped():
+def test_a_gene_that_leaves_the_bounds_is_redrawn_and_not_clipped():
     genes = []
 
     def evaluate(vectors):  # The larger the better, so that children overshoot.
