@@ -24,7 +24,7 @@ from tsptools.cnn.features import EdgeFeatures
 from tsptools.cnn.plane import unit_points
 from tsptools.cnn.solver import Scoring
 from tsptools.cnn.tours import METHODS, Builder
-from tsptools.cnn.training.corpus import Corpus
+from tsptools.cnn.training.dataset import Corpus
 from tsptools.cnn.training.plan import PRESETS, Plan
 from tsptools.cnn.training.runtime import load_tensorflow
 from tsptools.kernels.core.stop import StopRule
@@ -134,7 +134,7 @@ def pipeline(options: argparse.Namespace) -> bool:
     load_tensorflow(1)
     from tsptools.cnn.training.devices import best_devices
     from tsptools.cnn.training.learner import Learner
-    from tsptools.cnn.training.lessons import Supervision
+    from tsptools.cnn.training.supervised import Supervision
 
     with generated("-n 50:200 --count 200 | tsp-solve") as file:
         records = list(read(file))

@@ -2,7 +2,7 @@
 
 import tensorflow as tf
 
-from tsptools.cnn.training.corpus import Corpus
+from tsptools.cnn.training.dataset import Corpus
 from tsptools.cnn.training.devices import Devices
 from tsptools.cnn.training.learner import Learner, new_network
 from tsptools.cnn.training.plan import Plan

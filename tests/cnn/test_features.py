@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from tsptools.cnn.candidates import all_pairs, nearest, pairs_of
 from tsptools.cnn.features import FEATURES, EdgeFeatures
-from tsptools.cnn.neighbourhood import all_pairs, nearest, pairs_of
 from tsptools.cnn.plane import SYMMETRIES, turned
-from tsptools.kernels.papers.tree_votes import tree_votes
+from tsptools.kernels.papers.tree_frequencies import tree_votes
 
 POINTS = np.random.default_rng(0).random((60, 2))
 

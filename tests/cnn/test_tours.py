@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from trials import uniform
 
-from tsptools.cnn.neighbourhood import all_pairs
+from tsptools.cnn.candidates import all_pairs
 from tsptools.cnn.tours import METHODS, Builder
 from tsptools.kernels.core.fragments import Fragments
 from tsptools.kernels.core.stop import StopRule

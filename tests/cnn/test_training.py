@@ -13,7 +13,7 @@ from tsptools.cnn.design import GraphDesign, UNetDesign
 from tsptools.cnn.lite import LiteNetwork
 from tsptools.cnn.store import read_model, write_model
 from tsptools.cnn.training.batching import joined
-from tsptools.cnn.training.corpus import Corpus
+from tsptools.cnn.training.dataset import Corpus
 from tsptools.cnn.training.plan import PRESETS, Plan
 from tsptools.cnn.views import view_of
 

@@ -24,7 +24,7 @@ from tsptools.cnn.design import Design
 from tsptools.cnn.store import Model, write_model
 from tsptools.cnn.tours import METHODS
 from tsptools.cnn.training.checkpoints import Checkpoint
-from tsptools.cnn.training.corpus import Corpus
+from tsptools.cnn.training.dataset import Corpus
 from tsptools.cnn.training.plan import Plan
 from tsptools.cnn.training.runtime import load_tensorflow
 from tsptools.formats.atomic import atomic_file, replaceable
@@ -129,7 +129,7 @@ class _Log:
     def __init__(self, tensorboard: str | None) -> None:
         self._board = None
         if tensorboard:
-            from tsptools.cnn.training.board import Board
+            from tsptools.cnn.training.tensorboard_log import Board
 
             self._board = Board(tensorboard)
         self._table = is_terminal(STDOUT)

@@ -5,9 +5,9 @@ Stored models were trained on exactly these numbers, so other features need anot
 
 import numpy as np
 
-from tsptools.cnn.neighbourhood import nearest, pairs_of
+from tsptools.cnn.candidates import nearest, pairs_of
 from tsptools.cnn.plane import turned
-from tsptools.kernels.papers.tree_votes import tree_votes
+from tsptools.kernels.papers.tree_frequencies import tree_votes
 from tsptools.model.arrays import Cities, Floats, Singles
 
 FEATURES = 16

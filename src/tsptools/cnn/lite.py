@@ -4,7 +4,7 @@ import threading
 from contextlib import nullcontext
 from importlib.util import find_spec
 
-from tsptools.cnn.hush import hushed
+from tsptools.cnn.stderr_suppression import hushed
 from tsptools.cnn.store import Arrays, Model, blaming
 from tsptools.model.arrays import Singles
 from tsptools.model.errors import DataError, Source

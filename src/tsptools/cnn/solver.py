@@ -6,8 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
+from tsptools.cnn.candidates import all_pairs
 from tsptools.cnn.lite import LiteNetwork
-from tsptools.cnn.neighbourhood import all_pairs
 from tsptools.cnn.plane import SYMMETRIES, unit_points
 from tsptools.cnn.sites import Sites
 from tsptools.cnn.store import read_model

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from tsptools.cnn import rasters
+from tsptools.cnn.candidates import all_pairs, nearest, pairs_of
 from tsptools.cnn.design import Design, GraphDesign
 from tsptools.cnn.features import EdgeFeatures
-from tsptools.cnn.neighbourhood import all_pairs, nearest, pairs_of
 from tsptools.cnn.plane import turned
 from tsptools.cnn.store import Arrays
 from tsptools.kernels.io import rasteriser

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tsptools.cnn.design import Design, to_fields
 from tsptools.cnn.store import Model, read_model, write_model
-from tsptools.cnn.training.corpus import Corpus
+from tsptools.cnn.training.dataset import Corpus
 from tsptools.cnn.training.plan import Plan
 from tsptools.formats.atomic import atomic_file
 from tsptools.model.errors import DataError, Source

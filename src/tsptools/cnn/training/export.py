@@ -8,7 +8,7 @@ import numpy as np
 import tensorflow as tf
 
 from tsptools.cnn.design import Design
-from tsptools.cnn.hush import hushed
+from tsptools.cnn.stderr_suppression import hushed
 from tsptools.cnn.store import Arrays, Model
 from tsptools.cnn.training.learner import input_signature, new_network
 from tsptools.cnn.training.network import assign

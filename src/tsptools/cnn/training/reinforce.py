@@ -10,7 +10,7 @@ from tsptools.cnn.design import Design
 from tsptools.cnn.store import Arrays
 from tsptools.cnn.tours import Builder
 from tsptools.cnn.training.batching import joined, outputs_of
-from tsptools.cnn.training.corpus import Corpus
+from tsptools.cnn.training.dataset import Corpus
 from tsptools.cnn.training.plan import Plan
 from tsptools.cnn.views import Predictor, view_of
 from tsptools.kernels.core.fragments import Fragments

@@ -4,7 +4,7 @@ import logging
 import os
 from contextlib import nullcontext
 
-from tsptools.cnn.hush import hushed
+from tsptools.cnn.stderr_suppression import hushed
 
 
 def load_tensorflow(threads: int, *, quietly: bool = True) -> None:

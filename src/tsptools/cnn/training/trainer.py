@@ -11,12 +11,12 @@ import tensorflow as tf
 
 from tsptools.cnn.design import Design
 from tsptools.cnn.store import Model
-from tsptools.cnn.training.corpus import Corpus
+from tsptools.cnn.training.dataset import Corpus
 from tsptools.cnn.training.export import exported
 from tsptools.cnn.training.learner import Learner
-from tsptools.cnn.training.lessons import Lessons, Supervision
 from tsptools.cnn.training.plan import Plan
 from tsptools.cnn.training.reinforce import BY_RULE
+from tsptools.cnn.training.supervised import Lessons, Supervision
 from tsptools.cnn.training.validation import Validation
 from tsptools.model.errors import DataError
 from tsptools.version import VERSION

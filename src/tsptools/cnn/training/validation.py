@@ -6,7 +6,7 @@ import numpy as np
 
 from tsptools.cnn.design import Design
 from tsptools.cnn.tours import METHODS, Builder
-from tsptools.cnn.training.corpus import Example
+from tsptools.cnn.training.dataset import Example
 from tsptools.cnn.views import Predictor, view_of
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.instance import Instance

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from tsptools.cnn.design import Design
 from tsptools.cnn.store import Arrays
 from tsptools.cnn.training.batching import joined
-from tsptools.cnn.training.corpus import Corpus
+from tsptools.cnn.training.dataset import Corpus
 from tsptools.cnn.training.learner import batch_signature
 from tsptools.cnn.training.network import Tensors
 from tsptools.cnn.training.plan import Plan
