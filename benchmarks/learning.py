@@ -1,7 +1,11 @@
-"""The targets of tsp-cnn and tsp-train-cnn, on the shipped models. examples/cnn has the paper's.
+"""Checks the targets of tsp-cnn and tsp-train-cnn, on the shipped models.
+
+The paper's experiments are in examples/cnn.
 
 python benchmarks/learning.py answer scale pipeline
-python benchmarks/learning.py uniform votes guidance --uniform FILE     guidance needs TSPLIB_DIR
+python benchmarks/learning.py uniform trees guidance --uniform FILE
+
+guidance needs TSPLIB_DIR.
 """
 
 import argparse
@@ -24,7 +28,7 @@ from tsptools.cnn.features import EdgeFeatures
 from tsptools.cnn.plane import unit_points
 from tsptools.cnn.solver import Scoring
 from tsptools.cnn.tours import METHODS, Builder
-from tsptools.cnn.training.dataset import Corpus
+from tsptools.cnn.training.dataset import Dataset
 from tsptools.cnn.training.plan import PRESETS, Plan
 from tsptools.cnn.training.runtime import load_tensorflow
 from tsptools.kernels.core.stop import StopRule
@@ -35,7 +39,7 @@ from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.mcts.kopt import Kopt
 
 LARGE = ("pr2392", "pcb3038", "fnl4461", "rl5915")
-LINEAR = 1.25  # What a city may cost at four times the size.
+LINEAR = 1.25  # At four times the size, the cost per city may grow by this factor.
 
 
 @contextmanager
@@ -57,7 +61,7 @@ def answer(options: argparse.Namespace) -> bool:
 
 
 def scale(options: argparse.Namespace) -> bool:
-    """A city's seconds and bytes should not grow, once the arrays have outgrown the caches."""
+    """Time and memory per city should not grow, once the arrays have outgrown the caches."""
     costs = []
     for n in (10_000, 100_000, 400_000):
         with generated(f"-n {n}") as file:
@@ -82,23 +86,23 @@ def uniform(options: argparse.Namespace) -> bool:
     return bool(gaps["--model=graph", "ev-greedy+2opt"] <= 2.5)
 
 
-def votes(options: argparse.Namespace) -> bool:
-    """The same for the graph network's strongest feature alone: the spanning trees' votes."""
+def trees(options: argparse.Namespace) -> bool:
+    """The same for the graph network's strongest feature alone: edge frequencies in trees."""
     rows = []
     for record in read(options.uniform):
         features = EdgeFeatures(unit_points(record.instance), 8)
-        charged_length, _, middle, late = features.seen(0)[0][:, 4:8].T.astype(float)
-        edges = ScoredEdges(features.pairs, middle + late - 0.01 * charged_length)
+        penalised_length, _, middle, late = features.for_symmetry(0)[0][:, 4:8].T.astype(float)
+        edges = ScoredEdges(features.pairs, middle + late - 0.01 * penalised_length)
         problem = Reduction(record.instance, StopRule())
         cycles = [Builder(problem, StopRule()).build(method, edges, 0) for method in METHODS]
         lengths = [record.instance.length(problem.tour(cycle)) for cycle in cycles]
         rows.append([gap(length, record.optimum) for length in lengths])
-    print("votes alone", *(f"{statistics.mean(gaps):.3f}" for gaps in zip(*rows, strict=True)))
+    print("trees alone", *(f"{statistics.mean(gaps):.3f}" for gaps in zip(*rows, strict=True)))
     return True
 
 
 def guidance(options: argparse.Namespace) -> bool:
-    """Each solver alone and after the graph network, whose time is taken from the solver's."""
+    """Each solver alone and after the graph network, at the same total time."""
     random = [(each, each.optimum) for each in islice(read(options.uniform), 64)]
     paths = [tsplib() / f"{name}.tsp" for name in LARGE]
     large = [(next(read(path)), optimum_of(path)) for path in paths]
@@ -134,14 +138,15 @@ def pipeline(options: argparse.Namespace) -> bool:
     load_tensorflow(1)
     from tsptools.cnn.training.devices import best_devices
     from tsptools.cnn.training.learner import Learner
-    from tsptools.cnn.training.supervised import Supervision
+    from tsptools.cnn.training.supervised import SupervisedBatches
 
     with generated("-n 50:200 --count 200 | tsp-solve") as file:
         records = list(read(file))
     met = True
     for design, size, optimiser, rate in PRESETS["light"].values():
         plan = Plan(None, size, optimiser, rate, seed=0, validation=1)
-        batches = Supervision(design, Corpus(records, design, 1, labelled=True), plan).batches(0, 1)
+        dataset = Dataset(records, design, 1, labelled=True)
+        batches = SupervisedBatches(design, dataset, plan).batches(0, 1)
         learner, batch = Learner(design, plan, best_devices()), next(batches)
         prepared = size * _calls_a_second(200, next, batches)
         learned = size * _calls_a_second(20, learner.learn, batch, 0)
@@ -159,15 +164,15 @@ def _calls_a_second(calls: int, function: Callable[..., object], *arguments: obj
 
 
 def main() -> None:
-    targets = {each.__name__: each for each in (answer, scale, uniform, votes, guidance, pipeline)}
+    targets = {each.__name__: each for each in (answer, scale, uniform, trees, guidance, pipeline)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("targets", nargs="+", choices=targets)
     parser.add_argument("--uniform", metavar="FILE", help="the uniform 500 set, as ml4co lines")
     options = parser.parse_args()
-    if {"uniform", "votes", "guidance"} & {*options.targets} and not options.uniform:
-        parser.error("uniform, votes and guidance need --uniform")
+    if {"uniform", "trees", "guidance"} & {*options.targets} and not options.uniform:
+        parser.error("uniform, trees and guidance need --uniform")
     met = [targets[name](options) for name in options.targets]
     sys.exit(not all(met))
 

@@ -2,7 +2,7 @@
 
 import tensorflow as tf
 
-from tsptools.cnn.training.dataset import Corpus
+from tsptools.cnn.training.dataset import Dataset
 from tsptools.cnn.training.devices import Devices
 from tsptools.cnn.training.learner import Learner, new_network
 from tsptools.cnn.training.plan import Plan
@@ -22,9 +22,9 @@ def started(design, records, devices=ONE, **changes):
     """A trainer and its learner."""
     usual = {"batches": 6, "batch_size": 4, "optimiser": "muon", "learning_rate": 0.02}
     plan = Plan(**usual | {"seed": 0, "validation": 10} | changes)
-    corpus = Corpus(records, design, plan.validation, labelled=plan.rule is None)
+    dataset = Dataset(records, design, plan.validation, labelled=plan.rule is None)
     learner = Learner(design, plan, devices)
-    return Trainer(learner, design, corpus, plan), learner
+    return Trainer(learner, design, dataset, plan), learner
 
 
 def finished(trainer):

@@ -65,7 +65,7 @@ $(LABELLED): $(OUT)/%.jsonl: | $(OUT)
 $(OUT)/graph.model $(OUT)/unet.model: $(OUT)/%.model: $(LABELLED)
 	$(TRAIN) $^ --arch $* --batches $(batches.$*) --validate-every 1000
 
-# What the quick mode has in place of TSPLIB: instances with their optima, but without tours.
+# The quick mode uses these instead of TSPLIB: instances with their optima, but without tours.
 $(OUT)/tests.jsonl: | $(OUT)
 	tsp-gen -n 30 --count 3 --seed 3 | tsp-solve --exact | tsp-convert --to ml4co | tsp-convert -o $@
 

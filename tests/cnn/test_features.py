@@ -1,12 +1,12 @@
-"""What the graph network is told."""
+"""The graph network's candidate edges and input features."""
 
 import numpy as np
 import pytest
 
 from tsptools.cnn.candidates import all_pairs, nearest, pairs_of
 from tsptools.cnn.features import FEATURES, EdgeFeatures
-from tsptools.cnn.plane import SYMMETRIES, turned
-from tsptools.kernels.papers.tree_frequencies import tree_votes
+from tsptools.cnn.plane import SYMMETRIES, transformed
+from tsptools.kernels.papers.tree_frequencies import tree_frequencies
 
 POINTS = np.random.default_rng(0).random((60, 2))
 
@@ -28,7 +28,7 @@ def test_far_clusters_are_linked():
     assert ((pairs[:, 0] < 60) & (pairs[:, 1] >= 60)).any()
 
 
-def test_without_charges_the_votes_are_for_the_shortest_tree():
+def test_without_penalties_every_tree_is_the_minimum_spanning_tree():
     pairs = all_pairs(60)
     lengths = lengths_of(POINTS, pairs)
     parts, expected = np.arange(60), np.zeros(len(pairs))
@@ -36,28 +36,30 @@ def test_without_charges_the_votes_are_for_the_shortest_tree():
         a, b = parts[pairs[edge]]
         expected[edge] = a != b
         parts[parts == a] = b
-    votes, _ = tree_votes(pairs, lengths, np.zeros(60))
-    assert votes == pytest.approx(np.tile(expected, (3, 1)), abs=1e-5)
+    frequencies, _ = tree_frequencies(pairs, lengths, np.zeros(60))
+    assert frequencies == pytest.approx(np.tile(expected, (3, 1)), abs=1e-5)
 
 
-def test_the_charges_bring_every_city_near_two_edges():
+def test_the_penalties_bring_every_degree_near_two():
     pairs = all_pairs(60)
-    votes, _ = tree_votes(pairs, lengths_of(POINTS, pairs), np.full(60, 0.15))
-    degrees = np.bincount(pairs.ravel(), np.repeat(votes[-1], 2))
+    frequencies, _ = tree_frequencies(pairs, lengths_of(POINTS, pairs), np.full(60, 0.15))
+    degrees = np.bincount(pairs.ravel(), np.repeat(frequencies[-1], 2))
     assert degrees.sum() == pytest.approx(2 * 59)
     assert np.abs(degrees - 2).mean() < 0.15
 
 
 def test_the_scale_changes_no_feature():
-    large, small = (EdgeFeatures(points, 8).seen(0)[0] for points in (POINTS, POINTS / 1024))
+    large, small = (
+        EdgeFeatures(points, 8).for_symmetry(0)[0] for points in (POINTS, POINTS / 1024)
+    )
     assert large.shape[1] == FEATURES
     assert small == pytest.approx(large, abs=1e-5)
 
 
 @pytest.mark.parametrize("symmetry", range(SYMMETRIES))
-def test_a_symmetry_is_seen_as_the_turned_points_are(symmetry):
-    features, ends = EdgeFeatures(POINTS, 8).seen(symmetry)
-    expected, their_ends = EdgeFeatures(turned(POINTS, symmetry), 8).seen(0)
+def test_a_symmetry_gives_the_features_of_the_transformed_points(symmetry):
+    features, ends = EdgeFeatures(POINTS, 8).for_symmetry(symmetry)
+    expected, their_ends = EdgeFeatures(transformed(POINTS, symmetry), 8).for_symmetry(0)
     assert ends.tolist() == their_ends.tolist()
     assert features == pytest.approx(expected, abs=1e-4)
 
@@ -66,5 +68,5 @@ def test_a_symmetry_is_seen_as_the_turned_points_are(symmetry):
     "points", [np.full((20, 2), 0.5), POINTS[:, [0, 0]], POINTS.round(0), POINTS[:3], POINTS**40]
 )
 def test_features_stay_small_however_the_cities_lie(points):
-    features, _ = EdgeFeatures(np.ascontiguousarray(points), 8).seen(0)
+    features, _ = EdgeFeatures(np.ascontiguousarray(points), 8).for_symmetry(0)
     assert np.abs(features).max() < 15

@@ -5,7 +5,7 @@ import pytest
 
 from tsptools import DataError, Instance
 from tsptools.cnn import rasters
-from tsptools.cnn.plane import SYMMETRIES, turned, unit_points
+from tsptools.cnn.plane import SYMMETRIES, transformed, unit_points
 from tsptools.kernels.io import rasteriser
 
 POINTS = np.random.default_rng(0).random((30, 2))
@@ -43,8 +43,8 @@ def test_the_mean_of_a_ramp_is_its_height_at_the_middle():
 def test_terms_add_up_to_the_means():
     pixels = rasters.placed(np.vstack([POINTS[:-1], POINTS[:1]]))  # Two are in one place.
     image = np.random.default_rng(1).random(192 * 192, np.float32)
-    owners, places, weights = rasteriser.terms(pixels, PAIRS, 192)
-    sums = np.bincount(owners, weights * image[places])
+    pairs, places, weights = rasteriser.terms(pixels, PAIRS, 192)
+    sums = np.bincount(pairs, weights * image[places])
     assert sums == pytest.approx(rasteriser.means(pixels, PAIRS, image, 192), abs=1e-6)
 
 
@@ -64,7 +64,7 @@ def test_a_map_across_the_date_line_has_east_to_the_right_and_north_up():
 
 
 def test_the_symmetries_differ_and_keep_distances():
-    images = [turned(POINTS, symmetry) for symmetry in range(SYMMETRIES)]
+    images = [transformed(POINTS, symmetry) for symmetry in range(SYMMETRIES)]
     assert len({image.tobytes() for image in images}) == 8
     lengths = [Instance(image).length(np.arange(30)) for image in images]
     assert lengths == pytest.approx([lengths[0]] * 8)

@@ -6,13 +6,13 @@ from problems import random_problem
 from trials import grid, solved, uniform
 
 from tsptools import DataError, Instance, NoTourError, solve
-from tsptools.cnn.solver import Ev2Opt, Ev2OptPolished, EvGreedy, EvGreedyPolished, Scoring
+from tsptools.cnn.solver import Ev2Opt, Ev2OptThen2Opt, EvGreedy, EvGreedyThen2Opt, Scoring
 from tsptools.cnn.store import read_model
 from tsptools.kernels.core.stop import StopRule
 from tsptools.solvers.base import Task
 from tsptools.solvers.common.tiny import solve_tiny
 
-BUILDERS = [EvGreedy, EvGreedyPolished, Ev2Opt, Ev2OptPolished]
+BUILDERS = [EvGreedy, EvGreedyThen2Opt, Ev2Opt, Ev2OptThen2Opt]
 
 each_model = pytest.mark.parametrize("model", ["graph", "unet"])
 
@@ -38,7 +38,7 @@ def test_the_likely_edges_are_mostly_those_of_a_short_tour(model):
 @each_model
 def test_a_network_beats_distance(model):
     def total(model):
-        return sum(solved(EvGreedyPolished(model), uniform(80, seed)).length for seed in range(10))
+        return sum(solved(EvGreedyThen2Opt(model), uniform(80, seed)).length for seed in range(10))
 
     assert total(model) < 0.99 * total("distance")
 
@@ -80,7 +80,7 @@ def test_cities_in_one_place_or_on_a_line(model, builder, coords):
 
 
 @each_model
-def test_cities_that_repeat_a_place_do_not_lengthen_the_tour(model):
+def test_duplicate_cities_do_not_lengthen_the_tour(model):
     sites, rng = uniform(100), np.random.default_rng(0)
     repeated = Instance(np.vstack([sites.coords, sites.coords[rng.integers(100, size=300)]]))
     expected = solved(EvGreedy(model), sites).length
@@ -103,6 +103,6 @@ def test_too_many_cities_for_an_image_are_refused():
         scores(uniform(1001), model="unet")
 
 
-def test_another_model_is_not_taken_for_the_one_that_a_run_began_with():
+def test_a_model_that_changed_during_a_run_is_refused():
     with pytest.raises(DataError, match="has changed"):
         scores(uniform(9), model="graph", digest=read_model("unet").digest)

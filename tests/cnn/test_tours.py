@@ -70,7 +70,7 @@ class TestAgainstTheDefinition:
         values, edges = random_values(n, seed)
         assert best_move(values, built("ev-2opt", uniform(n, seed), edges, seed))[0] < 1e-7
 
-    def test_the_polish_is_best_improvement_2opt_and_no_more(self, n, seed):
+    def test_the_closing_2opt_is_best_improvement_and_no_more(self, n, seed):
         instance, (_, edges) = uniform(n, seed), random_values(n, seed)
         tour = built("ev-greedy", instance, edges).copy()
         while (move := best_move(-distances(instance), tour))[0] > 1e-9:

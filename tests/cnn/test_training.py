@@ -12,8 +12,8 @@ from tsptools import DataError, Instance, Record, solve
 from tsptools.cnn.design import GraphDesign, UNetDesign
 from tsptools.cnn.lite import LiteNetwork
 from tsptools.cnn.store import read_model, write_model
-from tsptools.cnn.training.batching import joined
-from tsptools.cnn.training.dataset import Corpus
+from tsptools.cnn.training.batching import collated
+from tsptools.cnn.training.dataset import Dataset
 from tsptools.cnn.training.plan import PRESETS, Plan
 from tsptools.cnn.views import view_of
 
@@ -46,9 +46,12 @@ def test_the_papers_two_losses_are_as_it_defines_them(learning, records):
     network, rng = learning.new_network(SQUARED), np.random.default_rng(0)
     view, output = view_of(SQUARED, rng.random((20, 2))), rng.random((1, 192, 192, 1), np.float32)
     targets = view.targets(0, np.arange(20, dtype=np.int32), 0.5)
-    squared, along = ((output - targets["picture"]) ** 2).sum(), (output * targets["picture"]).sum()
-    assert float(network.misfit(output, targets)) == pytest.approx(squared / 2, rel=1e-4)
-    assert float(network.along_tours(output, targets)) == pytest.approx(along / 2, rel=1e-4)
+    squared, along = (
+        ((output - targets["target_image"]) ** 2).sum(),
+        (output * targets["target_image"]).sum(),
+    )
+    assert float(network.supervised_loss(output, targets)) == pytest.approx(squared / 2, rel=1e-4)
+    assert float(network.paper_rule_loss(output, targets)) == pytest.approx(along / 2, rel=1e-4)
 
 
 @pytest.mark.parametrize("name", ["graph", "unet"])
@@ -109,7 +112,7 @@ def test_the_stable_rule_learns_without_labels(learning, records):
     assert trainer.validate()["ev-greedy"] < min(10, before / 2)
 
 
-def test_the_papers_rule_is_at_rest_while_every_tour_equals_its_baseline(learning, records):
+def test_the_papers_loss_is_zero_while_every_tour_equals_its_baseline(learning, records):
     trainer, _ = learning.started(GRAPH, records, rule="paper", epsilon=0)
     assert learning.finished(trainer) == [0] * 6
 
@@ -118,7 +121,7 @@ def test_instances_in_a_batch_do_not_see_one_another(learning):
     learner = learning.Learner(GRAPH, ANY_PLAN, learning.ONE)
     inputs = [view_of(GRAPH, uniform(n).coords).inputs(0) for n in (9, 30)]
     apart = np.concatenate([learner(each) for each in inputs])
-    assert learner(joined(inputs)) == pytest.approx(apart, abs=1e-5)
+    assert learner(collated(inputs)) == pytest.approx(apart, abs=1e-5)
 
 
 def test_weights_that_do_not_fit_their_design_are_refused(learning):
@@ -127,10 +130,10 @@ def test_weights_that_do_not_fit_their_design_are_refused(learning):
 
 
 def test_eight_epochs_show_each_example_in_each_symmetry_and_none_that_is_held_out(records):
-    corpus = Corpus(records, GRAPH, 200, labelled=True)
-    assert (len(corpus.training), len(corpus.validation)) == (90, 10)
-    assert len({each.points.tobytes() for each in corpus.training + corpus.validation}) == 100
-    draws = [draw for batch in range(180) for draw in corpus.draws(0, batch, 4)]
+    dataset = Dataset(records, GRAPH, 200, labelled=True)
+    assert (len(dataset.training), len(dataset.validation)) == (90, 10)
+    assert len({each.points.tobytes() for each in dataset.training + dataset.validation}) == 100
+    draws = [draw for batch in range(180) for draw in dataset.draws(0, batch, 4)]
     assert sorted(draws) == [(index, symmetry) for index in range(90) for symmetry in range(8)]
 
 
@@ -144,6 +147,6 @@ def test_eight_epochs_show_each_example_in_each_symmetry_and_none_that_is_held_o
         (Record(Instance(matrix=np.ones((9, 9)))), "matrix"),
     ],
 )
-def test_a_record_that_teaches_nothing_is_refused(record, words, records):
+def test_a_record_that_cannot_be_learned_from_is_refused(record, words, records):
     with pytest.raises(DataError, match=words):
-        Corpus([*records, record], GRAPH, 1, labelled=True)
+        Dataset([*records, record], GRAPH, 1, labelled=True)

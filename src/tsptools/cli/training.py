@@ -24,7 +24,7 @@ from tsptools.cnn.design import Design
 from tsptools.cnn.store import Model, write_model
 from tsptools.cnn.tours import METHODS
 from tsptools.cnn.training.checkpoints import Checkpoint
-from tsptools.cnn.training.dataset import Corpus
+from tsptools.cnn.training.dataset import Dataset
 from tsptools.cnn.training.plan import Plan
 from tsptools.cnn.training.runtime import load_tensorflow
 from tsptools.formats.atomic import atomic_file, replaceable
@@ -37,7 +37,7 @@ _CHECKPOINT_SECONDS = 60
 
 @dataclass(frozen=True)
 class Session:
-    """What the user said about a training that does not decide the model."""
+    """The options of a training that do not affect the resulting model."""
 
     output: str
     resume: bool
@@ -55,15 +55,16 @@ class Session:
                     "tsptools, pip install '.[cnn]', or '.[gpu]' for NVIDIA's GPUs"
                 )
         checkpoint = Checkpoint(self.output)
-        with atomic_file(self.output, keep=True) as file:  # It fails now, and locks out a twin.
+        # Opened first, so that a bad path fails early and a second training is locked out.
+        with atomic_file(self.output, keep=True) as file:
             if not self.resume:
                 checkpoint.refuse_if_present()
-            corpus = Corpus(source, design, plan.validation, labelled=plan.rule is None)
-            model = checkpoint.read(design, plan, corpus) if self.resume else None
+            dataset = Dataset(source, design, plan.validation, labelled=plan.rule is None)
+            model = checkpoint.read(design, plan, dataset) if self.resume else None
             if model and model.network:
                 _Log(None).write(*model.provenance["log"])
             else:
-                trainer = self._trainer(design, corpus, plan)
+                trainer = self._trainer(design, dataset, plan)
                 if model:
                     trainer.resume(model)
                 elif parent:
@@ -76,7 +77,7 @@ class Session:
         if is_terminal(STDOUT):
             _print(f"The model is in {messages.printable(self.output)}.")
 
-    def _trainer(self, design: Design, corpus: Corpus, plan: Plan) -> Trainer:
+    def _trainer(self, design: Design, dataset: Dataset, plan: Plan) -> Trainer:
         StatusLine().announce("is loading TensorFlow")
         with deferred_signals(lambda: None):  # An import would disguise or swallow the exception.
             load_tensorflow(self.cores, quietly=not voice.debug)
@@ -87,13 +88,13 @@ class Session:
         devices = best_devices()
         where = counted(len(devices.names), "GPU") if devices.names else counted(self.cores, "core")
         where += ", in mixed precision" if devices.mixed else ""
-        held = len(corpus.validation)
-        messages.note(f"{len(corpus.training):,} records and {held:,} held out; on {where}")
+        held = len(dataset.validation)
+        messages.note(f"{len(dataset.training):,} records and {held:,} held out; on {where}")
         StatusLine().announce(f"is preparing {counted(held, 'held-out record')}")
-        return Trainer(Learner(design, plan, devices), design, corpus, plan)
+        return Trainer(Learner(design, plan, devices), design, dataset, plan)
 
     def _train(self, trainer: Trainer, checkpoint: Checkpoint) -> None:
-        """Until it is done, or a signal ends it. It leaves a checkpoint."""
+        """Trains until the end or until a signal, and then writes a checkpoint."""
         signalled = threading.Event()
         try:
             with deferred_signals(signalled.set):
@@ -127,11 +128,11 @@ class _Log:
     """JSON Lines on stdout, or a table if that is a terminal."""
 
     def __init__(self, tensorboard: str | None) -> None:
-        self._board = None
+        self._tensorboard = None
         if tensorboard:
-            from tsptools.cnn.training.tensorboard_log import Board
+            from tsptools.cnn.training.tensorboard_log import TensorBoardLog
 
-            self._board = Board(tensorboard)
+            self._tensorboard = TensorBoardLog(tensorboard)
         self._table = is_terminal(STDOUT)
         if self._table:
             gaps = "".join(f"{method:>15}" for method in METHODS)
@@ -141,8 +142,8 @@ class _Log:
 
     def write(self, *entries: Entry) -> None:
         for entry in entries:
-            if self._board:
-                self._board.write(entry)
+            if self._tensorboard:
+                self._tensorboard.write(entry)
             _print(_row(entry) if self._table else json.dumps(entry, separators=(",", ":")))
 
 
@@ -152,7 +153,7 @@ def _row(entry: Entry) -> str:
 
 
 def _print(text: str) -> None:
-    """The model is what the user waits for, so a training outlives the reader of its log."""
+    """Ignores a closed pipe: the user waits for the model, even if nobody reads the log."""
     messages.clear_status()
     try:
         print(text, flush=True)

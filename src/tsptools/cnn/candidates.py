@@ -1,4 +1,4 @@
-"""The edges between near cities: those that are worth a closer look."""
+"""Candidate edges: quadrant neighbours and nearest neighbours, or all pairs."""
 
 import numpy as np
 
@@ -10,9 +10,10 @@ from tsptools.solvers.common.reduction import Reduction
 
 
 def nearest(points: Floats, width: int) -> Cities:
-    """For each of three points or more, a row of `width` others, or of all.
+    """A row of min(width, n - 1) neighbours for each point. It needs three points or more.
 
-    They are the nearest in each quadrant, which link clusters, and then the nearest of the rest.
+    The nearest point in each quadrant comes first: these link clusters. Then come the nearest of
+    the rest.
     """
     n = len(points)
     width = min(width, n - 1)

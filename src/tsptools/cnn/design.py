@@ -9,7 +9,7 @@ class GraphDesign:
     """Graph convolutions over the edges between near cities. They give each edge a logit."""
 
     arch: ClassVar[str] = "graph"
-    most_cities: ClassVar[int] = 1_000_000  # It takes some 12 kB for each.
+    most_cities: ClassVar[int] = 1_000_000  # Scoring takes about 12 kB for each city.
     logits: ClassVar[bool] = True
 
     width: int
@@ -22,16 +22,16 @@ class UNetDesign:
     """The paper's 14 convolutions and 4 transposed ones, from one image to another."""
 
     arch: ClassVar[str] = "unet"
-    most_cities: ClassVar[int] = 1000  # More crowd the image, and all pairs are scored.
+    most_cities: ClassVar[int] = 1000  # More would crowd the image, and every pair is scored.
 
     widths: tuple[int, ...]
-    """The channels at each of the five scales, from the finest."""
+    """The channels at each of the five resolutions, from the finest."""
     fold: int
-    """Each block of fold x fold pixels enters and leaves as the channels of one."""
+    """Space-to-depth: each block of fold x fold pixels becomes one pixel with more channels."""
     normalised: bool
-    """Whether the three coarsest scales are. Without that, most of their channels fall silent."""
+    """Instance normalisation at the three coarsest resolutions. Without it, most channels die."""
     logits: bool
-    """Whether it was taught by cross-entropy instead of the paper's squared error."""
+    """Whether it was trained with cross-entropy instead of the paper's squared error."""
 
 
 Design = GraphDesign | UNetDesign
@@ -49,10 +49,10 @@ def from_fields(fields: dict[str, Any]) -> Design:
     }
     design = DESIGNS[values.pop("arch")](**values)
     if isinstance(design, GraphDesign):
-        sizes, sound = [*values.values()], 4 <= design.neighbours <= 32
+        sizes, valid = [*values.values()], 4 <= design.neighbours <= 32
     else:
         sizes = [*design.widths, design.fold]
-        sound = len(design.widths) == 5 and design.fold in (1, 2, 4)
-    if not sound or not all(type(size) is int and 0 < size <= 4096 for size in sizes):
+        valid = len(design.widths) == 5 and design.fold in (1, 2, 4)
+    if not valid or not all(type(size) is int and 0 < size <= 4096 for size in sizes):
         raise ValueError("its sizes are out of range")
     return design

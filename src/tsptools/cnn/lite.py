@@ -4,16 +4,16 @@ import threading
 from contextlib import nullcontext
 from importlib.util import find_spec
 
-from tsptools.cnn.stderr_suppression import hushed
-from tsptools.cnn.store import Arrays, Model, blaming
+from tsptools.cnn.stderr_suppression import suppress_stderr
+from tsptools.cnn.store import Arrays, Model, as_model_errors
 from tsptools.model.arrays import Singles
 from tsptools.model.errors import DataError, Source
 
-_announced = threading.Event()  # LiteRT writes to stderr as it loads, and for its first network.
+_started = threading.Event()  # LiteRT writes to stderr as it loads, and for its first network.
 
 
 class LiteNetwork:
-    """For one thread at a time. It knows only LiteRT's built-in operations."""
+    """Only one thread may call it at a time. It runs only LiteRT's built-in operations."""
 
     def __init__(self, model: Model, threads: int = 1) -> None:
         if find_spec("ai_edge_litert") is None:
@@ -22,16 +22,16 @@ class LiteNetwork:
             cause = "this is a checkpoint: finish its training with tsp-train-cnn --resume"
             raise DataError(cause, Source(model.name))
         self.model = model
-        with blaming(model.name), nullcontext() if _announced.is_set() else hushed():
+        with as_model_errors(model.name), nullcontext() if _started.is_set() else suppress_stderr():
             from ai_edge_litert.interpreter import Interpreter
 
             interpreter = Interpreter(model_content=model.network, num_threads=threads)
             interpreter.allocate_tensors()
             self._run = interpreter.get_signature_runner()
-        _announced.set()
+        _started.set()
 
     def __call__(self, inputs: Arrays) -> Singles:
         output: Singles
-        with blaming(self.model.name):
+        with as_model_errors(self.model.name):
             (output,) = self._run(**inputs).values()
         return output

@@ -9,7 +9,7 @@ from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
 
 SYMMETRIES = 8
-"""The flips and turns of a square."""
+"""The rotations and reflections of a square."""
 
 
 def unit_points(instance: Instance) -> Floats:
@@ -27,14 +27,14 @@ def unit_points(instance: Instance) -> Floats:
     return centred
 
 
-def turned(points: Floats, symmetry: int) -> Floats:
-    """Points of the square after one of its symmetries, of which 0 changes nothing."""
+def transformed(points: Floats, symmetry: int) -> Floats:
+    """Points of the square after one of its symmetries. Symmetry 0 changes nothing."""
     flipped = np.where([symmetry & 1, symmetry & 2], 1 - points, points)
     return np.ascontiguousarray(flipped[:, ::-1]) if symmetry & 4 else flipped
 
 
 def _projected(globe: Floats) -> Floats:
-    """A stereographic map round the cities' middle: it keeps the shape of each neighbourhood."""
+    """The stereographic projection centred on the cities. It preserves local shapes."""
     x, y, z = globe.sum(axis=0)
     longitude, latitude = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
     east = np.array([-np.sin(longitude), np.cos(longitude), 0])

@@ -1,4 +1,4 @@
-"""The paper's images, indexed [y, x] and from 0 to 1: the cities, and a tour."""
+"""The paper's images of the cities and of a tour. They are indexed [y, x], and hold 0 to 1."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from tsptools.model.instance import Instance
 
 SIDE = 192
 _RADIUS = 1.5
-_MARGIN = 3  # Pixels, which keep every disc whole.
+_MARGIN = 3  # In pixels. It keeps every disc inside the image.
 
 
 def pixels(instance: Instance) -> Floats:

@@ -1,4 +1,7 @@
-"""Cities in one place are scored as one site: they would use up one another's neighbours."""
+"""Merges duplicate cities into one site for scoring.
+
+Otherwise they would fill one another's lists of neighbours.
+"""
 
 import numpy as np
 
@@ -8,20 +11,24 @@ from tsptools.model.record import ScoredEdges
 
 
 class Sites:
-    """The distinct points along a space-filling curve, so that neighbours are close in memory."""
+    """The distinct points in Hilbert order, so that neighbours are close in memory."""
 
     def __init__(self, points: Floats) -> None:
         places = points.view(np.complex128)[:, 0]
         order = np.argsort(places, kind="stable").astype(np.int32)
-        repeats = places[order[1:]] == places[order[:-1]]
-        firsts, lasts = order[np.append(True, ~repeats)], order[np.append(~repeats, True)]
+        duplicates = places[order[1:]] == places[order[:-1]]
+        firsts, lasts = order[np.append(True, ~duplicates)], order[np.append(~duplicates, True)]
         curve = hilbert_order(np.column_stack([points[firsts], np.zeros(len(firsts))]))
         self._ends = np.column_stack([firsts, lasts])[curve]
-        self._links = np.column_stack([order[:-1], order[1:]])[repeats]
+        self._links = np.column_stack([order[:-1], order[1:]])[duplicates]
         self.points = points[self._ends[:, 0]]
 
     def between_cities(self, edges: ScoredEdges) -> ScoredEdges:
-        """A site's cities form a chain of certain edges. Both its ends get the site's edges."""
+        """Turns edges between sites into edges between cities.
+
+        The cities of a site are linked in a chain, by edges of the highest score. Both ends of the
+        chain get the site's edges.
+        """
         pairs, scores = [self._links], [np.full(len(self._links), edges.scores.max(initial=1))]
         a, b = self._ends[edges.pairs.T]
         for i, j in np.ndindex(2, 2):

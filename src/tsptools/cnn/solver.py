@@ -22,9 +22,9 @@ from tsptools.solvers.common import tiny
 from tsptools.solvers.common.reduction import Reduction
 
 DISTANCE = "distance"
-"""In place of a model, the control: the shorter an edge, the better."""
+"""The baseline, which uses no model: the shorter an edge, the better."""
 
-_KEPT = 5  # Of each city's edges, the best so many go into the record.
+_KEPT = 5  # This many of each city's best edges go into the record.
 _DECIMALS = 5
 
 _loaded = threading.local()
@@ -39,13 +39,13 @@ class Scoring:
 
     model: str = "graph"
     digest: str | None = None
-    """Of the model, so that neither a record nor a resumed run takes another for it."""
+    """Identifies the model, so that a record or a resumed run cannot confuse it with another."""
     symmetries: bool = False
-    """Averages over the flips and turns."""
+    """Whether to average over the 8 symmetries of the square (test-time augmentation)."""
 
     def __call__(self, task: Task) -> HeatMap | Solution:
         edges = self._edges(task)
-        return HeatMap(None if edges is None else _strongest(edges))
+        return HeatMap(None if edges is None else _best_edges(edges))
 
     def _edges(self, task: Task) -> ScoredEdges | None:
         points = unit_points(task.instance)
@@ -64,7 +64,7 @@ class Scoring:
         return view_of(network.model.design, points).scored(network, symmetries)
 
     def _network(self, threads: int) -> LiteNetwork:
-        """Each thread keeps the last that it used."""
+        """Each thread keeps the network that it used last."""
         key = self.model, self.digest, threads
         if getattr(_loaded, "key", None) != key:
             model = read_model(self.model)
@@ -75,11 +75,11 @@ class Scoring:
         return network
 
 
-class _Building(Scoring):
+class _TourMethod(Scoring):
     def __call__(self, task: Task) -> Solution:
         edges = self._edges(task)
         solution = self._solved(task, edges)
-        return replace(solution, edges=None if edges is None else _strongest(edges))
+        return replace(solution, edges=None if edges is None else _best_edges(edges))
 
     def _solved(self, task: Task, edges: ScoredEdges | None) -> Solution:
         instance, stop = task.instance, task.stop
@@ -91,23 +91,23 @@ class _Building(Scoring):
         return Solution(tour, instance.length(tour), stop.reason() or "converged")
 
 
-class EvGreedy(_Building):
+class EvGreedy(_TourMethod):
     method = "ev-greedy"
 
 
-class EvGreedyPolished(_Building):
+class EvGreedyThen2Opt(_TourMethod):
     method = "ev-greedy+2opt"
 
 
-class Ev2Opt(_Building):
+class Ev2Opt(_TourMethod):
     method = "ev-2opt"
 
 
-class Ev2OptPolished(_Building):
+class Ev2OptThen2Opt(_TourMethod):
     method = "ev-2opt+2opt"
 
 
-def _strongest(edges: ScoredEdges) -> ScoredEdges:
+def _best_edges(edges: ScoredEdges) -> ScoredEdges:
     """The edges that are among the best at either end, best first."""
     order = np.argsort(-edges.scores, kind="stable")
     ends = edges.pairs[order].ravel()

@@ -1,4 +1,4 @@
-"""Keeps the chatter of TensorFlow and LiteRT, which no setting stops, off stderr."""
+"""Suppresses the messages that TensorFlow and LiteRT write to stderr. No setting stops them."""
 
 import os
 import sys
@@ -7,17 +7,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-_TURN = threading.RLock()
+_LOCK = threading.RLock()
 
 
 @contextmanager
-def hushed() -> Iterator[None]:
-    """What native code writes to stderr in this block is lost. So is any other thread's."""
-    with _TURN, Path(os.devnull).open("wb") as nowhere:
+def suppress_stderr() -> Iterator[None]:
+    """Discards all that the process writes to stderr in this block, from any thread."""
+    with _LOCK, Path(os.devnull).open("wb") as devnull:
         sys.stderr.flush()
         saved = os.dup(2)
         try:
-            os.dup2(nowhere.fileno(), 2)
+            os.dup2(devnull.fileno(), 2)
             yield
         finally:
             sys.stderr.flush()

@@ -1,4 +1,4 @@
-"""Models and checkpoints on disk: a zip file of JSON and plain arrays, in which nothing is run."""
+"""Models and checkpoints on disk: a zip file of JSON and plain arrays. Reading runs no code."""
 
 import hashlib
 import io
@@ -24,8 +24,8 @@ Arrays = dict[str, NDArray[Any]]
 _SHIPPED = Path(__file__).with_name("models")
 _MANIFEST = "model.json"
 _NETWORK = "network.tflite"
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
-_MISFIT = (AttributeError, KeyError, TypeError, ValueError)
+_ARCHIVE_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
+_CONTENT_ERRORS = (AttributeError, KeyError, TypeError, ValueError)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +34,16 @@ class Model:
 
     design: Design
     provenance: Mapping[str, Any]
-    """How it was trained, on what, and how it fared."""
+    """How it was trained, on what, and with what results."""
     weights: Arrays
     network: bytes | None = None
     state: Arrays = field(default_factory=dict)
     name: str = ""
-    """By which it was read."""
+    """The name or path that it was read from."""
 
     @property
     def digest(self) -> str:
-        """Of the design and the weights: a training that is repeated gives the same."""
+        """A hash of the design and the weights. Repeating a training gives the same digest."""
         digest = hashlib.sha256(json.dumps(to_fields(self.design)).encode())
         for name in sorted(self.weights):
             digest.update(self.weights[name].tobytes())
@@ -57,7 +57,7 @@ def read_model(name: str | Path) -> Model:
         raise DataError(
             "this is neither a file nor a shipped model: graph or unet", Source(str(name))
         )
-    with blaming(str(name)), zipfile.ZipFile(io.BytesIO(path.read_bytes())) as archive:
+    with as_model_errors(str(name)), zipfile.ZipFile(io.BytesIO(path.read_bytes())) as archive:
         manifest = json.loads(archive.read(_MANIFEST))
         if manifest["format"] > FORMAT:
             raise DataError(
@@ -99,13 +99,13 @@ def _arrays(archive: zipfile.ZipFile, folder: str) -> Arrays:
 
 
 @contextmanager
-def blaming(name: str) -> Iterator[None]:
-    """What goes wrong in this block is the fault of that model."""
+def as_model_errors(name: str) -> Iterator[None]:
+    """Reports what goes wrong in this block as a DataError that names the model."""
     source = Source(name)
     try:
         yield
     except DataError as error:
         raise DataError(error.cause, source) from None
-    except (*_DAMAGE, *_MISFIT) as error:
+    except (*_ARCHIVE_ERRORS, *_CONTENT_ERRORS) as error:
         cause = f"this is not a model of tsp-train-cnn, or it is damaged ({error})"
         raise DataError(cause, source) from None

@@ -1,7 +1,8 @@
 """Tours from edge values: the paper's EV-greedy and EV-2opt, and the closing 2-opt.
 
-An edge without a value ranks below all that have one, and the longer the lower. So with no values
-at all these are the greedy rule and 2-opt on distance.
+EV stands for edge value, the score that a network gives to an edge. Edges without a value rank
+below all that have one, and among themselves by length. So without any values, the two methods are
+the greedy edge heuristic and 2-opt on distance.
 """
 
 from functools import cached_property
@@ -19,12 +20,12 @@ from tsptools.model.record import ScoredEdges
 from tsptools.solvers.common.construction import join_paths
 from tsptools.solvers.common.reduction import Reduction
 
-_FEW_PATHS = 500  # So few are joined by sorting all pairs of their ends.
-_NEAREST = 12  # The lists of 2-opt on distance. It looks further when they run out.
-_NODES_A_MOVE = 1000  # A search for the best move yields one more for each so many nodes.
-_PRICE_RANGE = 2**32  # From the best value to the worst, in whole numbers: their sums are exact.
-_EDGES_A_RANGE = 7.0  # Beyond that, as much again for each so many typical edges of length.
-
+_FEW_PATHS = 500  # Up to this many paths are joined by sorting all pairs of their ends.
+_NEAREST = 12  # Candidates per node for 2-opt on distance. It looks further when they run out.
+_NODES_PER_MOVE = 1000  # A pass of best-improvement 2-opt makes up to 1 + n // this moves.
+_WEIGHT_RANGE = 2**32  # Values become integer weights from 0 (best) to this, so sums are exact.
+# An edge without a value weighs _WEIGHT_RANGE * (1 + cost / (this * the cycle's mean edge cost)).
+_EDGES_PER_RANGE = 7.0
 
 METHODS = ("ev-greedy", "ev-greedy+2opt", "ev-2opt", "ev-2opt+2opt")
 
@@ -40,12 +41,12 @@ class Builder:
     def build(
         self, method: str, edges: ScoredEdges | None, seed: int, start: Nodes | None = None
     ) -> Nodes:
-        """By one of METHODS. EV-2opt begins at `start`, or else at the greedy tour on distance."""
+        """Runs one of METHODS. EV-2opt begins at `start`, or else the greedy cycle on distance."""
         if method.startswith("ev-greedy"):
             cycle = self.greedy(edges)
         else:
-            cycle = self.ascended(self.greedy() if start is None else start, edges, seed)
-        return self.polished(cycle) if method.endswith("+2opt") else cycle
+            cycle = self.ev_two_opt(self.greedy() if start is None else start, edges, seed)
+        return self.two_opt(cycle) if method.endswith("+2opt") else cycle
 
     def greedy(self, edges: ScoredEdges | None = None) -> Nodes:
         """Takes each edge that fits, from the highest value down."""
@@ -64,8 +65,8 @@ class Builder:
             fragments.add(a[order], b[order])
         return fragments.cycle()
 
-    def ascended(self, cycle: Nodes, edges: ScoredEdges | None, seed: int) -> Nodes:
-        """After 2-opt on the total value, which makes the first move that gains.
+    def ev_two_opt(self, cycle: Nodes, edges: ScoredEdges | None, seed: int) -> Nodes:
+        """EV-2opt: first-improvement 2-opt that raises the total value of the cycle.
 
         The seed decides in which order the nodes are tried.
         """
@@ -75,18 +76,18 @@ class Builder:
             pass
         return search.tour.cycle()
 
-    def polished(self, cycle: Nodes) -> Nodes:
-        """After 2-opt on distance, which makes the move that gains most."""
+    def two_opt(self, cycle: Nodes) -> Nodes:
+        """Best-improvement 2-opt on distance."""
         search = self._on_distance(cycle)
         while not self._stop.reason() and (gains := search.gains(self._stop)).any():
-            hopeful = np.flatnonzero(gains).astype(np.int32)
-            hopeful = hopeful[np.argsort(-gains[hopeful], kind="stable")]
-            search.improve(hopeful[: 1 + len(gains) // _NODES_A_MOVE], False, self._stop)
+            improvable = np.flatnonzero(gains).astype(np.int32)
+            improvable = improvable[np.argsort(-gains[improvable], kind="stable")]
+            search.improve(improvable[: 1 + len(gains) // _NODES_PER_MOVE], False, self._stop)
         return search.tour.cycle()
 
     @cached_property
     def _short_edges(self) -> tuple[Nodes, Nodes]:
-        """From each node to its nearest."""
+        """The edges from each node to its nearest neighbours."""
         table = nearby(self._graph, _NEAREST, self._stop)
         table = Neighbours(self._graph, table, table.shape[1], self._stop).table()
         return np.nonzero(table != NONE)[0].astype(np.int32), table[table != NONE]
@@ -98,15 +99,21 @@ class Builder:
     def _on_values(self, cycle: Nodes, edges: ScoredEdges) -> TwoOpt:
         a, b = self._reduction.nodes(edges.pairs)
         shortfall = edges.scores.max() - edges.scores
-        prices = (shortfall / (shortfall.max() or 1) * _PRICE_RANGE).astype(np.int64)
+        weights = (shortfall / (shortfall.max() or 1) * _WEIGHT_RANGE).astype(np.int64)
         costs = self._graph.costs(cycle, np.roll(cycle, 1))
-        rate = _PRICE_RANGE / (_EDGES_A_RANGE * max(1.0, costs.mean()))
-        both = np.concatenate([a, b]), np.concatenate([b, a]), np.tile(prices, 2)
-        return self._search(cycle, *both, _PRICE_RANGE, rate)
+        slope = _WEIGHT_RANGE / (_EDGES_PER_RANGE * max(1.0, costs.mean()))
+        both = np.concatenate([a, b]), np.concatenate([b, a]), np.tile(weights, 2)
+        return self._search(cycle, *both, _WEIGHT_RANGE, slope)
 
     def _search(
-        self, cycle: Nodes, a: Nodes, b: Nodes, prices: NDArray[np.int64], extra: int, rate: float
+        self,
+        cycle: Nodes,
+        a: Nodes,
+        b: Nodes,
+        weights: NDArray[np.int64],
+        offset: int,
+        slope: float,
     ) -> TwoOpt:
-        order = np.lexsort((prices, a))
+        order = np.lexsort((weights, a))
         starts = np.searchsorted(a[order], np.arange(self._graph.n + 1))
-        return TwoOpt(self._graph, cycle, starts, b[order], prices[order], extra, rate)
+        return TwoOpt(self._graph, cycle, starts, b[order], weights[order], offset, slope)

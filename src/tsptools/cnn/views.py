@@ -1,4 +1,4 @@
-"""One instance as each network sees it: what goes in, what should come out, and what that means."""
+"""An instance as a network sees it: the inputs, the training targets, and the edge values."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
@@ -10,7 +10,7 @@ from tsptools.cnn import rasters
 from tsptools.cnn.candidates import all_pairs, nearest, pairs_of
 from tsptools.cnn.design import Design, GraphDesign
 from tsptools.cnn.features import EdgeFeatures
-from tsptools.cnn.plane import turned
+from tsptools.cnn.plane import transformed
 from tsptools.cnn.store import Arrays
 from tsptools.kernels.io import rasteriser
 from tsptools.model.arrays import Cities, Floats, Singles
@@ -19,11 +19,11 @@ from tsptools.model.record import ScoredEdges
 
 Predictor = Callable[[Arrays], Singles]
 
-_TAUGHT_NEIGHBOURS = 12  # The edges on whose values a U-Net's loss looks. More take longer.
+_LOSS_NEIGHBOURS = 12  # A U-Net's loss covers the edges to this many neighbours. More is slower.
 
 
 class View(ABC):
-    """Of three points or more in the unit square."""
+    """A view of three points or more in the unit square."""
 
     def __init__(self, design: Design, points: Floats) -> None:
         self.design = design
@@ -39,7 +39,7 @@ class View(ABC):
 
     @abstractmethod
     def targets(self, symmetry: int, tour: Cities, weight: float) -> Arrays:
-        """What a loss needs to judge the output by a tour, and to count that so much."""
+        """What a loss needs to compare the output with a tour. `weight` multiplies that loss."""
 
     @abstractmethod
     def values(self, symmetry: int, output: Singles) -> Floats:
@@ -49,7 +49,7 @@ class View(ABC):
         return self.edges({symmetry: network(self.inputs(symmetry)) for symmetry in symmetries})
 
     def edges(self, outputs: Mapping[int, Singles]) -> ScoredEdges:
-        """The mean over the outputs for some symmetries; as a probability, if they are logits."""
+        """Averages the outputs of several symmetries. Logits then become probabilities."""
         mean = np.mean([self.values(*output) for output in outputs.items()], axis=0)
         if not np.isfinite(mean).all():
             raise DataError("the network's output is not finite: train it at a lower rate")
@@ -66,7 +66,7 @@ class GraphView(View):
         return self._features.pairs
 
     def inputs(self, symmetry: int) -> Arrays:
-        features, ends = self._features.seen(symmetry)
+        features, ends = self._features.for_symmetry(symmetry)
         left, right = np.ascontiguousarray(ends.T)
         cities = np.zeros((len(self.points), 1), np.float32)
         return {"cities": cities, "features": features, "left": left, "right": right}
@@ -89,13 +89,13 @@ class ImageView(View):
     def targets(self, symmetry: int, tour: Cities, weight: float) -> Arrays:
         pixels = self._pixels(symmetry)
         targets: Arrays = {
-            "picture": rasters.tour_image(pixels, tour)[None, ..., None],
+            "target_image": rasters.tour_image(pixels, tour)[None, ..., None],
             "weight": np.full(1, weight, np.float32),
         }
         if self.design.logits:
-            near = pairs_of(nearest(self.points, _TAUGHT_NEIGHBOURS))
-            owners, places, parts = rasteriser.terms(pixels, near, rasters.SIDE)
-            targets |= {"owners": owners, "places": places, "parts": parts}
+            near = pairs_of(nearest(self.points, _LOSS_NEIGHBOURS))
+            edges, indices, weights = rasteriser.terms(pixels, near, rasters.SIDE)
+            targets |= {"term_edges": edges, "term_pixels": indices, "term_weights": weights}
             targets |= _edge_targets(near, tour, weight)
         return targets
 
@@ -103,7 +103,7 @@ class ImageView(View):
         return rasteriser.means(self._pixels(symmetry), self.pairs, output.ravel(), rasters.SIDE)
 
     def _pixels(self, symmetry: int) -> Floats:
-        return rasters.placed(turned(self.points, symmetry))
+        return rasters.placed(transformed(self.points, symmetry))
 
 
 def view_of(design: Design, points: Floats) -> View:
@@ -126,5 +126,5 @@ def _edge_targets(pairs: Cities, tour: Cities, weight: float) -> Arrays:
     following[tour] = np.roll(tour, -1)
     a, b = pairs.T
     labels = (following[a] == b) | (following[b] == a)
-    shares = np.full(len(pairs), weight / len(pairs), np.float32)
-    return {"labels": labels.astype(np.float32), "shares": shares}
+    weights = np.full(len(pairs), weight / len(pairs), np.float32)
+    return {"labels": labels.astype(np.float32), "loss_weights": weights}

@@ -20,23 +20,23 @@ from tsptools.solvers.base import Solver
     ]
 )
 @method_option(
-    [solver.EvGreedyPolished, solver.EvGreedy, solver.Ev2OptPolished, solver.Ev2Opt, solver.Scoring]
+    [solver.EvGreedyThen2Opt, solver.EvGreedy, solver.Ev2OptThen2Opt, solver.Ev2Opt, solver.Scoring]
 )
 @option(
     "--model",
     default="graph",
     type=nonempty,
     metavar="NAME|FILE",
-    help="graph (the default), unet, a file of tsp-train-cnn, or distance for no network.",
+    help="graph (the default), unet, a file from tsp-train-cnn, or distance (no network).",
 )
-@option("--symmetries", is_flag=True, help="Average the scores over the 8 flips and turns.")
+@option("--symmetries", is_flag=True, help="Average the scores over 8 rotations and reflections.")
 @solver_options
 def command(method: type[Solver], model: str, symmetries: bool, batch: Batch) -> int:
     """Score each record's edges with a trained network, and build a tour from the scores.
 
     The methods are those of Miki, Yamamoto and Ebara: ev-greedy takes the best edges that fit,
-    ev-2opt raises a tour's total score, and +2opt ends with 2-opt on distance. With none, only the
-    edges are written. Later solvers take them as guidance.
+    ev-2opt raises a tour's total score, and +2opt ends with 2-opt on distance. --method none only
+    adds the scored edges to the record. Later solvers use them as guidance.
     """
     if model != solver.DISTANCE:
         digest = LiteNetwork(read_model(model)).model.digest  # A bad model fails before any input.

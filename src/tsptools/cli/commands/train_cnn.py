@@ -42,14 +42,14 @@ _REINFORCEMENT = "Without labels"
     group=_NETWORK,
     type=click.Choice(list(PRESETS)),
     metavar="NAME",
-    help="light (the default), for CPUs; or full, which for unet is the paper's.",
+    help="light (the default) is for CPUs, full for GPUs. The full unet is the paper's.",
 )
 @option(
     "--loss",
     group=_NETWORK,
     type=click.Choice(["entropy", "squared"]),
     metavar="NAME",
-    help="For unet: entropy (as in light) or the paper's, squared (as in full).",
+    help="For unet: entropy (as in light) or squared (as in full and the paper).",
 )
 @option(
     "--init",
@@ -62,21 +62,21 @@ _REINFORCEMENT = "Without labels"
     "--batches",
     group=_TRAINING,
     type=whole(0, MOST_WORK),
-    help=f"Steps of training. Default: {_BATCHES}, or with a time limit, any number.",
+    help=f"Steps of training. Default: {_BATCHES}, or unlimited with --time-limit.",
 )
 @option(
     "--time-limit",
     group=_TRAINING,
     type=amount(),
     metavar="SECONDS",
-    help="For the training, over all its runs. Without it, a training is repeatable.",
+    help="Total time, including resumed runs. Without it, a training is repeatable.",
 )
 @option("--batch-size", group=_TRAINING, type=whole(2, _MOST_SIZE), help="Default: the preset's.")
 @option(
     "--learning-rate",
     group=_TRAINING,
     type=amount(zero=False, most=1),
-    help="The highest. Default: by the preset and the rule.",
+    help="The peak rate. The default depends on the preset and the rule.",
 )
 @option(
     "--validation",
@@ -90,7 +90,7 @@ _REINFORCEMENT = "Without labels"
     group=_TRAINING,
     type=whole(1),
     default=500,
-    help="Batches for each line of the log. Default: 500.",
+    help="Batches between two lines of the log. Default: 500.",
 )
 @seed_option(group=_TRAINING)
 @option(
@@ -105,13 +105,13 @@ _REINFORCEMENT = "Without labels"
     group=_REINFORCEMENT,
     type=click.Choice(RULES),
     metavar="NAME",
-    help="stable (the default) or paper, which in time breaks down.",
+    help="stable (the default) or paper, which diverges in a long training.",
 )
 @option(
     "--epsilon",
     group=_REINFORCEMENT,
     type=amount(most=1),
-    help=f"For paper: the chance of a random edge. Default: {_EPSILON}.",
+    help=f"For --rule paper: the chance of a random edge. Default: {_EPSILON}.",
 )
 @option(
     "-o",
@@ -120,7 +120,7 @@ _REINFORCEMENT = "Without labels"
     required=True,
     type=click.Path(dir_okay=False, readable=False),
     metavar="FILE",
-    help="The model. It appears whole or not at all.",
+    help="The model file. It appears only when it is complete.",
 )
 @option(
     "--tensorboard",
@@ -150,9 +150,9 @@ def command(
     tensorboard: str | None,
     source: Input,
 ) -> None:
-    """Train a network for tsp-cnn on records with tours, or with --reinforce on any.
+    """Train a network for tsp-cnn on records with tours. --reinforce needs no tours.
 
-    The log goes to stdout. A checkpoint is kept as FILE.checkpoint, each minute and on a signal.
+    The log goes to stdout. FILE.checkpoint is written each minute and on a signal.
     Training needs TensorFlow, and uses the GPUs if there are any.
     """
     if init and (arch or preset or loss):

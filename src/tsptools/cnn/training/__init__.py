@@ -1,1 +1,1 @@
-"""Training. `learner` and what uses it import TensorFlow, which `runtime` sets up before that."""
+"""Training. Call `runtime.load_tensorflow` before importing a module that uses TensorFlow."""

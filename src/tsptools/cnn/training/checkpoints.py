@@ -1,4 +1,4 @@
-"""What the same command has left behind: a checkpoint beside its model, or that model."""
+"""Finds what an earlier run of the same command left: a checkpoint, or the finished model."""
 
 from contextlib import suppress
 from dataclasses import asdict
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tsptools.cnn.design import Design, to_fields
 from tsptools.cnn.store import Model, read_model, write_model
-from tsptools.cnn.training.dataset import Corpus
+from tsptools.cnn.training.dataset import Dataset
 from tsptools.cnn.training.plan import Plan
 from tsptools.formats.atomic import atomic_file
 from tsptools.model.errors import DataError, Source
@@ -22,19 +22,19 @@ class Checkpoint:
             cause = "an earlier training stopped here: go on with --resume, or delete this file"
             raise DataError(cause, Source(str(self.path)))
 
-    def read(self, design: Design, plan: Plan, corpus: Corpus) -> Model | None:
-        """This training as far as it has come, if it has begun.
+    def read(self, design: Design, plan: Plan, dataset: Dataset) -> Model | None:
+        """The checkpoint or the finished model of this training, or None if there is neither.
 
-        A checkpoint of another training is a DataError. A finished model of another is ignored.
+        Another training's checkpoint is a DataError. Another training's finished model is ignored.
         """
         if not self.path.exists():
             with suppress(DataError):
                 finished = read_model(self._target)
-                if finished.network and not _difference(finished, design, plan, corpus):
+                if finished.network and not _difference(finished, design, plan, dataset):
                     return finished
             return None
         saved = read_model(self.path)
-        if what := _difference(saved, design, plan, corpus):
+        if what := _difference(saved, design, plan, dataset):
             raise DataError(
                 f"this is of another training, which differs in its {what}: "
                 "repeat that command, or delete this file",
@@ -50,8 +50,8 @@ class Checkpoint:
         self.path.unlink(missing_ok=True)
 
 
-def _difference(saved: Model, design: Design, plan: Plan, corpus: Corpus) -> str | None:
-    wanted = {**to_fields(design), **asdict(plan), "records": corpus.description}
+def _difference(saved: Model, design: Design, plan: Plan, dataset: Dataset) -> str | None:
+    wanted = {**to_fields(design), **asdict(plan), "records": dataset.description}
     found = {
         **to_fields(saved.design),
         **saved.provenance.get("plan", {}),

@@ -1,4 +1,4 @@
-"""The instances that a training learns from, and the order in which it meets them."""
+"""The training and validation sets, and the order in which examples are drawn."""
 
 import hashlib
 from collections.abc import Iterable
@@ -17,7 +17,7 @@ from tsptools.model.record import Record
 from tsptools.model.tours import tour_fault
 
 _FEWEST_CITIES = 5
-_HELD_OUT = 10  # At most one record in so many.
+_HELD_OUT = 10  # At most one record in this many is held out for validation.
 
 
 class Example(NamedTuple):
@@ -25,8 +25,8 @@ class Example(NamedTuple):
     tour: Cities | None
 
 
-class Corpus:
-    """Records in memory, at 20 bytes a city. Those for validation are spread evenly over them."""
+class Dataset:
+    """Records in memory, at 20 bytes a city. Validation records are taken at even intervals."""
 
     def __init__(
         self, records: Iterable[Record], design: Design, validation: int, *, labelled: bool
@@ -50,10 +50,10 @@ class Corpus:
         }
 
     def draws(self, seed: int, batch: int, size: int) -> list[tuple[int, int]]:
-        """The examples of a batch by their index, each with its flip or turn.
+        """The index and the symmetry of each example in a batch.
 
         Every epoch is shuffled anew, and shows each example in its next symmetry. Nothing is
-        remembered between batches, so a resumed training draws the same.
+        remembered between batches, so a resumed training draws the same batches.
         """
         count = len(self.training)
         draws = []

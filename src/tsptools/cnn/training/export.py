@@ -8,14 +8,14 @@ import numpy as np
 import tensorflow as tf
 
 from tsptools.cnn.design import Design
-from tsptools.cnn.stderr_suppression import hushed
+from tsptools.cnn.stderr_suppression import suppress_stderr
 from tsptools.cnn.store import Arrays, Model
 from tsptools.cnn.training.learner import input_signature, new_network
 from tsptools.cnn.training.network import assign
 
 
 def exported(design: Design, weights: Arrays, provenance: Mapping[str, Any]) -> Model:
-    """The weights are rounded to half precision, which halves the file. It computes in single."""
+    """Stores the weights as float16, which halves the file. The network computes in float32."""
     halves = {name: array.astype(np.float16) for name, array in weights.items()}
     keras.mixed_precision.set_global_policy("float32")
     network = new_network(design)
@@ -24,7 +24,7 @@ def exported(design: Design, weights: Arrays, provenance: Mapping[str, Any]) -> 
     module = tf.Module()  # The converter finds the variables only here.
     module.weights = [weight.value for weight in network.weights]
     function = tf.function(lambda **inputs: network(inputs), autograph=False)
-    with hushed():
+    with suppress_stderr():
         traced = function.get_concrete_function(**input_signature(design))
         converter = tf.lite.TFLiteConverter.from_concrete_functions([traced], module)
         converter.optimizations = [tf.lite.Optimize.DEFAULT]

@@ -1,4 +1,6 @@
-"""The graph network. Edges and cities each carry a vector, and update one another in turn.
+"""The graph network: a message-passing neural network with residual connections.
+
+Edges and cities each carry a vector, and update one another in turn.
 
 An edge points from its left end to its right. A city sums the messages of the edges that leave it
 and of those that reach it. An edge's next message comes from its own vector and those of its ends.
@@ -12,18 +14,19 @@ from tsptools.cnn.features import FEATURES
 from tsptools.cnn.training.network import Network, Tensors, edge_loss
 
 # Half precision holds each of these exactly, so that the export changes none.
-_MESSAGE_SHARE = 0.3125  # Of each message in its edge's vector, and
-_SUM_SHARE = 0.375  # of the sums in a city's: they keep both near the size 1.
-_FLOOR = 2**-7  # Under the root that normalises a city's vector.
+_MESSAGE_SHARE = 0.3125  # Multiplies each message, to keep an edge's vector near size 1.
+_SUM_SHARE = 0.375  # Multiplies the sums of messages, to keep a city's vector near size 1.
+_EPSILON = 2**-7  # Added under the square root in the RMS normalisation of a city's vector.
 _PRIOR = -1.25  # The logit of an edge of which nothing is known.
 
-# oneDNN compiles its kernels anew for each length that it meets. Larger blocks waste more.
+# oneDNN compiles its kernels again for each new array length, so arrays are padded to a multiple of
+# these. Larger blocks waste more on padding.
 _EDGE_BLOCK = 256
 _CITY_BLOCK = 64
 
 
 class GraphNetwork(Network):
-    """The layers' weights are stacked, so that the optimiser treats each kind at one go."""
+    """The layers' weights are stacked, so that the optimiser updates each kind in one call."""
 
     def __init__(self, design: GraphDesign) -> None:
         super().__init__()
@@ -47,20 +50,20 @@ class GraphNetwork(Network):
         self.built = True
 
     def _weight(self, name: str, gain: float, *shape: int) -> keras.Variable:
-        spread = (
+        initializer = (
             keras.initializers.RandomNormal(stddev=gain / shape[-2] ** 0.5) if gain else "zeros"
         )
-        return self.add_weight(name=name, shape=shape, initializer=spread)
+        return self.add_weight(name=name, shape=shape, initializer=initializer)
 
     def call(self, inputs: Tensors) -> tf.Tensor:
-        """In training, edges between spare cities fill the arrays up to a few lengths."""
+        """In training, pads the arrays with extra cities and with edges between them."""
         features, ends = inputs["features"], (inputs["left"], inputs["right"])
         n, m = tf.shape(inputs["cities"])[0], tf.shape(features)[0]
         if self.exporting:
             return self._logits(features, *ends, n)
-        spare = [0, -m % _EDGE_BLOCK]
-        left, right = (tf.pad(each, [spare], constant_values=n) for each in ends)
-        features = tf.pad(features, [spare, [0, 0]])
+        padding = [0, -m % _EDGE_BLOCK]
+        left, right = (tf.pad(each, [padding], constant_values=n) for each in ends)
+        features = tf.pad(features, [padding, [0, 0]])
         return self._logits(features, left, right, n + _CITY_BLOCK - n % _CITY_BLOCK)[:m]
 
     def _logits(
@@ -76,7 +79,7 @@ class GraphNetwork(Network):
             hidden = tf.nn.relu(_affine(tf.concat([normal, *sums], 1), city_in, city_bias))
             cities += tf.matmul(hidden, city_out)
             square = tf.reduce_mean(cities * cities, 1, keepdims=True)
-            normal = cities * tf.math.rsqrt(square + _FLOOR)
+            normal = cities * tf.math.rsqrt(square + _EPSILON)
             parts = [
                 tf.matmul(edges, own),
                 tf.gather(_affine(normal, from_left, edge_bias), left),
@@ -89,15 +92,15 @@ class GraphNetwork(Network):
         return tf.cast(logits, tf.float32) + _PRIOR
 
     def _summed(self, messages: tf.Tensor, ends: tf.Tensor, shape: list[tf.Tensor]) -> tf.Tensor:
-        if self.exporting:  # LiteRT can plan this one's memory, where it keeps every segment sum.
+        if self.exporting:  # LiteRT reuses the memory of scatter_nd, but not of a segment sum.
             return tf.scatter_nd(ends[:, None], messages, shape)
         return tf.math.unsorted_segment_sum(messages, ends, shape[0])
 
-    def misfit(self, output: tf.Tensor, batch: Tensors) -> tf.Tensor:
+    def supervised_loss(self, output: tf.Tensor, batch: Tensors) -> tf.Tensor:
         return edge_loss(output, batch)
 
-    def along_tours(self, output: tf.Tensor, batch: Tensors) -> tf.Tensor:
-        return tf.reduce_sum(batch["shares"] * batch["labels"] * output)
+    def paper_rule_loss(self, output: tf.Tensor, batch: Tensors) -> tf.Tensor:
+        return tf.reduce_sum(batch["loss_weights"] * batch["labels"] * output)
 
 
 def _affine(rows: tf.Tensor, kernel: tf.Tensor, bias: tf.Tensor) -> tf.Tensor:

@@ -1,4 +1,4 @@
-"""A network on its devices, with the step that improves it."""
+"""A network on its devices, with the gradient step. Several devices train data-parallel."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ import tensorflow as tf
 
 from tsptools.cnn.design import Design, GraphDesign
 from tsptools.cnn.store import Arrays
-from tsptools.cnn.training.batching import joined
+from tsptools.cnn.training.batching import collated
 from tsptools.cnn.training.devices import Devices
 from tsptools.cnn.training.graph import GraphNetwork
 from tsptools.cnn.training.network import Network, Tensors, assign, signature, values_of
@@ -18,10 +18,11 @@ from tsptools.cnn.training.unet import UNet
 from tsptools.cnn.views import view_of
 from tsptools.model.arrays import Singles
 
-# Operations that race for a buffer would sum gradients in another order each time. Each still uses
-# all cores. This executor knows only one device.
+# This executor runs one operation at a time. Otherwise operations race for a buffer, and gradients
+# are summed in a different order in each run. Each operation still uses all cores. The executor
+# supports only one device.
 _IN_ORDER = "SINGLE_THREADED_EXECUTOR"
-_SPECIMEN = np.random.default_rng(0).random((12, 2))  # Any points show what the arrays are like.
+_ANY_POINTS = np.random.default_rng(0).random((12, 2))  # Only for the arrays' shapes and types.
 
 
 def new_network(design: Design) -> Network:
@@ -29,11 +30,12 @@ def new_network(design: Design) -> Network:
 
 
 def input_signature(design: Design) -> dict[str, tf.TensorSpec]:
-    return signature(view_of(design, _SPECIMEN).inputs(0))
+    return signature(view_of(design, _ANY_POINTS).inputs(0))
 
 
 def batch_signature(design: Design) -> dict[str, tf.TensorSpec]:
-    targets = view_of(design, _SPECIMEN).targets(0, np.arange(len(_SPECIMEN), dtype=np.int32), 1)
+    tour = np.arange(len(_ANY_POINTS), dtype=np.int32)
+    targets = view_of(design, _ANY_POINTS).targets(0, tour, 1)
     return input_signature(design) | signature(targets)
 
 
@@ -51,15 +53,16 @@ class Learner:
             network = self._network = new_network(design)
             self._weights = network.named_weights()
             self._optimiser = Optimiser(self._weights, plan.optimiser)
-        self._loss = network.along_tours if plan.rule == "paper" else network.misfit
+        self._loss = network.paper_rule_loss if plan.rule == "paper" else network.supervised_loss
         self._inputs = input_signature(design)
         parts = [batch_signature(design)] * self.replicas
         self._step = tf.function(self._update, [parts, tf.TensorSpec([])], autograph=False)
         self._forward = tf.function(network, [self._inputs], autograph=False)
 
     def __call__(self, inputs: Arrays) -> Singles:
-        copies = 2 if len(inputs.get("image", ())) == 1 else 1  # oneDNN is very slow on a lone one.
-        output: Singles = self._forward(joined([inputs] * copies)).numpy()
+        # oneDNN is very slow on a batch of one image.
+        copies = 2 if len(inputs.get("image", ())) == 1 else 1
+        output: Singles = self._forward(collated([inputs] * copies)).numpy()
         return output[: len(output) // copies]
 
     def learn(self, parts: Sequence[Arrays | Tensors], rate: float) -> float:
@@ -80,10 +83,10 @@ class Learner:
 
     def _update(self, parts: list[Tensors], rate: tf.Tensor) -> tf.Tensor:
         strategy = self._strategy
-        spread = strategy.experimental_distribute_values_from_function(
+        per_replica = strategy.experimental_distribute_values_from_function(
             lambda context: parts[context.replica_id_in_sync_group]
         )
-        results = strategy.run(self._gradients, (spread,))
+        results = strategy.run(self._gradients, (per_replica,))
         loss, *gradients = [strategy.reduce("SUM", result, axis=None) for result in results]
         self._optimiser.apply(gradients, rate)
         return loss

@@ -13,7 +13,7 @@ Tensors = dict[str, tf.Tensor]
 
 
 class Network(keras.Model, ABC):  # type: ignore[misc]
-    """Called with a view's inputs. Its losses also get the targets, and are sums over a batch."""
+    """It is called with a view's inputs. The losses also get the targets, and sum over a batch."""
 
     exporting = False
 
@@ -21,12 +21,12 @@ class Network(keras.Model, ABC):  # type: ignore[misc]
         super().__init__(name="network")
 
     @abstractmethod
-    def misfit(self, output: tf.Tensor, batch: Tensors) -> tf.Tensor:
-        """How far the output is from the tours."""
+    def supervised_loss(self, output: tf.Tensor, batch: Tensors) -> tf.Tensor:
+        """Cross-entropy or squared error between the output and the tours."""
 
     @abstractmethod
-    def along_tours(self, output: tf.Tensor, batch: Tensors) -> tf.Tensor:
-        """The sum of the output along the tours."""
+    def paper_rule_loss(self, output: tf.Tensor, batch: Tensors) -> tf.Tensor:
+        """The sum of the output along each tour, times the weight of that tour."""
 
     def named_weights(self) -> dict[str, keras.Variable]:
         return {weight.path.removeprefix("network/"): weight for weight in self.weights}
@@ -34,11 +34,11 @@ class Network(keras.Model, ABC):  # type: ignore[misc]
 
 def edge_loss(logits: tf.Tensor, batch: Tensors) -> tf.Tensor:
     losses = tf.nn.sigmoid_cross_entropy_with_logits(batch["labels"], logits)
-    return tf.reduce_sum(batch["shares"] * losses)
+    return tf.reduce_sum(batch["loss_weights"] * losses)
 
 
 def signature(arrays: Arrays) -> dict[str, tf.TensorSpec]:
-    """Of arrays like these, of any length."""
+    """The specs of arrays like these, with any length along the first axis."""
     return {
         name: tf.TensorSpec([None, *array.shape[1:]], array.dtype, name)
         for name, array in arrays.items()

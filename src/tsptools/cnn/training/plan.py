@@ -1,4 +1,4 @@
-"""What a training is to do, and the presets."""
+"""The hyperparameters of a training, and their presets."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -6,14 +6,14 @@ from typing import NamedTuple
 from tsptools.cnn.design import Design, GraphDesign, UNetDesign
 
 RULES = ("stable", "paper")
-"""Of reinforcement."""
+"""The rules of reinforcement learning."""
 
-_WARM_UP = 0.02  # The share of a training in which the rate rises,
-_COOL_DOWN = 0.7  # and that in which it falls to nothing.
-_PAPER_RATE = 1e-5  # With more, its rule breaks down sooner; with a tenth, it changes nothing.
-_STABLE_SHARE = (
-    0.25  # Of the preset's rate. More learns faster, and at first undoes what was known.
-)
+_WARM_UP = 0.02  # The share of a training in which the learning rate rises.
+_COOL_DOWN = 0.7  # The share in which it falls to 0.
+# At a higher rate, the paper's rule diverges sooner. At a tenth of this, it learns nothing.
+_PAPER_RATE = 1e-5
+# The stable rule's share of the preset's rate. More learns faster, but at first harms the model.
+_STABLE_SHARE = 0.25
 
 
 class Preset(NamedTuple):
@@ -37,7 +37,7 @@ PRESETS = {
 
 @dataclass(frozen=True)
 class Plan:
-    """With the design and the records, all that decides which model comes of a training."""
+    """The hyperparameters. With the design and the records, they determine the trained model."""
 
     batches: int | None
     """None leaves the end to the time limit."""
@@ -49,9 +49,9 @@ class Plan:
     """The most records that are held out."""
     time_limit: float | None = None
     rule: str | None = None
-    """Of reinforcement; None learns from labels."""
+    """One of RULES, or None for supervised learning."""
     epsilon: float | None = None
-    """The paper's rule's chance of a random edge."""
+    """The chance of a random edge in the paper's rule."""
     init: str | None = None
     """The digest of the model that it starts from."""
 
@@ -63,7 +63,7 @@ class Plan:
 
 
 def preset_for(design: Design, rule: str | None) -> Preset:
-    """The way to train a design: the full preset's if it has that shape, or else the light's."""
+    """The settings for a design: the full preset's if it has that shape, else the light one's."""
     full, light = PRESETS["full"][design.arch], PRESETS["light"][design.arch]
     shape = replace(design, logits=False) if isinstance(design, UNetDesign) else design
     preset = full if shape == full.design else light

@@ -4,20 +4,20 @@ import logging
 import os
 from contextlib import nullcontext
 
-from tsptools.cnn.stderr_suppression import hushed
+from tsptools.cnn.stderr_suppression import suppress_stderr
 
 
 def load_tensorflow(threads: int, *, quietly: bool = True) -> None:
-    """Raises ModuleNotFoundError without it."""
+    """Raises ModuleNotFoundError if TensorFlow is not installed."""
     os.environ["KERAS_BACKEND"] = "tensorflow"
     os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "1")  # Off by default on AMD, yet faster there.
     os.environ.setdefault("TF_FORCE_GPU_ALLOW_GROWTH", "true")
     os.environ.setdefault("TF_NUM_INTRAOP_THREADS", str(threads))
     os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3" if quietly else "0")
-    with hushed() if quietly else nullcontext():
+    with suppress_stderr() if quietly else nullcontext():
         import keras  # noqa: F401
         import tensorflow as tf
 
-        tf.config.list_logical_devices()  # The search for GPUs talks too.
+        tf.config.list_logical_devices()  # The search for GPUs also writes to stderr.
     if quietly:
         tf.get_logger().setLevel(logging.ERROR)

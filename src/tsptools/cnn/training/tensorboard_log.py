@@ -1,4 +1,4 @@
-"""The log as TensorBoard's events."""
+"""Writes the training log as TensorBoard events."""
 
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from tsptools.cnn.tours import METHODS
 from tsptools.cnn.training.trainer import Entry
 
 
-class Board:
+class TensorBoardLog:
     def __init__(self, folder: str) -> None:
         Path(folder).mkdir(parents=True, exist_ok=True)
         self._writer = tf.summary.create_file_writer(str(Path(folder).resolve()))

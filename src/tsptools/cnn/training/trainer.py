@@ -2,21 +2,23 @@
 
 import math
 import time
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import Any, Protocol
 
 import keras
 import numpy as np
 import tensorflow as tf
 
 from tsptools.cnn.design import Design
-from tsptools.cnn.store import Model
-from tsptools.cnn.training.dataset import Corpus
+from tsptools.cnn.store import Arrays, Model
+from tsptools.cnn.training.dataset import Dataset
 from tsptools.cnn.training.export import exported
 from tsptools.cnn.training.learner import Learner
+from tsptools.cnn.training.network import Tensors
 from tsptools.cnn.training.plan import Plan
 from tsptools.cnn.training.reinforce import BY_RULE
-from tsptools.cnn.training.supervised import Lessons, Supervision
+from tsptools.cnn.training.supervised import SupervisedBatches
 from tsptools.cnn.training.validation import Validation
 from tsptools.model.errors import DataError
 from tsptools.version import VERSION
@@ -25,30 +27,39 @@ Entry = dict[str, Any]
 """A line of the log."""
 
 
+class BatchSource(Protocol):
+    @property
+    def memory(self) -> Arrays:
+        """The state that later batches depend on. Resuming overwrites these arrays in place."""
+
+    def batches(self, first: int, replicas: int) -> Iterator[Sequence[Arrays | Tensors]]:
+        """The batches from number `first` on, each split into a part for each replica."""
+
+
 class Trainer:
     """Call `step` until `progress` is 1. A checkpoint between two steps holds all of its state."""
 
-    def __init__(self, learner: Learner, design: Design, corpus: Corpus, plan: Plan) -> None:
+    def __init__(self, learner: Learner, design: Design, dataset: Dataset, plan: Plan) -> None:
         self._learner = learner
         self._design = design
-        self._corpus = corpus
+        self._dataset = dataset
         self._plan = plan
-        self._lessons: Lessons = Supervision(design, corpus, plan)
+        self._source: BatchSource = SupervisedBatches(design, dataset, plan)
         if plan.rule is not None:
-            self._lessons = BY_RULE[plan.rule](design, corpus, plan, learner)
-        self._validation = Validation(design, corpus.validation)
+            self._source = BY_RULE[plan.rule](design, dataset, plan, learner)
+        self._validation = Validation(design, dataset.validation)
         self._batches: Any = None
         self._parent: dict[str, Any] | None = None
         self._earlier = 0.0  # The seconds of earlier runs.
         self._began: float | None = None
         self._loss_sum = 0.0  # Since the last entry.
         self.done = 0
-        """Batches."""
+        """The number of batches so far."""
         self.log: list[Entry] = []
 
     @property
     def seconds(self) -> float:
-        """Of all runs, each from the end of its first step, which compiles the network."""
+        """The time of all runs, without the first step of each, which compiles the network."""
         return self._earlier + (0 if self._began is None else time.monotonic() - self._began)
 
     @property
@@ -65,7 +76,7 @@ class Trainer:
     def resume(self, checkpoint: Model) -> None:
         state, provenance = checkpoint.state, checkpoint.provenance
         self._learner.load(checkpoint.weights, state)
-        for name, array in self._lessons.memory.items():
+        for name, array in self._source.memory.items():
             array[:] = state[f"memory/{name}"]
         self._loss_sum = float(state["loss_sum"])
         self._earlier = provenance["seconds"]
@@ -76,7 +87,7 @@ class Trainer:
     def step(self) -> float:
         """Learns from one batch, and returns its loss."""
         if self._batches is None:
-            self._batches = self._lessons.batches(self.done, self._learner.replicas)
+            self._batches = self._source.batches(self.done, self._learner.replicas)
         middle = (self.done + 0.5) / (self._plan.batches or math.inf)
         rate = self._plan.rate(max(self.progress, middle))
         loss = self._learner.learn(next(self._batches), rate)
@@ -103,7 +114,7 @@ class Trainer:
         return entry
 
     def checkpoint(self) -> Model:
-        memory = {f"memory/{name}": array for name, array in self._lessons.memory.items()}
+        memory = {f"memory/{name}": array for name, array in self._source.memory.items()}
         state = self._learner.state() | memory | {"loss_sum": np.array(self._loss_sum)}
         return Model(self._design, self._provenance(), self._learner.weights(), state=state)
 
@@ -118,7 +129,7 @@ class Trainer:
                 "keras": keras.version(),
             },
             "plan": asdict(self._plan),
-            "data": self._corpus.description,
+            "data": self._dataset.description,
             "batches": self.done,
             "seconds": round(self.seconds, 3),
             "log": self.log,

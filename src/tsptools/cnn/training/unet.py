@@ -8,8 +8,10 @@ from tsptools.cnn.rasters import SIDE
 from tsptools.cnn.training.network import Network, Tensors, edge_loss
 
 _SLOPE = 0.2
-_FLOOR = 2**-7  # Under the root that normalises a channel.
-_PIXEL_SHARE = 0.3  # Of the loss on pixels beside that on edges. More draws cleaner, scores worse.
+_EPSILON = 2**-7  # Added under the square root in instance normalisation.
+# The loss is the loss on edges + this * the loss on pixels. More gives cleaner images, but worse
+# edge values.
+_PIXEL_SHARE = 0.3
 _LOGIT_SCALE, _PRIOR = 4.0, -2.0  # Logits range wider than a fresh layer's outputs.
 
 
@@ -37,33 +39,33 @@ class UNet(Network):
     def call(self, inputs: Tensors) -> tf.Tensor:
         fold = self.design.fold
         x = inputs["image"] if fold == 1 else tf.nn.space_to_depth(inputs["image"], fold)
-        x = self._through(x, self.first)
+        x = self._activated(x, self.first)
         skipped = []
         for down, encoder in zip(self.downs, self.encoders, strict=True):
             skipped.append(x)
-            x = self._through(self._through(x, down), encoder)
+            x = self._activated(self._activated(x, down), encoder)
         for up, decoder, skip in reversed([*zip(self.ups, self.decoders, skipped, strict=True)]):
-            x = self._through(tf.concat([self._through(x, up), skip], 3), decoder)
+            x = self._activated(tf.concat([self._activated(x, up), skip], 3), decoder)
         x = tf.cast(self.last(x), tf.float32)
         x = x if fold == 1 else tf.nn.depth_to_space(x, fold)
         return _LOGIT_SCALE * x + _PRIOR if self.design.logits else x
 
-    def _through(self, x: tf.Tensor, layer: keras.Layer) -> tf.Tensor:
+    def _activated(self, x: tf.Tensor, layer: keras.Layer) -> tf.Tensor:
         x = layer(x)
         if layer.name in self.shifts:
             x = tf.nn.bias_add(_normalised(x), tf.cast(self.shifts[layer.name], x.dtype))
         return tf.nn.leaky_relu(x, _SLOPE)
 
-    def misfit(self, output: tf.Tensor, batch: Tensors) -> tf.Tensor:
+    def supervised_loss(self, output: tf.Tensor, batch: Tensors) -> tf.Tensor:
         if not self.design.logits:
-            return _weighted_sum(tf.square(batch["picture"] - output), batch)
-        on_pixels = tf.nn.sigmoid_cross_entropy_with_logits(batch["picture"], output)
-        terms = batch["parts"] * tf.gather(tf.reshape(output, [-1]), batch["places"])
-        values = tf.math.unsorted_segment_sum(terms, batch["owners"], tf.size(batch["labels"]))
+            return _weighted_sum(tf.square(batch["target_image"] - output), batch)
+        on_pixels = tf.nn.sigmoid_cross_entropy_with_logits(batch["target_image"], output)
+        terms = batch["term_weights"] * tf.gather(tf.reshape(output, [-1]), batch["term_pixels"])
+        values = tf.math.unsorted_segment_sum(terms, batch["term_edges"], tf.size(batch["labels"]))
         return edge_loss(values, batch) + _PIXEL_SHARE / SIDE**2 * _weighted_sum(on_pixels, batch)
 
-    def along_tours(self, output: tf.Tensor, batch: Tensors) -> tf.Tensor:
-        return _weighted_sum(output * batch["picture"], batch)
+    def paper_rule_loss(self, output: tf.Tensor, batch: Tensors) -> tf.Tensor:
+        return _weighted_sum(output * batch["target_image"], batch)
 
 
 def _convolution(
@@ -74,15 +76,15 @@ def _convolution(
     kind: type[keras.Layer] = keras.layers.Conv2D,
     gain: float = 1.3,
 ) -> keras.Layer:
-    spread = keras.initializers.VarianceScaling(gain**2, distribution="untruncated_normal")
-    return kind(channels, size, stride, "same", kernel_initializer=spread, name=name)
+    initializer = keras.initializers.VarianceScaling(gain**2, distribution="untruncated_normal")
+    return kind(channels, size, stride, "same", kernel_initializer=initializer, name=name)
 
 
 def _normalised(images: tf.Tensor) -> tf.Tensor:
-    """Each channel of each image, at mean 0 and spread 1."""
+    """Instance normalisation: each channel of each image gets mean 0 and variance 1."""
     x = tf.cast(images, tf.float32)
     x -= tf.reduce_mean(x, [1, 2], keepdims=True)
-    x *= tf.math.rsqrt(tf.reduce_mean(x * x, [1, 2], keepdims=True) + _FLOOR)
+    x *= tf.math.rsqrt(tf.reduce_mean(x * x, [1, 2], keepdims=True) + _EPSILON)
     return tf.cast(x, images.dtype)
 
 

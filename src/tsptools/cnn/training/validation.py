@@ -16,7 +16,7 @@ from tsptools.solvers.common.reduction import Reduction
 
 
 class Validation:
-    """Against each example's tour, or else the one that tsp-solve finds."""
+    """Compares with each example's tour. For an example without one, tsp-solve finds it."""
 
     def __init__(self, design: Design, examples: Sequence[Example]) -> None:
         self._cases = []
@@ -27,7 +27,7 @@ class Validation:
         self._design = design
 
     def gaps(self, network: Predictor) -> dict[str, float]:
-        """The mean excess in percent, by method."""
+        """The mean gap in percent, for each method."""
         rows = []
         for points, problem, known in self._cases:
             edges = view_of(self._design, points).scored(network)

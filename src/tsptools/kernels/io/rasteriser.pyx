@@ -1,8 +1,9 @@
-"""Discs and lines on a square image, and an image's mean along lines.
+"""Rasterises antialiased discs and lines on a square image, and averages an image along lines.
 
-Points are in pixels, at least 2 from every side, with whole numbers at the pixels' centres. A line
-is that of Wu, "An Efficient Antialiasing Technique": each step along its longer axis shares a
-weight of 1 between the two pixels that the line passes between. So it is one pixel wide.
+Coordinates are in pixels, and whole numbers are pixel centres. Points must be at least 2 pixels
+from every side. Lines use Xiaolin Wu's algorithm, from "An Efficient Antialiasing Technique". Each
+step along the longer axis shares a weight of 1 between the two pixels that the line passes between.
+So a line is one pixel wide.
 """
 
 from libc.math cimport ceil, fabs, floor, hypot
@@ -11,10 +12,10 @@ import numpy as np
 
 
 cdef struct Line:
-    int first, last  # The steps, which are places along the longer axis.
-    int along, across  # What a step along and one across add to a pixel's number.
-    double start, end  # Of the line itself, along that axis.
-    double offset, slope  # Across it: at the start, and for each step.
+    int first, last  # The first and last pixel coordinate along the longer axis.
+    int along, across  # The strides of the flat image, along that axis and across it.
+    double start, end  # The exact coordinates of the ends along that axis.
+    double offset, slope  # The other coordinate at the start, and its change in each step.
 
 
 cdef struct Step:
@@ -41,13 +42,13 @@ cdef inline Line line_of(const double[:, ::1] points, int a, int b, int side) no
 
 
 cdef inline Step step_of(const Line* line, int place) noexcept nogil:
-    cdef double gone = min(max(<double>place, line.start), line.end) - line.start
-    cdef double across = line.offset + line.slope * gone
+    cdef double travelled = min(max(<double>place, line.start), line.end) - line.start
+    cdef double across = line.offset + line.slope * travelled
     return Step(place * line.along + <int>across * line.across, across - <int>across)
 
 
 def discs(const double[:, ::1] points, double radius, int side):
-    """An image of a disc at each point, with a soft rim. The radius is at most 1.5."""
+    """An image of a disc at each point, with an antialiased rim. The radius is at most 1.5."""
     result = np.zeros((side, side), np.float32)
     cdef float[:, ::1] image = result
     cdef double cover
@@ -99,7 +100,7 @@ def means(const double[:, ::1] points, const int[:, ::1] pairs, const float[::1]
 
 
 def terms(const double[:, ::1] points, const int[:, ::1] pairs, int side):
-    """The sums of `means` written out: for each term its pair, its pixel and its weight."""
+    """`means` as a sparse matrix: the pair, the pixel and the weight of each term."""
     cdef Line line
     cdef Step step
     cdef int i, place, count = 0
@@ -107,7 +108,7 @@ def terms(const double[:, ::1] points, const int[:, ::1] pairs, int side):
         line = line_of(points, pairs[i, 0], pairs[i, 1], side)
         count += 2 * (line.last - line.first + 1)
     result = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.float32)
-    cdef int[::1] owners = result[0], pixels = result[1]
+    cdef int[::1] term_pairs = result[0], pixels = result[1]
     cdef float[::1] weights = result[2]
     count = 0
     with nogil:
@@ -115,7 +116,7 @@ def terms(const double[:, ::1] points, const int[:, ::1] pairs, int side):
             line = line_of(points, pairs[i, 0], pairs[i, 1], side)
             for place in range(line.first, line.last + 1):
                 step = step_of(&line, place)
-                owners[count] = owners[count + 1] = i
+                term_pairs[count] = term_pairs[count + 1] = i
                 pixels[count] = step.pixel
                 pixels[count + 1] = step.pixel + line.across
                 weights[count] = (1 - step.share) / (line.last - line.first + 1)

@@ -14,10 +14,10 @@ class TwoOpt:
         graph: Graph,
         cycle: Nodes,
         starts: NDArray[np.intp],
-        others: Nodes,
-        prices: NDArray[np.int64],
-        surcharge: int,
-        rate: float,
+        candidates: Nodes,
+        weights: NDArray[np.int64],
+        offset: int,
+        slope: float,
     ) -> None: ...
     def gains(self, stop: StopRule) -> NDArray[np.int64]: ...
     def improve(self, nodes: Nodes, first: bool, stop: StopRule) -> int: ...
