@@ -1,12 +1,16 @@
 """tsp-cnn's methods on the shipped models."""
 
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
 import numpy as np
 import pytest
 from problems import random_problem
 from trials import grid, solved, uniform
 
 from tsptools import DataError, Instance, NoTourError, solve
-from tsptools.cnn.solver import Ev2Opt, Ev2OptThen2Opt, EvGreedy, EvGreedyThen2Opt, Scoring
+from tsptools.cnn.solver import Ev2Opt, Ev2OptThen2Opt, EvGreedy, EvGreedyThen2Opt, Scoring, preload
 from tsptools.cnn.store import read_model
 from tsptools.kernels.core.stop import StopRule
 from tsptools.solvers.base import Task
@@ -101,6 +105,17 @@ def test_ev_2opt_starts_from_a_given_tour():
 def test_too_many_cities_for_an_image_are_refused():
     with pytest.raises(DataError, match="up to 1,000 cities, not 1,001: use the graph network"):
         scores(uniform(1001), model="unet")
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_solving_thread_does_not_read_a_preloaded_model_again(threads, tmp_path):
+    original, copy = Path(__file__).with_name("data") / "graph-1.model", tmp_path / "model"
+    shutil.copy(original, copy)
+    digest = preload(str(copy), threads)
+    copy.unlink()
+    with ThreadPoolExecutor(1) as pool:
+        found = pool.submit(scores, uniform(9), model=str(copy), digest=digest).result()
+    assert found == scores(uniform(9), model=str(original))
 
 
 def test_a_model_that_changed_during_a_run_is_refused():

@@ -22,6 +22,7 @@ class LiteNetwork:
             cause = "this is a checkpoint: finish its training with tsp-train-cnn --resume"
             raise DataError(cause, Source(model.name))
         self.model = model
+        self.threads = threads
         with as_model_errors(model.name), nullcontext() if _started.is_set() else suppress_stderr():
             from ai_edge_litert.interpreter import Interpreter
 

@@ -28,6 +28,15 @@ _KEPT = 5  # This many of each city's best edges go into the record.
 _DECIMALS = 5
 
 _loaded = threading.local()
+_preloaded: dict[tuple[str, str | None], LiteNetwork] = {}  # By name and digest.
+
+
+def preload(model: str, threads: int) -> str:
+    """Loads a model for the first thread that needs it, and returns its digest."""
+    network = LiteNetwork(read_model(model), threads)
+    digest = network.model.digest
+    _preloaded[model, digest] = network
+    return digest
 
 
 @dataclass(frozen=True)
@@ -67,12 +76,17 @@ class Scoring:
         """Each thread keeps the network that it used last."""
         key = self.model, self.digest, threads
         if getattr(_loaded, "key", None) != key:
-            model = read_model(self.model)
-            if self.digest not in (None, model.digest):
-                raise DataError(f"the model {self.model} has changed since the run began")
-            _loaded.network, _loaded.key = LiteNetwork(model, threads), key
+            _loaded.network, _loaded.key = self._load(threads), key
         network: LiteNetwork = _loaded.network
         return network
+
+    def _load(self, threads: int) -> LiteNetwork:
+        if network := _preloaded.pop((self.model, self.digest), None):
+            return network if network.threads == threads else LiteNetwork(network.model, threads)
+        model = read_model(self.model)
+        if self.digest not in (None, model.digest):
+            raise DataError(f"the model {self.model} has changed since the run began")
+        return LiteNetwork(model, threads)
 
 
 class _TourMethod(Scoring):

@@ -7,8 +7,6 @@ from tsptools.cli.methods import configured, method_option
 from tsptools.cli.solving import Batch, solver_options
 from tsptools.cli.values import nonempty
 from tsptools.cnn import solver
-from tsptools.cnn.lite import LiteNetwork
-from tsptools.cnn.store import read_model
 from tsptools.solvers.base import Solver
 
 
@@ -39,7 +37,8 @@ def command(method: type[Solver], model: str, symmetries: bool, batch: Batch) ->
     adds the scored edges to the record. Later solvers use them as guidance.
     """
     if model != solver.DISTANCE:
-        digest = LiteNetwork(read_model(model)).model.digest  # A bad model fails before any input.
+        threads = 1 if batch.scheduler else batch.settings.threads  # Dask's workers load their own.
+        digest = solver.preload(model, threads)  # A bad model fails before any input.
     elif method is solver.Scoring:
         raise click.UsageError("--model distance scores no edges, so it needs another --method")
     elif symmetries:
