@@ -6,8 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
+from tsptools.cnn.candidates import all_pairs
 from tsptools.cnn.lite import LiteNetwork
-from tsptools.cnn.neighbourhood import all_pairs
 from tsptools.cnn.plane import SYMMETRIES, unit_points
 from tsptools.cnn.sites import Sites
 from tsptools.cnn.store import read_model
@@ -22,12 +22,21 @@ from tsptools.solvers.common import tiny
 from tsptools.solvers.common.reduction import Reduction
 
 DISTANCE = "distance"
-"""In place of a model, the control: the shorter an edge, the better."""
+"""The baseline, which uses no model: the shorter an edge, the better."""
 
-_KEPT = 5  # Of each city's edges, the best so many go into the record.
+_KEPT = 5  # This many of each city's best edges go into the record.
 _DECIMALS = 5
 
 _loaded = threading.local()
+_preloaded: dict[tuple[str, str | None], LiteNetwork] = {}  # By name and digest.
+
+
+def preload(model: str, threads: int) -> str:
+    """Loads a model for the first thread that needs it, and returns its digest."""
+    network = LiteNetwork(read_model(model), threads)
+    digest = network.model.digest
+    _preloaded[model, digest] = network
+    return digest
 
 
 @dataclass(frozen=True)
@@ -39,13 +48,13 @@ class Scoring:
 
     model: str = "graph"
     digest: str | None = None
-    """Of the model, so that neither a record nor a resumed run takes another for it."""
+    """Identifies the model, so that a record or a resumed run cannot confuse it with another."""
     symmetries: bool = False
-    """Averages over the flips and turns."""
+    """Whether to average over the 8 symmetries of the square (test-time augmentation)."""
 
     def __call__(self, task: Task) -> HeatMap | Solution:
         edges = self._edges(task)
-        return HeatMap(None if edges is None else _strongest(edges))
+        return HeatMap(None if edges is None else _best_edges(edges))
 
     def _edges(self, task: Task) -> ScoredEdges | None:
         points = unit_points(task.instance)
@@ -64,22 +73,27 @@ class Scoring:
         return view_of(network.model.design, points).scored(network, symmetries)
 
     def _network(self, threads: int) -> LiteNetwork:
-        """Each thread keeps the last that it used."""
+        """Each thread keeps the network that it used last."""
         key = self.model, self.digest, threads
         if getattr(_loaded, "key", None) != key:
-            model = read_model(self.model)
-            if self.digest not in (None, model.digest):
-                raise DataError(f"the model {self.model} has changed since the run began")
-            _loaded.network, _loaded.key = LiteNetwork(model, threads), key
+            _loaded.network, _loaded.key = self._load(threads), key
         network: LiteNetwork = _loaded.network
         return network
 
+    def _load(self, threads: int) -> LiteNetwork:
+        if network := _preloaded.pop((self.model, self.digest), None):
+            return network if network.threads == threads else LiteNetwork(network.model, threads)
+        model = read_model(self.model)
+        if self.digest not in (None, model.digest):
+            raise DataError(f"the model {self.model} has changed since the run began")
+        return LiteNetwork(model, threads)
 
-class _Building(Scoring):
+
+class _TourMethod(Scoring):
     def __call__(self, task: Task) -> Solution:
         edges = self._edges(task)
         solution = self._solved(task, edges)
-        return replace(solution, edges=None if edges is None else _strongest(edges))
+        return replace(solution, edges=None if edges is None else _best_edges(edges))
 
     def _solved(self, task: Task, edges: ScoredEdges | None) -> Solution:
         instance, stop = task.instance, task.stop
@@ -91,23 +105,23 @@ class _Building(Scoring):
         return Solution(tour, instance.length(tour), stop.reason() or "converged")
 
 
-class EvGreedy(_Building):
+class EvGreedy(_TourMethod):
     method = "ev-greedy"
 
 
-class EvGreedyPolished(_Building):
+class EvGreedyThen2Opt(_TourMethod):
     method = "ev-greedy+2opt"
 
 
-class Ev2Opt(_Building):
+class Ev2Opt(_TourMethod):
     method = "ev-2opt"
 
 
-class Ev2OptPolished(_Building):
+class Ev2OptThen2Opt(_TourMethod):
     method = "ev-2opt+2opt"
 
 
-def _strongest(edges: ScoredEdges) -> ScoredEdges:
+def _best_edges(edges: ScoredEdges) -> ScoredEdges:
     """The edges that are among the best at either end, best first."""
     order = np.argsort(-edges.scores, kind="stable")
     ends = edges.pairs[order].ravel()
