@@ -9,9 +9,9 @@ import pytest
 from tsptools.cli.entry import COMMANDS, module_of
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 def anchors(page):
@@ -40,7 +40,10 @@ def test_a_command_is_given_only_its_own_flags(page):
 
 def test_the_readme_leads_to_every_page_and_the_guides_name_every_command():
     readme = (ROOT / "README.md").read_text()
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name}" not in readme] == []
+    assert [page for page in ROOT.glob("docs/*.md") if f"(docs/{page.name}" not in readme] == []
+    index = (ROOT / "docs/benchmarks.md").read_text()
+    measurements = ROOT.glob("docs/benchmarks/*.md")
+    assert [page for page in measurements if f"(benchmarks/{page.name}" not in index] == []
     for guide in ("README.md", "docs/commands.md", "docs/choosing.md"):
         text = (ROOT / guide).read_text()
         assert [name for name in COMMANDS if f"tsp-{name}" not in text] == [], guide
