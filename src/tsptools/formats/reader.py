@@ -12,7 +12,14 @@ from tsptools.model.metrics import metric_name
 from tsptools.model.record import Record
 
 # Each module has `scan(stream, options)`, and is imported only when its format is needed.
-_PARSERS = {"json": "json_in", "tsplib": "tsplib_in", "csv": "sheets.csv_in", "ml4co": "ml4co"}
+_PARSERS = {
+    "json": "json_in",
+    "tsplib": "tsplib_in",
+    "csv": "sheets.csv_in",
+    "ml4co": "ml4co",
+    "gpx": "maps.gpx_in",
+    "kml": "maps.kml_in",
+}
 
 INPUT_FORMATS = tuple(_PARSERS)
 

@@ -27,6 +27,11 @@ def sniff(stream: Stream) -> str | None:
     if _JSON_START.match(stream.buffer[:4096].removeprefix(BOM)):
         return "json"
 
+    if stream.buffer[:4096].removeprefix(BOM).lstrip().startswith(b"<"):
+        from tsptools.formats.maps.xml import sniff_xml
+
+        if found := sniff_xml(stream):
+            return found
     start = 0
     for _ in range(_LINES):
         end = stream.line_end(start)

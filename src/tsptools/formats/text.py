@@ -22,7 +22,6 @@ _UNSUPPORTED = {
     b"\x28\xb5\x2f\xfd": "packed with zstd: unpack it with zstdcat",
     b"\x93NUMPY": "a NumPy file: save it with numpy.savetxt, or use the Python API",
     **dict.fromkeys((b"\x89PNG", b"%PDF-", b"<svg "), f"a picture: {_RENDER_LAST}"),
-    b"<?xml": f"XML: convert a map to CSV; if it is a picture, {_RENDER_LAST}",
 }
 # The first four bytes of wide text: a byte-order mark, or the zero bytes of Latin letters.
 _WIDE_ENCODINGS = (

@@ -22,14 +22,15 @@ _ENCODERS = {
     "tsplib": "tsplib_out",
     "tour": "tours",
     "csv": "sheets.csv_out",
-    "geojson": "geojson",
+    "geojson": "maps.geojson_out",
+    "gpx": "maps.gpx_out",
     "ml4co": "ml4co",
 }
 _ENDINGS = {f".{name}": name for name in _ENCODERS} | {".tsp": "tsplib", ".atsp": "tsplib"}
 _UNSUPPORTED_ENDINGS = {
     **dict.fromkeys((".xlsx", ".xls", ".ods", ".tsv"), "write .csv, which spreadsheets open"),
     **dict.fromkeys((".png", ".svg", ".pdf"), "pipe the records into tsp-render"),
-    **dict.fromkeys((".gpx", ".kml"), "write .geojson, which map viewers open"),
+    **dict.fromkeys((".kml", ".kmz"), "write .gpx or .geojson, which map viewers open"),
 }
 
 OUTPUT_FORMATS = tuple(_ENCODERS)
