@@ -1,4 +1,6 @@
 import os
+import sys
+import traceback
 from pathlib import Path
 
 import pytest
@@ -15,3 +17,17 @@ def tsplib():
     if not folder or not Path(folder).is_dir():
         pytest.skip("set TSPLIB_DIR to a folder with TSPLIB's instances")
     return Path(folder)
+
+
+@pytest.fixture(autouse=True)
+def failed_kernel_checks_abort(monkeypatch):
+    """A kernel cannot raise. After a failed check it would go on, and might never end."""
+    usual_hook = sys.unraisablehook
+
+    def hook(failure):
+        if isinstance(failure.exc_value, AssertionError | IndexError):
+            traceback.print_exception(failure.exc_value)
+            os.abort()
+        usual_hook(failure)
+
+    monkeypatch.setattr(sys, "unraisablehook", hook)
