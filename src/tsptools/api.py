@@ -12,8 +12,9 @@ import numpy as np
 
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
-from tsptools.model.metrics import metric_name
-from tsptools.model.record import Record, with_instance
+from tsptools.model.metrics import SHORTEST_PATH, metric_name
+from tsptools.model.network import with_metric
+from tsptools.model.record import Record
 from tsptools.model.solution import Solution
 from tsptools.solvers.auto import Auto
 from tsptools.solvers.base import Settings, Solver, apply
@@ -38,6 +39,7 @@ def solve(
         problem: Rows of 2 or 3 coordinates, or a square matrix. An `Instance` can also ask for a
             path or for fixed edges. A `Record` may include a tour to improve.
         metric: Such as ``haversine`` or ``matrix``. It overrides the problem's own metric.
+            With ``shortest-path``, a leg costs its shortest path through the matrix.
         time_limit: Seconds. Without it, the search does a set amount of work and is repeatable.
         effort: Multiplies that amount of work.
         seed: The random seed, from 0 to 2^64 - 1.
@@ -71,13 +73,14 @@ def solve(
 def _record(problem: ArrayLike | Instance | Record, metric: str | None) -> Record:
     if isinstance(problem, str | PathLike | Iterator):
         raise DataError("solve takes one problem: for a file's first, give next(read(path))")
+    metric = None if metric is None else metric_name(metric)
     if isinstance(problem, Instance):
         problem = Record(problem)
     if isinstance(problem, Record):
-        if metric is None:
-            return problem
-        return with_instance(problem, problem.instance.replace(metric=metric))
-    if _is_matrix(problem) if metric is None else metric_name(metric) == "matrix":
+        return problem if metric is None else with_metric(problem, metric)
+    if metric == SHORTEST_PATH:
+        return with_metric(Record(Instance(matrix=problem)), metric)
+    if _is_matrix(problem) if metric is None else metric == "matrix":
         return Record(Instance(matrix=problem))
     return Record(Instance(problem, metric=metric))
 

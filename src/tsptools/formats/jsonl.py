@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from tsptools.formats.numbers import all_whole, blocks
 from tsptools.formats.stream import Stream
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import Source
+from tsptools.model.network import with_legs
 from tsptools.model.record import Record
 
 _TABLES = ("coords", "matrix", "display")
@@ -39,7 +41,7 @@ def decode(line: bytes | str, source: Source | None = None) -> Record:
 
 def pieces(record: Record) -> Iterator[bytes]:
     """The line in pieces, so that a large matrix is never in memory as text."""
-    fields = to_fields(record)
+    fields = to_fields(replace(record, extra=with_legs(record)))
     head = dumps({key: fields.pop(key) for key in ("schema", "name", "metric")})
     tables = {key: fields.pop(key) for key in _TABLES if key in fields}
     tail = b"," + dumps(fields)[1:] if fields else b"}"

@@ -71,7 +71,7 @@ def _record(stream: Stream, line: bytes, source: Source, options: Options) -> Re
 
     side = math.isqrt(len(values))
     if side * side == len(values) and (
-        options.metric == "matrix" or (tour is not None and len(tour) == side != 2)
+        options.wants_matrix or (tour is not None and len(tour) == side != 2)
     ):
         instance = Instance(matrix=values.reshape(side, side), name=stream.stem)
     elif len(values) % 2:

@@ -4,19 +4,26 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from tsptools.model.record import Record, with_instance
+from tsptools.model.metrics import SHORTEST_PATH
+from tsptools.model.network import with_metric
+from tsptools.model.record import Record
 
 
 class Options(NamedTuple):
     metric: str | None = None
-    """A key of METRICS that overrides the input's own."""
+    """One of METRIC_NAMES that overrides the input's own."""
     columns: Sequence[str] = ()
     """Where a spreadsheet has its coordinates and labels."""
 
+    @property
+    def wants_matrix(self) -> bool:
+        """Whether the user's metric says that the input holds costs, not points."""
+        return self.metric in ("matrix", SHORTEST_PATH)
+
     def remeasured(self, record: Record) -> Record:
         """The record with the user's metric. Fields that become untrue are dropped."""
-        if self.metric in (None, record.instance.metric):
+        if self.metric is None or self.metric == record.instance.metric:
             return record
-        changed = with_instance(record, record.instance.replace(metric=self.metric))
+        changed = with_metric(record, self.metric)
         # An invalid solution stays too, for evaluation to report.
         return replace(changed, tour=record.tour, routes=record.routes, depot=record.depot)

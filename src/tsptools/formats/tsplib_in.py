@@ -185,7 +185,7 @@ def _record(stream: Stream, problem: _Problem, options: Options) -> Record:
     instance = Instance(
         coords,
         matrix=matrix,
-        metric=options.metric or _metric(stream, problem),
+        metric="matrix" if options.wants_matrix else options.metric or _metric(stream, problem),
         name=problem.values.get("NAME") or stream.stem,
         fixed_edges=sections.edges(stream, found[_FIXED], first_id) if _FIXED in found else (),
     )
@@ -202,8 +202,8 @@ def _record(stream: Stream, problem: _Problem, options: Options) -> Record:
         source=Source(stream.name, problem.first_line),
     )
     if _TOUR in found:
-        return with_tour(record, sections.cities(stream, found[_TOUR], first_id))
-    return record
+        record = with_tour(record, sections.cities(stream, found[_TOUR], first_id))
+    return options.remeasured(record)
 
 
 def _metric(stream: Stream, problem: _Problem) -> str:

@@ -13,7 +13,7 @@ from tsptools.kernels.core import distance
 from tsptools.model import validation
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError
-from tsptools.model.metrics import METRICS, metric_name
+from tsptools.model.metrics import METRICS, SHORTEST_PATH, metric_name
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -53,6 +53,12 @@ class Instance:
         fixed_edges: ArrayLike = (),
     ) -> None:
         self.metric = metric_name(metric or ("euclidean" if matrix is None else "matrix"))
+        if self.metric == SHORTEST_PATH:
+            raise DataError(
+                f"metric {SHORTEST_PATH} needs a matrix or an edge list, not points"
+                if matrix is None
+                else f"give metric {SHORTEST_PATH} to --metric, read or solve, not to an instance"
+            )
         self.coords = None if coords is None else validation.points(coords, self.metric)
         self.matrix = None if matrix is None else validation.square_matrix(matrix)
         self.n = validation.city_count(self.coords, self.matrix, self.metric)

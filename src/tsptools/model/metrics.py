@@ -39,15 +39,21 @@ METRICS = {
     "GEOM": Metric(Formula.GEOM, (2,), spherical=True),
 }
 
-_SPELLINGS = {name.lower(): name for name in METRICS} | {"explicit": "matrix"}
+SHORTEST_PATH = "shortest-path"
+"""No instance has this metric: it turns one matrix into another (see `model.network`)."""
+
+METRIC_NAMES = (*METRICS, SHORTEST_PATH)
+
+_SPELLINGS = {name.lower(): name for name in METRIC_NAMES} | {"explicit": "matrix"}
 
 
 def metric_name(spelling: str) -> str:
-    """The key in METRICS for a name in any letter case."""
+    """The entry of METRIC_NAMES for a name in any letter case."""
     try:
         return _SPELLINGS[spelling.strip().lower()]
     except KeyError:
-        raise DataError(f"unknown metric {spelling!r}; use one of {', '.join(METRICS)}") from None
+        known = ", ".join(METRIC_NAMES)
+        raise DataError(f"unknown metric {spelling!r}; use one of {known}") from None
 
 
 def decimal_degrees(coords: Floats, metric: str) -> Floats:

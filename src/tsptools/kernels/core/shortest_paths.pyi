@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class Dijkstra:
+    def __init__(
+        self, firsts: NDArray[np.int64], heads: NDArray[np.int32], costs: NDArray[np.float64]
+    ) -> None: ...
+    def lengths_from(self, origin: int) -> NDArray[np.float64]: ...
+    def path(self, origin: int, destination: int) -> tuple[float, list[int]]: ...
