@@ -13,13 +13,14 @@ A command may return an exit code. Otherwise it raises, and `boundary` does the 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import fields
 from functools import wraps
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from tsptools.cli.messages import message_state
+from tsptools.cli.messages import message_state, warn
 from tsptools.version import VERSION
 
 if TYPE_CHECKING:
@@ -56,6 +57,29 @@ class Tool(click.Command):
     def __init__(self, *args: Any, examples: Sequence[str], **settings: Any) -> None:
         super().__init__(*args, **settings)
         self.examples = examples
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        given = list(args)
+        rest = super().parse_args(ctx, args)
+        if not ctx.resilient_parsing:
+            self._warn_of_lost_values(ctx, given)
+        return rest
+
+    def _warn_of_lost_values(self, ctx: click.Context, args: list[str]) -> None:
+        """click keeps only the last value of a repeated option. A second parse collects all."""
+        params = [copy(parameter) for parameter in self.params]
+        single = [
+            p for p in params if isinstance(p, click.Option) and not (p.is_flag or p.multiple)
+        ]
+        for parameter in single:
+            parameter.multiple = True
+        collector = click.Command(self.name, params=params, add_help_option=False)
+        given, _, _ = collector.make_parser(ctx).parse_args(args)
+        for parameter in single:
+            values = given.get(str(parameter.name), ())
+            if lost := [str(value) for value in values if value != values[-1]]:
+                flag = max(parameter.opts, key=len)
+                warn(f"{flag} takes one value: {values[-1]} is used, not {' or '.join(lost)}")
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         groups: dict[str, list[tuple[str, str]]] = {_OWN: []}

@@ -15,6 +15,7 @@ from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
+from tsptools.model.references import several_vehicles
 
 # Up to this size, haversine distances are written as a matrix, which every program reads.
 # Larger instances are written as GEOM, which is compact.
@@ -34,6 +35,8 @@ def pieces(record: Record) -> Iterator[bytes]:
     if display is None and instance.metric == "matrix":
         display = instance.coords
     entries = {} if display is None else {"DISPLAY_DATA_TYPE": "TWOD_DISPLAY"}
+    if vehicles := several_vehicles(record):
+        entries["VEHICLES"] = str(vehicles)
     if instance.metric == "matrix":
         assert instance.matrix is not None
         yield from _matrix_problem(instance, instance.matrix, notes, entries)
@@ -53,6 +56,7 @@ def header(instance: Instance, kind: str, notes: Sequence[str], **entries: str) 
     lines = {
         "NAME": _one_line(instance.name) or "unnamed",
         "COMMENT": _one_line("; ".join(notes)),
+        "VEHICLES": "",  # Here tsplib95, which lacks this key, takes it for more of the text above.
         "TYPE": kind,
         "DIMENSION": str(instance.n),
         **entries,

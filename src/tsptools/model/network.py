@@ -18,8 +18,7 @@ from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError
 from tsptools.model.metrics import SHORTEST_PATH
 from tsptools.model.record import Record, with_instance
-from tsptools.model.routes import routes_fault
-from tsptools.model.tours import stops, tour_fault
+from tsptools.model.tours import stops
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -93,14 +92,13 @@ def with_legs(record: Record) -> Mapping[str, Any]:
     instance, extra = record.instance, without_legs(record.extra)
     if not _has_network(extra):
         return extra
-    if record.routes is not None and not routes_fault(instance, record.routes, record.depot):
-        trips = [stops(instance, route) for route in record.routes]
-    elif record.tour is not None and not tour_fault(instance, record.tour):
-        trips = [stops(instance, record.tour)]
-    else:
+    orders = record.routes or (() if record.tour is None else (record.tour,))
+    if not orders or not all(((order >= 0) & (order < instance.n)).all() for order in orders):
         return extra
+    trips = (stops(instance, order) for order in orders)
     ends = np.concatenate([np.column_stack([trip[:-1], trip[1:]]) for trip in trips])
-    if (passed := passed_cities(record, *ends.T)) is None:
+    is_finite = np.isfinite(instance.distances(*ends.T)).all()
+    if (passed := passed_cities(record, *ends.T)) is None or not is_finite:
         return extra
     paths = ([a, *cities, b] for (a, b), cities in zip(ends.tolist(), passed, strict=True))
     legs = [[city + 1 for city in path] for path in paths]
@@ -128,6 +126,16 @@ def kept_neighbours(record: Record) -> list[Cities] | None:
         (instance.distances(a, b) >= 0).all() for a, b in enumerate(neighbours)
     )
     return neighbours if fits else None
+
+
+def has_detours(matrix: Floats) -> bool:
+    """Whether some edges are forbidden, and yet a path leads from every city to every other."""
+    for neighbours in map(neighbours_in, (matrix, matrix.T)):
+        search = dijkstra(neighbours, (np.zeros(len(row)) for row in neighbours))
+        complete = all(len(row) == len(matrix) - 1 for row in neighbours)
+        if complete or search.lengths_from(0).any():
+            return False
+    return True
 
 
 def neighbours_in(matrix: Floats) -> list[Cities]:

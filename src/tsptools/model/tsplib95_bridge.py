@@ -3,6 +3,7 @@
 `Instance` calls this module, so this module must not import it.
 """
 
+import warnings
 from collections.abc import Callable
 from typing import Any, Protocol
 
@@ -11,7 +12,7 @@ import tsplib95
 
 from tsptools.model import validation
 from tsptools.model.arrays import Cities, Floats
-from tsptools.model.errors import DataError
+from tsptools.model.errors import DataError, DataWarning
 
 _SHARED_METRICS = {
     "EUC_2D",
@@ -42,14 +43,19 @@ class InstanceFields(Protocol):
 
 def instance_arguments(problem: Any) -> dict[str, Any]:
     """The keyword arguments with which `Instance` makes the same problem."""
-    if (kind := (problem.type or "TSP").split()[0].upper()) not in ("TSP", "ATSP"):
-        raise DataError(f"TYPE {kind} is another kind of problem: only TSP and ATSP can be read")
-    if problem.edge_data:
-        raise DataError("edge data cannot be read: give a matrix, with inf for the missing edges")
+    if (kind := (problem.type or "TSP").split()[0].upper()) not in ("TSP", "ATSP", "HCP"):
+        raise DataError(f"TYPE {kind} is another kind of problem: only TSP, ATSP and HCP are read")
+    for key in ("capacity", "demands", "depots"):
+        if getattr(problem, key):
+            warnings.warn(f"the problem is read without its {key}", DataWarning, stacklevel=3)
     nodes = sorted(problem.get_nodes())
+    if problem.edge_data and problem.dimension > len(nodes):
+        raise DataError(f"no tour exists: only {len(nodes)} of the cities have an edge")
     coords = [problem.node_coords[node] for node in nodes] if problem.node_coords else None
     metric, matrix = problem.edge_weight_type, None
-    if metric in _READ_AS_MATRIX:
+    if problem.edge_data:
+        coords, metric, matrix = None, "matrix", _edge_matrix(problem, nodes, kind == "ATSP")
+    elif metric in _READ_AS_MATRIX:
         validation.check_size(len(nodes), matrix=True)
         metric = "matrix"
         matrix = np.array([[problem.get_weight(a, b) for b in nodes] for a in nodes], dtype=float)
@@ -64,6 +70,24 @@ def instance_arguments(problem: Any) -> dict[str, Any]:
         "name": problem.name or "",
         "fixed_edges": fixed_edges,
     }
+
+
+def _edge_matrix(problem: Any, nodes: list[int], directed: bool) -> Floats:
+    """Forbids all but the listed edges. tsplib95 gives them the cost 1 if they have no other."""
+    validation.check_size(len(nodes), matrix=True)
+    cities = {node: city for city, node in enumerate(nodes)}
+    edges = problem.edge_data
+    if isinstance(edges, dict):
+        edges = [(a, b) for a, neighbours in edges.items() for b in neighbours]
+    # tsplib95 counts a bare matrix's rows from 0.
+    first = nodes[0] if problem.is_explicit() and not problem.node_coords else 0
+    matrix = np.full((len(nodes), len(nodes)), np.inf)
+    for a, b in edges if directed else [*edges, *(edge[::-1] for edge in edges)]:
+        if a not in cities or b not in cities:
+            raise DataError(f"the edge from {a} to {b} has a city that the problem lacks")
+        matrix[cities[a], cities[b]] = problem.get_weight(a - first, b - first)
+    np.fill_diagonal(matrix, 0)
+    return matrix
 
 
 def to_problem(

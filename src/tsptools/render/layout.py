@@ -2,12 +2,14 @@
 
 import itertools
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from tsptools.model.arrays import Cities, Floats
+from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS, decimal_degrees
+from tsptools.model.network import kept_neighbours, neighbours_in, passed_cities
 from tsptools.model.record import Record
 from tsptools.render import mds
 from tsptools.render.panel import GREY, Axis, Box, Label, Line, Panel
@@ -15,6 +17,8 @@ from tsptools.render.ticks import round_values
 
 _POLAR_LATITUDE = 55  # Cities beyond it that surround the pole are seen from above the pole.
 _RECENTRE_GAIN = 45  # The map's edge leaves longitude 180 only if that saves this many degrees.
+_MOST_NEIGHBOURS = 12  # A sparse network has at most this many for each city, on average,
+_DENSEST = 0.7  # and at most this share of all possible edges.
 _AZIMUTH, _ELEVATION = math.radians(-32), math.radians(22)
 
 
@@ -31,6 +35,8 @@ class Layout:
     guide_labels: list[Label] = field(default_factory=list)
     period: float | None = None
     """The width of the whole globe, on a map whose edges meet."""
+    network: Record | None = None
+    """A shortest-path problem, whose legs are drawn through the cities that they pass."""
 
     def panel(self, title: str, caption: str) -> Panel:
         """The backdrop, for a style to draw on."""
@@ -46,6 +52,9 @@ class Layout:
 
     def path(self, cities: Cities) -> Floats:
         """A line through cities. On a world map, a leg wraps round the edge if that is shorter."""
+        if self.network and (passed := passed_cities(self.network, cities[:-1], cities[1:])):
+            places = np.repeat(np.arange(1, len(cities)), list(map(len, passed)))
+            cities = np.insert(cities, places, list(itertools.chain(*passed)))
         points = self.points[cities]
         if self.period is None:
             return points
@@ -69,9 +78,33 @@ def layout(record: Record) -> Layout:
         return _map_view(*decimal_degrees(coords, instance.metric).T)
     if record.display is not None:
         coords = record.display
+    kept = kept_neighbours(record)
+    edges = _sparse_edges(instance, kept)
     if coords is None:
         assert instance.matrix is not None
-        return Layout(mds.positions(instance.matrix), "positions estimated")
+        view = Layout(mds.positions(instance.matrix, edges), "positions estimated")
+    else:
+        view = _plain_view(coords)
+    if edges is not None and view.guides is None:
+        view = replace(view, guides=view.edges(edges))
+    return replace(view, network=record if kept else None)
+
+
+def _sparse_edges(instance: Instance, neighbours: list[Cities] | None) -> Cities | None:
+    """The pairs of cities that an edge joins, if they are few enough to draw."""
+    n, matrix = instance.n, instance.matrix
+    if matrix is None or instance.metric != "matrix":
+        return None
+    most = min(_MOST_NEIGHBOURS, _DENSEST * (n - 1)) * n
+    count = sum(map(len, neighbours)) if neighbours else np.count_nonzero(matrix < np.inf) - n
+    if not 0 < count <= most:
+        return None
+    neighbours = neighbours or neighbours_in(matrix)
+    origins = np.repeat(np.arange(n, dtype=np.int32), list(map(len, neighbours)))
+    return np.unique(np.sort(np.column_stack([origins, np.concatenate(neighbours)])), axis=0)
+
+
+def _plain_view(coords: Floats) -> Layout:
     # Normalise to the unit box: drawing libraries lose precision at extreme magnitudes.
     coords = coords - coords.min(axis=0)
     coords = coords / (coords.max() or 1.0)

@@ -4,14 +4,18 @@ A solver is a frozen dataclass whose fields are its parameters, called with a ta
 the rest: it turns a record into a task, and the solution into the next record.
 """
 
+import warnings
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from typing import Any, ClassVar, Protocol
 
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities
+from tsptools.model.errors import DataWarning, NoTourError
 from tsptools.model.instance import Instance
+from tsptools.model.network import has_detours
 from tsptools.model.record import Record, ScoredEdges, with_routes, with_tour
+from tsptools.model.references import not_optimal, several_vehicles, stated_optimum, undercuts
 from tsptools.model.routes import Routes, routes_fault
 from tsptools.model.solution import HeatMap, Routing, Solution
 from tsptools.model.tours import oriented, tour_fault
@@ -97,7 +101,12 @@ def apply(
         depot=record.depot,
         routes=_given_routes(record, settings),
     )
-    result = solver(task)
+    if (vehicles := several_vehicles(record)) and solver.tool != "tsp-mtsp":
+        _warn(record, f"there are {vehicles} vehicles, but this finds a single tour: use tsp-mtsp")
+    try:
+        result = solver(task)
+    except NoTourError as error:
+        raise _with_advice(error, instance) from None
     if isinstance(result, HeatMap):
         solved = replace(record, edges=record.edges if result.edges is None else result.edges)
         step = _step(solver, settings, stop, {"stopped": "converged"})
@@ -115,6 +124,20 @@ def apply(
     return replace(solved, steps=(*record.steps, step))
 
 
+def _warn(record: Record, cause: str) -> None:
+    where = f"{record.source}: " if record.source else ""
+    warnings.warn(where + cause, DataWarning, stacklevel=2)
+
+
+def _with_advice(error: NoTourError, instance: Instance) -> NoTourError:
+    """Names the way out, if edges are missing and passing a city again would make up for them."""
+    matrix = instance.matrix if instance.metric == "matrix" else None
+    about_edges = error.cause.startswith(("no tour exists", "none found"))
+    if about_edges and matrix is not None and has_detours(matrix):
+        return NoTourError(f"{error.cause}; --metric shortest-path lets a tour pass a city again")
+    return error
+
+
 def _with_solution(record: Record, solution: Solution, given: Cities | None) -> Record:
     """The record with the solution's tour, or with the given tour if that is shorter."""
     instance = record.instance
@@ -125,7 +148,15 @@ def _with_solution(record: Record, solution: Solution, given: Cities | None) -> 
         tour = given
     solved = with_tour(record, oriented(instance, tour))
     solved = replace(solved, optimal=solved.optimal or solution.optimal)
-    return _with_bound(solved, solution.lower_bound)
+    return _with_bound(_without_false_optimum(solved), solution.lower_bound)
+
+
+def _without_false_optimum(solved: Record) -> Record:
+    for optimum in (solved.optimum, stated_optimum(solved)):
+        if undercuts(solved.length, optimum):
+            _warn(solved, not_optimal(solved.length, optimum))
+            return solved if solved.optimum != optimum else replace(solved, optimum=None)
+    return solved
 
 
 def _given_tour(record: Record, settings: Settings) -> Cities | None:
