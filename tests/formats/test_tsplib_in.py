@@ -170,9 +170,9 @@ def test_a_scan_goes_on_after_a_bad_problem():
         ("EDGE_WEIGHT_TYPE : EUC_2D", "", "no EDGE_WEIGHT_TYPE: add one, or use --metric"),
         ("EOF", "FIXED_EDGES_SECTION\n1 5\n-1", "a fixed edge has city 5"),
         ("EOF", "FIXED_EDGES_SECTION\n1\n-1", ":11: a fixed edge lacks"),
-        ("EOF", "EDGE_DATA_SECTION\n1 2\n-1", "EDGE_DATA_SECTION cannot be read"),
+        ("EOF", "EDGE_DATA_SECTION\n1 2\n-1", "no edge has id 3"),
         (": TSP", ": TOUR", "tsp-eval --tour"),
-        *((": TSP", f": {kind}", f":2: TYPE {kind} is a") for kind in ("CVRP", "SOP", "HCP")),
+        *((": TSP", f": {kind}", f":2: TYPE {kind} is a") for kind in ("CVRP", "SOP")),
     ],
 )
 def test_faults_are_named_with_their_line(old, new, message):

@@ -14,7 +14,9 @@ from tsptools.batch.shards import Shard
 from tsptools.formats import jsonl
 from tsptools.formats.reader import scan
 from tsptools.model.errors import DataError, Source
+from tsptools.model.network import without_legs
 from tsptools.model.record import Record
+from tsptools.model.references import undercuts
 from tsptools.solvers.base import Settings, Solver
 from tsptools.version import VERSION
 
@@ -123,10 +125,16 @@ def _is_result_of(result: Record, job: Job, solver: Solver) -> bool:
         last.get("stopped", "interrupted") != "interrupted"
         and (last.get("version"), "trace" in last) == (VERSION, settings.trace)
         and [s.get("length") for s in result.steps[:-1]] == [s.get("length") for s in given.steps]
-        and problem_digest(result) == problem_digest(given)
+        and _posed_digest(result, result) == _posed_digest(given, result)
     )
 
 
 def _as_json(values: dict[str, Any]) -> dict[str, Any]:
     plain: dict[str, Any] = json.loads(jsonl.dumps(values))
     return plain
+
+
+def _posed_digest(record: Record, result: Record) -> str:
+    """The problem's digest without what the result changes: a false optimum, a network's legs."""
+    optimum = None if undercuts(result.length, record.optimum) else record.optimum
+    return problem_digest(replace(record, optimum=optimum, extra=without_legs(record.extra)))

@@ -70,7 +70,7 @@ def take_entries(stream: Stream, problem: Problem) -> None:
             problem.comments.append(" ".join(value.split()))
         elif not _is_ignorable(text, entry, problem):
             raise stream.error(f"expected KEYWORD : value, not {excerpt(text)}", line)
-        elif entry:
+        elif entry and (entry[2] or " " not in value):  # Else it is prose.
             _take_other_key(stream, problem, key, value, line)
 
 

@@ -55,7 +55,7 @@ def _measure(matrix: Floats) -> Callable[[int], Floats]:
         return direct
     neighbours, costs = [], []
     spare = _MOST_EDGES
-    for city, row in enumerate(map(direct, range(n))):
+    for row in map(direct, range(n)):
         near = np.flatnonzero(row < np.inf)
         most = max(_MOST_EDGES // n, spare // 8)  # A few hubs keep all their edges.
         if len(near) > most:
