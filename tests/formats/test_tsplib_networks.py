@@ -34,6 +34,8 @@ def test_only_listed_edges_are_used(layout, kind, costs, length):
     text = network(RING[layout], layout, kind, costs)
     record = read_one(text)
     assert solve(record).length == length
+    if (costs, layout) == (WEIGHTS, "EDGE_LIST"):  # tsplib95 cannot parse this.
+        return
     bridged = Instance.from_tsplib95(tsplib95.parse(text))
     assert np.array_equal(bridged.matrix, record.instance.matrix)
 

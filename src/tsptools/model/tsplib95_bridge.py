@@ -48,13 +48,15 @@ def instance_arguments(problem: Any) -> dict[str, Any]:
     for key in ("capacity", "demands", "depots"):
         if getattr(problem, key):
             warnings.warn(f"the problem is read without its {key}", DataWarning, stacklevel=3)
-    nodes = sorted(problem.get_nodes())
-    if problem.edge_data and problem.dimension > len(nodes):
-        raise DataError(f"no tour exists: only {len(nodes)} of the cities have an edge")
+    edges = _listed_edges(problem)
+    joined = {node for edge in edges for node in edge}
+    if edges and problem.dimension > len(joined):
+        raise DataError(f"no tour exists: only {len(joined)} of the cities have an edge")
+    nodes = sorted(joined if edges and not problem.node_coords else problem.get_nodes())
     coords = [problem.node_coords[node] for node in nodes] if problem.node_coords else None
     metric, matrix = problem.edge_weight_type, None
-    if problem.edge_data:
-        coords, metric, matrix = None, "matrix", _edge_matrix(problem, nodes, kind == "ATSP")
+    if edges:
+        coords, metric, matrix = None, "matrix", _edge_matrix(problem, nodes, edges, kind == "ATSP")
     elif metric in _READ_AS_MATRIX:
         validation.check_size(len(nodes), matrix=True)
         metric = "matrix"
@@ -72,20 +74,30 @@ def instance_arguments(problem: Any) -> dict[str, Any]:
     }
 
 
-def _edge_matrix(problem: Any, nodes: list[int], directed: bool) -> Floats:
+def _listed_edges(problem: Any) -> list[tuple[int, int]]:
+    data = problem.edge_data
+    if not isinstance(data, dict):
+        return list(data)
+    if problem.edge_data_format != "EDGE_LIST":
+        return [(a, b) for a, neighbours in data.items() for b in neighbours]
+    # tsplib95 parses an EDGE_LIST as one long list of the first node's neighbours.
+    ends = [node for a, rest in data.items() for node in (a, *rest)]
+    if len(ends) % 2:
+        raise DataError("an edge lacks its second city")
+    return list(zip(ends[::2], ends[1::2], strict=True))
+
+
+def _edge_matrix(
+    problem: Any, nodes: list[int], edges: list[tuple[int, int]], directed: bool
+) -> Floats:
     """Forbids all but the listed edges. tsplib95 gives them the cost 1 if they have no other."""
     validation.check_size(len(nodes), matrix=True)
     cities = {node: city for city, node in enumerate(nodes)}
-    edges = problem.edge_data
-    if isinstance(edges, dict):
-        edges = [(a, b) for a, neighbours in edges.items() for b in neighbours]
-    # tsplib95 counts a bare matrix's rows from 0.
-    first = nodes[0] if problem.is_explicit() and not problem.node_coords else 0
     matrix = np.full((len(nodes), len(nodes)), np.inf)
-    for a, b in edges if directed else [*edges, *(edge[::-1] for edge in edges)]:
+    for a, b in edges if directed else [*edges, *((b, a) for a, b in edges)]:
         if a not in cities or b not in cities:
             raise DataError(f"the edge from {a} to {b} has a city that the problem lacks")
-        matrix[cities[a], cities[b]] = problem.get_weight(a - first, b - first)
+        matrix[cities[a], cities[b]] = problem.get_weight(a, b)
     np.fill_diagonal(matrix, 0)
     return matrix
 
