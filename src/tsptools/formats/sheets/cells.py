@@ -11,7 +11,13 @@ from tsptools.formats.text import excerpt
 from tsptools.model.arrays import Floats
 
 _PLAIN_NUMBER = re.compile(r"[-+]?\d*+[.,]?\d*+(?:(?<=[\d.])[eE][-+]?\d+)?")
-_FORMULA = re.compile(r"'*+[ ]*+[-=+@\t\r]")
+# The signs = + - @, and those that look like them or that a spreadsheet converts to them:
+# full-width, small, raised and lowered forms, dashes, and mathematical and heavy signs.
+_FORMULA_SIGNS = (
+    "-=+@\uff1d\uff0b\uff0d\uff20\ufe66\ufe62\ufe63\ufe6b\u207a-\u207c\u208a-\u208c\ufb29"
+    "\u2010-\u2015\ufe58\u2212\u02d6\u02d7\u2795\u2796\ua78a\u2a75\u2a76\U0001f7f0"
+)
+_FORMULA = re.compile(rf"'*+(?:[^\S\t\r]|[\u200b-\u200f\u2060\ufeff])*+[{_FORMULA_SIGNS}\t\r]")
 _OTHER_MARK = {".": ",", ",": "."}
 _SPELLINGS = {
     mark: re.compile(
@@ -119,7 +125,7 @@ def _json_numbers(cells: bytes) -> Floats | None:
 
 
 def _is_formula(text: str) -> bool:
-    return bool(_FORMULA.match(text)) and not _PLAIN_NUMBER.fullmatch(text)
+    return bool(_FORMULA.match(text)) and not _PLAIN_NUMBER.fullmatch(text.replace("\u2212", "-", 1))
 
 
 def _has_mark(cell: str) -> bool:
