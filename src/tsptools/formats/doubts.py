@@ -27,7 +27,7 @@ def warn_of_strays(
     coords, n = instance.coords, instance.n
     if coords is None or instance.metric != "haversine" or n < 3:
         return
-    at_zero = ~coords.any(axis=1)
+    at_zero = (coords[:, 0] == 0) & (coords[:, 1] == 0)
     located = np.flatnonzero(~at_zero)
     if not len(located):
         return
@@ -54,7 +54,7 @@ def warn_of_strays(
     stream.warn(f"city {name} {fault}: correct or remove it{others}", line)
 
 
-def warn_of_placeholders(stream: Stream, matrix: Floats) -> None:
+def warn_of_placeholders(stream: Stream, matrix: Floats, *, zeros_too: bool = True) -> None:
     """Warns if one negative value, or many zeros, seem to stand for missing roads."""
     n = len(matrix)
     negatives: set[float] = set()
@@ -69,7 +69,7 @@ def warn_of_placeholders(stream: Stream, matrix: Floats) -> None:
             zeros += len(same)
     if len(negatives) == 1 and highest > 0:
         value = negatives.pop()
-    elif not negatives and highest > 1 and n > 3 and zeros >= n:
+    elif zeros_too and not negatives and highest > 1 and n > 3 and zeros >= n:
         value = 0
     else:
         return

@@ -227,7 +227,7 @@ def test_spellings_of_numbers(cell, value):
         ("Dear colleague,\nhere it is.\n", {}, "found no cities"),
         ("x,y,lat,lon\n1,2,3,4\n", {}, "--columns"),
         ("from_lat,from_lon,to_lat,to_lon\n1,2,3,4\n", {}, "--columns"),
-        ("from,to,km\n1,2,3\n2,3,4\n", {}, "list of edges"),
+        ("from,to,km\n1,2,3\n2,3,far\n", {}, ":3: this is a list of edges"),
         ("x,y\n1,2\n", {"metric": "haversine"}, "which of x and y is the latitude"),
         ("x,y\n1,2\n", {"columns": "x,w"}, "no column 'w': the columns are 'x', 'y'"),
         ("x,y\n1,2\n", {"columns": "x"}, "--columns takes X,Y"),

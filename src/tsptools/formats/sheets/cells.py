@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 import orjson
 
+from tsptools.formats.sheets.angles import angle
 from tsptools.formats.text import excerpt
 from tsptools.model.arrays import Floats
 
@@ -26,11 +27,6 @@ _SPELLINGS = {
     )
     for mark, other in _OTHER_MARK.items()
 }
-_PART = r"(\d{1,3}(?:[.,]\d+)?)"
-_ANGLE = re.compile(
-    rf"(?=.*[°º.,])([-+NSEW]?) ?{_PART} ?[°º]?"
-    rf"(?: ?{_PART} ?['\u2032\u2019])?(?: ?{_PART} ?(?:\"|\u2033|\u201d|''))? ?([NSEW]?)"
-)
 _LONGEST_NUMBER = 100
 _JSON_NUMBER_BYTES = b"0123456789.eE+-\0"
 
@@ -58,7 +54,7 @@ def number(cell: str, mark: str = ".") -> float | None:
     if marks := _possible_marks(cell):
         decimal = mark if mark in marks else marks[0]
         return float(re.sub(rf"[^-+\deE{decimal}]", "", cell).replace(",", "."))
-    return _angle(cell)
+    return angle(cell)
 
 
 def is_number(cell: str) -> bool:
@@ -125,7 +121,9 @@ def _json_numbers(cells: bytes) -> Floats | None:
 
 
 def _is_formula(text: str) -> bool:
-    return bool(_FORMULA.match(text)) and not _PLAIN_NUMBER.fullmatch(text.replace("\u2212", "-", 1))
+    return bool(_FORMULA.match(text)) and not _PLAIN_NUMBER.fullmatch(
+        text.replace("\u2212", "-", 1)
+    )
 
 
 def _has_mark(cell: str) -> bool:
@@ -134,13 +132,3 @@ def _has_mark(cell: str) -> bool:
 
 def _possible_marks(cell: str) -> list[str]:
     return [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(cell)]
-
-
-def _angle(cell: str) -> float | None:
-    """Degrees from 48.85°, 48.85 N or 48°51'24"N."""
-    if not (match := _ANGLE.fullmatch(cell)):
-        return None
-    before, *parts, after = match.groups("0")
-    degrees, minutes, seconds = (float(part.replace(",", ".")) for part in parts)
-    sign = -1 if {before, after} & {"-", "S", "W"} else 1
-    return sign * (degrees + minutes / 60 + seconds / 3600)

@@ -1,29 +1,31 @@
 """Decides which columns of a point list hold the coordinates, and which the labels."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from tsptools.formats.sheets.angles import halves, is_pair
 from tsptools.formats.sheets.cells import is_number, number
+from tsptools.formats.sheets.headings import (
+    AXES,
+    IDS,
+    LABELS,
+    Cells,
+    named,
+    names_coordinates,
+    words,
+)
 from tsptools.formats.text import excerpt
 from tsptools.model.errors import DataError
-
-Cells = Sequence[str]
 
 LEG_COLUMNS = ("leg", "running_distance")
 """What `--to csv` adds to each row."""
 ROUTE_COLUMNS = ("route", *LEG_COLUMNS)
 
-_NAMES = {
-    "x": {"x", "xcoord", "xcoordinate", "coordx", "posx", "east", "easting"},
-    "y": {"y", "ycoord", "ycoordinate", "coordy", "posy", "north", "northing"},
-    "z": {"z", "zcoord", "zcoordinate", "coordz", "posz"},
-    "lat": {"lat", "latitude", "latitud", "latitudine", "breite", "breitengrad"},
-    "lon": {"lon", "lng", "long", "longitude", "longitud", "longitudine", "länge", "längengrad"},
-}
-_LABEL_NAMES = ("label", "name", "city", "town", "place", "stop", "location", "address")
-_ID_NAMES = {"id", "no", "nr", "num", "number", "index", "node", "point", "customer"}
-_USAGE = "--columns takes X,Y[,Z] or lat=A,lon=B, and label=C: names, or numbers from 1"
+_PAIR_ROWS = 20
+_USAGE = (
+    "--columns takes X,Y[,Z] or lat=A,lon=B, and label=C; or from=A,to=B,cost=C: "
+    "names, or numbers from 1"
+)
 
 
 class Columns(NamedTuple):
@@ -36,15 +38,27 @@ class Columns(NamedTuple):
     """The label column, if the user chose one."""
     warning: str | None = None
     """Set if the columns were guessed."""
+    swapped: bool = False
+    """If one cell holds both coordinates, the longitude comes first in it."""
+    hemispheres: tuple[int | None, int | None] = (None, None)
+    """The column of N and S, and that of E and W."""
 
+    @property
+    def paired(self) -> bool:
+        """Whether one cell holds both coordinates."""
+        return len(set(self.coordinates)) == 1
 
-def names_coordinates(header: Cells) -> bool:
-    return any(_named(header, a) and _named(header, b) for a, b in (("x", "y"), ("lat", "lon")))
+    def cells(self, row: Cells) -> list[str]:
+        """The text of each coordinate."""
+        cells = [row[column] for column in self.coordinates]
+        if not self.paired:
+            return cells
+        return (halves(cells[0]) or [cells[0], ""])[:: -1 if self.swapped else 1]
 
 
 def has_wanted_names(header: Cells, wanted: Sequence[str]) -> bool:
     """Whether ``--columns`` gives names, and these are all in the row."""
-    names = [name for _, name in map(_role_and_name, wanted) if not name.isdecimal()]
+    names = [name for _, name in map(role_and_name, wanted) if not name.isdecimal()]
     return bool(names) and {name.casefold() for name in names} <= set(map(str.casefold, header))
 
 
@@ -53,28 +67,45 @@ def choose(header: Cells | None, rows: Sequence[Cells], wanted: Sequence[str]) -
     width = len(header or rows[0])
     roles: dict[str, int] = {}
     unnamed = []
-    for role, name in map(_role_and_name, wanted):
-        column = _find(name, header, width)
+    for role, name in map(role_and_name, wanted):
+        column = find(name, header, width)
         if not role:
             unnamed.append(column)
-        elif role in roles or role not in (*_NAMES, "label"):
+        elif role in roles or role not in (*AXES, "label"):
             raise DataError(_USAGE)
         else:
             roles[role] = column
     label = roles.pop("label", None)
     if unnamed and roles:
         raise DataError(_USAGE)
+    pairs = _pair_columns(rows)
     if unnamed:
-        columns = _from_list(unnamed, header)
+        one_cell = len(unnamed) == 1 and halves(rows[0][unnamed[0]])
+        columns = _from_list(unnamed * 2 if one_cell else unnamed, header)
     elif roles:
         columns = _from_roles(roles)
     elif header and names_coordinates(header):
         columns = _from_header(header)
+    elif len(pairs) == 1:
+        columns = _from_list(pairs * 2, header)
     else:
         columns = _from_content(header, rows, label)
-    if len(set(columns.coordinates)) < len(columns.coordinates):
+    one_cell = (
+        columns.paired and len(columns.coordinates) == 2 and halves(rows[0][columns.coordinates[0]])
+    )
+    if len(set(columns.coordinates)) < len(columns.coordinates) and not one_cell:
         raise DataError("one column cannot hold two coordinates: name two with --columns X,Y")
+    if one_cell and columns.spherical:  # The roles, or the heading's words, give the cell's order.
+        order = list(roles) or words(header[columns.coordinates[0]] if header else "")
+        first = next((word for word in order if word in AXES["lat"] | AXES["lon"]), "")
+        columns = columns._replace(swapped=first in AXES["lon"])
     return columns._replace(label=label)
+
+
+def _pair_columns(rows: Sequence[Cells]) -> list[int]:
+    """The columns that hold two coordinates in most cells."""
+    columns = enumerate(zip(*rows[:_PAIR_ROWS], strict=True))
+    return [column for column, cells in columns if 2 * sum(map(is_pair, cells)) > len(cells)]
 
 
 def label_columns(header: Cells | None, rows: Sequence[Cells], taken: list[int]) -> list[int]:
@@ -83,11 +114,11 @@ def label_columns(header: Cells | None, rows: Sequence[Cells], taken: list[int])
     Those with a heading such as "name" come first, then columns of text, then ids.
     """
     free = [column for column in range(len(rows[0])) if column not in taken]
-    words = {column: _words(header[column]) if header else [] for column in free}
+    titles = {column: words(header[column]) if header else () for column in free}
     return [
-        *(column for name in _LABEL_NAMES for column in free if name in words[column]),
+        *(column for name in LABELS for column in free if name in titles[column]),
         *(column for column in free if _has_varied_text([row[column] for row in rows])),
-        *(c for c in free if _ID_NAMES.intersection(words[c]) or (c == 0 and not words[c])),
+        *(c for c in free if IDS.intersection(titles[c]) or (c == 0 and not titles[c])),
     ]
 
 
@@ -102,12 +133,12 @@ def _has_varied_text(cells: Cells) -> bool:
     return len(set(cells)) >= min(2, len(cells)) and not all(map(is_number, filter(None, cells)))
 
 
-def _role_and_name(entry: str) -> tuple[str, str]:
+def role_and_name(entry: str) -> tuple[str, str]:
     role, _, name = entry.rpartition("=")
     return role.strip().lower(), name.strip()
 
 
-def _find(name: str, header: Cells | None, width: int) -> int:
+def find(name: str, header: Cells | None, width: int) -> int:
     found = [i for i, cell in enumerate(header or ()) if cell.casefold() == name.casefold()]
     if len(found) > 1:
         raise DataError(f"several columns are called {excerpt(name)}: give --columns a number")
@@ -125,24 +156,13 @@ def describe(header: Cells | None, columns: Sequence[int]) -> str:
     return ", ".join(names) + (", ..." if len(columns) > 12 else "")
 
 
-def _words(name: str) -> list[str]:
-    """The words of a heading such as ``pickupLat (deg)``, without the unit."""
-    bare = re.sub(r"[(\[].*", "", name[:100])
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).lower())
-
-
-def _named(header: Cells, role: str) -> list[int]:
-    """The columns whose heading is one of the role's names, else those whose heading has one."""
-    words = [_words(cell) for cell in header]
-    exact = [i for i, parts in enumerate(words) if "".join(parts) in _NAMES[role]]
-    return exact or [i for i, parts in enumerate(words) if _NAMES[role].intersection(parts)]
-
-
 def _from_list(columns: list[int], header: Cells | None) -> Columns:
     if len(columns) not in (2, 3):
         raise DataError(_USAGE)
     names = [header[column] for column in columns] if header else []
-    lat, lon = _named(names, "lat"), _named(names, "lon")
+    lat, lon = named(names, AXES["lat"]), named(names, AXES["lon"])
+    if len(columns) == len(lat) == len(lon) == 2:  # One cell, under a heading such as lat_lon.
+        return Columns(columns, spherical=columns[0] == columns[1])
     if len(columns) == 2 and len(lat) == len(lon) == 1:
         return Columns([columns[lat[0]], columns[lon[0]]], spherical=True)
     return Columns(columns)
@@ -156,11 +176,11 @@ def _from_roles(roles: dict[str, int]) -> Columns:
 
 
 def _from_header(header: Cells) -> Columns:
-    x, y, z, lat, lon = (_named(header, role) for role in _NAMES)
+    x, y, z, lat, lon = (named(header, names) for names in AXES.values())
     if len(x) == len(y) == 1 and not (lat and lon):
         # The heading of z must match that of x: z_km goes with x_km, and z_score does not.
-        others = set(_words(header[x[0]])) | _NAMES["z"] | {"coord", "coordinate"}
-        z = [column for column in z if others.issuperset(_words(header[column]))]
+        others = set(words(header[x[0]])) | AXES["z"] | {"coord", "coordinate"}
+        z = [column for column in z if others.issuperset(words(header[column]))]
         if len(z) < 2:
             return Columns(x + y + z)
     if len(lat) == len(lon) == 1 and not (x and y):
@@ -169,8 +189,6 @@ def _from_header(header: Cells) -> Columns:
 
 
 def _from_content(header: Cells | None, rows: Sequence[Cells], label: int | None) -> Columns:
-    if header and {"from", "to"} <= {word for cell in header for word in _words(cell)}:
-        raise DataError("this is a list of edges: give points, or a square matrix")
     numeric = [
         column
         for column, cells in enumerate(zip(*rows, strict=True))
@@ -189,7 +207,10 @@ def _from_content(header: Cells | None, rows: Sequence[Cells], label: int | None
         else:
             ambiguous |= distinct_integers
     if len(numeric) < 2:
-        raise DataError("found no two columns of numbers to serve as coordinates")
+        raise DataError(
+            "this seems to be a list of places, but no two columns of numbers serve as "
+            "coordinates: add them, or for a list of edges use --columns from=A,to=B,cost=C"
+        )
     # With two equal headings, the header is more likely a city whose coordinates are n/a.
     ambiguous |= header is not None and header[numeric[0]] == header[numeric[1]]
     if len(numeric) > (2 if header else 3):
@@ -201,12 +222,13 @@ def _from_content(header: Cells | None, rows: Sequence[Cells], label: int | None
 
 
 def _is_id_or_leg(name: str) -> bool:
-    return name in LEG_COLUMNS or name == "#" or bool(_ID_NAMES.intersection(_words(name)[-1:]))
+    return name in LEG_COLUMNS or name == "#" or bool(IDS.intersection(words(name)[-1:]))
 
 
 def _ambiguity_error(header: Cells | None, columns: list[int]) -> DataError:
-    advice = "" if header else " (or use --metric matrix, or --from ml4co)"
+    advice = "" if header else " (or use --metric matrix, --columns from=A,to=B, or --from ml4co)"
     return DataError(
+        "this seems to be a list of points, but "
         f"which of the columns {describe(header, columns)} are the coordinates? "
         f"Name them with --columns X,Y or --columns lat=A,lon=B{advice}"
     )

@@ -1,14 +1,14 @@
-"""Reads a spreadsheet: a list of points or a matrix, however a program or a person saved it."""
+"""Reads a spreadsheet: a list of points or edges, or a matrix, however it was saved."""
 
 from collections.abc import Iterator
 from itertools import groupby, islice
 
-from tsptools.formats.fields import refuse_report
 from tsptools.formats.options import Options
-from tsptools.formats.sheets import matrix, points
-from tsptools.formats.sheets.columns import LEG_COLUMNS, names_coordinates
+from tsptools.formats.sheets import edges, matrix, points
+from tsptools.formats.sheets.columns import LEG_COLUMNS
+from tsptools.formats.sheets.decision import decide
 from tsptools.formats.sheets.delimited import SAMPLE_ROWS, Row, Sheet
-from tsptools.formats.sheets.matrix_layout import find_layout
+from tsptools.formats.sheets.edge_layout import EdgeLayout
 from tsptools.formats.stream import Stream
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
@@ -45,10 +45,9 @@ def _is_own_header(row: Row) -> bool:
 
 
 def _record(sheet: Sheet, sample: list[Row], rest: Iterator[Row], options: Options) -> Record:
-    for row in sample[:2]:  # The header of a summary's table takes two rows.
-        if not options.columns and not names_coordinates(row.cells):
-            refuse_report(row.cells)
-    layout = None if options.columns else find_layout(sample, options.metric)
-    if layout:
-        return options.remeasured(matrix.read(sheet, layout, sample, rest))
-    return points.read(sheet, sample, rest, options)
+    layout = decide(sheet, sample, rest, options)
+    if isinstance(layout, points.PointLayout):
+        return points.read(layout)
+    if isinstance(layout, EdgeLayout):
+        return options.remeasured(edges.read(layout))
+    return options.remeasured(matrix.read(sheet, layout, sample, rest))

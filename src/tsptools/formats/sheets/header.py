@@ -1,18 +1,86 @@
-"""Finds the header of a point list below any titles, and gives all rows the same width."""
+"""Finds the header of a list below any titles, and gives all rows the same width."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import chain, groupby, islice
+from typing import NamedTuple
 
 from tsptools.formats.sheets import columns
-from tsptools.formats.sheets.cells import is_number
-from tsptools.formats.sheets.columns import ROUTE_COLUMNS, Cells
+from tsptools.formats.sheets.cells import is_number, number
+from tsptools.formats.sheets.columns import ROUTE_COLUMNS
 from tsptools.formats.sheets.delimited import BLANKS, Row, Sheet
+from tsptools.formats.sheets.headings import Cells, names_coordinates
 from tsptools.formats.text import excerpt
 from tsptools.model.errors import DataError
 
 _NUMBERED_ARRAYS = (("", "0", "1"), ("", "0", "1", "2"))  # The headers that pandas gives to points.
+_BATCH_ROWS = 5000  # Converted at once; the first batch also shows how numbers are spelled.
+
+
+class Batch(NamedTuple):
+    lines: Sequence[int]
+    rows: Sequence[Cells]
+
+
+class Listing:
+    """The rows of a list of points or edges, which begins at ``sample[start]``."""
+
+    def __init__(
+        self, sheet: Sheet, header: Cells | None, sample: list[Row], start: int, rest: Iterator[Row]
+    ) -> None:
+        self.sheet, self.header = sheet, header
+        self.line = sample[0].line
+        self.above, body = sample[:start], sample[start:]
+        filled = [row for row in body if not row.is_comment]
+        self.width = len(header) if header else usual_width(sheet, filled) if filled else 0
+        self._rows = fitted(sheet, chain(body, rest), header, self.width)
+        self._has_routes = bool(header and header[-len(ROUTE_COLUMNS) :] == ROUTE_COLUMNS)
+        if self._has_routes:
+            self._rows = with_depot_once(self._rows)
+        self.first = list(islice(self._rows, _BATCH_ROWS))
+        if not self.first:
+            raise sheet.stream.error("there are no cities below the header", sample[-1].line)
+
+    def batches(self) -> Iterator[Batch]:
+        """Takes all the rows, `first` included."""
+        rows = self.first
+        while rows:
+            yield Batch([row.line for row in rows], [row.cells for row in rows])
+            if len(rows) < _BATCH_ROWS:
+                return
+            while not self._has_routes and (run := self.sheet.take_run(self.width, self.header)):
+                yield Batch(*run)
+            rows = list(islice(self._rows, _BATCH_ROWS))
+
+    def check_count(self, count: int, item: str) -> None:
+        """Numbers right above the list give its size, or are a row that lacks a cell."""
+        last = self.above[-1] if self.above else None
+        if not last or self.header or not (is_count_line(last) or last.width == last.numbers == 1):
+            return
+        counts = list(map(number, last.cells[: last.width]))
+        if last.width < self.width and count not in counts and (item, last.width) != ("edge", 1):
+            what = (
+                "a city nor the number of cities" if item == "city" else "an edge nor their number"
+            )
+            cause = f"{excerpt(' '.join(last.cells))} is neither {what}, {count}"
+            raise self.sheet.stream.error(cause, last.line)
+
+
+def is_count_line(row: Row) -> bool:
+    return row.width <= 2 and all(map(str.isdecimal, row.cells[: row.width]))
+
+
+def is_numbered_header(rows: list[Row]) -> bool:
+    """Whether the first row is 0,1,... or 1,2,..., above a column without any whole number."""
+    top, body = rows[0].cells, [row for row in rows[1:] if not row.is_comment]
+    counted = any(top == tuple(map(str, range(first, first + len(top)))) for first in (0, 1))
+    if not counted or len(body) < 2:
+        return False
+    whole = [any(row.cell(c).lstrip("-").isdecimal() for row in body) for c in range(len(top))]
+    is_id = len(top) > 2 and columns.counts_up([row.cells[0] for row in (rows[0], *body)])
+    # Edges begin with two ids, and the first of them may well be 0,1,2.
+    return not (all(whole) or is_id or (len(top) > 2 and all(whole[:2])))
 
 
 def find_header(sheet: Sheet, sample: list[Row], wanted: Sequence[str]) -> tuple[Cells | None, int]:
@@ -23,17 +91,37 @@ def find_header(sheet: Sheet, sample: list[Row], wanted: Sequence[str]) -> tuple
     below = (i for i in range(start, len(sample)) if counts[i] < max(counts[i:]))
     for i in (*reversed(range(start)), *below):
         header = _as_header(sheet, sample[i], sample[i + 1 :])
-        if columns.has_wanted_names(header, wanted) or columns.names_coordinates(header):
+        if columns.has_wanted_names(header, wanted) or names_coordinates(header):
             if i > start and sample[start].width == len(header):
                 sheet.stream.warn("all above this header is passed over as a title", sample[i].line)
             return header, i + 1
     if start == len(sample):
         found = excerpt(sheet.separator.join(sample[0].cells))
-        raise DataError(f"found no cities: expected TSPLIB, JSON or rows of numbers, not {found}")
+        seems = (
+            "a table without coordinates or costs"
+            if sample[-1].width > 1 and sheet.separator != BLANKS
+            else "plain text"
+        )
+        raise DataError(
+            f"found no cities in what seems to be {seems}: "
+            f"expected TSPLIB, JSON or rows of numbers, not {found}"
+        )
 
     first = sample[start].cells
     if first in _NUMBERED_ARRAYS and sample[start + 1 :]:
         return first, start + 1
+    if (
+        not any(counts[:start])
+        and is_numbered_header(sample[start:])
+        and not _is_headed(sample, start)
+    ):
+        advice = "if it is a city, put a header such as x,y above it"
+        cells = excerpt(sheet.separator.join(first))
+        sheet.stream.warn(f"{cells} is read as a header: {advice}", sample[start].line)
+        return None, start + 1
+    below_first = sample[start + 1 : start + 3]
+    if is_count_line(sample[start]) and below_first and all(r.numbers > 2 for r in below_first):
+        return None, start + 1
     # A faulty first city must be reported, not skipped as a title.
     while start and counts[start - 1] and len(sample[start - 1].cells) == len(first):
         start -= 1
@@ -45,6 +133,10 @@ def find_header(sheet: Sheet, sample: list[Row], wanted: Sequence[str]) -> tuple
     return None, start
 
 
+def _is_headed(sample: list[Row], start: int) -> bool:
+    return start > 0 and sample[start - 1].width == sample[start].width
+
+
 def usual_width(sheet: Sheet, rows: list[Row]) -> int:
     """The width of most rows, without the columns at the end that are empty in all."""
     widths = Counter(len(_with_whole_label(sheet, row.cells)) for row in rows)
@@ -52,7 +144,7 @@ def usual_width(sheet: Sheet, rows: list[Row]) -> int:
 
 
 def fitted(sheet: Sheet, rows: Iterable[Row], header: Cells | None, width: int) -> Iterator[Row]:
-    """The cities' rows, padded or cut to one width.
+    """The rows, padded or cut to one width.
 
     An extra cell that is not empty is an error, because it may have shifted the coordinates.
     """

@@ -1,10 +1,13 @@
 """Reads a spreadsheet of distances, with or without labels around it."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
+from tsptools.formats.doubts import warn_of_placeholders
 from tsptools.formats.sheets.cells import Notation, number, plain_cell
 from tsptools.formats.sheets.delimited import SAMPLE_CELLS, Row, Sheet
 from tsptools.formats.sheets.matrix_layout import NO_EDGE, Layout
@@ -23,6 +26,9 @@ def read(sheet: Sheet, layout: Layout, sample: list[Row], rest: Iterator[Row]) -
             "read as a matrix; --metric matrix or --columns X,Y settles it", layout.first_line
         )
     body = [row for row in sample if row.line >= layout.first_line]
+    if layout.kept_columns:
+        body = [_cut(row, layout.kept_columns) for row in body]
+        rest = (_cut(row, layout.kept_columns) for row in rest)
     spelled = (cell for row in body for cell in row.cells[first : first + SAMPLE_CELLS])
     notation = Notation(spelled, sheet.separator, stream.warn)
     validation.check_size(max(1, len(layout.header or ()), body[0].width - first), matrix=True)
@@ -46,16 +52,31 @@ def read(sheet: Sheet, layout: Layout, sample: list[Row], rest: Iterator[Row]) -
     if column_of:
         order = _order_of_columns(sheet, column_of, labels, lines)
         matrix = matrix if order == sorted(order) else matrix[:, order]
-    elif layout.row_labels and layout.header and list(layout.header) != labels:
+    elif layout.row_labels and layout.header and not _correspond(layout.header, labels):
         stream.warn("rows and columns have different labels: they are paired in order", lines[0])
-    _fill_empty_cells(sheet, matrix)
+    padded = _fill_empty_cells(sheet, matrix)
     names = [plain_cell(name) for name in (labels if layout.row_labels else layout.header or ())]
     numbered = all(name == str(i) for i, name in enumerate(names, 1))
     try:
         instance = Instance(matrix=matrix, name=stream.stem, labels=None if numbered else names)
     except DataError as error:
         raise stream.error(error.cause, lines[error.city or 0]) from None
+    warn_of_placeholders(stream, matrix, zeros_too=not padded)
     return Record(instance, source=Source(stream.name, sample[0].line))
+
+
+def _cut(row: Row, kept: Sequence[int]) -> Row:
+    return row if row.is_comment else replace(row, cells=tuple(map(row.cell, kept)))
+
+
+def _correspond(header: Sequence[str], labels: list[str]) -> bool:
+    """Whether the headings are the labels as R rewrites them (X1, New.York), or V1, V2, ..."""
+
+    def key(name: str) -> str:
+        return re.sub(r"^[XV](?=\d)|[\W_]", "", name)
+
+    keys = list(map(key, header))
+    return keys in (list(map(key, labels)), [str(i + 1) for i in range(len(keys))])
 
 
 def _columns_by_label(layout: Layout, body: list[Row]) -> dict[str, int]:
@@ -123,9 +144,12 @@ def _order_of_columns(
     return [column_of[label.casefold()] for label in labels]
 
 
-def _fill_empty_cells(sheet: Sheet, matrix: Floats) -> None:
-    """An empty cell forbids its edge, unless a whole triangle is empty and the other is not."""
-    n = len(matrix)
+def _fill_empty_cells(sheet: Sheet, matrix: Floats) -> bool:
+    """An empty cell forbids its edge, unless a whole triangle is empty and the other is not.
+
+    Returns whether a triangle is padded with one value instead.
+    """
+    n, padded = len(matrix), False
     for half, other in ((matrix, matrix.T), (matrix.T, matrix)):
         empty = all(np.isnan(half[i, i + 1 :]).all() for i in range(n))
         if n > 2 and empty and not all(np.isnan(other[i, i + 1 :]).all() for i in range(n)):
@@ -134,6 +158,7 @@ def _fill_empty_cells(sheet: Sheet, matrix: Floats) -> None:
                 half[i, i + 1 :] = other[i, i + 1 :]
             break
         if n > 2 and _is_padding(half) and not _is_padding(other):
+            padded = True
             sheet.stream.warn(
                 "half of the matrix is all 0 or all forbidden, and is taken at its word: "
                 "leave those cells empty to have the other half mirrored"
@@ -141,6 +166,7 @@ def _fill_empty_cells(sheet: Sheet, matrix: Floats) -> None:
     for i, row in enumerate(matrix):
         row[i] = 0 if np.isnan(row[i]) else row[i]
         row[np.isnan(row)] = np.inf
+    return padded
 
 
 def _is_padding(matrix: Floats) -> bool:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from tsptools.formats.sheets import columns
 from tsptools.formats.sheets.cells import is_number, number
 from tsptools.formats.sheets.delimited import SAMPLE_CELLS, SAMPLE_ROWS, Row
+from tsptools.formats.sheets.headings import names_coordinates
 
 NO_EDGE = {"-", "--", "\u2013", "\u2014", "x", "\u221e", "null", "none"}
 """Cells that forbid an edge, besides inf and an empty cell."""
@@ -32,6 +33,11 @@ class Layout(NamedTuple):
     """There are labels in the column before the costs."""
     ambiguous: bool = False
     """It could be a list of points instead."""
+    forced: bool = False
+    """Only the user's metric says that it is a matrix."""
+    square: bool = True
+    kept_columns: Sequence[int] = ()
+    """If there are other columns too: that of the labels, then those of the costs."""
 
 
 def find_layout(sample: list[Row], metric: str | None) -> Layout | None:
@@ -44,17 +50,21 @@ def find_layout(sample: list[Row], metric: str | None) -> Layout | None:
     # the first row with two numbers.
     earliest = next(i for i, count in enumerate(counts) if count)
     latest = next((i for i, count in enumerate(counts) if count > 1), len(rows) - 1)
+    above = [row.cells for row in sample if row.line < rows[latest].line]
+    has_points = metric != "matrix" and any(map(names_coordinates, above))
+    complete = len(sample) < SAMPLE_ROWS
+    framed = None if has_points else _among_other_columns(rows, latest, complete)
+    if framed and framed.kept_columns:
+        return framed
     for top in range(min(latest + 1, len(rows) - 1)):
         if layout := _with_matching_labels(rows[top], rows[top + 1 :]):
             return layout
 
-    above = [row.cells for row in sample if row.line < rows[latest].line]
-    if metric != "matrix" and any(map(columns.names_coordinates, above)):
+    if has_points:
         return None
     starts = sorted({earliest, latest})
     if latest + 1 < len(rows) and columns.counts_up(rows[latest].cells):
         starts.append(latest + 1)
-    complete = len(sample) < SAMPLE_ROWS
     blocks = [
         _Block(rows[start - 1] if start else None, rows[start:], complete) for start in starts
     ]
@@ -64,8 +74,10 @@ def find_layout(sample: list[Row], metric: str | None) -> Layout | None:
         if metric in (None, "matrix") and block.is_tiny_matrix():
             return block.layout._replace(ambiguous=not metric)
     block = blocks[starts.index(latest)]
+    if framed:
+        return framed
     if metric == "matrix":
-        return block.layout
+        return block.layout._replace(forced=True, square=block.square)
     return block.layout._replace(ambiguous=True) if block.is_bare_square() else None
 
 
@@ -74,7 +86,7 @@ class _Block:
 
     def __init__(self, above: Row | None, body: list[Row], complete: bool) -> None:
         margin = _margin(body)
-        row_labels = 2 * sum(not _is_cost(row.cell(margin)) for row in body) > len(body)
+        row_labels = 2 * sum(not is_cost(row.cell(margin)) for row in body) > len(body)
         first = margin + row_labels
         self.n = max(row.width for row in body) - first
         self.rows = len(body)
@@ -94,7 +106,7 @@ class _Block:
         The block need only be nearly square, so that a missing or extra row can be reported.
         """
         nearly_square = self.square or (self.rows > 2 and abs(self.n - self.rows) < 3)
-        return nearly_square and len(self.diagonal) == 1 and all(map(_is_cost, self.cells[0][1:]))
+        return nearly_square and len(self.diagonal) == 1 and all(map(is_cost, self.cells[0][1:]))
 
     def is_tiny_matrix(self) -> bool:
         """Two or three columns are more often points, so this test is stricter."""
@@ -105,7 +117,7 @@ class _Block:
         (loop,) = self.diagonal
         largest = max((abs(cost) for cost in costs if cost), default=0)
         return (
-            all(map(_is_cost, others))
+            all(map(is_cost, others))
             and 0 not in costs
             and (not loop or loop >= _PROHIBITIVE * largest)
         )
@@ -115,9 +127,47 @@ class _Block:
         return (
             self.square
             and self.n > narrowest
-            and all(_is_cost(cell) for cells in self.cells for cell in cells)
+            and all(is_cost(cell) for cells in self.cells for cell in cells)
             and not columns.counts_up([cells[0] for cells in self.cells])
         )
+
+
+def _among_other_columns(rows: list[Row], start: int, complete: bool) -> Layout | None:
+    """The layout of a square with an empty or zero diagonal, beside row numbers or more text."""
+    top = rows[start]
+    if not is_number(top.cells[0]) and columns.counts_up([c for c in top.cells if is_number(c)]):
+        start += not top.cells[0] or (top.numbers >= len(rows) - start - 1 and "0" not in top.cells)
+    body = rows[start:]
+    if len(body) < _MOST_COORDINATES:
+        return None
+    margin, width = _margin(body), max(row.width for row in body)
+    end = width
+    while end > margin and not all(is_cost(row.cell(end - 1)) for row in body):
+        end -= 1
+    for first in range(margin + 1, min(end, margin + _MOST_ATTRIBUTES)):
+        n = end - first
+        diagonal = {row.cell(first + i) for i, row in enumerate(body)}
+        costs = [cell for row in body for cell in row.cells[first : min(end, first + SAMPLE_CELLS)]]
+        if not (n == len(body) if complete else n >= len(body)) or any(map(number, diagonal)):
+            continue
+        if not all(map(is_cost, costs)) or 2 * sum(bool(number(c)) for c in costs) < len(costs):
+            continue
+        above = rows[start - 1].cells[: rows[start - 1].width] if start else ()
+        above = ("",) * (len(above) == width - 1) + above  # R writes no top left cell.
+        header = above[first:end] if len(above) == width else None
+        others = [*range(margin, first), *range(end, width)]
+        distinct = [c for c in others if len({row.cell(c) for row in body}) == len(body)]
+        if not distinct:
+            return None
+        label = max(
+            distinct,
+            key=lambda c: (body[0].cell(c) in (header or ()), not is_number(body[0].cell(c))),
+        )
+        layout = Layout(body[0].line, first, header, True, ambiguous=n <= _MOST_COORDINATES)
+        if len(others) == 1:
+            return layout
+        return layout._replace(first_column=1, kept_columns=[label, *range(first, end)])
+    return None
 
 
 def _with_matching_labels(top: Row, body: list[Row]) -> Layout | None:
@@ -127,28 +177,26 @@ def _with_matching_labels(top: Row, body: list[Row]) -> Layout | None:
     # The R language writes no top left cell.
     cornerless = not top.numbers and top.cell(margin).casefold() == labels[0]
     header = top.cells[margin + 1 - cornerless : top.width]
-    if len(header) > 2 and not all(map(_is_cost, labels)):
+    if len(header) > 2 and not all(map(is_cost, labels)):
         del labels[len(header) :]  # A note below the matrix must not hide it.
     folded = [cell.casefold() for cell in header]
     in_order = labels == folded[: len(labels)]
     if not (all(labels) and (in_order or len(set(labels) & set(folded)) == len(labels))):
         return None
-    if len(labels) < len(header) and (len(labels) < 3 or columns.names_coordinates(header)):
+    if len(labels) < len(header) and (len(labels) < 3 or names_coordinates(header)):
         return None
     corner = top.cell(margin)
     diagonal = {row.cell(margin + 1 + i) for i, row in enumerate(body)}
     # A symmetric matrix without labels, too, has its first row in its first column.
     numbered = in_order and not corner and columns.counts_up(header)
-    if all(map(_is_cost, labels)) and (
-        is_number(corner) or (diagonal == {corner} and not numbered)
-    ):
+    if all(map(is_cost, labels)) and (is_number(corner) or (diagonal == {corner} and not numbered)):
         return None
     # pandas numbers the rows and columns of any array.
     ambiguous = numbered and len(header) <= _MOST_COORDINATES and len(diagonal) > 1
     return Layout(body[0].line, margin + 1, header, row_labels=True, ambiguous=ambiguous)
 
 
-def _is_cost(cell: str) -> bool:
+def is_cost(cell: str) -> bool:
     return not cell or cell.lower() in NO_EDGE or is_number(cell)
 
 

@@ -1,19 +1,19 @@
 """Reads a spreadsheet that has a row for each city."""
 
-import re
-from collections.abc import Iterator
-from itertools import chain, count, islice
+from itertools import chain, count
 from operator import itemgetter, ne
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsptools.formats.options import Options
+from tsptools.formats.doubts import warn_of_strays
 from tsptools.formats.sheets import columns
+from tsptools.formats.sheets.angles import angle, axis_of
 from tsptools.formats.sheets.cells import Notation, number, plain_cell
-from tsptools.formats.sheets.columns import ROUTE_COLUMNS, Cells, Columns
+from tsptools.formats.sheets.columns import Columns
 from tsptools.formats.sheets.delimited import BLANKS, SAMPLE_ROWS, Row, Sheet
-from tsptools.formats.sheets.header import find_header, fitted, usual_width, with_depot_once
+from tsptools.formats.sheets.header import Batch, Listing, is_count_line
+from tsptools.formats.sheets.headings import Cells
 from tsptools.formats.text import excerpt
 from tsptools.model import validation
 from tsptools.model.arrays import Floats
@@ -21,97 +21,100 @@ from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
 
-_BATCH_ROWS = 5000  # Converted at once; the first batch also shows how numbers are spelled.
 
-_WHOLE_DEGREES = re.compile(r"^(\d+)(?= ?[NSEW]$)")
+class PointLayout(NamedTuple):
+    listing: Listing
+    columns: Columns
+    metric: str
 
 
-def read(sheet: Sheet, sample: list[Row], rest: Iterator[Row], options: Options) -> Record:
-    stream = sheet.stream
-    header, start = find_header(sheet, sample, options.columns)
-    body = sample[start:]
-    width = len(header) if header else usual_width(sheet, [r for r in body if not r.is_comment])
-    rows = fitted(sheet, chain(body, rest), header, width)
-    if header and header[-len(ROUTE_COLUMNS) :] == ROUTE_COLUMNS:
-        rows = with_depot_once(rows)
-    batch = list(islice(rows, _BATCH_ROWS))
-    if not batch:
-        raise stream.error("there are no cities below the header", sample[-1].line)
-    first_rows = [row.cells for row in batch]
-    chosen = columns.choose(header, first_rows, options.columns)
-    metric = _metric(header, chosen, options)
-    if chosen.warning:
-        stream.warn(chosen.warning, body[0].line)
-    spelled = (cells[column] for cells in first_rows for column in chosen.coordinates)
+def read(layout: PointLayout) -> Record:
+    listing, chosen, metric = layout
+    sheet, stream, header = listing.sheet, listing.sheet.stream, listing.header
+    first_rows = [row.cells for row in listing.first]
+    spelled = chain.from_iterable(map(chosen.cells, first_rows))
     notation = Notation(spelled, sheet.separator, stream.warn, degrees=chosen.spherical)
 
-    keep = header is not None or width > len(chosen.coordinates)
+    keep = header is not None or listing.width > len(chosen.coordinates)
     kept: list[Cells] = []
     points: list[Floats] = []
-    lines = []
-    while batch:
-        validation.check_size(len(points) * _BATCH_ROWS + len(batch), matrix=False)
-        points.append(_coordinates(sheet, batch, header, chosen, notation))
-        lines.append(np.array([row.line for row in batch]))
-        kept += [row.cells for row in batch] if keep else []
-        batch = list(islice(rows, _BATCH_ROWS))
-    coords = np.concatenate(points)
-    _check_count(sheet, sample[:start], len(coords))
+    numbers = []
+    for batch in listing.batches():
+        validation.check_size(sum(map(len, points)) + len(batch.rows), matrix=False)
+        points.append(_coordinates(listing, batch, chosen, notation))
+        numbers.append(np.fromiter(batch.lines, np.int64, len(batch.lines)))
+        kept += batch.rows if keep else []
+    coords, lines = np.concatenate(points), np.concatenate(numbers)
+    if not keep and _begins_with_shape(listing, coords):
+        coords, lines = coords[1:], lines[1:]
+    listing.check_count(len(coords), "city")
     if keep and header is None:
-        _warn_of_titles(sheet, sample[:start])
+        _warn_of_titles(sheet, listing.above)
     if kept and _is_total(kept[-1], coords):
-        raise stream.error("this row holds totals, not a city: remove it", int(lines[-1][-1]))
+        raise stream.error("this row holds totals, not a city: remove it", int(lines[-1]))
 
-    label_columns = columns.label_columns(header, first_rows[:SAMPLE_ROWS], chosen.coordinates)
+    taken = [*chosen.coordinates, *(c for c in chosen.hemispheres if c is not None)]
+    label_columns = columns.label_columns(header, first_rows[:SAMPLE_ROWS], taken)
     labels = _labels(kept, label_columns if chosen.label is None else [chosen.label])
     try:
         instance = Instance(coords, metric=metric, name=stream.stem, labels=labels)
     except DataError as error:
-        line = body[0].line if error.city is None else int(np.concatenate(lines)[error.city])
-        raise stream.error(error.cause, line) from None
-    header = header or _headings(width, chosen)
+        raise stream.error(error.cause, int(lines[error.city or 0])) from None
+    warn_of_strays(stream, instance, lines)
+    header = header or _headings(listing.width, chosen)
     extra = {"table": _table(sheet, header, kept, notation)} if keep else {}
-    return Record(instance, extra=extra, source=Source(stream.name, sample[0].line))
+    return Record(instance, extra=extra, source=Source(stream.name, listing.line))
 
 
-def _metric(header: Cells | None, chosen: Columns, options: Options) -> str:
-    if options.metric is None:
-        return "haversine" if chosen.spherical else "euclidean"
-    named_x_y = header and columns.names_coordinates(header) and not chosen.spherical
-    if options.metric == "haversine" and named_x_y and not options.columns:
-        raise DataError("which of x and y is the latitude? Say so with --columns lat=y,lon=x")
-    return options.metric
-
-
-def _coordinates(
-    sheet: Sheet, rows: list[Row], header: Cells | None, chosen: Columns, notation: Notation
-) -> Floats:
-    cells = list(chain.from_iterable(map(itemgetter(*chosen.coordinates), [r.cells for r in rows])))
+def _coordinates(listing: Listing, batch: Batch, chosen: Columns, notation: Notation) -> Floats:
+    pick = chosen.cells if chosen.paired else itemgetter(*chosen.coordinates)
+    cells = list(chain.from_iterable(map(pick, batch.rows)))
     dimensions = len(chosen.coordinates)
     values = notation.floats(cells)
     if values is None:
-        # On its own 74 W could be a label, but not in a column of degrees.
-        spelled = (_WHOLE_DEGREES.sub(r"\1°", cell) if chosen.spherical else cell for cell in cells)
-        numbers = [number(cell, notation.mark) for cell in spelled]
+        if chosen.spherical:  # Hemispheres show the order, which may differ from row to row.
+            for i in range(0, len(cells), 2):
+                if axis_of(cells[i]) == "lon" and axis_of(cells[i + 1]) == "lat":
+                    cells[i : i + 2] = cells[i + 1], cells[i]
+        numbers = [_coordinate(cell, notation, degrees=chosen.spherical) for cell in cells]
         if None in numbers:
-            row, axis = divmod(at := numbers.index(None), dimensions)
-            name = columns.describe(header, [chosen.coordinates[axis]])
-            fault = f"holds {excerpt(cells[at])}, not a number" if cells[at] else "is empty"
-            raise sheet.stream.error(f"column {name} {fault}", rows[row].line)
+            row, axis = divmod(numbers.index(None), dimensions)
+            name = columns.describe(listing.header, [column := chosen.coordinates[axis]])
+            cell, wanted = batch.rows[row][column], "two numbers" if chosen.paired else "a number"
+            fault = f"holds {excerpt(cell)}, not {wanted}" if cell else "is empty"
+            raise listing.sheet.stream.error(f"column {name} {fault}", batch.lines[row])
         values = np.array(numbers)
-    return values.reshape(-1, dimensions)
+    values = values.reshape(-1, dimensions)
+    for axis, side in enumerate(chosen.hemispheres):
+        if side is not None:
+            negative = [row[side].lower().startswith(("s", "w")) for row in batch.rows]
+            values[negative, axis] = -np.abs(values[negative, axis])
+    return values
 
 
-def _check_count(sheet: Sheet, above: list[Row], n: int) -> None:
-    """A lone number right above the cities is their count, or a city that lacks a coordinate."""
-    if above and above[-1].width == 1 and number(above[-1].cells[0]) not in (None, n):
-        cause = f"{excerpt(above[-1].cells[0])} is neither a city nor the number of cities, {n}"
-        raise sheet.stream.error(cause, above[-1].line)
+def _coordinate(cell: str, notation: Notation, *, degrees: bool) -> float | None:
+    value = number(cell, notation.mark)
+    return angle(cell, expected=True) if value is None and degrees else value
+
+
+def _begins_with_shape(listing: Listing, coords: Floats) -> bool:
+    """Whether the first row gives the number of cities and of coordinates, as in `100 2`."""
+    top, n = listing.first[0], len(coords) - 1
+    if n < 3 or not is_count_line(top) or sorted(coords[0]) != [2, n]:
+        return False
+    is_shape = not any(
+        cell.lstrip("-").isdecimal() for row in listing.first[1:] for cell in row.cells
+    )
+    if is_shape or coords[0, 0] == n:
+        reading = "the size of the list" if is_shape else "a city, but may be the size of the list"
+        advice = "a header such as x,y above the first city settles it"
+        listing.sheet.stream.warn(f"the first row is read as {reading}: {advice}", top.line)
+    return is_shape
 
 
 def _warn_of_titles(sheet: Sheet, above: list[Row]) -> None:
     """Without a header, a title looks the same as a labelled city that lacks its coordinates."""
-    if titles := [r for r in above if not r.is_comment and not (r.width == 1 and r.numbers)]:
+    if titles := [r for r in above if not r.is_comment and r.numbers < r.width]:
         words = excerpt(" ".join(filter(None, titles[-1].cells)))
         others = ", as is all above it" if titles[1:] else ""
         advice = "give a city its coordinates, and begin a title with #"
@@ -138,6 +141,8 @@ def _headings(width: int, chosen: Columns) -> list[str]:
     axes = dict(
         zip(chosen.coordinates, ("lat", "lon") if chosen.spherical else "xyz", strict=False)
     )
+    if chosen.paired:
+        axes = {chosen.coordinates[0]: "coordinates"}
     return [axes.get(column, f"column{column + 1}") for column in range(width)]
 
 
