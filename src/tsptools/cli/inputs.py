@@ -13,6 +13,7 @@ import click
 from tsptools.cli import messages
 from tsptools.cli.command import INPUT, bundle, option
 from tsptools.formats.reader import INPUT_FORMATS, scan
+from tsptools.formats.text import codec_name
 from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS, metric_name
@@ -29,6 +30,8 @@ class Input:
     input_format: str | None = None
     columns: str | None = None
     metric: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
     open: bool = False
     start: str | None = None
     end: str | None = None
@@ -52,7 +55,14 @@ class Input:
     def scan(self) -> Iterator[Record | DataError]:
         """Yields each record, or an error in place of a bad record."""
         for path in self.paths or (STDIN,):
-            items = scan(path, format=self.input_format, metric=self.metric, columns=self.columns)
+            items = scan(
+                path,
+                format=self.input_format,
+                metric=self.metric,
+                columns=self.columns,
+                encoding=self.encoding,
+                sheet=self.sheet,
+            )
             try:
                 for item in items:
                     yield item if isinstance(item, DataError) else self._posed(item)
@@ -110,6 +120,13 @@ def _metric(context: click.Context, parameter: click.Parameter, value: str | Non
         raise click.BadParameter(error.cause) from None
 
 
+def _encoding(context: click.Context, parameter: click.Parameter, value: str | None) -> str | None:
+    try:
+        return None if value is None else codec_name(value)
+    except DataError as error:
+        raise click.BadParameter(error.cause) from None
+
+
 def _metrics(context: click.Context, parameter: click.Parameter, begun: str) -> list[str]:
     return [name for name in METRICS if name.startswith(begun)]
 
@@ -125,6 +142,19 @@ _READING = (
         type=click.Choice(list(INPUT_FORMATS), case_sensitive=False),
         metavar="FORMAT",
         help=f"{', '.join(INPUT_FORMATS)}. Default: detected from the content.",
+    ),
+    option(
+        "--encoding",
+        group=INPUT,
+        metavar="NAME",
+        callback=_encoding,
+        help="Of text input, such as cp932. Default: detected.",
+    ),
+    option(
+        "--sheet",
+        group=INPUT,
+        metavar="NAME|NUMBER",
+        help="The sheet of a workbook, or the array of a .npz.",
     ),
     option("--columns", group=INPUT, metavar="LIST", help=_COLUMNS_HELP),
     option(

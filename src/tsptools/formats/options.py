@@ -12,6 +12,8 @@ class Options(NamedTuple):
     """A key of METRICS that overrides the input's own."""
     columns: Sequence[str] = ()
     """Where a spreadsheet has its coordinates and labels."""
+    encoding: str | None = None
+    sheet: str | None = None
 
     def remeasured(self, record: Record) -> Record:
         """The record with the user's metric. Fields that become untrue are dropped."""

@@ -7,6 +7,7 @@ from tsptools.formats.options import Options
 from tsptools.formats.rounding import rounding_distorts
 from tsptools.formats.sniff import sniff
 from tsptools.formats.stream import File, Stream, open_stream
+from tsptools.formats.text import codec_name
 from tsptools.model.errors import DataError, Source
 from tsptools.model.metrics import metric_name
 from tsptools.model.record import Record
@@ -30,20 +31,27 @@ def read(
     format: str | None = None,
     metric: str | None = None,
     columns: str | Sequence[str] | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
 ) -> Iterator[Record]:
     """The records in a file, each as soon as it has arrived.
 
     Args:
         source: A path, ``-`` for standard input, or an open binary file; gzipped or not.
-        format: ``json``, ``tsplib``, ``csv`` or ``ml4co``. By default it is detected.
+        format: Of text: ``json``, ``tsplib``, ``csv``, ``ml4co``, ``gpx`` or ``kml``. By default it
+            is detected. Workbooks, KMZ and NumPy files are always detected.
         metric: Measures distances this way, whatever the file says.
         columns: A spreadsheet's coordinate columns, by name or by number from 1:
             ``"east,north"``, ``"2,3"``, or with roles, ``"lat=3,lon=2,label=Town"``.
+        encoding: Of text, such as ``"cp932"``. By default it is detected.
+        sheet: A workbook's sheet, or an array of a .npz: by name, or by number from 1.
 
     Raises:
         DataError: At the first bad record, with the file, the line and the cause.
     """
-    for item in scan(source, format=format, metric=metric, columns=columns):
+    for item in scan(
+        source, format=format, metric=metric, columns=columns, encoding=encoding, sheet=sheet
+    ):
         if isinstance(item, DataError):
             raise item
         yield item
@@ -55,6 +63,8 @@ def scan(
     format: str | None = None,
     metric: str | None = None,
     columns: str | Sequence[str] | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
 ) -> Iterator[Record | DataError]:
     """As `read`, but yields an error in place of each bad record and goes on where it can."""
     if format is not None and format not in _PARSERS:
@@ -62,20 +72,31 @@ def scan(
     options = Options(
         metric and metric_name(metric),
         columns.split(",") if isinstance(columns, str) else list(map(str, columns or ())),
+        encoding=encoding and codec_name(encoding),
+        sheet=None if sheet is None else str(sheet),
     )
-    with open_stream(source) as stream:
+    with open_stream(source, options.encoding) as stream:
         try:
             yield from _scan(stream, format, options)
         except DataError as error:
-            yield error
+            yield error if error.source else DataError(error.cause, Source(stream.name))
+
+
+def _parsed(stream: Stream, format: str | None, options: Options) -> Iterator[Record | DataError]:
+    if data := stream.take_binary():
+        from tsptools.formats import binary
+
+        return binary.scan(stream, data, options)
+    if options.sheet:
+        stream.warn("--sheet is ignored, because this is not a workbook")
+    format = format or sniff(stream)
+    if format is None:
+        raise DataError("the input is empty: there are no cities")
+    return iter(import_module(f"tsptools.formats.{_PARSERS[format]}").scan(stream, options))
 
 
 def _scan(stream: Stream, format: str | None, options: Options) -> Iterator[Record | DataError]:
-    format = format or sniff(stream)
-    if format is None:
-        raise DataError("the input is empty: there are no cities", Source(stream.name))
-    parser = import_module(f"tsptools.formats.{_PARSERS[format]}")
-    for item in parser.scan(stream, options):
+    for item in _parsed(stream, format, options):
         # If the record has passed a solver, that stage of the pipeline already gave this warning.
         unseen = isinstance(item, Record) and (options.metric or not item.steps)
         if unseen and rounding_distorts(item.instance):

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tsptools.formats import limits
-from tsptools.formats.text import CHUNK_BYTES, decode_line, plain_chunks
+from tsptools.formats.text import BINARY, CHUNK_BYTES, decode_line, plain_chunks, unpacked
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError, DataWarning, Source
 
@@ -26,6 +26,8 @@ File = str | PathLike[str] | IO[bytes]
 """A path, ``-`` for standard input or output, or an open binary file."""
 
 BOM = b"\xef\xbb\xbf"
+
+_IF_GARBLED = "if names look wrong, use --encoding or save the file as UTF-8"
 
 # Byte-order marks and DOS end-of-file marks occur between files that were concatenated.
 _BLANK = re.compile(rb"(?:[\s\x1a]++|\xef\xbb\xbf)*+")
@@ -47,7 +49,7 @@ class Numbers(NamedTuple):
 class Stream:
     """Plain text (see `plain_chunks`) from a file. It fetches only when a parser needs more."""
 
-    def __init__(self, file: IO[Any], name: str) -> None:
+    def __init__(self, file: IO[Any], name: str, encoding: str | None = None) -> None:
         self.name = name
         self.line = 1
         """The number of the line that comes next."""
@@ -57,7 +59,9 @@ class Stream:
         """Nothing more can be read, for example because the gzip data is damaged."""
         self.needs_bom = False
         """The input had a byte-order mark or a code page. Excel writes these, and needs a BOM."""
-        self._chunks = plain_chunks(_chunks(file))
+        self.encoding = "utf-8" if isinstance(file, io.TextIOBase) else encoding
+        """What the text is converted from, if that was given or detected."""
+        self._file = file
         self._warned: set[str] = set()
 
     @cached_property
@@ -65,6 +69,33 @@ class Stream:
         """The default name for records."""
         path = Path(self.name.strip("<>"))
         return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+
+    @cached_property
+    def _bytes(self) -> tuple[bytes, Iterator[bytes]]:
+        return unpacked(_chunks(self._file))
+
+    @cached_property
+    def _chunks(self) -> Iterator[bytes]:
+        return plain_chunks(*self._bytes, self.encoding, self._guessed)
+
+    def _guessed(self, encoding: str) -> None:
+        self.encoding = encoding
+        self.warn(f"read as {encoding}; {_IF_GARBLED}")
+
+    def take_binary(self) -> bytes | None:
+        """The whole input if it is a workbook, a zip archive or a NumPy file. Call it first."""
+        head, chunks = self._bytes
+        if not head.startswith(BINARY):
+            return None
+        whole = io.BytesIO()
+        for chunk in chunks:
+            if whole.write(chunk) and whole.tell() > limits.MAX_BINARY_BYTES:
+                raise DataError(f"the file is over the limit of {limits.MAX_BINARY_BYTES:,} bytes")
+        return whole.getvalue()
+
+    def part(self, text: bytes, encoding: str | None) -> "Stream":
+        """A stream of text that was unpacked from this one."""
+        return Stream(io.BytesIO(text), self.name, encoding)
 
     def error(self, cause: str, line: int | None = None) -> DataError:
         return DataError(cause, Source(self.name, line or self.line))
@@ -81,7 +112,7 @@ class Stream:
             return text.decode()
         except UnicodeDecodeError as error:
             line += text.count(b"\n", 0, error.start)
-            self.warn("read as Windows-1252; if names look wrong, save the file as UTF-8", line)
+            self.warn(f"read as Windows-1252; {_IF_GARBLED}", line)
             self.needs_bom = True
             return decode_line(text)
 
@@ -91,6 +122,8 @@ class Stream:
             chunk = next(self._chunks, b"")
         except DataError as error:
             raise self.fail(error.cause) from None
+        if self.encoding not in (None, "utf-8") and not chunk.isascii():
+            self.needs_bom = True
         self.buffer += chunk
         return bool(chunk)
 
@@ -158,16 +191,16 @@ class Stream:
 
 
 @contextmanager
-def open_stream(source: File) -> Iterator[Stream]:
+def open_stream(source: File, encoding: str | None = None) -> Iterator[Stream]:
     if source == "-":
         # Unbuffered, so that a thread waiting here holds no lock that would hinder Python's exit.
-        yield Stream(getattr(sys.stdin.buffer, "raw", sys.stdin.buffer), "<stdin>")
+        yield Stream(getattr(sys.stdin.buffer, "raw", sys.stdin.buffer), "<stdin>", encoding)
     elif isinstance(source, str | PathLike):
         with Path(source).open("rb", buffering=0) as file:
-            yield Stream(file, fspath(source))
+            yield Stream(file, fspath(source), encoding)
     else:
         name = getattr(source, "name", None)
-        yield Stream(source, name if isinstance(name, str) else "<input>")
+        yield Stream(source, name if isinstance(name, str) else "<input>", encoding)
 
 
 def _chunks(file: IO[Any]) -> Iterator[bytes]:
