@@ -88,3 +88,9 @@ def test_an_optimum_that_a_tour_undercuts_is_not_passed_on():
     with pytest.warns(DataWarning, match="the reference is not optimal"):
         solved = apply(Auto(), next(read(CASES / "false-reference.txt")), Settings())
     assert (solved.length, solved.optimum) == (14, None)
+
+
+def test_a_star_of_roads_needs_shortest_paths():
+    with pytest.raises(DataError, match=r"no tour exists.*--metric shortest-path"):
+        solve(next(read(CASES / "star.csv")))
+    assert solve(next(read(CASES / "star.csv", metric="shortest-path"))).length == 12
