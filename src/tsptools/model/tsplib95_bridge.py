@@ -3,6 +3,7 @@
 `Instance` calls this module, so this module must not import it.
 """
 
+import warnings
 from collections.abc import Callable
 from typing import Any, Protocol
 
@@ -11,7 +12,7 @@ import tsplib95
 
 from tsptools.model import validation
 from tsptools.model.arrays import Cities, Floats
-from tsptools.model.errors import DataError
+from tsptools.model.errors import DataError, DataWarning
 
 _SHARED_METRICS = {
     "EUC_2D",
@@ -42,14 +43,21 @@ class InstanceFields(Protocol):
 
 def instance_arguments(problem: Any) -> dict[str, Any]:
     """The keyword arguments with which `Instance` makes the same problem."""
-    if (kind := (problem.type or "TSP").split()[0].upper()) not in ("TSP", "ATSP"):
-        raise DataError(f"TYPE {kind} is another kind of problem: only TSP and ATSP can be read")
-    if problem.edge_data:
-        raise DataError("edge data cannot be read: give a matrix, with inf for the missing edges")
-    nodes = sorted(problem.get_nodes())
+    if (kind := (problem.type or "TSP").split()[0].upper()) not in ("TSP", "ATSP", "HCP"):
+        raise DataError(f"TYPE {kind} is another kind of problem: only TSP, ATSP and HCP are read")
+    for key in ("capacity", "demands", "depots"):
+        if getattr(problem, key):
+            warnings.warn(f"the problem is read without its {key}", DataWarning, stacklevel=3)
+    edges = _listed_edges(problem)
+    joined = {node for edge in edges for node in edge}
+    if edges and problem.dimension > len(joined):
+        raise DataError(f"no tour exists: only {len(joined)} of the cities have an edge")
+    nodes = sorted(joined if edges and not problem.node_coords else problem.get_nodes())
     coords = [problem.node_coords[node] for node in nodes] if problem.node_coords else None
     metric, matrix = problem.edge_weight_type, None
-    if metric in _READ_AS_MATRIX:
+    if edges:
+        coords, metric, matrix = None, "matrix", _edge_matrix(problem, nodes, edges, kind == "ATSP")
+    elif metric in _READ_AS_MATRIX:
         validation.check_size(len(nodes), matrix=True)
         metric = "matrix"
         matrix = np.array([[problem.get_weight(a, b) for b in nodes] for a in nodes], dtype=float)
@@ -64,6 +72,34 @@ def instance_arguments(problem: Any) -> dict[str, Any]:
         "name": problem.name or "",
         "fixed_edges": fixed_edges,
     }
+
+
+def _listed_edges(problem: Any) -> list[tuple[int, int]]:
+    data = problem.edge_data
+    if not isinstance(data, dict):
+        return list(data)
+    if problem.edge_data_format != "EDGE_LIST":
+        return [(a, b) for a, neighbours in data.items() for b in neighbours]
+    # tsplib95 parses an EDGE_LIST as one long list of the first node's neighbours.
+    ends = [node for a, rest in data.items() for node in (a, *rest)]
+    if len(ends) % 2:
+        raise DataError("an edge lacks its second city")
+    return list(zip(ends[::2], ends[1::2], strict=True))
+
+
+def _edge_matrix(
+    problem: Any, nodes: list[int], edges: list[tuple[int, int]], directed: bool
+) -> Floats:
+    """Forbids all but the listed edges. tsplib95 gives them the cost 1 if they have no other."""
+    validation.check_size(len(nodes), matrix=True)
+    cities = {node: city for city, node in enumerate(nodes)}
+    matrix = np.full((len(nodes), len(nodes)), np.inf)
+    for a, b in edges if directed else [*edges, *((b, a) for a, b in edges)]:
+        if a not in cities or b not in cities:
+            raise DataError(f"the edge from {a} to {b} has a city that the problem lacks")
+        matrix[cities[a], cities[b]] = problem.get_weight(a, b)
+    np.fill_diagonal(matrix, 0)
+    return matrix
 
 
 def to_problem(
