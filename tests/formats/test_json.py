@@ -120,7 +120,7 @@ def test_another_metric_drops_what_it_makes_untrue():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (with_fields(schema=2), "schema 2; this version reads 1: upgrade"),
+        (with_fields(schema=3), "schema 3; this version reads 1 and 2: upgrade"),
         ('{"points": []}', "needs coords or a matrix; its fields are 'points'"),
         ('{"coords": []}', "no cities"),
         ('{"coords": [[0, 0], [1, NaN]]}', "city 2 has coordinate nan"),

@@ -33,8 +33,18 @@ def input_digest(record: Record) -> str:
 def problem_digest(record: Record) -> str:
     """A hash of the fields that a solver passes on unchanged."""
     it = record.instance
-    facts = [it.name, it.metric, it.labels, it.open, it.start, it.end, _real(record.optimum)]
+    facts: list[Any] = [
+        it.name,
+        it.metric,
+        it.labels,
+        it.open,
+        it.start,
+        it.end,
+        _real(record.optimum),
+    ]
     facts += [] if record.depot is None else [record.depot]
+    if record.routing is not None:  # Without absent keys, so that a new key changes no digest.
+        facts.append({key: value for key, value in vars(record.routing).items() if value})
     arrays = [it.coords, it.matrix, it.fixed_edges, record.reference_tour, record.display]
     return _digest([facts, dict(record.extra)], *arrays)
 

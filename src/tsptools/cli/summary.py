@@ -6,6 +6,7 @@ solving a small problem.
 
 import os
 import shutil
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -65,6 +66,8 @@ def _problem(instance: Instance) -> str:
 
 def _rows(record: Record) -> Iterator[tuple[str, str]]:
     instance = record.instance
+    if len(record.depots) > 1:
+        yield "depots", _depots(record)
     if record.routes is not None:
         yield from _routes(record, record.routes)
     elif record.tour is None:
@@ -81,6 +84,21 @@ def _rows(record: Record) -> Iterator[tuple[str, str]]:
         yield "edges", f"{len(record.edges.scores):,} scored"
     for step in record.steps:
         yield "solver", printable(_step(step))
+
+
+def _depots(record: Record) -> str:
+    """Each depot, with the number of routes that begin there."""
+    starts = Counter(int(route[0]) for route in record.routes or () if len(route))
+    words = [
+        _name(record.instance, depot) + (f" ({counted(starts[depot], 'route')})" if starts else "")
+        for depot in record.depots[:_MOST_ROUTES]
+    ]
+    more = len(record.depots) - len(words)
+    return ", ".join(words) + (f" and {more:,} more" if more else "")
+
+
+def _name(instance: Instance, city: int) -> str:
+    return printable(instance.labels[city]) if instance.labels else str(city + 1)
 
 
 def _length(record: Record, length: float) -> str:
@@ -100,7 +118,7 @@ def _length(record: Record, length: float) -> str:
 
 def _routes(record: Record, routes: Routes) -> Iterator[tuple[str, str]]:
     instance = record.instance
-    if fault := routes_fault(instance, routes, record.depot):
+    if fault := routes_fault(instance, routes, record.depot, record.routing):
         yield "routes", f"invalid: {fault}"
         return
     lengths = lengths_of(instance, routes)
@@ -126,8 +144,7 @@ def _route(instance: Instance, cities: Sequence[int], lead: str = "") -> str:
     """The cities in visiting order, broken into lines between them."""
 
     def names(part: Sequence[int]) -> list[str]:
-        labels = instance.labels
-        return [printable(labels[city]) if labels else str(city + 1) for city in part]
+        return [_name(instance, city) for city in part]
 
     visits = [*cities] if instance.open or not instance.labels else [*cities, cities[0]]
     if len(cities) <= _MOST_CITIES:

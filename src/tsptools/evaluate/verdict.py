@@ -107,6 +107,8 @@ def judge(record: Record, optimum: float | None = None) -> Verdict:
     instance = record.instance
     tour = solution(record)
     fault = "there is no tour" if tour is None else tour_fault(instance, tour)
+    if record.routing is not None:
+        fault = "there are no routes, which the record's routing asks for"
     length = None if tour is None or fault else instance.length(tour)
     is_reference = record.tour is None and tour is not None
     return Verdict(
@@ -123,7 +125,7 @@ def judge(record: Record, optimum: float | None = None) -> Verdict:
 
 def _judge_routes(record: Record, routes: Routes) -> Verdict:
     instance = record.instance
-    fault = routes_fault(instance, routes, record.depot)
+    fault = routes_fault(instance, routes, record.depot, record.routing)
     balance = None
     if not fault:
         exact = Balance.of(lengths_of(instance, routes))

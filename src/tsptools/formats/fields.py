@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import fields as dataclass_fields
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,9 @@ from tsptools.model import validation
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
-from tsptools.model.record import SCHEMA, Record, ScoredEdges
+from tsptools.model.record import ROUTING_SCHEMA, SCHEMA, Record, ScoredEdges
 from tsptools.model.routes import Routes
+from tsptools.model.routing import RoutingConstraints
 from tsptools.model.validation import city_numbers
 
 _REPORT_FIELDS = ({"name", "n", "length", "seconds", "method"}, {"method", "count", "invalid"})
@@ -23,7 +25,7 @@ def to_fields(record: Record) -> dict[str, Any]:
     """The fields to write, in order. Tables of numbers stay arrays."""
     instance = record.instance
     known = {
-        "schema": SCHEMA,
+        "schema": SCHEMA if record.routing is None else ROUTING_SCHEMA,
         "name": instance.name,
         "metric": instance.metric,
         "coords": instance.coords,
@@ -34,6 +36,7 @@ def to_fields(record: Record) -> dict[str, Any]:
         "start": _from_one(instance.start),
         "end": _from_one(instance.end),
         "fixed_edges": instance.fixed_edges + 1 if len(instance.fixed_edges) else None,
+        **_routing_field(record.routing),
         "tour": _from_one(record.tour),
         "length": json_length(instance, record.length),
         "routes": None if record.routes is None else list(map(_from_one, record.routes)),
@@ -57,18 +60,22 @@ def from_fields(fields: dict[str, Any], name: str = "", source: Source | None = 
     The known fields are removed from ``fields``, and the rest becomes the record's ``extra``.
     """
     schema = _number(fields, "schema")
-    if schema is not None and schema != SCHEMA:
-        advice = ": upgrade tsptools" if schema > SCHEMA else ""
-        raise DataError(f"the record has schema {schema:g}; this version reads {SCHEMA}{advice}")
+    if schema is not None and schema not in (SCHEMA, ROUTING_SCHEMA):
+        advice = ": upgrade tsptools" if schema > ROUTING_SCHEMA else ""
+        raise DataError(
+            f"the record has schema {schema:g}; this version reads {SCHEMA} and {ROUTING_SCHEMA}{advice}"
+        )
     instance = _instance(fields, name)
     routes = _routes(fields)
+    routing = _routing(fields) if schema == ROUTING_SCHEMA else None
     return Record(
         instance,
         tour=_cities(fields, "tour"),
         length=_number(fields, "length"),
         routes=routes,
         route_lengths=_route_lengths(fields),
-        depot=_depot(fields, routes, instance.n),
+        depot=_depot(fields, None if routing and routing.depots else routes, instance.n),
+        routing=routing,
         front=_objects(fields, "front"),
         edges=_scored_edges(fields, instance.n),
         optimum=_number(fields, "optimum"),
@@ -93,6 +100,14 @@ def refuse_report(names: Collection[str]) -> None:
 
 def _from_one(cities: Any) -> Any:
     return None if cities is None else np.add(cities, 1)
+
+
+def _routing_field(routing: RoutingConstraints | None) -> dict[str, Any]:
+    """Without constraints the name stays free, for a field of the user's own."""
+    if routing is None:
+        return {}
+    keys = {"depots": [depot + 1 for depot in routing.depots], "salesmen": routing.salesmen}
+    return {"routing": {key: value for key, value in keys.items() if value}}
 
 
 def _json_lengths(instance: Instance, lengths: Sequence[float] | None) -> list[float | None] | None:
@@ -197,6 +212,28 @@ def _depot(fields: dict[str, Any], routes: Routes | None, n: int) -> int | None:
     firsts = [int(route[0]) if len(route) else -1 for route in routes or ()]
     shared = len(firsts) > 1 and len(set(firsts)) == 1 and 0 <= firsts[0] < n
     return firsts[0] if shared else None
+
+
+def _routing(fields: dict[str, Any]) -> RoutingConstraints | None:
+    given = _typed(fields, "routing", (dict,), "an object") or {}
+    keys = {key: value for key, value in given.items() if value is not None}
+    if unknown := keys.keys() - {field.name for field in dataclass_fields(RoutingConstraints)}:
+        raise DataError(
+            f"this version cannot honour {excerpt(', '.join(sorted(unknown)))} in routing: "
+            "upgrade tsptools, or remove that from the record"
+        )
+    cities = _cities(keys, "depots")
+    depots = () if cities is None else tuple(cities.tolist())
+    salesmen = keys.get("salesmen")
+    if salesmen is None:
+        return RoutingConstraints(depots=depots) if depots else None
+    each = isinstance(salesmen, list)
+    counts = salesmen if each else [salesmen]
+    if not all(type(n) is int or (type(n) is float and n.is_integer()) for n in counts):
+        raise DataError(f"salesmen must be whole numbers, not {excerpt(str(salesmen))}")
+    return RoutingConstraints(
+        depots=depots, salesmen=tuple(map(int, counts)) if each else int(salesmen)
+    )
 
 
 def _scored_edges(fields: dict[str, Any], n: int) -> ScoredEdges | None:

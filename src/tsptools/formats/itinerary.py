@@ -10,7 +10,7 @@ from tsptools.model.tours import legs_of, tour_fault
 
 
 class Trip(NamedTuple):
-    """The tour, or one salesman's route."""
+    """The tour, or one salesman's route, which begins at its own depot."""
 
     cities: Cities
     legs: Floats
@@ -21,7 +21,7 @@ def trips(record: Record) -> list[Trip]:
     """The routes if there are any, else the tour, else nothing. An invalid solution raises."""
     instance = record.instance
     if record.routes is not None:
-        if fault := routes_fault(instance, record.routes, record.depot):
+        if fault := routes_fault(instance, record.routes, record.depot, record.routing):
             raise DataError(f"the routes are invalid: {fault}")
         orders = list(record.routes)
     elif record.tour is None:

@@ -12,11 +12,14 @@ import numpy as np
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
-from tsptools.model.routes import Routes, lengths_of, routes_fault
+from tsptools.model.routes import Routes, depots_of, lengths_of, routes_fault
+from tsptools.model.routing import RoutingConstraints
 from tsptools.model.tours import oriented, permutation_fault, tour_fault
-from tsptools.model.validation import city_numbers
+from tsptools.model.validation import city, city_numbers
 
 SCHEMA = 1
+ROUTING_SCHEMA = 2
+"""Of a record with `routing`, so that a release which would ignore the field refuses it."""
 
 
 class ScoredEdges(NamedTuple):
@@ -40,6 +43,8 @@ class Record:
     routes: Routes | None = None
     route_lengths: Sequence[float] | None = None
     depot: int | None = None
+    routing: RoutingConstraints | None = None
+    """Part of the problem. If it has depots, `depot` is None."""
     front: Sequence[Mapping[str, Any]] | None = None
     """The members of a Pareto front as JSON objects, in which cities count from 1."""
     edges: ScoredEdges | None = None
@@ -66,6 +71,36 @@ class Record:
                 object.__setattr__(self, name, tour := city_numbers(tour, name, first=0))
             if tour.ndim != 1:
                 raise DataError(f"{name} must be a flat list of city numbers")
+        if self.routing is None:
+            return
+        for depot in self.routing.depots:
+            city(depot, self.instance.n, "a depot")
+        if self.routing.depots and self.depot is not None:
+            raise DataError("the record has both depot and routing's depots: remove one of them")
+        if "routing" in self.extra:
+            raise DataError("several depots need the field routing: rename the record's own")
+
+    @property
+    def depots(self) -> tuple[int, ...]:
+        """The one depot, or those of `routing`, or none."""
+        return depots_of(self.depot, self.routing)
+
+    @property
+    def salesmen(self) -> int | None:
+        """The total that the record asks for: by `routing`, or else by TSPLIB's VEHICLES."""
+        vehicles = self.extra.get("vehicles")
+        stated = vehicles if type(vehicles) is int and vehicles > 0 else None
+        return (self.routing.total if self.routing else None) or stated
+
+
+def refuse_routing(record: Record, who: str) -> None:
+    """For all that would ignore a record's `routing`."""
+    if record.routing is not None:
+        raise DataError(
+            f"{who} cannot honour the depots and salesmen in the record's routing: "
+            "use tsp-mtsp, or remove that field",
+            record.source,
+        )
 
 
 def with_tour(record: Record, tour: Cities) -> Record:
@@ -113,15 +148,16 @@ def with_instance(record: Record, instance: Instance) -> Record:
         return replace(record, instance=instance, tour=tour)
     bare = Record(
         instance,
+        routing=record.routing,
         edges=record.edges,
         steps=record.steps,
         display=record.display,
         extra=record.extra,
         source=record.source,
     )
-    if record.routes is not None and not routes_fault(instance, record.routes, record.depot):
-        lengths = lengths_of(instance, record.routes)
-        return with_routes(replace(bare, depot=record.depot), record.routes, lengths)
+    routes = record.routes
+    if routes is not None and not routes_fault(instance, routes, record.depot, record.routing):
+        return with_routes(replace(bare, depot=record.depot), routes, lengths_of(instance, routes))
     return bare if tour is None or tour_fault(instance, tour) else with_tour(bare, tour)
 
 

@@ -9,10 +9,11 @@ import numpy as np
 
 from tsptools.model.arrays import Cities
 from tsptools.model.instance import Instance
+from tsptools.model.routing import RoutingConstraints
 from tsptools.model.tours import constraint_fault, legs_of, permutation_fault
 
 Routes = tuple[Cities, ...]
-"""A route for each salesman. If there is a depot, each begins with it and does not repeat it."""
+"""A route for each salesman. With depots, each begins with its own and does not repeat it."""
 
 
 class Balance(NamedTuple):
@@ -40,15 +41,27 @@ def lengths_of(instance: Instance, routes: Routes) -> tuple[float, ...]:
     return tuple(math.fsum(legs[first:last]) for first, last in pairwise(ends))
 
 
-def routes_fault(instance: Instance, routes: Routes, depot: int | None) -> str | None:
+def depots_of(depot: int | None, routing: RoutingConstraints | None) -> tuple[int, ...]:
+    """All depots, whichever of the two fields holds them."""
+    if routing is not None and routing.depots:
+        return routing.depots
+    return () if depot is None else (depot,)
+
+
+def routes_fault(
+    instance: Instance, routes: Routes, depot: int | None, routing: RoutingConstraints | None = None
+) -> str | None:
     """Why ``routes`` do not solve ``instance``, or None if they do."""
     if not routes:
         return "there is no route"
     visits = routes
-    if depot is not None:
+    if depots := depots_of(depot, routing):
         for number, route in enumerate(routes, 1):
-            if not len(route) or route[0] != depot:
-                return f"route {number} does not begin at the depot, city {depot + 1}"
-        visits = (routes[0], *(route[1:] for route in routes[1:]))
+            if not len(route) or int(route[0]) not in depots:
+                which = "a depot" if depots[1:] else f"the depot, city {depots[0] + 1}"
+                return f"route {number} does not begin at {which}"
+        visits = (np.array(depots, np.int32), *(route[1:] for route in routes))
     fault = permutation_fault(instance.n, np.concatenate(visits))
+    if routing is not None:
+        fault = fault or routing.salesmen_fault([int(route[0]) for route in routes if len(route)])
     return fault or constraint_fault(instance, routes, "a route")

@@ -25,6 +25,8 @@ def caption(record: Record, *facts: str) -> str:
     verdict = judge(record, optimum)
     unit = _UNITS.get(record.instance.metric, "")
     parts = [counted(verdict.n, "city", "cities"), *facts]
+    if len(record.depots) > 1:
+        parts.append(f"{len(record.depots):,} depots")
     if record.routes is not None:
         parts.append(counted(len(record.routes), "route", "routes"))
     elif record.tour is None:

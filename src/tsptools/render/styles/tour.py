@@ -23,7 +23,7 @@ def panels(records: Iterable[Record]) -> Iterator[Panel]:
 
 
 def _routes_panel(record: Record, routes: Routes) -> Panel:
-    instance, depot = record.instance, record.depot
+    instance, depots = record.instance, list(record.depots)
     view = layout(record)
     panel = view.panel(instance.name, caption(record))
     routes = tuple(existing(instance, route) for route in routes)
@@ -36,12 +36,12 @@ def _routes_panel(record: Record, routes: Routes) -> Panel:
         panel.dots.append(Dots(view.points[route], color))
 
     missed = np.bincount(np.concatenate([np.empty(0, int), *routes]), minlength=instance.n) != 1
-    if depot is not None:
-        missed[depot] = False
-        panel.dots.append(Dots(view.points[[depot]], INK, "square", "depot"))
+    if depots:
+        missed[depots] = False
+        panel.dots.append(Dots(view.points[depots], INK, "square", "depot"))
     if missed.any():
         panel.dots.append(Dots(view.points[missed], RED, "circle", "missing or doubled"))
-    panel.labels += city_labels(instance, view, [] if depot is None else [depot])
+    panel.labels += city_labels(instance, view, depots)
     return panel
 
 
