@@ -2,6 +2,7 @@
 
 import json
 import signal
+from pathlib import Path
 
 import pytest
 from shell import lines, on_terminal, run, started, wait_until_busy
@@ -102,3 +103,30 @@ def test_an_interrupt_writes_the_best_routes_so_far(tmp_path):
 )
 def test_impossible_requests_are_explained(options, code, message):
     assert message in run(f"tsp-mtsp {options}", lines(FORK), code=code).stderr
+
+
+DEPOTS = (Path(__file__).parents[1] / "formats/cases/depots.csv").read_text(encoding="utf-8")
+
+
+def test_every_depot_is_used_and_the_record_keeps_their_salesmen():
+    record = run("tsp-mtsp --depot A --depot D -k 2,1 | tsp-mtsp --restart", DEPOTS).record
+    assert (record["schema"], record["routing"]) == (2, {"depots": [1, 4], "salesmen": [2, 1]})
+    assert [route[0] for route in record["routes"]] == [1, 1, 4]
+    record = run("tsp-mtsp --depot B -k 2", lines(record)).record
+    assert (record["schema"], record["depot"], "routing" in record) == (1, 2, False)
+
+
+def test_several_depots_get_a_salesman_each_by_default():
+    result = run("tsp-mtsp --depot A --depot D", DEPOTS)
+    assert [route[0] for route in json.loads(result.stdout)["routes"]] == [1, 4]
+    assert "--salesmen" in result.stderr
+
+
+def test_a_list_of_cities_that_reads_as_a_far_place_gets_a_warning():
+    assert "far from every stop" in run("tsp-mtsp -k 2 --depot 1,4", DEPOTS).stderr
+    assert not run("tsp-mtsp -k 2 --depot 59,10 --depot center", DEPOTS).stderr
+
+
+def test_vehicles_is_the_default_number_of_salesmen():
+    record = run("tsp-mtsp", lines(FORK | {"vehicles": 2})).record
+    assert (record["schema"], len(record["routes"])) == (1, 2)

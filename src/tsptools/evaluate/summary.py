@@ -169,7 +169,7 @@ def _value(record: Record, field: str) -> Any:
     """Looks for a field in the record, then in each step and its parameters, last step first."""
     own: dict[str, Any] = {"name": record.instance.name, "n": record.instance.n}
     own["salesmen"] = None if record.routes is None else len(record.routes)
-    own["depot"] = None if record.depot is None else record.depot + 1
+    own["depot"] = record.depots[0] + 1 if len(record.depots) == 1 else None
     places: list[Any] = [own, record.extra]
     for step in reversed(record.steps):
         places += [step, step.get("parameters")]

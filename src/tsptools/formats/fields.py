@@ -63,7 +63,8 @@ def from_fields(fields: dict[str, Any], name: str = "", source: Source | None = 
     if schema is not None and schema not in (SCHEMA, ROUTING_SCHEMA):
         advice = ": upgrade tsptools" if schema > ROUTING_SCHEMA else ""
         raise DataError(
-            f"the record has schema {schema:g}; this version reads {SCHEMA} and {ROUTING_SCHEMA}{advice}"
+            f"the record has schema {schema:g}; "
+            f"this version reads {SCHEMA} and {ROUTING_SCHEMA}{advice}"
         )
     instance = _instance(fields, name)
     routes = _routes(fields)

@@ -93,12 +93,11 @@ class Record:
         return (self.routing.total if self.routing else None) or stated
 
 
-def refuse_routing(record: Record, who: str) -> None:
+def refuse_routing(record: Record, who: str, advice: str = "use tsp-mtsp") -> None:
     """For all that would ignore a record's `routing`."""
     if record.routing is not None:
         raise DataError(
-            f"{who} cannot honour the depots and salesmen in the record's routing: "
-            "use tsp-mtsp, or remove that field",
+            f"{who} would ignore the depots and salesmen in the record's routing: {advice}",
             record.source,
         )
 

@@ -1,69 +1,26 @@
 """tsp-mtsp: routes for several salesmen."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import click
-import numpy as np
 
 from tsptools.cli.command import option, tool
-from tsptools.cli.inputs import Input, find_city
+from tsptools.cli.depots import WithDepots, salesmen_counts
+from tsptools.cli.inputs import Input
 from tsptools.cli.methods import MOST_WORK, configured, method_option
 from tsptools.cli.solving import Batch, solver_options
 from tsptools.cli.values import amount, nonempty, whole
 from tsptools.model.errors import DataError, Source
-from tsptools.model.record import Record
 from tsptools.solvers.base import Solver
 from tsptools.solvers.mtsp.clusters import Assign, KMeans
-from tsptools.solvers.mtsp.depot import with_depot, with_depot_at
 from tsptools.solvers.mtsp.moead import PICKS, Moead
 from tsptools.solvers.mtsp.network import Network
 from tsptools.solvers.mtsp.search import OBJECTIVES, RouteSearch
 
-_MOST_SALESMEN = 10_000
-
 _SEARCH = "For search"
 _MOEAD = "For moead"
-
-
-@dataclass(frozen=True)
-class _WithDepot(Input):
-    """The records, each with the depot that --depot asks for."""
-
-    depot: str | None = None
-
-    def _posed(self, record: Record) -> Record | DataError:
-        posed = super()._posed(record)
-        if isinstance(posed, DataError):
-            return posed
-        if self.depot is None and self.start is not None:
-            return with_depot(posed, posed.instance.start)
-        try:
-            return _with_named_depot(posed, self.depot)
-        except DataError as error:
-            return DataError(error.cause, record.source)
-
-
-def _with_named_depot(record: Record, depot: str | None) -> Record:
-    instance = record.instance
-    if depot is None:
-        return with_depot(record, (instance.start or 0) if record.depot is None else record.depot)
-    if depot == "none":
-        return with_depot(record, None)
-    if depot in ("center", "centre"):
-        return with_depot_at(record, None)
-    if depot not in (instance.labels or ()) and (place := _place(depot)):
-        return with_depot_at(record, np.array(place))
-    return with_depot(record, find_city(instance, depot, "--depot"))
-
-
-def _place(text: str) -> list[float] | None:
-    try:
-        numbers = [float(part) for part in text.split(",")]
-    except ValueError:
-        return None
-    return numbers if len(numbers) > 1 and all(map(math.isfinite, numbers)) else None
 
 
 def _network_in(path: str) -> dict[str, Any]:
@@ -82,6 +39,7 @@ def _network_in(path: str) -> dict[str, Any]:
     examples=[
         "tsp-gen -n 500 | tsp-mtsp --salesmen 5 --depot center | tsp-render",
         "tsp-gen -n 40 | tsp-mtsp -k 4 --objective minsum --max-stops 12 --to csv",
+        "tsp-gen -n 60 | tsp-mtsp --depot 1 --depot 2 --salesmen 2,1",
         "tsp-gen | tsp-mtsp -k 3 --method moead --time-limit 2 -o front.jsonl",
         "tsp-render --style front front.jsonl",
     ]
@@ -89,16 +47,20 @@ def _network_in(path: str) -> dict[str, Any]:
 @option(
     "-k",
     "--salesmen",
-    type=whole(1, _MOST_SALESMEN),
+    type=salesmen_counts,
     metavar="K",
-    help="The number of salesmen. Required, except for assign.",
+    help="The number of salesmen, or a count for each depot: 2,1. "
+    "Default: the record's or the network's, else one for each of several depots.",
 )
 @option(
     "--depot",
+    "depots",
+    multiple=True,
     type=nonempty,
     metavar="WHERE",
     help="A city's label or number. X,Y or center adds a city there. none gives separate cycles. "
-    "Default: --start, else the record's depot or start, else city 1.",
+    "Repeat it for several depots. "
+    "Default: --start, else the record's depots or start, else city 1.",
 )
 @method_option([RouteSearch, Moead, KMeans, Assign])
 @option("--effort", type=amount(), help="Scales the work done without a time limit. Default: 1.")
@@ -142,7 +104,7 @@ def _network_in(path: str) -> dict[str, Any]:
     help="A record that moead wrote. Its network says how many salesmen there are.",
 )
 @solver_options
-def command(method: type[Solver], depot: str | None, batch: Batch, **parameters: Any) -> int:
+def command(method: type[Solver], depots: tuple[str, ...], batch: Batch, **parameters: Any) -> int:
     """Share the cities of each record among several salesmen, and find a route for each.
 
     The default method, search, is ours. moead is the method of Katada, Watanabe and Ohkura: it
@@ -156,9 +118,14 @@ def command(method: type[Solver], depot: str | None, batch: Batch, **parameters:
         parameters["network"] = _network_in(parameters["network"])
     elif parameters["network"] is not None:
         raise click.UsageError("--network needs --method assign")
-    elif parameters["salesmen"] is None:
-        raise click.UsageError("say how many salesmen there are: --salesmen K")
+    if "none" in depots and len(depots) > 1:
+        raise click.UsageError("--depot none cannot go with another --depot")
     if (parameters["min_stops"] or 0) > (parameters["max_stops"] or math.inf):
         raise click.UsageError("--min-stops is more than --max-stops")
-    source = _WithDepot(**vars(batch.source), depot=depot)
+    salesmen = parameters["salesmen"]
+    if isinstance(salesmen, tuple):  # Each record gets the counts, and the solver their total.
+        parameters["salesmen"] = sum(salesmen)
+    source = WithDepots(
+        **vars(batch.source), depots=depots, salesmen=salesmen, needs_salesmen=method is not Assign
+    )
     return replace(batch, source=source).run(configured(method, parameters))

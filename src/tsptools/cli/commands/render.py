@@ -112,7 +112,10 @@ def _checked(records: Iterable[Record], invalid: list[str]) -> Iterator[Record]:
     for record in records:
         instance, what, fault = record.instance, "tour", None
         if record.routes is not None:
-            what, fault = "routes", routes_fault(instance, record.routes, record.depot)
+            what, fault = (
+                "routes",
+                routes_fault(instance, record.routes, record.depot, record.routing),
+            )
         elif record.tour is not None:
             fault = tour_fault(instance, record.tour)
         if fault:

@@ -4,14 +4,14 @@ from libc.stdint cimport int64_t
 
 from ..core.arena cimport Arena
 from ..core.distance cimport Formula, Point
-from ..core.rng cimport Rng, random_unit
+from ..core.rng cimport Rng, random_below, random_unit
 
 cdef enum:
     NEXT = 0
     PREVIOUS = 1
 
 
-# A customer, or one route's copy of the depot.
+# A customer, one route's copy of its depot, or a site.
 cdef struct Node:
     Point at
     double leg  # The length of the edge to the next node.
@@ -44,9 +44,14 @@ cdef class Fleet:
     cdef Route* routes
     cdef Prefix* prefixes  # By node. SISR leaves these and every `reverse_length` out of date.
 
+    # With several depots, each has a site: a node from `node_count` up, which is in no route.
+    cdef int site_count
+    cdef bint free_depots  # A depot may have any number of salesmen.
+    cdef int* sites  # By route: the site of which its depot node is a copy.
+
     # The problem.
     cdef int min_size, max_size  # Limits on `Route.size`.
-    cdef const int[:, ::1] neighbours  # For each node: customers, nearest first, and then NONE.
+    cdef int[:, ::1] neighbours  # For each node: customers, nearest first, and then NONE.
     cdef Formula formula
     cdef const double[:, ::1] matrix
     cdef double forbidden  # The length that stands for a forbidden edge.
@@ -62,6 +67,7 @@ cdef class Fleet:
     # The incumbent: the best routes so far.
     cdef readonly double best_value  # Infinite until there is an incumbent.
     cdef int* best_next  # The successor of each node.
+    cdef int* best_sites
     cdef int64_t saved_at  # The work that had been done when it was saved.
 
     cdef readonly int64_t work  # Done so far, in units of about a nanosecond.
@@ -71,6 +77,7 @@ cdef class Fleet:
 
     cdef double general_length(self, int a, int b) noexcept nogil
     cdef void set_route(self, int route, const int* cycle, int size) noexcept nogil
+    cdef void move_depot(self, int route, int site) noexcept nogil
     cdef void refresh(self) noexcept nogil
     cdef void after_change(self, bint final) noexcept nogil
 
@@ -88,6 +95,9 @@ cdef class Fleet:
         return self.length_weight * length + excess * (
             self.linear_penalty + excess * self.quadratic_penalty
         )
+
+    cdef inline int random_site(self) noexcept nogil:
+        return self.node_count + random_below(&self.rng, self.site_count)
 
     cdef inline double draw_max_delta(self, double temperature) noexcept nogil:
         # The Metropolis rule: the next move is accepted if it adds less than this to the energy.

@@ -17,6 +17,8 @@ class Fleet:
         *,
         customers: int,
         salesmen: int,
+        site_count: int,
+        free_depots: bool,
         sizes: tuple[int, int],
         open: bool,
         symmetric: bool,

@@ -1,6 +1,6 @@
 """The routes of several salesmen, as doubly linked cycles, and the energy that judges moves.
 
-Every route has its own copy of the depot, its depot node. Lengths are the instance's own. A graph's
+Every route has its own copy of its depot, its depot node. Lengths are the instance's own. A graph's
 costs would not do, because they are only true when summed over a whole tour.
 
 Simulated annealing minimises a penalised objective, the energy. Each route adds
@@ -46,6 +46,8 @@ cdef class Fleet:
 
     Node a is the city `cities[a]`. `places` is the matrix, or the cities as points in space.
     `sizes` is the least and the greatest number of nodes in a route.
+    The last `site_count` nodes are sites. If there are any, `load` and `cycles` begin each route
+    with its site in place of its depot node.
     """
 
     def __init__(
@@ -53,32 +55,38 @@ cdef class Fleet:
         Formula formula,
         const double[:, ::1] places,
         const int[::1] cities,
-        const int[:, ::1] neighbours,
+        int[:, ::1] neighbours,
         *,
         int customers,
         int salesmen,
+        int site_count,
+        bint free_depots,
         sizes,
         bint open,
         bint symmetric,
         double forbidden,
         uint64_t seed,
     ):
-        self.formula, self.matrix, self.neighbours = formula, places, neighbours
-        self.customers, self.node_count, self.salesmen = customers, cities.shape[0], salesmen
+        self.formula, self.matrix = formula, places
+        self.neighbours = np.array(neighbours) if site_count else neighbours  # See `move_depot`.
+        self.customers, self.salesmen = customers, salesmen
+        self.node_count = cities.shape[0] - site_count
+        self.site_count, self.free_depots = site_count, free_depots
         self.has_depots = self.node_count > customers
         self.min_size, self.max_size = sizes
         self.open, self.symmetric, self.forbidden = open, symmetric and not open, forbidden
         self.plain = formula == EUCLIDEAN and not open and 1e-100 < forbidden < 1e100
         self.rng = Rng(seed)
         self.arena = Arena()
-        self.nodes = <Node*>self.arena.take(self.node_count, sizeof(Node))
+        self.nodes = <Node*>self.arena.take(cities.shape[0], sizeof(Node))
         self.prefixes = <Prefix*>self.arena.take(self.node_count, sizeof(Prefix))
         self.routes = <Route*>self.arena.take(salesmen, sizeof(Route))
         self.multipliers = <double*>self.arena.take(salesmen, sizeof(double))
         self.best_next = self.arena.ints(self.node_count)
+        self.sites, self.best_sites = self.arena.ints(salesmen), self.arena.ints(salesmen)
         self.scratch = self.arena.ints(self.node_count)
         cdef int a, city
-        for a in range(self.node_count):
+        for a in range(cities.shape[0]):
             city = self.nodes[a].city = cities[a]
             if formula != LOOKUP and city != NONE:
                 self.nodes[a].at = Point(places[city, 0], places[city, 1], places[city, 2])
@@ -96,6 +104,9 @@ cdef class Fleet:
         """Takes an array of nodes for each route, including its depot node if it has one."""
         cdef const int[::1] cycle
         for route, cycle in enumerate(cycles):
+            if self.site_count:
+                self.move_depot(route, cycle[0])
+                cycle = np.append(np.int32(self.customers + route), cycle[1:])
             self.set_route(route, &cycle[0], cycle.shape[0])
         self.after_change(True)
 
@@ -136,6 +147,9 @@ cdef class Fleet:
                 a = self.best_next[a] if best else self.nodes[a].link[NEXT]
             if count > ends[len(ends) - 1]:
                 ends.append(count)
+        for a in range(self.salesmen if self.site_count else 0):
+            first = ends[a]
+            nodes[first] = self.best_sites[a] if best else self.sites[a]
         return [order[ends[route] : ends[route + 1]] for route in range(self.salesmen)]
 
     cdef double general_length(self, int a, int b) noexcept nogil:
@@ -164,6 +178,14 @@ cdef class Fleet:
             reverse_length += leg if self.symmetric else self.length(b, a)
         self.routes[route] = Route(length, reverse_length, size)
         self.work += WORK_A_NODE * size
+
+    cdef void move_depot(self, int route, int site) noexcept nogil:
+        """Makes the route's depot node a copy of the site. The caller updates the lengths."""
+        cdef int k, depot = self.customers + route
+        self.sites[route] = site
+        self.nodes[depot].at, self.nodes[depot].city = self.nodes[site].at, self.nodes[site].city
+        for k in range(self.neighbours.shape[1]):
+            self.neighbours[depot, k] = self.neighbours[site, k]
 
     cdef void refresh(self) noexcept nogil:
         """Recomputes all totals and prefix sums, which also clears their rounding errors."""
@@ -199,6 +221,8 @@ cdef class Fleet:
         if value <= self.best_value and (final or value < self.best_value and is_save_due(self)):
             for k in range(self.node_count):
                 self.best_next[k] = self.nodes[k].link[NEXT]
+            for k in range(self.salesmen):
+                self.best_sites[k] = self.sites[k]
             self.work += self.node_count
             self.best_value, self.saved_at = value, self.work
 

@@ -8,6 +8,8 @@ customer where it adds the least energy (greedy insertion with blinks). It tries
 the customer's neighbours, the gaps that the strings left, and a few long edges that pass nearby. So
 the time for a move does not depend on the size of the routes.
 
+If salesmen may start at any depot, some moves first empty a small route and give it another depot.
+
 A move never breaks the limits on the size of a route. A rejected move is undone from a journal.
 """
 
@@ -29,6 +31,7 @@ cdef enum:
     LONG_RANK = 5  # An edge is long if one end ranks beyond this among the neighbours of the other.
     BLINK_BITS = 5
     BLINK = 1 << BLINK_BITS  # One neighbour in so many is skipped, so that insertions vary.
+    TRANSFER_ODDS = 8  # One move in so many looks for a small route to give another depot.
     MOVES_A_POLL = 64  # Between two looks at the clock.
     WORK_A_MOVE = 300
     WORK_A_CUSTOMER = 60
@@ -56,6 +59,7 @@ cdef class Sisr:
     cdef int[MAX_REMOVED] removed
     cdef int[MAX_STRINGS + 2] gaps  # Tails of the edges that are tried for every customer.
     cdef int edits, removed_count, gap_count
+    cdef int transferred, old_site  # The route that got another depot, or NONE, and its old one.
     cdef int shortfall  # How many customers the routes lack to reach `min_size`.
     cdef double delta  # The change in energy since the move began.
     cdef int* long_tails  # The tails of the edges that were long when `run` began.
@@ -111,6 +115,9 @@ cdef void ruin_and_recreate(Sisr search, double max_delta) noexcept nogil:
         seed = random_below(&search.fleet.rng, search.fleet.customers)
     search.edits = search.removed_count = search.gap_count = search.shortfall = 0
     search.delta = 0
+    search.transferred = NONE
+    if search.fleet.free_depots and not random_below(&search.fleet.rng, TRANSFER_ODDS):
+        transfer(search, random_below(&search.fleet.rng, search.fleet.salesmen), seed)
     remove_strings(search, seed)
     add_long_edges(search, seed)
     shuffle(&search.fleet.rng, search.removed, search.removed_count)
@@ -121,6 +128,19 @@ cdef void ruin_and_recreate(Sisr search, double max_delta) noexcept nogil:
             undo(search)
             return
     search.fleet.after_change(False)
+
+
+cdef void transfer(Sisr search, int route, int seed) noexcept nogil:
+    """Empties the route and gives it a random depot, if it is one string and lacks the seed."""
+    cdef const Node* nodes = search.fleet.nodes
+    cdef int depot = search.fleet.customers + route
+    if search.fleet.routes[route].size > MAX_STRING_LENGTH + 1 or nodes[seed].route == route:
+        return
+    while nodes[depot].link[NEXT] != depot:
+        remove(search, nodes[depot].link[NEXT])
+    search.transferred, search.old_site = route, search.fleet.sites[route]
+    search.fleet.move_depot(route, search.fleet.random_site())
+    search.gaps[0], search.gap_count = depot, 1
 
 
 cdef void remove_strings(Sisr search, int seed) noexcept nogil:
@@ -263,6 +283,8 @@ cdef void undo(Sisr search) noexcept nogil:
     cdef Route* routes = search.fleet.routes
     cdef const Edit* edit
     cdef int k
+    if search.transferred != NONE:
+        search.fleet.move_depot(search.transferred, search.old_site)
     for k in range(search.edits - 1, -1, -1):
         edit = &search.journal[k]
         if edit.removal:

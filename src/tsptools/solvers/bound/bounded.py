@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.errors import NoTourError
-from tsptools.model.record import Record
+from tsptools.model.record import Record, refuse_routing
 from tsptools.model.solution import Solution
 from tsptools.solvers.auto import Auto
 from tsptools.solvers.base import Task
@@ -39,6 +39,7 @@ class Bounded:
 
 def with_bound(record: Record) -> Record:
     """Keeps the higher of the record's bound and a new one. An infeasible record is unchanged."""
+    refuse_routing(record, "--bound")
     with suppress(NoTourError):
         bound = lower_bound(record.instance, StopRule())
         if bound is not None and (record.lower_bound is None or record.lower_bound < bound):

@@ -1,6 +1,6 @@
 """The methods of tsp-mtsp, which share the cities among several salesmen.
 
-`problem` checks a task, and `depot` sets a record's depot. The methods are:
+`problem` checks a task, and `depot` sets a record's depots. The methods are:
 
 - `search`: `splitting` cuts a giant tour into routes, `annealing` improves them, and
   `successive_halving` shares the budget among many such runs. `objective` ranks the results.

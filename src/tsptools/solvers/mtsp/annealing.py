@@ -2,6 +2,7 @@
 
 A run cools the routes, and then balances them in a short last stage. It works in sweeps. Each sweep
 sets the temperature and the energy from a schedule, and runs CROSS exchange and then SISR.
+With several depots, it first tries to give routes other depots.
 kernels/routes/fleet.pyx explains the energy: its softness, multipliers and length weight.
 """
 
@@ -11,6 +12,7 @@ from random import Random
 from typing import NamedTuple
 
 from tsptools.kernels.routes.cross_exchange import CrossExchange
+from tsptools.kernels.routes.depot_exchange import DepotExchange
 from tsptools.kernels.routes.sisr import Sisr
 from tsptools.model.routes import Routes
 from tsptools.solvers.common.budget import WORK_A_SECOND, Budget
@@ -41,6 +43,7 @@ _FEWEST_TO_REORDER = 60  # Cities in a route. Annealing alone orders smaller rou
 _BALANCING_SHARE = 0.08  # Of a run.
 
 _CROSS_SHARE = 0.3  # Of a sweep. The rest goes to SISR.
+_DEPOT_SHARE = 0.03  # Added to a sweep if there are several depots. Few of these moves succeed.
 _SWEEP_A_CUSTOMER = 400  # The work of a sweep. Setting one up takes about 20 for each node.
 _FEWEST_SWEEPS, _MOST_SWEEPS = 40, 5000  # In a stage.
 
@@ -119,6 +122,7 @@ class _Run:
         self._data = objective.data
         self._fleet = fleet = self._data.fleet(seed)
         self._sisr, self._cross_exchange = Sisr(fleet), CrossExchange(fleet)
+        self._depot_exchange = DepotExchange(fleet)
         fleet.set_objective(objective.minmax, objective.max_length)
         fleet.load(self._data.cycles(start.routes))
 
@@ -150,6 +154,8 @@ class _Run:
         before = fleet.work
         temperature = edge * parameters.temperature
         fleet.adapt(edge * parameters.softness, parameters.length_weight, learning_rate)
+        if len(self._data.problem.homes) > 1:
+            self._depot_exchange.run(int(_DEPOT_SHARE * work) + 1, temperature, stop)
         self._cross_exchange.run(int(_CROSS_SHARE * work) + 1, temperature, stop)
         self._sisr.run(int((1 - _CROSS_SHARE) * work) + 1, temperature, stop)
         self._budget.charge(fleet.work - before)

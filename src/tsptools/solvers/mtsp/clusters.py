@@ -30,7 +30,7 @@ class KMeans:
     tool: ClassVar[str] = "tsp-mtsp"
     method: ClassVar[str] = "kmeans"
 
-    salesmen: int
+    salesmen: int | None = None
     effort: float = 1.0
 
     def __call__(self, task: Task) -> Routing:
@@ -42,9 +42,9 @@ class KMeans:
         axes = np.ascontiguousarray(points[:, points.any(axis=0)].T) / (points.max() or 1)
         part = budget.part(_CLUSTERING_SHARE * budget.seconds)
         random = np.random.Generator(np.random.PCG64(task.seed))
-        tries = [_lloyd(axes, self.salesmen, random, part)]
+        tries = [_lloyd(axes, problem.salesmen, random, part)]
         while len(tries) < _STARTS and not part.stop.reason():
-            tries.append(_lloyd(axes, self.salesmen, random, part))
+            tries.append(_lloyd(axes, problem.salesmen, random, part))
         return _routed(problem, task, budget, customers, min(tries, key=lambda found: found[0])[1])
 
 

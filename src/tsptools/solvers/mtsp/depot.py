@@ -1,4 +1,4 @@
-"""Turns a record into a problem for several salesmen, by setting or removing its depot."""
+"""Turns a record into a problem for several salesmen, by setting or removing its depots."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,33 +13,38 @@ from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
 from tsptools.model.record import Record, without_routes
+from tsptools.model.routing import RoutingConstraints, Salesmen
 from tsptools.model.tours import permutation_fault
 
 _SAMPLE_ROWS = 20  # Of a spreadsheet: enough to tell which column holds what.
 
 
-def with_depot(record: Record, depot: int | None) -> Record:
-    """Sets the depot, and drops the fields about a single tour's optimum."""
-    if depot != record.depot:
-        record = replace(without_routes(record), depot=depot)
+def with_depots(record: Record, depots: Sequence[int], salesmen: Salesmen | None) -> Record:
+    """Sets the depots and their salesmen, and drops the fields about a single tour's optimum.
+
+    One depot needs no `routing`, unless that has to keep the number of salesmen.
+    """
+    if set(depots) != set(record.depots):
+        record = without_routes(record)
+    depot, routing = None, None
+    if len(depots) > 1:
+        routing = RoutingConstraints(depots=tuple(depots), salesmen=salesmen)
+    else:
+        depot = depots[0] if depots else None
+        routing = None if salesmen is None else RoutingConstraints(salesmen=salesmen)
+    record = replace(record, depot=depot, routing=routing)
     return replace(record, optimum=None, lower_bound=None, optimal=False, reference_tour=None)
 
 
-def with_depot_at(record: Record, place: Floats | None) -> Record:
-    """Adds a last city at ``place`` as the depot, unless the depot is there already.
-
-    A ``place`` of None means the centre of the cities.
-    """
-    instance = record.instance
-    coords = instance.coords
-    if coords is None or instance.metric == "matrix":
-        raise DataError("a matrix has no distances to a new place: --depot must name a city")
-    place = _centre(instance, coords) if place is None else place
+def with_city_at(record: Record, place: Floats) -> tuple[Record, int]:
+    """Adds a last city at ``place``, unless a depot is there already. Also returns that city."""
+    instance, coords = record.instance, _coords(record.instance)
     if len(place) != coords.shape[1]:
         raise DataError(f"--depot needs {coords.shape[1]} coordinates, as the cities have")
     extent = np.ptp(coords, axis=0).max()
-    if record.depot is not None and np.abs(coords[record.depot] - place).max() <= 1e-12 * extent:
-        return with_depot(record, record.depot)
+    for depot in record.depots:
+        if np.abs(coords[depot] - place).max() <= 1e-12 * extent:
+            return record, depot
 
     labels = instance.labels and (*instance.labels, _new_label(instance.labels))
     try:
@@ -49,10 +54,11 @@ def with_depot_at(record: Record, place: Floats | None) -> Record:
     tour = None
     if record.tour is not None and not permutation_fault(instance.n, record.tour):
         tour = np.append(np.int32(instance.n), record.tour)
-    return Record(
+    grown = Record(
         larger,
         tour=tour,
-        depot=instance.n,
+        depot=record.depot,
+        routing=record.routing,
         edges=record.edges,
         steps=record.steps,
         extra={
@@ -61,6 +67,13 @@ def with_depot_at(record: Record, place: Floats | None) -> Record:
         },
         source=record.source,
     )
+    return grown, instance.n
+
+
+def _coords(instance: Instance) -> Floats:
+    if instance.coords is None or instance.metric == "matrix":
+        raise DataError("a matrix has no distances to a new place: --depot must name a city")
+    return instance.coords
 
 
 def _new_label(labels: Sequence[str]) -> str:
@@ -70,9 +83,9 @@ def _new_label(labels: Sequence[str]) -> str:
     return next(label for label in names if label.casefold() not in taken)
 
 
-def _centre(instance: Instance, coords: Floats) -> Floats:
+def centre(instance: Instance) -> Floats:
     """The mean of the cities. On the globe, it is the point of the surface above their mean."""
-    metric = METRICS[instance.metric]
+    metric, coords = METRICS[instance.metric], _coords(instance)
     if not metric.spherical:
         return np.asarray(coords.mean(axis=0))
     x, y, z = embed(metric.formula, coords).mean(axis=0)

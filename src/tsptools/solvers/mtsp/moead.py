@@ -60,7 +60,7 @@ class Moead:
     tool: ClassVar[str] = "tsp-mtsp"
     method: ClassVar[str] = "moead"
 
-    salesmen: int
+    salesmen: int | None = None
     evaluations: int = 20_000
     pick: str = "preferred"
     effort: float = 1.0

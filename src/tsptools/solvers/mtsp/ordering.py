@@ -26,13 +26,14 @@ def budget_of(task: Task, seconds: float) -> Budget:
 
 
 def giant_tour(problem: Problem, task: Task, budget: Budget, seconds: float) -> Cities:
-    """All customers in the order of one short tour, beginning after the depot."""
+    """All customers in the order of one short tour, beginning after the first depot."""
     instance = problem.instance.replace(open=False, start=None)
     tour = np.arange(instance.n, dtype=np.int32) if task.tour is None else task.tour
     part = budget.part(seconds)
     tour = _shortened(instance, tour, part, task.seed, task.threads)
     budget.charge(part.work)
-    return problem.customers_of(np.roll(tour, -int(np.argmax(tour == (problem.depot or 0)))))
+    tour = np.roll(tour, -int(np.argmax(tour == (problem.depot or 0))))
+    return tour[~np.isin(tour, problem.depots)]
 
 
 def reordered(

@@ -1,6 +1,7 @@
-"""A checked task for several salesmen: the cities, the depot and the limits on each route."""
+"""A checked task for several salesmen: the cities, the depots and the limits on each route."""
 
 import operator
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,24 +9,40 @@ import numpy as np
 
 from tsptools.model.arrays import Cities
 from tsptools.model.errors import DataError, NoTourError
-from tsptools.model.routes import Balance, Routes, lengths_of
+from tsptools.model.routes import Balance, Routes, depots_of, lengths_of
 from tsptools.model.solution import Routing
 from tsptools.solvers.base import Task
 
+MOST_SALESMEN = 10_000
+
 
 class Problem:
-    """A customer is any city but the depot. Without a depot, the routes have no city in common.
+    """A customer is any city but a depot. Without a depot, the routes have no city in common.
 
     Every route has between ``min_customers`` and ``max_customers``. Users know these as stops.
     """
 
     def __init__(
-        self, task: Task, salesmen: int, min_customers: int = 1, max_customers: int | None = None
+        self,
+        task: Task,
+        salesmen: int | None,
+        min_customers: int = 1,
+        max_customers: int | None = None,
+        *,
+        several_depots: bool = False,
     ) -> None:
         self.instance = task.instance
-        self.depot = task.depot
-        self.salesmen = salesmen
-        self.customers = self.instance.n - (self.depot is not None)
+        self.depots = depots_of(task.depot, task.routing)
+        if len(self.depots) > 1 and not several_depots:
+            raise DataError("this method takes one depot: for several, use --method search")
+        self.depot = self.depots[0] if self.depots else None
+        """The first depot, which is the only one for most methods."""
+        self.salesmen = _salesmen(task, salesmen)
+        self.counts = task.routing.counts if task.routing else {}
+        """The salesmen of each depot, if they are fixed."""
+        self.homes = tuple(depot for depot in self.depots if self.counts.get(depot, 1))
+        """The depots at which a route may begin."""
+        self.customers = self.instance.n - len(self.depots)
         self.min_customers = min_customers
         self.max_customers = (
             self.customers if max_customers is None else min(max_customers, self.customers)
@@ -35,9 +52,15 @@ class Problem:
         self.given = task.routes if task.routes and self._admits(task.routes) else None
         """The routes that the record brought, if they are valid for this problem."""
 
-    def route(self, customers: Cities) -> Cities:
-        """The route that visits these customers in this order."""
-        return customers if self.depot is None else np.append(np.int32(self.depot), customers)
+    def route(self, customers: Cities, depot: int | None = None) -> Cities:
+        """The route that visits these customers in this order, by default from the first depot."""
+        depot = self.depot if depot is None else depot
+        return customers if depot is None else np.append(np.int32(depot), customers)
+
+    def idle_routes(self) -> Routes:
+        """Every salesman stays at a depot."""
+        starts = [*Counter(self.counts).elements()] or [self.depots[0]] * self.salesmen
+        return tuple(self.route(np.empty(0, np.int32), depot) for depot in starts)
 
     def customers_of(self, route: Cities) -> Cities:
         return route if self.depot is None else route[1:]
@@ -81,15 +104,17 @@ class Problem:
                 f"several salesmen cannot be held to an end at {self.name_of(instance.end)}: "
                 "leave out --end, also earlier in a pipe"
             )
-        if instance.open and instance.start is not None and instance.start != self.depot:
+        if instance.open and instance.start is not None and (instance.start,) != self.depots:
+            where = "the depots, not only at" if self.depots[1:] else "the depot, which is not"
             raise DataError(
-                f"open routes start at the depot, which is not {self.name_of(instance.start)}: "
+                f"open routes start at {where} {self.name_of(instance.start)}: "
                 "leave out --depot or --start, also earlier in a pipe"
             )
 
     def _check_counts(self) -> None:
         cities = f"{self.customers:,} {'city' if self.customers == 1 else 'cities'}"
-        cities += "" if self.depot is None else " besides the depot"
+        if self.depots:
+            cities += " besides the depots" if self.depots[1:] else " besides the depot"
         who = "1 salesman" if self.salesmen == 1 else f"{self.salesmen:,} salesmen"
         if self.min_customers == 1 and self.salesmen > self.customers:
             advice = (
@@ -104,3 +129,17 @@ class Problem:
                 f"{who} with --max-stops {self.max_customers} cannot visit {cities}: "
                 f"it takes {needed:,}"
             )
+
+
+def _salesmen(task: Task, own: int | None) -> int:
+    """The solver's own number, or else the record's."""
+    salesmen = task.salesmen if own is None else own
+    if salesmen is None:
+        raise DataError("say how many salesmen there are: --salesmen K")
+    if own is None and salesmen > MOST_SALESMEN:
+        raise DataError(
+            f"the record asks for more than {MOST_SALESMEN:,} salesmen: give --salesmen"
+        )
+    if task.routing and task.routing.total not in (None, salesmen):
+        raise DataError(f"the record's routing has {task.routing.total} salesmen, not {salesmen}")
+    return salesmen

@@ -1,15 +1,16 @@
-"""A lower bound on the longest route: the round trip from the depot to the farthest city."""
+"""A lower bound on the longest route: the round trip to the city that is farthest from a depot."""
 
 import math
 from collections.abc import Callable
 from decimal import ROUND_CEILING, Context
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import NoTourError
+from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
 from tsptools.solvers.mtsp.problem import Problem
 
@@ -21,25 +22,25 @@ def round_trip(problem: Problem, limit: float, stop: StopRule) -> float:
     edge. Shortest paths allow for that, but take O(n^2). So for points they are computed only if
     this saving could bring the trip within the limit.
     """
-    instance, depot = problem.instance, problem.depot
-    if depot is None:
+    instance = problem.instance
+    if not problem.depots:
         return 0.0
-    ways = 1 if instance.open else 2
-    if instance.matrix is not None and instance.metric == "matrix":
-        trips = _shortest_paths(instance.matrix.__getitem__, instance.n, depot, stop)
-        if instance.symmetric or instance.open:
-            trips *= ways
-        else:
-            trips += _shortest_paths(instance.matrix.T.__getitem__, instance.n, depot, stop)
-    else:
-        edges_of = partial(instance.distances, np.arange(instance.n, dtype=np.int32))
-        trips = ways * edges_of(depot)
-        if METRICS[instance.metric].rounded and limit < trips.max() <= limit + instance.n:
-            trips = ways * _shortest_paths(edges_of, instance.n, depot, stop)
+
+    def from_nearest_depot(*, direct: bool) -> Floats:
+        each = (_trips(instance, depot, stop, direct=direct) for depot in problem.homes)
+        trips: Floats = reduce(np.minimum, each)
+        trips[list(problem.depots)] = 0
+        return trips
+
+    trips = from_nearest_depot(direct=instance.metric != "matrix")
+    rounded = instance.metric != "matrix" and METRICS[instance.metric].rounded
+    if rounded and limit < trips.max() <= limit + instance.n:
+        trips = from_nearest_depot(direct=False)
 
     length = float(trips.max())
     trip = "trip" if instance.open else "round trip"
-    trip += f" from the depot to {problem.name_of(int(trips.argmax()))}"
+    trip += " from the nearest depot" if problem.depots[1:] else " from the depot"
+    trip += f" to {problem.name_of(int(trips.argmax()))}"
     if length == math.inf:
         raise NoTourError(f"forbidden edges leave no {trip}")
     if length > limit:
@@ -53,6 +54,20 @@ def round_trip(problem: Problem, limit: float, stop: StopRule) -> float:
 def rounded_up(length: float) -> str:
     """Rounds up to 12 digits, so that a user can copy it from a message into --max-length."""
     return f"{float(Context(12, ROUND_CEILING).create_decimal(repr(length))):.12g}"
+
+
+def _trips(instance: Instance, depot: int, stop: StopRule, *, direct: bool) -> Floats:
+    """From the depot to each city, and back unless routes are open."""
+    ways = 1 if instance.open else 2
+    if instance.matrix is not None and instance.metric == "matrix":
+        out = _shortest_paths(instance.matrix.__getitem__, instance.n, depot, stop)
+        if instance.symmetric or instance.open:
+            return ways * out
+        return out + _shortest_paths(instance.matrix.T.__getitem__, instance.n, depot, stop)
+    edges_of = partial(instance.distances, np.arange(instance.n, dtype=np.int32))
+    return ways * (
+        edges_of(depot) if direct else _shortest_paths(edges_of, instance.n, depot, stop)
+    )
 
 
 def _shortest_paths(

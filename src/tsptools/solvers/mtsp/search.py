@@ -5,10 +5,8 @@ from dataclasses import dataclass, replace
 from random import Random
 from typing import ClassVar
 
-import numpy as np
-
 from tsptools.model.errors import DataError, NoTourError
-from tsptools.model.routes import Balance, Routes, lengths_of
+from tsptools.model.routes import Balance, Routes, depots_of, lengths_of
 from tsptools.model.solution import Routing
 from tsptools.solvers.base import Task, ignore
 from tsptools.solvers.common.budget import Budget
@@ -39,7 +37,8 @@ class RouteSearch:
     tool: ClassVar[str] = "tsp-mtsp"
     method: ClassVar[str] = "search"
 
-    salesmen: int
+    salesmen: int | None = None
+    """The total. By default it is the record's, which may also fix a count for each depot."""
     objective: str = "minmax"
     max_length: float | None = None
     min_stops: int = 1
@@ -48,12 +47,11 @@ class RouteSearch:
     """Scales the work that is done when there is no time limit."""
 
     def __call__(self, task: Task) -> Routing:
-        if task.depot is None and not self.min_stops:
+        if not depots_of(task.depot, task.routing) and not self.min_stops:
             raise DataError("--min-stops 0 needs a depot, at which idle salesmen can stay")
-        problem = Problem(task, self.salesmen, self.min_stops, self.max_stops)
+        problem = Problem(task, self.salesmen, self.min_stops, self.max_stops, several_depots=True)
         if not problem.customers:
-            home = problem.route(np.empty(0, np.int32))
-            return problem.solution((home,) * self.salesmen, "converged")
+            return problem.solution(problem.idle_routes(), "converged")
         budget = budget_of(task, self.effort * _usual_seconds(task.instance.n))
         max_length = math.inf if self.max_length is None else self.max_length
         minmax = self.objective == "minmax"
@@ -64,9 +62,11 @@ class RouteSearch:
         if not plan.feasible:
             raise NoTourError(_failure_message(plan.violation, max_length))
         stopped = "converged" if converged else task.stop.reason() or budget.ending
-        idle_last = sorted(plan.routes, key=lambda route: not len(problem.customers_of(route)))
         return problem.solution(
-            tuple(idle_last), stopped, by_total=not minmax, round_trip=search.round_trip
+            _in_order(problem, plan.routes),
+            stopped,
+            by_total=not minmax,
+            round_trip=search.round_trip,
         )
 
 
@@ -134,6 +134,14 @@ class _Search:
         result = halving.run(plans, new_start)
         self._budget.charge(part.work)
         return result
+
+
+def _in_order(problem: Problem, routes: Routes) -> Routes:
+    """Depot by depot, but with all idle salesmen last."""
+    if not problem.depots:
+        return routes
+    places = {depot: place for place, depot in enumerate(problem.depots)}
+    return tuple(sorted(routes, key=lambda route: (len(route) == 1, places[route[0]])))
 
 
 def _usual_seconds(cities: int) -> float:

@@ -1,6 +1,7 @@
 """The data that all runs of a search share: the customers as nodes, and their neighbours."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -26,7 +27,8 @@ class SearchData:
     """Translates between the cities of routes and the nodes of the kernels.
 
     Customers are numbered along the giant tour, so that neighbours are close in memory too. After
-    them comes a depot node for each salesman. Open routes without a depot get dummy depots.
+    them comes a depot node for each salesman. Open routes without a depot get dummy depots. Last,
+    if there are several depots, comes a site for each that may have salesmen.
     """
 
     def __init__(self, problem: Problem, giant: Cities, stop: StopRule) -> None:
@@ -53,7 +55,11 @@ class SearchData:
         self._has_depots = problem.depot is not None or instance.open
         depot = NONE if problem.depot is None else problem.depot
         depots = np.full(problem.salesmen if self._has_depots else 0, depot, np.int32)
-        self._cities = np.append(giant, depots)  # By node.
+        sites = np.array(problem.homes if problem.depots[1:] else (), np.int32)
+        self._cities: Cities = np.concatenate([giant, depots, sites])  # By node.
+        self._sites = {
+            city: node for node, city in enumerate(sites.tolist(), len(giant) + len(depots))
+        }
         self._nodes = np.full(instance.n + 1, NONE, np.int32)  # By city, and last for NONE.
         self._nodes[giant] = np.arange(len(giant))
         self._stop = stop
@@ -65,8 +71,8 @@ class SearchData:
         near = self._near_in_matrix() if lookup else self._near_in_space()
         table = np.full((len(self._nodes), _WIDTH + 1), NONE, np.int32)
         table[:-1, : near.shape[1]] = self._nodes[near]
-        # The depot is no customer, so it has left a NONE in these rows. Move that to the end.
-        near_depot = np.flatnonzero((near == self.problem.depot).any(axis=1))
+        # A depot is no customer, so it has left a NONE in these rows. Move that to the end.
+        near_depot = np.flatnonzero(np.isin(near, self.problem.depots).any(axis=1))
         order = np.argsort(table[near_depot] == NONE, axis=1, kind="stable")
         table[near_depot] = np.take_along_axis(table[near_depot], order, axis=1)
         return table[self._cities]
@@ -85,6 +91,8 @@ class SearchData:
             self._neighbours,
             customers=problem.customers,
             salesmen=problem.salesmen,
+            site_count=len(self._sites),
+            free_depots=bool(self._sites) and not problem.counts,
             sizes=(
                 problem.min_customers + self._has_depots,
                 problem.max_customers + self._has_depots,
@@ -100,15 +108,17 @@ class SearchData:
         cycles = [self._nodes[self.problem.customers_of(route)] for route in routes]
         if not self._has_depots:
             return cycles
+        firsts: Sequence[int] = range(self.problem.customers, len(self._cities))
+        if self._sites:
+            firsts = [self._sites[route[0]] for route in routes]
         return [
-            np.append(np.int32(depot), cycle)
-            for depot, cycle in enumerate(cycles, self.problem.customers)
+            np.append(np.int32(first), cycle) for first, cycle in zip(firsts, cycles, strict=True)
         ]
 
     def routes(self, cycles: list[Nodes]) -> Routes:
         """The cycles of `Fleet.cycles`, as cities."""
-        first = 1 if self._has_depots else 0
-        return tuple(self.problem.route(self._cities[cycle[first:]]) for cycle in cycles)
+        dummy = self._has_depots and not self.problem.depots
+        return tuple(self._cities[cycle[1:] if dummy else cycle] for cycle in cycles)
 
     def _near_in_space(self) -> Cities:
         graph, _ = graph_of_points(self._places.copy(), self._metric, dummy=False)

@@ -1,0 +1,134 @@
+"""What --depot and --salesmen of tsp-mtsp do to each record."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+import click
+import numpy as np
+
+from tsptools.cli import messages
+from tsptools.cli.inputs import Input, find_city
+from tsptools.cli.values import whole
+from tsptools.model.errors import DataError
+from tsptools.model.instance import Instance
+from tsptools.model.metrics import METRICS
+from tsptools.model.record import Record
+from tsptools.model.routing import Salesmen
+from tsptools.solvers.mtsp.depot import centre, with_city_at, with_depots
+from tsptools.solvers.mtsp.problem import MOST_SALESMEN
+
+_FAR = 5  # A new depot is suspect if its distance from the stops is so many times their extent.
+_REPEAT = "for several depots, repeat --depot"
+
+
+def salesmen_counts(text: str) -> Salesmen:
+    """An option's type: a total, or a count for each depot."""
+    if "," not in text:
+        return whole(1, MOST_SALESMEN)(text)
+    counts = tuple(map(whole(0), text.split(",")))
+    if not 1 <= sum(counts) <= MOST_SALESMEN:
+        raise click.BadParameter(f"{text} must add up to between 1 and {MOST_SALESMEN}")
+    return counts
+
+
+@dataclass(frozen=True)
+class WithDepots(Input):
+    """The records, each with the depots and salesmen that the options ask for."""
+
+    depots: tuple[str, ...] = ()
+    salesmen: Salesmen | None = None
+    needs_salesmen: bool = True
+
+    def _posed(self, record: Record) -> Record | DataError:
+        posed = super()._posed(record)
+        if isinstance(posed, DataError):
+            return posed
+        try:
+            return self._with_salesmen(*self._find_depots(posed))
+        except DataError as error:
+            return DataError(error.cause, record.source)
+
+    def _find_depots(self, record: Record) -> tuple[Record, list[int]]:
+        """The record with a city for each new place, and the depots."""
+        instance = record.instance
+        if not self.depots:
+            own = record.extra.get("routing")
+            if isinstance(own, dict) and "depots" in own:
+                messages.warn(
+                    'the depots in routing are ignored, unless the record has "schema": 2'
+                )
+            kept = record.depots if self.start is None else ()
+            return record, [*kept] or [instance.start or 0]
+        if self.depots == ("none",):
+            return record, []
+        cities = {}
+        for name in dict.fromkeys(self.depots):
+            record, cities[name] = _find_depot(record, instance, name)
+        return record, [cities[name] for name in self.depots]
+
+    def _with_salesmen(self, record: Record, named: list[int]) -> Record:
+        """A depot that is named twice gets the salesmen of both counts."""
+        depots, salesmen = list(dict.fromkeys(named)), self.salesmen
+        if isinstance(salesmen, tuple):
+            if len(salesmen) != len(named):
+                raise DataError(
+                    f"--salesmen has {len(salesmen)} counts for "
+                    f"{messages.counted(len(named), 'depot')}: give a total, or one for each"
+                )
+            counts = Counter[int]()
+            for depot, count in zip(named, salesmen, strict=True):
+                counts[depot] += count
+            salesmen = tuple(counts.values())
+        elif salesmen is None:
+            salesmen = self._own_salesmen(record, depots)
+        if len(depots) < 2:  # Then the solver's parameter, or `vehicles`, says it all.
+            from_routing = self.salesmen is None and record.routing is not None
+            salesmen = record.salesmen if from_routing else None
+        return with_depots(record, depots, salesmen)
+
+    def _own_salesmen(self, record: Record, depots: list[int]) -> Salesmen | None:
+        counts = record.routing.counts if record.routing else {}
+        if counts and counts.keys() != set(depots):
+            raise DataError("the record counts its salesmen for other depots: give --salesmen")
+        if record.salesmen is None and self.needs_salesmen:
+            if len(depots) > 1:
+                messages.warn("each depot gets one salesman: --salesmen gives other numbers")
+                return (1,) * len(depots)
+            raise click.UsageError("say how many salesmen there are: --salesmen K")
+        return tuple(counts[depot] for depot in depots) if counts else record.salesmen
+
+
+def _find_depot(record: Record, stops: Instance, name: str) -> tuple[Record, int]:
+    """``stops`` is the instance as it was read: the record may have gained depots since."""
+    if name in ("center", "centre"):
+        return with_city_at(record, centre(stops))
+    try:
+        if name in (stops.labels or ()) or not (place := _place(name)):
+            return record, find_city(stops, name, "--depot")
+        record, city = with_city_at(record, np.array(place))
+    except DataError as error:
+        if "," not in name:
+            raise
+        raise DataError(f"{error.cause}; {_REPEAT}") from None
+    if city >= stops.n and _is_far(record.instance, city, stops.n):
+        order = "latitude first" if METRICS[stops.metric].spherical else "X,Y"
+        messages.warn(
+            f"--depot {name} is taken as a place ({order}), and is far from every stop; {_REPEAT}"
+        )
+    return record, city
+
+
+def _place(text: str) -> list[float] | None:
+    try:
+        numbers = [float(part) for part in text.split(",")]
+    except ValueError:
+        return None
+    return numbers if len(numbers) > 1 and all(map(math.isfinite, numbers)) else None
+
+
+def _is_far(instance: Instance, depot: int, stop_count: int) -> bool:
+    stops = np.arange(stop_count, dtype=np.int32)
+    away = instance.distances(depot, stops)
+    extent = instance.distances(int(away.argmin()), stops).max()
+    return bool(0 < _FAR * extent < away.min())

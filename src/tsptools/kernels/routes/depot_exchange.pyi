@@ -1,0 +1,6 @@
+from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.routes.fleet import Fleet
+
+class DepotExchange:
+    def __init__(self, fleet: Fleet) -> None: ...
+    def run(self, work: int, temperature: float, stop: StopRule) -> None: ...
