@@ -97,7 +97,7 @@ def test_records_before_the_damage_in_a_gzip_file_are_kept():
     [
         (b"", "the input is empty"),
         (b"\xef\xbb\xbf \n", "the input is empty"),
-        (b"PK\x03\x04....", "save the sheet as CSV"),
+        (b"PK\x03\x04....", "zip archive is damaged"),
         (b"\x89PNG\r\n\x1a\n\0\0\0", "a picture: put tsp-render last"),
         (b"%PDF-1.4\n", "a picture"),
         (b'<?xml version="1.0"?>\n<svg>', "a picture"),

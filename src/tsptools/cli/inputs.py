@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from tsptools.formats.reader import INPUT_FORMATS, scan
 from tsptools.formats.text import codec_name
 from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
-from tsptools.model.metrics import METRICS, metric_name
+from tsptools.model.metrics import METRIC_NAMES, metric_name
 from tsptools.model.record import Record, with_instance
 
 STDIN = "-"
@@ -113,25 +113,25 @@ def find_city(instance: Instance, name: str, flag: str) -> int:
     raise DataError(f"{flag} {name}: {lack}; their numbers are 1 to {instance.n}")
 
 
-def _metric(context: click.Context, parameter: click.Parameter, value: str | None) -> str | None:
-    try:
-        return None if value is None else metric_name(value)
-    except DataError as error:
-        raise click.BadParameter(error.cause) from None
+def _checked(spelled: Callable[[str], str]) -> Callable[..., str | None]:
+    """A callback that gives an option's value its standard spelling."""
 
+    def callback(context: click.Context, option: click.Parameter, value: str | None) -> str | None:
+        try:
+            return None if value is None else spelled(value)
+        except DataError as error:
+            raise click.BadParameter(error.cause) from None
 
-def _encoding(context: click.Context, parameter: click.Parameter, value: str | None) -> str | None:
-    try:
-        return None if value is None else codec_name(value)
-    except DataError as error:
-        raise click.BadParameter(error.cause) from None
+    return callback
 
 
 def _metrics(context: click.Context, parameter: click.Parameter, begun: str) -> list[str]:
-    return [name for name in METRICS if name.startswith(begun)]
+    return [name for name in METRIC_NAMES if name.startswith(begun)]
 
 
-_COLUMNS_HELP = "A CSV's columns, by name or number: east,north or lat=3,lon=2,label=Town."
+_COLUMNS_HELP = (
+    "A sheet's columns, by name or number: east,north; lat=3,lon=2,label=Town; from=1,to=2,cost=3."
+)
 
 _READING = (
     click.argument("paths", nargs=-1, metavar="[FILE]...", type=click.Path(readable=False)),
@@ -147,7 +147,7 @@ _READING = (
         "--encoding",
         group=INPUT,
         metavar="NAME",
-        callback=_encoding,
+        callback=_checked(codec_name),
         help="Of text input, such as cp932. Default: detected.",
     ),
     option(
@@ -161,9 +161,9 @@ _READING = (
         "--metric",
         group=INPUT,
         metavar="NAME",
-        callback=_metric,
+        callback=_checked(metric_name),
         shell_complete=_metrics,
-        help="euclidean, haversine, matrix or a TSPLIB type, instead of the input's own.",
+        help="euclidean, haversine, matrix, shortest-path or a TSPLIB type. Default: the input's.",
     ),
 )
 _PATH = (

@@ -21,13 +21,16 @@ _HEAD_START = 8
 _ASCII_LETTER = 5
 _ACCENTED_LETTER = 7
 _SIGN = 6
+_HALF_WIDTH_KANA = 6.5
 _FREQUENT_CHARACTER = 8
+_SYLLABLE = 11.5  # Hangul.
 _COMMON_CHARACTER = 13  # Of the first level of a national standard, which has a few thousand.
 _RARE = 22
 _ODD_PAIR = 9  # Neighbours that words seldom have: two scripts, or a capital after a small letter.
 
 _PUNCTUATION = "\xa0\xad°º·«»¡¿´–—‘’‚“”„…•®™№、。・（）「」，：－～\u3000"
-_SYMBOLS = "€£¥¢§©±²³µ¼½¾×÷ª"  # These do not stand before a small letter.
+_SYMBOLS = "€£¥¢§©±²³µ¼½¾×÷ª"  # These do not stand before a letter.
+_TRAIL_SIGNS = "\\^`{}~@["  # After a byte over 127, these are mostly trail bytes.
 _JAPANESE = (
     "名前緯度経倉庫本店町駅工場東西南北京都大阪市区県村山川田中央支社所新港島野原宿橋屋横浜"
     "神戸福岡札幌仙台広古崎宮上下高松井業営目丁番号地点住学校公園センター"
@@ -66,8 +69,8 @@ def _cost(word: str, letter_cost: Callable[[str], float | None], *, latin: bool 
     total = 0.0
     for before, char, after in zip(f" {word}", word, f"{word[1:]} ", strict=False):
         if char.isascii():
-            total += _ASCII_LETTER
-        elif char in _PUNCTUATION or (char in _SYMBOLS and not after.islower()):
+            total += _ASCII_LETTER + _ODD_PAIR * (char in _TRAIL_SIGNS and not before.isascii())
+        elif char in _PUNCTUATION or (char in _SYMBOLS and not after.isalpha()):
             total += _SIGN + _ODD_PAIR * (char in _SYMBOLS and not before.isascii())
         else:
             total += letter_cost(char) or _RARE
@@ -93,7 +96,9 @@ def _alphabet(letters: str) -> Callable[[str], float]:
     def model(word: str) -> float:
         letters = "".join(filter(str.isalpha, word))
         odd_case = letters[:2].isupper() and not letters.isupper()
-        return _cost(word, costs.get) + _ODD_PAIR * (odd_case + (len(letters) == 1))
+        return _cost(word, costs.get) + _ODD_PAIR * (
+            odd_case + (len(letters) == 1) + word.islower() / 3
+        )
 
     return model
 
@@ -104,9 +109,11 @@ def _east_asian(codec: str, frequent: str, *common: tuple[int, int]) -> Callable
     def letter_cost(char: str) -> float | None:
         if char in frequent or (frequent is _JAPANESE and "ぁ" <= char <= "ヶ"):
             return _FREQUENT_CHARACTER
+        if "ｦ" <= char <= "ﾟ" and codec == "cp932":
+            return _HALF_WIDTH_KANA
         code = int.from_bytes(char.encode(codec, "ignore"))
         if any(low <= code <= high for low, high in common):
-            return _COMMON_CHARACTER if code > 0xFF else _FREQUENT_CHARACTER
+            return _SYLLABLE if frequent is _KOREAN else _COMMON_CHARACTER
         return None
 
     return partial(_cost, letter_cost=letter_cost)
@@ -117,7 +124,7 @@ _CANDIDATES = {
     WESTERN: (-_HEAD_START, _latin("àáâãäåæçèéêëìíîïðñòóôõöøùúûüýþÿßœšž")),
     "cp1250": (0, _latin("áâäăąćçčďđéęěëíîĺľłńňóôöőŕřśşšţťúůüűýźżžß")),
     "cp1251": (0, _CYRILLIC),
-    "cp932": (0, _east_asian("cp932", _JAPANESE, (0x824F, 0x829A), (0x889F, 0x9872), (0xA6, 0xDF))),
+    "cp932": (0, _east_asian("cp932", _JAPANESE, (0x824F, 0x829A), (0x889F, 0x9872))),
     "gb18030": (0, _east_asian("gb2312", _CHINESE, (0xA3B0, 0xA3FA), (0xB0A1, 0xD7F9))),
     "cp949": (0, _east_asian("euc_kr", _KOREAN, (0xB0A1, 0xC8FE))),
     "cp950": (2, _east_asian("cp950", _CHINESE, (0xA440, 0xC67E))),

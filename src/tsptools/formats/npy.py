@@ -73,7 +73,7 @@ def scan_archive(
         except DataError as error:
             arrays[member[:-4]] = DataError(f"{excerpt(member[:-4])}: {error.cause}")
     names = list(arrays)
-    wanted = _MATRIX if options.metric in ("matrix", "shortest-path") else _POINTS
+    wanted = _MATRIX if options.wants_matrix else _POINTS
 
     def merit(name: str) -> tuple[bool, ...]:
         array = arrays[name]
@@ -137,7 +137,7 @@ def _is_matrix(stream: Stream, batch: Array, options: Options, name: str) -> boo
     if rows != columns or rows not in _DIMENSIONS:
         return bool(rows == columns)
     if options.metric:
-        return options.metric in ("matrix", "shortest-path")
+        return options.wants_matrix
     if _POINTS.search(name) or _MATRIX.search(name):
         return not _POINTS.search(name)
     is_matrix = not batch.diagonal(axis1=1, axis2=2).any()

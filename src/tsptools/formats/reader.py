@@ -86,24 +86,28 @@ def _parsed(stream: Stream, format: str | None, options: Options) -> Iterator[Re
     if data := stream.take_binary():
         from tsptools.formats import binary
 
-        return binary.scan(stream, data, options)
+        yield from binary.scan(stream, data, options)
+        return
     if options.sheet:
         stream.warn("--sheet is ignored, because this is not a workbook")
     format = format or sniff(stream)
     if format is None:
         raise DataError("the input is empty: there are no cities")
-    return iter(import_module(f"tsptools.formats.{_PARSERS[format]}").scan(stream, options))
+    yield from import_module(f"tsptools.formats.{_PARSERS[format]}").scan(stream, options)
 
 
 def _scan(stream: Stream, format: str | None, options: Options) -> Iterator[Record | DataError]:
     for item in _parsed(stream, format, options):
         # If the record has passed a solver, that stage of the pipeline already gave this warning.
-        unseen = isinstance(item, Record) and (options.metric or not item.steps)
-        if unseen and rounding_distorts(item.instance):
+        if (
+            isinstance(item, Record)
+            and (options.metric or not item.steps)
+            and rounding_distorts(item.instance)
+        ):
             stream.warn(
                 f"{item.instance.metric} rounds to whole numbers, which swamps the distances "
                 "between these points: use --metric euclidean",
-                item.source.line,
+                item.source.line if item.source else None,
             )
         yield item
         if stream.failed:
