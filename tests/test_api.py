@@ -142,5 +142,5 @@ def test_likely_slips_are_told_what_to_do(tmp_path):
     with pytest.raises(TypeError, match="Instance"):
         Record(RECT)
     with pytest.raises(DataError, match=r"write \.csv"):
-        tsptools.write(Instance(RECT), tmp_path / "rect.xlsx")
+        tsptools.write(Instance(RECT), tmp_path / "rect.ods")
     assert not list(tmp_path.iterdir())

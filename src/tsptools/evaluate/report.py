@@ -1,13 +1,11 @@
 """Writes verdicts or summaries, one row at a time, as JSON Lines or CSV."""
 
-import csv
-import io
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from tsptools.formats.jsonl import dumps
-from tsptools.formats.sheets.cells import safe_cell
+from tsptools.formats.sheets.quoting import csv_cell
 
 Row = Mapping[str, Any]
 
@@ -33,12 +31,10 @@ def gzipped(lines: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def _csv_line(values: Iterable[Any]) -> bytes:
-    line = io.StringIO()
-    csv.writer(line).writerow(map(_cell, values))
-    return line.getvalue().removesuffix("\r\n").encode(errors="replace") + b"\n"
+    return ",".join(map(_cell, values)).encode(errors="replace") + b"\n"
 
 
 def _cell(value: Any) -> str:
     if isinstance(value, str):
-        return safe_cell(value)
-    return "" if value is None else dumps(value).decode()
+        return csv_cell(value)
+    return "" if value is None else csv_cell(dumps(value).decode())

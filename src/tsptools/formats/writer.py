@@ -1,7 +1,7 @@
 """Writes a stream of records in any format."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from os import PathLike
@@ -16,19 +16,21 @@ from tsptools.model.record import Record
 
 # Each module has `pieces(record)`, which yields the record's bytes. If it refuses a record, it
 # raises before the first piece. A module may also have OPENING, BETWEEN and CLOSING: the bytes
-# before, between and after the records. It is imported only when needed.
+# before, between and after the records. A format that can only be written whole has a class
+# `Workbook` instead. A module is imported only when needed.
 _ENCODERS = {
     "json": "jsonl",
     "tsplib": "tsplib_out",
     "tour": "tours",
     "csv": "sheets.csv_out",
+    "xlsx": "sheets.xlsx_out",
     "geojson": "maps.geojson_out",
     "gpx": "maps.gpx_out",
     "ml4co": "ml4co",
 }
 _ENDINGS = {f".{name}": name for name in _ENCODERS} | {".tsp": "tsplib", ".atsp": "tsplib"}
 _UNSUPPORTED_ENDINGS = {
-    **dict.fromkeys((".xlsx", ".xls", ".ods", ".tsv"), "write .csv, which spreadsheets open"),
+    **dict.fromkeys((".xls", ".xlsm", ".xlsb", ".ods", ".tsv"), "write .xlsx or .csv, which spreadsheets open"),
     **dict.fromkeys((".png", ".svg", ".pdf"), "pipe the records into tsp-render"),
     **dict.fromkeys((".kml", ".kmz"), "write .gpx or .geojson, which map viewers open"),
 }
@@ -37,12 +39,15 @@ OUTPUT_FORMATS = tuple(_ENCODERS)
 
 
 class Writer:
-    """Writes and flushes each record as soon as it is given. `open_writer` makes one."""
+    """Writes and flushes each record at once, or a workbook at the end. See `open_writer`."""
 
     def __init__(self, file: IO[bytes], format: str, *, gzip: bool = False) -> None:
         if format not in _ENCODERS:
             raise ValueError(f"unknown format {format!r}; use one of {', '.join(_ENCODERS)}")
         self._encoder = import_module(f"tsptools.formats.{_ENCODERS[format]}")
+        self._book = self._encoder.Workbook() if format == "xlsx" else None
+        if self._book and file.isatty():
+            raise DataError("a terminal cannot show a workbook: give -o FILE.xlsx")
         self._file = file
         self._begun = False
         self._compressor = None
@@ -53,9 +58,11 @@ class Writer:
 
     def write(self, record: Record) -> None:
         """Raises DataError, with nothing written, if the format cannot hold the record."""
-        encode: Callable[[Record], Iterator[bytes]] = self._encoder.pieces
-        pieces = encode(record)
         try:
+            if self._book:
+                self._book.add(record)
+                return
+            pieces: Iterator[bytes] = self._encoder.pieces(record)
             first = next(pieces)
         except DataError as error:
             raise DataError(error.cause, error.source or record.source) from None
@@ -66,6 +73,8 @@ class Writer:
         self._file.flush()
 
     def finish(self) -> None:
+        for piece in self._book.pieces() if self._book else ():
+            self._put(piece)
         self._put((b"" if self._begun else self._frame("OPENING")) + self._frame("CLOSING"))
         if self._compressor:
             self._file.write(self._compressor.flush())
@@ -117,8 +126,8 @@ def write(
         records: Taken one at a time, so a generator may be endless.
         target: A path, ``-`` for standard output, or an open binary file. A path is replaced
             atomically, and gzipped if it ends in ``.gz``.
-        format: ``json``, ``tsplib``, ``tour``, ``csv``, ``geojson`` or ``ml4co``. By default the
-            path's ending decides. Without a known ending, it is JSON Lines.
+        format: ``json``, ``tsplib``, ``tour``, ``csv``, ``xlsx``, ``geojson``, ``gpx`` or
+            ``ml4co``. By default the path's ending decides. Without a known one, it is JSON Lines.
 
     Raises:
         DataError: If the format cannot hold a record.
