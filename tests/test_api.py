@@ -141,6 +141,6 @@ def test_likely_slips_are_told_what_to_do(tmp_path):
         tsptools.write(np.array(RECT), tmp_path / "rect.json")
     with pytest.raises(TypeError, match="Instance"):
         Record(RECT)
-    with pytest.raises(DataError, match=r"write \.csv"):
+    with pytest.raises(DataError, match=r"write \.xlsx"):
         tsptools.write(Instance(RECT), tmp_path / "rect.ods")
     assert not list(tmp_path.iterdir())

@@ -1,5 +1,6 @@
 """tsp-eval: check solutions from any source; lengths, gaps, summaries."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,11 +18,13 @@ from tsptools.evaluate.optima import known_optimum
 from tsptools.evaluate.optima_file import read_optima
 from tsptools.evaluate.summary import STATISTICS, Summary
 from tsptools.evaluate.verdict import Verdict, judge, misstates_length, solution
-from tsptools.formats.stream import open_stream
-from tsptools.formats.tours import take_tour
+from tsptools.formats.options import Options
+from tsptools.formats.stream import Stream, open_stream
+from tsptools.formats.text import excerpt
 from tsptools.formats.writer import format_for
 from tsptools.model.errors import DataError
-from tsptools.model.record import Record, without_routes
+from tsptools.model.instance import Instance
+from tsptools.model.record import Record
 
 _FORMATS = ("json", "csv", "table")
 
@@ -35,7 +38,10 @@ _FORMATS = ("json", "csv", "table")
     ]
 )
 @option(
-    "--tour", type=nonempty, metavar="FILE", help="Judge this tour instead of the record's own."
+    "--tour",
+    type=nonempty,
+    metavar="FILE",
+    help="Judge this file's solution instead: city numbers, or our CSV, xlsx, GeoJSON or GPX.",
 )
 @option(
     "--optima",
@@ -85,7 +91,7 @@ def command(
 
     form = output_format or _format(output_path)
     checks = _Checks({} if optima is None else read_optima(optima), max_gap, cross_check)
-    records = source if tour is None else _with_tour(source, tour)
+    records = _with_shown_solution(source) if tour is None else _with_tour(source, tour)
     judged = checks.over(map(_with_bound, records) if bound else records)
     rows = _summarised(judged, by) if summary else (verdict.row() for _, verdict in judged)
     _write(rows, output_path, form, summary)
@@ -120,12 +126,14 @@ class _Checks:
             raise DataError("there are no records to judge")
 
     def _fault(self, record: Record, verdict: Verdict) -> str | None:
+        fault: str | None
         if (orders := record.routes) is None:
             if (tour := solution(record)) is None:
                 return f"{verdict.fault}: solve the instance first, or give --tour"
             orders = (tour,)
         if not verdict.valid:
-            return f"invalid {'tour' if record.routes is None else 'routes'}: {verdict.fault}"
+            fault = _with_labels(verdict.fault or "", record.instance)
+            return f"invalid {'tour' if record.routes is None else 'routes'}: {fault}"
         if self.cross_check:
             from tsptools.evaluate.crosscheck import disagreement
 
@@ -136,16 +144,43 @@ class _Checks:
         return None if self.max_gap is None else verdict.gap_fault(self.max_gap)
 
 
-def _with_tour(records: Iterable[Record], path: str) -> Iterator[Record]:
-    """Gives each record the file's next tour, and drops the record's own solution and steps."""
+def _with_shown_solution(source: Input) -> Iterator[Record]:
+    """The records. One that comes from our own sheet or map gets the solution that this shows."""
+    for item in source.scan(_scan_sheet):
+        if isinstance(item, DataError):
+            raise item
+        if item.tour is None and item.routes is None and item.extra:
+            from tsptools.formats.returned.reading import with_shown_solution
+
+            yield with_shown_solution(item)
+        else:
+            yield item
+
+
+def _scan_sheet(stream: Stream, options: Options) -> Iterator[Record | DataError]:
+    from tsptools.formats.returned.reading import scan_sheet
+
+    return scan_sheet(stream, options)
+
+
+def _with_tour(source: Input, path: str) -> Iterator[Record]:
+    """Gives each record the file's next solution, and drops the record's own solution and steps."""
+    from tsptools.formats.returned.reading import TourFile
+
+    options = Options(columns=source.columns.split(",") if source.columns else ())
     with open_stream(path) as stream:
-        for count, record in enumerate(records):
-            if count and not stream.skip_blank():
-                raise DataError(f"{stream.name} has no tour for record {count + 1}", record.source)
-            optimum = judge(record).optimum
-            tour = take_tour(stream, record.instance.n)
-            record = without_routes(record)
-            yield replace(record, tour=tour, length=None, optimum=optimum, optimal=False, steps=())
+        tours = TourFile(stream, options)
+        for record in source:
+            bare = replace(record, length=None, optimum=judge(record).optimum, optimal=False)
+            yield tours.applied_to(replace(bare, route_lengths=None, front=None, steps=()))
+
+
+def _with_labels(fault: str, instance: Instance) -> str:
+    """Adds the labels of the cities that a fault names."""
+    labels = instance.labels or ()
+    cities = dict.fromkeys(int(city) for city in re.findall(r"\bcity (\d+)", fault))
+    names = [f"{city} is {excerpt(labels[city - 1])}" for city in cities if 0 < city <= len(labels)]
+    return f"{fault} ({', '.join(names)})" if names else fault
 
 
 def _with_bound(record: Record) -> Record:

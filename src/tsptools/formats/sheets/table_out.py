@@ -40,20 +40,26 @@ def tabulate(record: Record) -> tuple[Table, Callable[[], Iterator[Rows]]]:
     """The record's table, and a function that gives the rows below its header in batches."""
     instance = record.instance
     solution = trips(record)
-    if not solution and instance.metric == "matrix":
-        table = _matrix_table(instance)
-    else:
-        table = _users_table(record, bool(solution)) or _city_table(instance)
     if not solution:
+        if instance.metric == "matrix":
+            table = _matrix_table(instance)
+        else:
+            table = _users_table(record, solved=False) or _city_table(instance)
         cities = np.arange(instance.n, dtype=np.int32)
         return table, lambda: (table.rows(cities[part]) for part in table.slices(instance.n))
 
+    table = stop_table(record)
     header = [*table.header, *["route"] * (record.routes is not None), *LEG_COLUMNS]
     texts = table.text_columns
     if via := _via_cells(record, solution):
         header, texts = [*header, "via"], [*texts, len(header)]
     table = table._replace(header=header, text_columns=texts)
     return table, partial(_itinerary, table, solution, via, routes=record.routes is not None)
+
+
+def stop_table(record: Record) -> Table:
+    """The columns that say which city a row of a solution is."""
+    return _users_table(record, solved=True) or _city_table(record.instance)
 
 
 def _itinerary(table: Table, solution: list[Trip], via: Rows, *, routes: bool) -> Iterator[Rows]:
@@ -64,7 +70,10 @@ def _itinerary(table: Table, solution: list[Trip], via: Rows, *, routes: bool) -
             added = _number_cells(distances[part], table.decimal)
             if via:
                 added = [[*cells, way] for cells, way in zip(added, via[number][part], strict=True)]
-            yield [own + route + more for own, more in zip(table.rows(cities[part]), added, strict=True)]
+            yield [
+                own + route + more
+                for own, more in zip(table.rows(cities[part]), added, strict=True)
+            ]
 
 
 def _via_cells(record: Record, solution: list[Trip]) -> Rows:
