@@ -14,6 +14,8 @@ class Options(NamedTuple):
     """One of METRIC_NAMES that overrides the input's own."""
     columns: Sequence[str] = ()
     """Where a spreadsheet has its coordinates and labels."""
+    encoding: str | None = None
+    sheet: str | None = None
 
     @property
     def wants_matrix(self) -> bool:
