@@ -1,7 +1,11 @@
-"""Reads JSON objects, one after another or in arrays. An object may span several lines."""
+"""Reads JSON objects, one after another or in arrays. An object may span several lines.
+
+An object with ``coords`` or ``matrix`` is a record. Others may be GeoJSON or a service's reply.
+"""
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -25,6 +29,10 @@ _TABLE_KEY = re.compile(rb'[{,]\s*"(coords|matrix)"\s*:\s*$')
 _NEXT_ROW = re.compile(rb"\]\s*,(?=\s*\[)")
 # Long fields, which are not searched for integers past 64 bits: rounding does no harm there.
 _BULK_FIELDS = {"coords", "matrix", "display", "tour", "reference_tour", "edges", "labels", "table"}
+_SEPARATOR = b"\x1e"  # Before each object of a JSON text sequence (RFC 7464).
+
+_Object = tuple[dict[str, Any], int]
+"""The fields, and the line on which they begin."""
 
 
 class _SyntaxError(DataError):
@@ -32,24 +40,30 @@ class _SyntaxError(DataError):
 
 
 def scan(stream: Stream, options: Options) -> Iterator[Record | DataError]:
-    while stream.skip_blank():
-        if stream.buffer.startswith(b"["):
-            yield from _array(stream, options)
+    parts: list[_Object] = []  # Features or matrix elements in a row, which make one problem.
+    kind, whole = "", True
+    for item in chain(_objects(stream), [None]):
+        if isinstance(item, DataError):
+            whole = False  # With a part missing, the rest would be a different problem.
+            yield item
             continue
-        try:
-            yield take_record(stream, options)
-        except DataError as error:
-            yield error
-            if isinstance(error, _SyntaxError):
-                _skip_to_next_record(stream)
+        previous, kind = kind, _kind(item[0]) if item else ""
+        if parts and kind != previous:
+            yield from _records(stream, options, previous, parts) if whole else ()
+            parts = []
+        if item and kind in ("feature", "element"):
+            parts.append(item)
+            continue
+        whole = True
+        if item:
+            yield from _records(stream, options, kind, [item])
 
 
-def take_record(stream: Stream, options: Options | None = None) -> Record:
+def take_record(stream: Stream) -> Record:
     """Takes the object that comes next, as a record."""
     source = Source(stream.name, stream.line)
     try:
-        record = from_fields(take_fields(stream), stream.stem, source)
-        return options.remeasured(record) if options else record
+        return from_fields(take_fields(stream), stream.stem, source)
     except DataError as error:
         raise type(error)(error.cause, error.source or source) from None
 
@@ -63,18 +77,67 @@ def take_fields(stream: Stream) -> dict[str, Any]:
         stream.drop(scanner.size)
 
 
-def _array(stream: Stream, options: Options) -> Iterator[Record | DataError]:
+def _kind(fields: dict[str, Any]) -> str:
+    if fields.get("coords") is not None or fields.get("matrix") is not None:
+        return "record"
+    from tsptools.formats.maps import geojson_in, replies
+
+    if fields.get("type") in geojson_in.TYPES:
+        return "collection" if fields["type"] == "FeatureCollection" else "feature"
+    if replies.is_element(fields):
+        return "element"
+    return "reply" if replies.is_reply(fields) else "record"
+
+
+def _records(
+    stream: Stream, options: Options, kind: str, objects: list[_Object]
+) -> Iterator[Record | DataError]:
+    fields, line = objects[0]
+    try:
+        if kind == "record":
+            yield options.remeasured(from_fields(fields, stream.stem, Source(stream.name, line)))
+            return
+        from tsptools.formats.maps import geojson_in, replies
+
+        if kind in ("collection", "feature"):
+            yield from geojson_in.records(stream, options, objects)
+        else:
+            yield replies.to_record(stream, options, [part for part, _ in objects], line)
+    except DataError as error:
+        yield error if error.source else stream.error(error.cause, line)
+
+
+def _objects(stream: Stream) -> Iterator[_Object | DataError | None]:
+    """Each object, or the error in its place. None marks the end of an array."""
+    while stream.skip_blank():
+        if stream.buffer.startswith(_SEPARATOR):
+            stream.drop(1)
+        elif stream.buffer.startswith(b"["):
+            yield from _array(stream)
+            yield None
+        else:
+            yield (item := _take_object(stream))
+            if isinstance(item, _SyntaxError):
+                _skip_to_next_record(stream)
+
+
+def _take_object(stream: Stream) -> _Object | DataError:
+    line = stream.line
+    try:
+        return take_fields(stream), line
+    except DataError as error:
+        return type(error)(error.cause, error.source or Source(stream.name, line))
+
+
+def _array(stream: Stream) -> Iterator[_Object | DataError]:
     stream.drop(1)
     if stream.skip_blank() and stream.buffer.startswith(b"]"):
         stream.drop(1)
         return
     while stream.skip_blank():
-        try:
-            yield take_record(stream, options)
-        except _SyntaxError:
-            raise
-        except DataError as error:
-            yield error
+        if isinstance(item := _take_object(stream), _SyntaxError):
+            raise item
+        yield item
         if not stream.skip_blank():
             break
         if (mark := stream.take(1)) == b"]":

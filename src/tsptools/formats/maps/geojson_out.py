@@ -1,14 +1,14 @@
 """Writes one GeoJSON FeatureCollection (RFC 7946): a line for each trip, a point for each city."""
 
 import math
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
 from tsptools.formats.itinerary import Trip, trips
 from tsptools.formats.jsonl import dumps
+from tsptools.formats.maps import features
 from tsptools.formats.numbers import blocks, json_length
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError
@@ -23,12 +23,17 @@ CLOSING = b"\n]}\n"
 
 Position = list[float]
 
+# Not a postcode with a leading zero, nor an id too long for a float.
+_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?")
+
 
 def pieces(record: Record) -> Iterator[bytes]:
     instance = record.instance
-    positions = _positions(instance)
+    positions = features.positions(record, "GeoJSON")
     solution = trips(record)
     several = record.routes is not None
+    depots = features.depots(record, solution)
+    columns = {key: _typed(cells) for key, cells in features.users_columns(record).items()}
     visits: dict[int, dict[str, Any]] = {}
     for route, trip in enumerate(solution, 1):
         which = {"route": route} if several else {}
@@ -37,8 +42,7 @@ def pieces(record: Record) -> Iterator[bytes]:
             properties = {"name": instance.name, **which, "length": length}
             yield _feature(_line(instance, trip, positions), properties) + BETWEEN
         for stop, city in enumerate(trip.cities.tolist(), 1):
-            shared = several and city == record.depot
-            visits[city] = {"depot": True} if shared else {**which, "stop": stop}
+            visits[city] = {"depot": True} if city in depots else {**which, "stop": stop}
 
     for first, rows in blocks(positions):
         points = (
@@ -48,6 +52,7 @@ def pieces(record: Record) -> Iterator[bytes]:
                     "name": instance.labels[city] if instance.labels else str(city + 1),
                     "city": city + 1,
                     **visits.get(city, {}),
+                    **{key: values[city] for key, values in columns.items()},
                 },
             )
             for city, position in enumerate(rows.tolist(), first)
@@ -59,17 +64,13 @@ def _feature(geometry: dict[str, Any], properties: dict[str, Any]) -> bytes:
     return dumps({"type": "Feature", "geometry": geometry, "properties": properties})
 
 
-def _positions(instance: Instance) -> Floats:
-    """Longitude and latitude in decimal degrees."""
-    if instance.coords is None or not METRICS[instance.metric].spherical:
-        raise DataError(
-            "GeoJSON needs latitudes and longitudes: "
-            "if that is what the coordinates are, use --metric haversine"
-        )
-    positions = decimal_degrees(instance.coords, instance.metric)[:, ::-1].copy()
-    longitudes = positions[:, 0]
-    longitudes -= 360 * np.sign(longitudes) * (np.abs(longitudes) > 180)
-    return positions
+def _typed(cells: list[str]) -> list[Any]:
+    """A column of numbers as numbers, so that a map can be styled by it. Other text stays."""
+    if any(cells) and all(map(_NUMBER.fullmatch, filter(None, cells))):
+        values = [float(cell) if "." in cell else int(cell) if cell else None for cell in cells]
+        if all(str(value) == cell for value, cell in zip(values, cells, strict=True) if cell):
+            return values
+    return cells
 
 
 def _line(instance: Instance, trip: Trip, positions: Floats) -> dict[str, Any]:
