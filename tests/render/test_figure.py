@@ -74,3 +74,9 @@ def test_a_grid_shows_every_record_however_degenerate():
 def test_the_same_input_gives_the_same_bytes(format, magic):
     first, second = (draw(Instance(RECT), format=format) for _ in range(2))
     assert first == second and first.startswith(magic)
+
+
+def test_a_missing_cjk_font_is_named_and_cyrillic_needs_none(monkeypatch):
+    monkeypatch.setattr("tsptools.render.fonts._covering", lambda fonts, missing: [])
+    with pytest.warns(DataWarning, match="no font here has '京': install Noto Sans CJK"):
+        draw(Instance(RECT, labels=["東京", "서울", "Тверь", "Київ"]), format="png")

@@ -1,7 +1,8 @@
 """Which fonts a figure needs, and how much room text takes in them."""
 
+import unicodedata
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from matplotlib import font_manager
@@ -12,6 +13,7 @@ from tsptools.render.panel import Panel, plain
 
 _DEFAULT_FONT = "DejaVu Sans"  # It comes with matplotlib.
 _LEAST_SIZE_FACTOR = 0.8
+_CJK_WORDS = {"CJK", "HIRAGANA", "KATAKANA", "HANGUL", "IDEOGRAPHIC", "FULLWIDTH", "BOPOMOFO"}
 
 
 def families_for(panels: Sequence[Panel], *, embedded: bool) -> list[str]:
@@ -23,18 +25,48 @@ def families_for(panels: Sequence[Panel], *, embedded: bool) -> list[str]:
     texts += [label.text for panel in panels for label in panel.labels]
     missing = {ord(character) for text in texts for character in plain(text)}
     missing -= font_manager.get_font(font_manager.findfont(_DEFAULT_FONT)).get_charmap().keys()
-    families = [_DEFAULT_FONT]
-    for font in sorted(font_manager.fontManager.ttflist, key=lambda font: font.name):
-        if missing and font.style == "normal" and not font.name.startswith("Last Resort"):
-            with suppress(OSError, RuntimeError):  # A damaged font is of no use.
-                if found := missing & font_manager.get_font(font.fname).get_charmap().keys():
-                    families.append(font.name)
-                    missing -= found
+    known = font_manager.fontManager.ttflist
+    families = _covering(known, missing)
+    if missing and embedded:
+        # matplotlib lists the fonts once, and keeps that list after others are installed.
+        count = len(known)
+        for path in sorted(set(font_manager.findSystemFonts()) - {font.fname for font in known}):
+            with suppress(OSError, RuntimeError, ValueError):
+                font_manager.fontManager.addfont(path)
+        families += _covering(known[count:], missing)
     if missing and embedded:
         example = chr(min(missing))
-        advice = "install one that has it, or draw an SVG, for which the viewer supplies the fonts"
+        advice = f"install {_font_for(example)}, or draw an SVG, for which the viewer has the fonts"
         warnings.warn(f"no font here has {example!r}: {advice}", DataWarning, stacklevel=2)
-    return [*families, "sans-serif"]
+    return [_DEFAULT_FONT, *families, "sans-serif"]
+
+
+def _covering(fonts: Iterable[font_manager.FontEntry], missing: set[int]) -> list[str]:
+    """Families that have the ``missing`` characters, which are removed from the set.
+
+    The family that has the most comes first, so that a name is not drawn in a mix of fonts.
+    """
+    has: dict[str, set[int]] = {}
+    for font in sorted(fonts, key=lambda font: font.name) if missing else ():
+        if font.style == "normal" and not font.name.startswith("Last Resort"):
+            with suppress(OSError, RuntimeError):  # A damaged font is of no use.
+                found = missing & font_manager.get_font(font.fname).get_charmap().keys()
+                has.setdefault(font.name, set()).update(found)
+    families = []
+    for name in sorted(has, key=lambda name: -len(has[name])):
+        if has[name] & missing:
+            families.append(name)
+            missing -= has[name]
+    return families
+
+
+def _font_for(character: str) -> str:
+    words = unicodedata.name(character, "").replace("-", " ").split()
+    if _CJK_WORDS.intersection(words):
+        return "Noto Sans CJK (the package fonts-noto-cjk on Debian and Ubuntu)"
+    if "LETTER" in words[1:]:
+        return f"a font for {words[0].title()}, such as one of the Noto fonts"
+    return "one that has it"
 
 
 def text_width(text: str, size: float, weight: str = "normal") -> float:

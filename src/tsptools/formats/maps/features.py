@@ -1,10 +1,9 @@
 """What the map writers share: where the cities are, and what else is known about them."""
 
-from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from tsptools.formats.itinerary import Trip
 from tsptools.formats.maps.places import free_heading, number
 from tsptools.model import validation
 from tsptools.model.arrays import Floats
@@ -34,12 +33,6 @@ def positions(record: Record, format: str) -> Floats:
     return places
 
 
-def depots(record: Record, solution: Sequence[Trip]) -> set[int]:
-    """The cities at which the routes begin, if they have depots."""
-    has_depots = record.routes is not None and record.depot is not None
-    return {int(trip.cities[0]) for trip in solution if has_depots}
-
-
 def users_columns(record: Record) -> dict[str, list[str]]:
     """The table's columns, without those that a map says in its own way.
 
@@ -52,8 +45,11 @@ def users_columns(record: Record) -> dict[str, list[str]]:
         omitted.add("name")
     if set(columns.get("city", ())) == set(numbers):
         omitted.add("city")
-    if columns and ("trips" in record.extra["table"] or "running_distance" in columns):
-        omitted |= {"route", "stop", "depot"} if "leg" not in columns else {"route"}
+    # These describe an earlier solution.
+    if columns and "trips" in record.extra["table"]:
+        omitted |= {"route", "stop", "depot"}
+    elif "running_distance" in columns:
+        omitted.add("route")
     taken = dict.fromkeys((*_OWN_PROPERTIES, *columns))
     return {
         free_heading(heading, taken) if heading in _OWN_PROPERTIES else heading: cells
@@ -65,12 +61,14 @@ def users_columns(record: Record) -> dict[str, list[str]]:
 def _columns(record: Record) -> dict[str, list[str]]:
     """The cells under each heading, if the table still has a row for each city."""
     table = record.extra.get("table")
-    header, rows = (table.get("header"), table.get("rows")) if isinstance(table, dict) else (0, 0)
-    if not (isinstance(rows, list | tuple) and len(rows) == record.instance.n):
+    if not isinstance(table, dict) or not isinstance(table.get("rows"), list | tuple):
         return {}
-    if not all(isinstance(row, list | tuple) and len(row) == len(rows[0]) for row in (*rows, header)):
+    rows: list[Any] = [table.get("header"), *table["rows"]]
+    if len(rows) != 1 + record.instance.n:
+        return {}
+    if not all(isinstance(row, list | tuple) and len(row) == len(rows[0]) for row in rows):
         return {}
     columns: dict[str, list[str]] = {}
-    for heading, *cells in zip(header, *rows, strict=True):  # type: ignore[arg-type]
+    for heading, *cells in zip(*rows, strict=True):
         columns[free_heading(str(heading), columns)] = ["" if c is None else str(c) for c in cells]
     return columns

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from tsptools.formats.jsonl import dumps
@@ -56,7 +57,7 @@ def records(
                     parts = [positions] if kind == "LineString" else _list(positions)
                     path = [position for part in parts for position in _list(part)]
                     lines.append(_Line(properties, path, len(places)))
-    groups = _own_records(places)
+    groups = _own_records(places, lines)
     if groups and any("stop" in place.properties for place in places):
         skipped -= Counter(dict.fromkeys(_LINES, len(lines)))
     shared.report_skipped(stream, skipped, found=bool(places))
@@ -111,7 +112,7 @@ def _apply_crs(stream: Stream, options: Options, crs: Any, places: list[Place]) 
     """Turns Web Mercator into degrees, in place. Other projections get the plane's metric."""
     about = crs.get("properties") if isinstance(crs, dict) else None
     name = _cell(about.get("name", about.get("code")) if isinstance(about, dict) else crs)
-    if not name or _WGS84.search(name) or options.columns and "lat=" in "".join(options.columns):
+    if not name or _WGS84.search(name) or "lat=" in "".join(options.columns):
         return options
     points = [(shared.number(place.lon), shared.number(place.lat)) for place in places]
     if _WEB_MERCATOR.search(name) and options.metric in (None, "haversine"):
@@ -127,13 +128,15 @@ def _apply_crs(stream: Stream, options: Options, crs: Any, places: list[Place]) 
     return options
 
 
-def _own_records(places: list[Place]) -> list[list[Place]]:
+def _own_records(places: list[Place], lines: list[_Line]) -> list[list[Place]]:
     """The places of each record if `--to geojson` wrote them, else nothing."""
     if not all("name" in p.properties and _count(p.properties.get("city")) for p in places):
         return []
     groups = shared.split_at_repeats(places, lambda place: place.properties["city"])
     whole = all(max(_count(p.properties["city"]) for p in group) == len(group) for group in groups)
-    if whole and 1 < len(groups) < len(places) and len(groups[-1]) > 1:
+    # If a person has removed a point, the lines still show where each record begins.
+    drawn = {line.places_before for line in lines}.issuperset(accumulate(map(len, groups[:-1])))
+    if drawn or (whole and 1 < len(groups) < len(places) and len(groups[-1]) > 1):
         return groups
     return [places] if places else []
 

@@ -11,9 +11,7 @@ from tsptools.formats.jsonl import dumps
 from tsptools.formats.maps import features
 from tsptools.formats.numbers import blocks, json_length
 from tsptools.model.arrays import Floats
-from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
-from tsptools.model.metrics import METRICS, decimal_degrees
 from tsptools.model.record import Record
 from tsptools.model.tours import stops
 
@@ -32,7 +30,7 @@ def pieces(record: Record) -> Iterator[bytes]:
     positions = features.positions(record, "GeoJSON")
     solution = trips(record)
     several = record.routes is not None
-    depots = features.depots(record, solution)
+    depots = record.depots if several else ()
     columns = {key: _typed(cells) for key, cells in features.users_columns(record).items()}
     visits: dict[int, dict[str, Any]] = {}
     for route, trip in enumerate(solution, 1):

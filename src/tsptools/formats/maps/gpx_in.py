@@ -7,7 +7,7 @@ from tsptools.formats.maps.places import Itinerary, Place, split_at_repeats, to_
 from tsptools.formats.maps.xml import Node, children, take_document, text_of
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Stream
-from tsptools.formats.text import excerpt
+from tsptools.formats.text import chosen
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
 
@@ -16,13 +16,6 @@ _LAYERS = {"waypoints": "wpt", "routes": "rte/rtept", "tracks": "trk/trkseg/trkp
 
 def scan(stream: Stream, options: Options) -> Iterator[Record]:
     root = take_document(stream)
-    try:
-        yield from _records(stream, options, root)
-    except DataError as error:
-        raise error if error.source else stream.error(error.cause) from None
-
-
-def _records(stream: Stream, options: Options, root: Node) -> Iterator[Record]:
     layers = {name: list(map(_place, children(root, path))) for name, path in _LAYERS.items()}
     routes = [route for route in children(root, "rte") if route.find("rtept") is not None]
     ours = any(text_of(route, "src") == "tsptools" for route in routes)
@@ -54,9 +47,7 @@ def _layer(stream: Stream, options: Options, layers: dict[str, list[Place]], our
     if not present:
         raise DataError("the GPX file has no waypoints, routes or tracks")
     if options.sheet:
-        if options.sheet.lower() not in present:
-            raise DataError(f"there is no {excerpt(options.sheet)}: use --sheet {'|'.join(present)}")
-        return options.sheet.lower()
+        return present[chosen(present, options.sheet)]
     on_routes = {place[:2] for place in layers["routes"]}
     if on_routes and on_routes.issuperset(place[:2] for place in layers["waypoints"]):
         present = [name for name in present if name != "waypoints"]  # They add nothing.

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from html import escape
 
 from tsptools.formats.itinerary import trips
-from tsptools.formats.maps.features import depots, positions, users_columns
+from tsptools.formats.maps.features import positions, users_columns
 from tsptools.model.record import Record
 from tsptools.model.tours import stops
 
@@ -26,7 +26,7 @@ def pieces(record: Record) -> Iterator[bytes]:
     instance = record.instance
     places = positions(record, "GPX")
     solution = trips(record)
-    shared = depots(record, solution)
+    depots = () if record.routes is None else record.depots
     columns = users_columns(record)
 
     def point(tag: str, city: int) -> str:
@@ -37,7 +37,7 @@ def pieces(record: Record) -> Iterator[bytes]:
             f'<{tag} lat="{_decimal(lat)}" lon="{_decimal(-180 if lon == 180 else lon)}">'
             + _element("name", name)
             + _element("desc", "; ".join(note for note in notes if not note.endswith(": ")))
-            + _element("type", "depot" if city in shared else "")
+            + _element("type", "depot" if city in depots else "")
             + f"<extensions><tsp:city>{city + 1}</tsp:city></extensions></{tag}>\n"
         )
 

@@ -9,7 +9,7 @@ from tsptools.formats.maps.places import Place, free_heading, report_skipped, to
 from tsptools.formats.maps.xml import Node, children, take_document, text_of
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Stream
-from tsptools.formats.text import excerpt
+from tsptools.formats.text import chosen, excerpt
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
 
@@ -19,20 +19,16 @@ _POSITION = re.compile(r"([^\s,]++)\s*+,\s*+([^\s,]++)(?:\s*+,\s*+[^\s,]*+)?")
 
 
 def scan(stream: Stream, options: Options) -> Iterator[Record]:
-    root = take_document(stream)
-    try:
-        yield to_record(stream, options, _places(stream, root, options.sheet))
-    except DataError as error:
-        raise error if error.source else stream.error(error.cause) from None
+    yield to_record(stream, options, _places(stream, take_document(stream), options.sheet))
 
 
 def _places(stream: Stream, root: Node, wanted: str | None) -> list[Place]:
     features = list(_features(root, ()))
     if wanted:
-        names = dict.fromkeys(name for _, folders in features for name in folders)
-        if wanted not in names:
-            known = ", ".join(map(excerpt, list(names)[:12])) or "none"
-            raise DataError(f"there is no folder {excerpt(wanted)}: the folders are {known}")
+        names = list(dict.fromkeys(name for _, folders in features for name in folders))
+        if not names:
+            raise DataError("--sheet chooses a folder, and this map has none")
+        wanted = names[chosen(names, wanted)]
         features = [(feature, folders) for feature, folders in features if wanted in folders]
     places = []
     skipped: Counter[str] = Counter()
@@ -68,7 +64,9 @@ def _properties(placemark: Element, folders: tuple[str, ...]) -> dict[str, str]:
             value = text_of(data, "value" if data.tag == "Data" else ".")
             heading = data.get("name", "data")
             # A second value under one heading is kept, unless it only repeats the first.
-            properties[heading if properties.get(heading, value) == value else f"{heading}_"] = value
+            properties[heading if properties.get(heading, value) == value else f"{heading}_"] = (
+                value
+            )
     if folders:
         properties[free_heading("folder", properties)] = folders[-1]
     return properties

@@ -9,7 +9,8 @@ import numpy as np
 
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Stream
-from tsptools.formats.text import excerpt
+from tsptools.formats.text import excerpt, listing
+from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
@@ -124,7 +125,7 @@ def _chosen(wanted: Sequence[str], columns: dict[str, list[str]]) -> dict[str, l
         if role not in ("label", "lat", "lon") or role in chosen:
             raise DataError(_USAGE)
         if name not in by_name:
-            known = ", ".join(map(excerpt, list(columns)[:12]))
+            known = listing(list(columns))
             raise DataError(f"there is no property {excerpt(name)}: the properties are {known}")
         chosen[role] = by_name[name]
     if ("lat" in chosen) != ("lon" in chosen):
@@ -150,7 +151,7 @@ def number(cell: str) -> float:
         return math.nan
 
 
-def _advice(coords: Any, spherical: bool) -> str:
+def _advice(coords: Floats, spherical: bool) -> str:
     if not (spherical and np.isfinite(coords).all()):
         return ""
     if (np.abs(coords) <= (180, 90)).all():

@@ -25,6 +25,11 @@ _COSTS = {
     "duration_in_traffic": ("duration_in_traffic",),
     "static_duration": ("static_duration", "staticDuration"),
 }
+_REPLY_KEYS = (
+    *({key} for key in ("durations", "distances", "times", "sources_to_targets", "error")),
+    *({key} for key in ("origin_addresses", "originAddresses", "error_message")),
+    *({"code", "message"}, {"code", "routes"}, {"rows", "status"}),
+)
 _ORIGIN = ("originIndex", "origin_index")
 _DESTINATION = ("destinationIndex", "destination_index")
 _SAME_PLACE_DEGREES = 1e-3  # A place may be snapped to the road differently as origin and as end.
@@ -37,11 +42,7 @@ def is_element(fields: Fields) -> bool:
 
 
 def is_reply(fields: Fields) -> bool:
-    keys = {"durations", "distances", "times", "sources_to_targets", "error", "error_message"}
-    return bool(keys & fields.keys()) or any(
-        pair <= fields.keys()
-        for pair in ({"code", "message"}, {"code", "routes"}, {"rows", "status"})
-    ) or bool({"origin_addresses", "originAddresses"} & fields.keys())  # fmt: skip
+    return any(keys <= fields.keys() for keys in _REPLY_KEYS)
 
 
 def to_record(stream: Stream, options: Options, objects: Sequence[Fields], line: int) -> Record:
@@ -65,7 +66,8 @@ def to_record(stream: Stream, options: Options, objects: Sequence[Fields], line:
         stream.warn("some costs are straight-line estimates: to forbid them, omit fallback_speed")
     extra, display = {}, None
     if points is not None:
-        rows = [[str(city), repr(lat), repr(lon)] for city, (lon, lat) in enumerate(points.tolist(), 1)]
+        places = enumerate(points.tolist(), 1)
+        rows = [[str(city), repr(lat), repr(lon)] for city, (lon, lat) in places]
         extra = {"table": {"header": ["city", "lat", "lon"], "rows": rows}}
         display = points * (math.cos(math.radians(points[:, 1].mean())), 1)
     instance = Instance(matrix=matrix, name=stream.stem, labels=labels)

@@ -1,6 +1,5 @@
 """Parses XML within limits. Entities and references to other files are refused."""
 
-import codecs
 import re
 from contextlib import suppress
 from typing import Any, cast
@@ -9,7 +8,8 @@ from xml.sax import ContentHandler, SAXParseException
 
 from tsptools.formats import limits
 from tsptools.formats.stream import BOM, Stream
-from tsptools.formats.text import excerpt
+from tsptools.formats.text import codec_name, excerpt
+from tsptools.model.errors import DataError
 
 MAX_XML_BYTES = 256 << 20
 MAX_XML_ELEMENTS = 3_000_000
@@ -21,8 +21,6 @@ _XML_MARK = re.compile(rb"<\?xml|<!DOCTYPE|<[^<>]*\sxmlns\b", re.IGNORECASE)
 _DECLARED = re.compile(rb"<\?xml[^>]{0,80}encoding\s*=\s*[\"']([\w.:-]+)")
 _BARE_DOCTYPE = re.compile(r"<!DOCTYPE +\w+ *>")
 _FORMATS = {b"gpx": "gpx", b"kml": "kml", b"Folder": "kml", b"Placemark": "kml"}
-# Windows programs declare a standard, and write their own superset of it.
-_SUPERSETS = {"shift_jis": "cp932", "gb2312": "gb18030", "euc_kr": "cp949", "iso8859-1": "cp1252"}
 
 
 class Node(Element):
@@ -92,13 +90,13 @@ def _decoded(stream: Stream) -> str:
     """Valid UTF-8 wins over the declaration, which stays behind when a file is converted."""
     data = bytes(stream.buffer)
     with suppress(UnicodeError):
-        if b"\x1b" not in data:  # ISO 2022 looks like ASCII with escapes.
+        if stream.encoding or b"\x1b" not in data:  # ISO 2022 looks like ASCII with escapes.
             return data.decode()
     if declared := _DECLARED.match(data):
-        with suppress(LookupError, UnicodeError):
-            name = codecs.lookup(declared[1].decode()).name
+        with suppress(DataError, UnicodeError):
+            name = codec_name(declared[1].decode())
             if not name.startswith(("utf", "unicode", "raw", "punycode", "idna")):
-                return data.decode(_SUPERSETS.get(name, name))
+                return data.decode("cp1252" if name == "iso8859-1" else name)
     return stream.decode(data, stream.line)
 
 
