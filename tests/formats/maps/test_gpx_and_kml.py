@@ -64,7 +64,7 @@ def test_the_declared_encoding_is_used(encoding, name):
         ("<kml>" + " " * 3000, "over the limit of 2,000 bytes"),
         (KML[:-30], "damaged or cut short"),
         ("<kml><NetworkLink/></kml>", "links are not followed"),
-        ('<gpx>\n<wpt lat="1"/></gpx>', ":2: "),
+        ('<gpx>\n<wpt lat="1"/></gpx>', ":2: point 1 lacks a coordinate"),
         ("<gpx/>", "no waypoints"),
         ('<?xml version="1.0"?>\n<Workbook>', "spreadsheet saved as XML"),
         ('<?xml version="1.0"?>\n<osm>', "not GPX or KML"),

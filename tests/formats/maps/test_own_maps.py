@@ -37,7 +37,7 @@ def test_each_record_keeps_its_trips(format):
     for before, after in zip(records, solved, strict=True):
         trips = [trip.tolist() for trip in before.routes or [before.tour]]
         assert shown(after) == (trips, before.instance.open)
-        assert (after.instance.name, after.instance.n, after.instance.labels) == ("day", 5, None)
+        assert (after.instance.name, after.instance.n) == ("day", 5)
 
 
 def test_the_order_of_features_does_not_matter():

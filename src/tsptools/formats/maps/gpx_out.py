@@ -32,11 +32,15 @@ def pieces(record: Record) -> Iterator[bytes]:
     def point(tag: str, city: int) -> str:
         lon, lat = (round(degrees, _DECIMALS) for degrees in places[city].tolist())
         name = instance.labels[city] if instance.labels else str(city + 1)
-        notes = (f"{key}: {cells[city]}" for key, cells in columns.items() if cells[city] != name)
+        notes = (
+            cells[city] if heading == "desc" else f"{heading}: {cells[city]}"
+            for heading, cells in columns.items()
+            if cells[city] not in ("", name)
+        )
         return (
             f'<{tag} lat="{_decimal(lat)}" lon="{_decimal(-180 if lon == 180 else lon)}">'
             + _element("name", name)
-            + _element("desc", "; ".join(note for note in notes if not note.endswith(": ")))
+            + _element("desc", "; ".join(notes))
             + _element("type", "depot" if city in depots else "")
             + f"<extensions><tsp:city>{city + 1}</tsp:city></extensions></{tag}>\n"
         )

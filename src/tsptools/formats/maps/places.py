@@ -66,6 +66,11 @@ def to_record(
         lat, lon = chosen["lat"], chosen["lon"]
     pairs = zip(lat, lon, strict=True) if spherical else zip(lon, lat, strict=True)
     coords = np.array([[number(cell) for cell in pair] for pair in pairs])
+    for city, axis in np.argwhere(~np.isfinite(coords))[:1]:
+        cell = (lat, lon)[axis if spherical else 1 - axis][city]
+        fault = f"has {excerpt(cell)} as" if cell else "lacks"
+        cause = f"point {city + 1} {fault} a coordinate: give it two numbers, or remove it"
+        raise stream.error(cause, places[city].line)
     labels = chosen.get("label") or _labels(properties)
     try:
         instance = Instance(coords, metric=metric, name=name or stream.stem, labels=labels)
@@ -140,8 +145,7 @@ def _labels(columns: dict[str, list[str]]) -> list[str] | None:
     distinct = [cells for cells in columns.values() if len(set(cells)) == len(cells) > 1]
     texts = [cells for cells in distinct if cells[0][:1].isalpha()]
     labels = next(filter(any, [*exact, *named, *texts, columns.get("id", [])]), [])
-    numbered = labels == columns.get("city") and "".join(labels).isdecimal()
-    return None if numbered or labels == [str(i + 1) for i in range(len(labels))] else labels
+    return None if labels == [str(city + 1) for city in range(len(labels))] else labels
 
 
 def number(cell: str) -> float:
@@ -152,7 +156,7 @@ def number(cell: str) -> float:
 
 
 def _advice(coords: Floats, spherical: bool) -> str:
-    if not (spherical and np.isfinite(coords).all()):
+    if not spherical:
         return ""
     if (np.abs(coords) <= (180, 90)).all():
         return "; if latitude and longitude are swapped, use --columns lat=lon,lon=lat"
