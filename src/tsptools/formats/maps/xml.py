@@ -63,6 +63,9 @@ def take_document(stream: Stream) -> Node:
         raise stream.fail(f"the XML is over the limit of {MAX_XML_BYTES:,} bytes: give it as CSV")
     text = _BARE_DOCTYPE.sub("", _decoded(stream), count=1)
     stream.buffer.clear()
+    if text.count("<") - text.count("</") > MAX_XML_ELEMENTS:  # Counted first, to refuse quickly.
+        cause = f"the XML is over the limit of {MAX_XML_ELEMENTS:,} elements: give it as CSV"
+        raise stream.error(cause)
     parser = create_parser(forbid_dtd=True)
     builder = _Builder(stream, parser)
     parser.setContentHandler(builder)
@@ -105,7 +108,7 @@ class _Builder(ContentHandler):
         super().__init__()
         self.tree = TreeBuilder(element_factory=Node)
         self._stream, self._parser = stream, parser
-        self._depth = self._count = 0
+        self._depth = 0
 
     @property
     def line(self) -> int:
@@ -113,12 +116,8 @@ class _Builder(ContentHandler):
 
     def startElement(self, name: str, attrs: Any) -> None:
         self._depth += 1
-        self._count += 1
         if self._depth > limits.MAX_NESTING:
             raise self._stream.error(f"the XML is nested over {limits.MAX_NESTING} deep", self.line)
-        if self._count > MAX_XML_ELEMENTS:
-            cause = f"the XML is over the limit of {MAX_XML_ELEMENTS:,} elements: give it as CSV"
-            raise self._stream.error(cause, self.line)
         cast(Node, self.tree.start(name.rpartition(":")[2], dict(attrs.items()))).line = self.line
 
     def endElement(self, name: str) -> None:
