@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from formats.workbooks import STOPS, npy, npz, ods, xlsx, zipped
 
-from tsptools import read
+from tsptools import Instance, read, write
 from tsptools.formats import limits
 from tsptools.model.errors import DataError, DataWarning
 
@@ -78,6 +78,19 @@ def test_a_choice_of_sheets_is_said_and_can_be_made():
     assert lengths(book, sheet="twice") == lengths(book, sheet=3) == [28]
     with pytest.raises(DataError, match="only 'Notes', 'Stops', 'Twice'"):
         records(book, sheet=4)
+
+
+def test_our_own_workbook_gives_a_record_for_each_sheet():
+    file = io.BytesIO()
+    write([Instance(POINTS), Instance(2 * BATCH[0]), Instance(matrix=MATRIX)], file, "xlsx")
+    assert lengths(file.getvalue()) == [14, 28, 14]
+
+
+def test_a_kmz_is_read_as_its_kml():
+    place = "<Placemark><Point><coordinates>10,{}</coordinates></Point></Placemark>"
+    kml = f"<kml>{place.format(60)}{place.format(61)}</kml>"
+    (record,) = records(zipped({"files/icon.png": "", "doc.kml": kml}))
+    assert record.instance.coords.tolist() == [[60, 10], [61, 10]]
 
 
 def test_cells_keep_their_values():

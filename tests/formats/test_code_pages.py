@@ -41,7 +41,7 @@ def labels(data, file=io.BytesIO, **options):
         ("Windows-1252", "Å Ö Århus"),
         ("Windows-1252", "Þórshöfn Ísafjörður Höfn"),
         ("Windows-1252", "L’Haÿ Évry Châlons"),
-        ("Windows-1252", "£5 20m² Nº3"),
+        ("Windows-1252", "£k 20m² µm"),
         ("Windows-1252", "SÃO AÇÃO ÄÖÜ"),
     ],
 )

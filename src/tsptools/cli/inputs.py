@@ -129,9 +129,7 @@ def _metrics(context: click.Context, parameter: click.Parameter, begun: str) -> 
     return [name for name in METRIC_NAMES if name.startswith(begun)]
 
 
-_COLUMNS_HELP = (
-    "A sheet's columns, by name or number: east,north; lat=3,lon=2,label=Town; from=1,to=2,cost=3."
-)
+_COLUMNS_HELP = "By name or number: east,north or lat=3,lon=2,label=Town or from=1,to=2,cost=3."
 
 _READING = (
     click.argument("paths", nargs=-1, metavar="[FILE]...", type=click.Path(readable=False)),

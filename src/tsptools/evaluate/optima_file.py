@@ -16,9 +16,9 @@ _OPTIMUM_WORDS = ("optimum", "optimal", "optima", "opt", "best", "bks", "length"
 _UNKNOWN = ("", "-", "?", "na", "n/a", "#n/a", "nan", "null", "none")
 
 
-def read_optima(file: File) -> dict[str, float]:
+def read_optima(file: File, encoding: str | None = None) -> dict[str, float]:
     """The optima by `name_key`. A row with a blank optimum is skipped."""
-    with open_stream(file) as stream:
+    with open_stream(file, encoding) as stream:
         sheet = Sheet(stream)
         rows = [row for row in sheet if not row.is_comment]
         listed = _named_cells(stream, rows)

@@ -23,7 +23,7 @@ _ACCENTED_LETTER = 7
 _SIGN = 6
 _HALF_WIDTH_KANA = 6.5
 _FREQUENT_CHARACTER = 8
-_SYLLABLE = 11.5  # Hangul.
+_SYLLABLE = 12.3  # Hangul.
 _COMMON_CHARACTER = 13  # Of the first level of a national standard, which has a few thousand.
 _RARE = 22
 _ODD_PAIR = 9  # Neighbours that words seldom have: two scripts, or a capital after a small letter.
@@ -67,10 +67,11 @@ def guess(sample: bytes) -> str:
 def _cost(word: str, letter_cost: Callable[[str], float | None], *, latin: bool = False) -> float:
     """``letter_cost`` is None for a character that is not of the script."""
     total = 0.0
+    is_unit = len(word) <= 3 and word[1:].isascii()  # Such as µm and £k.
     for before, char, after in zip(f" {word}", word, f"{word[1:]} ", strict=False):
         if char.isascii():
             total += _ASCII_LETTER + _ODD_PAIR * (char in _TRAIL_SIGNS and not before.isascii())
-        elif char in _PUNCTUATION or (char in _SYMBOLS and not after.isalpha()):
+        elif char in _PUNCTUATION or (char in _SYMBOLS and (is_unit or not after.isalpha())):
             total += _SIGN + _ODD_PAIR * (char in _SYMBOLS and not before.isascii())
         else:
             total += letter_cost(char) or _RARE
@@ -96,9 +97,8 @@ def _alphabet(letters: str) -> Callable[[str], float]:
     def model(word: str) -> float:
         letters = "".join(filter(str.isalpha, word))
         odd_case = letters[:2].isupper() and not letters.isupper()
-        return _cost(word, costs.get) + _ODD_PAIR * (
-            odd_case + (len(letters) == 1) + word.islower() / 3
-        )
+        oddities = odd_case + (len(letters) == 1) + word.islower() / 3
+        return _cost(word, costs.get) + _ODD_PAIR * oddities
 
     return model
 

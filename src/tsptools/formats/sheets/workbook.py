@@ -25,11 +25,12 @@ from tsptools.model.errors import DataError
 from tsptools.model.record import Record
 
 _CORNER = 100  # A sheet is judged by this many rows and columns.
+_CORNER_CHARACTERS = 10_000
 _DECLARATION = re.compile(rb"<!(?:DOCTYPE|ENTITY)")
 # calamine reads a failed formula as empty or as 0, so these cells are turned into text: #N/A.
 _XLSX_ERROR = re.compile(rb"""( t=["'])e(?=["'][^<>]{0,200}>)""")
 _ODS_ERROR = re.compile(rb'<table:table-cell [^<>]*calcext:value-type="error"[^<>]*')
-_ODS_VALUE = re.compile(rb' office:[\w-]+="[^"]*"')
+_ODS_VALUE = re.compile(rb' (?:office|calcext):[\w-]+="[^"]*"')
 _HIDDEN_ROW = re.compile(rb'<row [^<>]*hidden="[1t]|<table:table-row [^<>]*visibility="[cf]')
 # Libraries that write formulas store no result, or 0 and a request to calculate on loading.
 _NO_RESULT = re.compile(rb'<c (?![^<>]*t="str")[^<>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
@@ -43,7 +44,7 @@ class _Sheet(NamedTuple):
 
     def corner(self) -> list[list[str]]:
         lines = islice(io.StringIO(self.text), _CORNER)
-        return [row[:_CORNER] for row in csv.reader(line[:10_000] for line in lines) if row]
+        return [next(csv.reader([line[:_CORNER_CHARACTERS]]))[:_CORNER] or [""] for line in lines]
 
 
 def scan(stream: Stream, data: bytes, options: Options) -> Iterator[Record | DataError]:
@@ -103,7 +104,7 @@ def _chosen_sheets(stream: Stream, data: bytes, wanted: str | None) -> list[_She
         reply = subprocess.run([*command, *request], input=data, capture_output=True)
         if reply.returncode:
             raise DataError(
-                f"the workbook is damaged, or needs over the limit of {memory >> 20:,} MiB: delete "
+                f"the workbook needs over the limit of {memory >> 20:,} MiB, or is damaged: delete "
                 "stray cells far from the table, name a sheet with --sheet, or save it as CSV"
             )
         if isinstance(answer := json.loads(reply.stdout), str):

@@ -87,6 +87,8 @@ if __name__ == "__main__":
     try:
         print(json.dumps(_answer(sys.argv[2])))
     except calamine.CalamineError as error:
+        if "limit" in str(error):  # Newer versions refuse the largest rectangles themselves.
+            sys.exit(1)
         locked = isinstance(error, calamine.PasswordError)
         cause = "has a password" if locked else f"is damaged, or is no workbook ({error!s:.100})"
         print(json.dumps(f"the file {cause}: save the sheet anew, or as CSV"))
