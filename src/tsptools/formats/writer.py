@@ -30,7 +30,7 @@ _ENCODERS = {
 }
 _ENDINGS = {f".{name}": name for name in _ENCODERS} | {".tsp": "tsplib", ".atsp": "tsplib"}
 _UNSUPPORTED_ENDINGS = {
-    **dict.fromkeys((".xls", ".xlsm", ".xlsb", ".ods", ".tsv"), "write .xlsx or .csv, which spreadsheets open"),
+    **dict.fromkeys((".xls", ".xlsm", ".xlsb", ".ods", ".tsv"), "write .xlsx or .csv"),
     **dict.fromkeys((".png", ".svg", ".pdf"), "pipe the records into tsp-render"),
     **dict.fromkeys((".kml", ".kmz"), "write .gpx or .geojson, which map viewers open"),
 }

@@ -35,6 +35,7 @@ _FORMATS = ("json", "csv", "table")
         "tsp-gen -n 1000 | tsp-solve | tsp-eval --bound --max-gap 1.5",
         "tsp-gen -n 50 -o fifty.tsp && tsp-solve fifty.tsp -o fifty.tour",
         "tsp-eval fifty.tsp --tour fifty.tour --cross-check",
+        "tsp-solve fifty.tsp -o day.xlsx && tsp-eval fifty.tsp --tour day.xlsx",
     ]
 )
 @option(

@@ -21,24 +21,23 @@ from tsptools.model.record import Record, without_routes
 
 _GEOJSON = re.compile(rb'\x1e?\{\s*"(?:type"\s*:\s*"Feature|(?:features|crs|bbox)"\s*:\s*[\[{])')
 _GEOJSON_HEAD_BYTES = 100
-_PENDING = "\0solution"
+_PENDING = "\0solution"  # A key of `extra` that no file uses.
 
 
 def scan_sheet(stream: Stream, options: Options) -> Iterator[Record | DataError]:
-    """Reads a sheet. Its solution waits for `with_shown_solution`, so that --open cannot alter it."""
+    """Reads a sheet. Its solution is held back, because --open and --start would rearrange it."""
     if not sheet.is_listing(stream):
         yield from csv_in.scan(stream, options)
         return
     for listing in sheet.listings(stream, options):
         instance, cities = as_problem(listing)
-        pending = partial(solved, listing=listing, cities=cities)
-        yield Record(instance, extra={_PENDING: pending}, source=listing.source)
+        yield Record(instance, extra={_PENDING: (listing, cities)}, source=listing.source)
 
 
 def with_shown_solution(record: Record) -> Record:
     """An unsolved record with the solution that its sheet or map shows, if there is any."""
-    if callable(pending := record.extra.get(_PENDING)):
-        return replace(pending(record), extra={})
+    if isinstance(pending := record.extra.get(_PENDING), tuple):
+        return solved(replace(record, extra={}), *pending)
     if record.instance.coords is None or not maps.shows_solution(record):
         return record
     listing, cities = maps.listing_of(record)

@@ -6,16 +6,15 @@ import re
 import warnings
 from collections.abc import Collection, Iterator
 from functools import partial
-from itertools import groupby
 
 import numpy as np
 
 from tsptools.formats.options import Options
 from tsptools.formats.returned.listing import Listing, first_alike
 from tsptools.formats.sheets import csv_in
-from tsptools.formats.sheets.cells import Notation, number, plain_cell
+from tsptools.formats.sheets.cells import number, plain_cell
 from tsptools.formats.sheets.columns import LEG_COLUMNS
-from tsptools.formats.sheets.delimited import SAMPLE_ROWS, Row, Sheet
+from tsptools.formats.sheets.delimited import Row, Sheet
 from tsptools.formats.stream import Stream
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError, DataWarning, Source
@@ -103,7 +102,7 @@ def _listing(
 
 
 def _solution_columns(header: list[str], original: Collection[str]) -> dict[str, int]:
-    """Where the columns are that we added. They follow the user's, which may have such names too."""
+    """The columns that we added. They follow the user's, which may have such names too."""
     last = {heading: column for column, heading in enumerate(header)}
     ours = {name: last[name] for name in LEG_COLUMNS if name in last}
     if last.get("via", 0) > last.get(RUNNING, len(header)):

@@ -77,7 +77,7 @@ def _itinerary(table: Table, solution: list[Trip], via: Rows, *, routes: bool) -
 
 
 def _via_cells(record: Record, solution: list[Trip]) -> Rows:
-    """For each leg of each trip, the cities that it passes. Empty unless legs are shortest paths."""
+    """The cities passed on each leg of each trip. Empty unless legs are shortest paths."""
     cells = []
     for cities, _ in solution:
         ahead = np.append(cities[1:], cities[-1:] if record.instance.open else cities[:1])
@@ -142,8 +142,9 @@ def _users_table(record: Record, solved: bool) -> Table | None:
     if not _is_list(header):
         return None
     width = len(header)
-    if solved and tuple(header[-2:]) == LEG_COLUMNS:  # These describe an earlier solution.
-        width -= 2 + (tuple(header[-3:-2]) == ("route",))
+    end = width - (tuple(header[-1:]) == ("via",))
+    if solved and tuple(header[:end][-2:]) == LEG_COLUMNS:  # These describe an earlier solution.
+        width = end - 2 - (tuple(header[:end][-3:-2]) == ("route",))
     if not width or set(map(len, rows)) != {len(header)}:
         return None
     separator, decimal = table.get("separator"), table.get("decimal")
