@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tsptools import read, write
+from tsptools import read, solve, write
 from tsptools.model.errors import DataError, DataWarning
 
 
@@ -55,6 +55,7 @@ def test_shift_jis_names_come_back_whole():
     path, output = Path(__file__).parent / "cases/shift-jis.csv", io.BytesIO()
     (record,) = read(path)
     assert list(record.instance.labels) == ["倉庫", "本店", "表町", "駅前", "工場"]
+    assert solve(record.instance).length == pytest.approx(411.22, abs=0.005)
     write(record, output, "csv")
     assert output.getvalue().decode() == "\ufeff" + path.read_text("cp932")
 

@@ -86,7 +86,7 @@ def repacked(stream: Stream, archive: Archive) -> bytes:
 
 
 def _as_text_cell(tag: re.Match[bytes]) -> bytes:
-    return _ODS_VALUE.sub(b"", tag[0]).replace(b" ", b' office:value-type="string" ', 1)
+    return _ODS_VALUE.sub(b"", tag[0]).replace(b"-cell", b'-cell office:value-type="string"', 1)
 
 
 def _chosen_sheets(stream: Stream, data: bytes, wanted: str | None) -> list[_Sheet]:
