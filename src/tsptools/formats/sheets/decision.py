@@ -18,7 +18,6 @@ from tsptools.formats.sheets.matrix_layout import Layout, find_layout
 from tsptools.formats.sheets.points import PointLayout
 
 
-
 def decide(
     sheet: Sheet, sample: list[Row], rest: Iterator[Row], options: Options
 ) -> Layout | EdgeLayout | PointLayout:

@@ -4,41 +4,30 @@ import csv
 import io
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice, repeat
-from typing import TYPE_CHECKING
 
-from tsptools.formats.sheets.angles import ANGLE_PAIR, WKT_POINT, is_pair
+from tsptools.formats.sheets import dialects
+from tsptools.formats.sheets.angles import is_pair
 from tsptools.formats.sheets.cells import is_number
+from tsptools.formats.sheets.separator import (
+    BLANKS,
+    SEPARATORS,
+    likeliest_separator,
+    peek_lines,
+    row_reader,
+)
 from tsptools.formats.stream import BOM, Stream
-
-if TYPE_CHECKING:
-    from _csv import Reader
-
-BLANKS = " "
-"""As a separator: any run of spaces and tabs."""
 
 SAMPLE_ROWS = 100
 SAMPLE_CELLS = 100
 """The layout of a table is judged by its top left corner, of this size."""
 
-# In order of preference. A semicolon seldom occurs inside a cell, but a blank often does.
-_SEPARATORS = ("\t", ";", "|", ",", BLANKS)
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 # Cells that begin with # but are data: a failed formula (#N/A), a column that was too narrow (###),
 # or a house or order number (#12).
 _NOT_A_COMMENT = re.compile(r"#(?:[A-Z/0]+[!?]$|N/[A-Z]$|NV$|#{2,}$|\d)")
-# The comments of Matrix Market and KONECT, and the lines of DIMACS that are no edges.
-_GRAPH_COMMENTS = re.compile(r"^(?:%|c(?= |$)|p (?=[a-z]+ \d+ \d+$))", re.MULTILINE)
-_GRAPH_FILE = re.compile(r"\A%(?:%MatrixMarket matrix coord| a?sym )|^p [a-z]+ \d+ \d+\n", re.M)
-_ATTRIBUTES = re.compile(r"\{(?:'[^{}\n]*)?\}$", re.MULTILINE)  # Of an edge, from NetworkX.
-_WEIGHT = re.compile(r"'(?:weight|cost|length|distance)': (?:np\.\w+\()?([^,})]+)")
-_SPLIT_DECIMALS = re.compile(r"\d+\s+-?\d+")
-_MOST_SAMPLE_LINES = 100_000  # A header may have thousands of labels of several lines each.
-_SAMPLE_BYTES = 2000  # Of each line.
-_CELLS_TRIED = 30
 _MOST_CELLS = 100_000  # In a row; over four times as many as the widest matrix has.
 
 
@@ -80,21 +69,15 @@ class Sheet:
             stream.take_line()
         self._block = io.StringIO()
         self._line_offset = stream.line
-        head = list(islice(self._peek_lines(), SAMPLE_ROWS))
-        self._has_graph_comments = bool(_GRAPH_FILE.search("".join(head)))
-        self.is_graph = self._has_graph_comments or bool(
-            head and all(map(_ATTRIBUTES.search, filter(str.strip, head)))
-        )
+        head = list(islice(peek_lines(stream), SAMPLE_ROWS))
+        self.is_graph = dialects.is_graph(head)
         """Whether the text has the marks of a graph library's list of edges."""
-        if hint and hint[1] in _SEPARATORS:
-            self.separator = hint[1]
-        else:
-            present = [s for s in _SEPARATORS if s == BLANKS or any(s in line for line in head)]
-            self.separator = max(present, key=self._plausibility) if present[1:] else BLANKS
-        self._has_spaced_angles = self.separator == BLANKS and _has_spaced_angles(head)
+        hinted = hint[1] if hint and hint[1] in SEPARATORS else None
+        self.separator = hinted or likeliest_separator(stream, head)
+        self._has_spaced_angles = self.separator == BLANKS and dialects.has_spaced_angles(head)
 
     def __iter__(self) -> Iterator[Row]:
-        reader = _reader(chain.from_iterable(self._blocks()), self.separator, strict=True)
+        reader = row_reader(chain.from_iterable(self._blocks()), self.separator, strict=True)
         line = self._line_offset
         after_blank = False
         try:
@@ -159,75 +142,8 @@ class Sheet:
         if separator != BLANKS and '" ' in text:
             text = re.sub(rf'(?<!")" +(?=[{separator}\n])', '"', text)
         if self._has_spaced_angles:
-            text = re.sub(r"[ \t]+", " ", text)
-            text = ANGLE_PAIR.sub(lambda pair: _quoted(filter(None, pair.groups())), text)
-            text = WKT_POINT.sub(lambda point: _quoted([point[0]]), text)
-        if self._has_graph_comments:
-            return _GRAPH_COMMENTS.sub("# ", text)
-        return _ATTRIBUTES.sub(_weight, text) if self.is_graph else text
-
-    def _peek_lines(self) -> Iterator[str]:
-        """The beginning of each line. A quote that the cut leaves open is closed."""
-        buffer, start = self.stream.buffer, 0
-        while (end := self.stream.line_end(start)) > start:
-            cut = min(end, start + _SAMPLE_BYTES)
-            yield buffer[start:cut].decode(errors="replace") + '"' * (
-                buffer.count(b'"', cut, end) % 2
-            )
-            start = end
-
-    def _plausibility(self, separator: str) -> tuple[bool, int, int, float]:
-        """How much the first rows look like a table of numbers when split at ``separator``."""
-        lines = (
-            _ATTRIBUTES.sub("1", line) for line in islice(self._peek_lines(), _MOST_SAMPLE_LINES)
-        )
-        try:
-            rows = [
-                [cell.strip() for cell in cells]
-                for cells in islice(_reader(lines, separator, strict=False), SAMPLE_ROWS)
-                if cells and not cells[0].startswith("# ") and cells[0] != "#"
-            ]
-        except csv.Error:
-            return False, 0, 0, 0
-        corner = [list(filter(None, row))[:_CELLS_TRIED] for row in rows]
-        numbers = [sum(_numbers_in(cell, separator, len(row)) for cell in row) for row in corner]
-        data = [row for row, found in zip(rows, numbers, strict=True) if found > 1]
-        widths = Counter(len(row) for row in data or rows if len(row) > 1)
-        clean = sum(map(_is_clean, corner, numbers, repeat(separator)))
-        share = sum(numbers) / max(1, sum(map(len, corner)))
-        return 2 * clean > sum(map(bool, corner)), len(data), max(widths.values(), default=0), share
-
-
-def _is_clean(cells: list[str], numbers: int, separator: str) -> bool:
-    """Whether a row is split as points, costs or an edge would be.
-
-    Blanks also split the numbers out of an address, so they count only if all cells are numbers.
-    """
-    if separator == BLANKS:
-        return numbers >= len(cells) > 1
-    if separator == "," and any(map(_SPLIT_DECIMALS.fullmatch, cells)):
-        return False
-    return numbers > 1 or (numbers == 1 and len(cells) > 2)
-
-
-def _has_spaced_angles(lines: list[str]) -> bool:
-    """Whether coordinates hold blanks, as in `60° 30' N`, and no header names each part."""
-    rows = [" ".join(line.split()) for line in lines if line.strip()]
-    found = [bool(ANGLE_PAIR.search(row) or WKT_POINT.search(row)) for row in rows]
-    if 2 * sum(found) < len(rows) or not rows:
-        return False
-    return found[0] or rows[0].count(" ") != rows[-1].count(" ")
-
-
-def _quoted(cells: Iterable[str]) -> str:
-    return " ".join('"' + cell.replace('"', '""') + '"' for cell in cells)
-
-
-def _weight(attributes: re.Match[str]) -> str:
-    """As in NetworkX, an edge without attributes costs 1."""
-    if weight := _WEIGHT.search(attributes[0]):
-        return weight[1]
-    return "1" if attributes[0] == "{}" else _quoted([attributes[0]])
+            text = dialects.quoted_angles(text)
+        return dialects.plain_edges(text) if self.is_graph else text
 
 
 def _regular_rows(text: str, separator: str, width: int) -> list[tuple[str, ...]] | None:
@@ -238,7 +154,7 @@ def _regular_rows(text: str, separator: str, width: int) -> list[tuple[str, ...]
     lines = text.split("\n")
     if '"' in text or separator == BLANKS:
         try:
-            rows = list(_reader(lines, separator, strict=True))
+            rows = list(row_reader(lines, separator, strict=True))
         except csv.Error:
             return None
         if len(rows) != len(lines) or set(map(len, rows)) != {width}:
@@ -251,25 +167,7 @@ def _regular_rows(text: str, separator: str, width: int) -> list[tuple[str, ...]
     return list(zip(*[map(str.strip, cells)] * width, strict=True))
 
 
-def _reader(lines: Iterable[str], separator: str, *, strict: bool) -> "Reader":
-    if separator == BLANKS:
-        lines = (line.replace("\t", " ").strip() for line in lines)
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
-
-
 def _cell_count(line: bytearray, separator: str) -> int:
     if separator == BLANKS:
         return len(line.split(maxsplit=_MOST_CELLS))
     return line.count(separator.encode()) + 1
-
-
-def _numbers_in(cell: str, separator: str, width: int) -> int:
-    return _is_one_number(cell, separator) or 2 * (width > 1 and is_pair(cell))
-
-
-def _is_one_number(cell: str, separator: str) -> bool:
-    """Between commas, `5 334` is more likely the end of one number and the start of the next."""
-    if " " in cell and not cell[-1].isdigit() and is_number(cell):
-        return True
-    cell = cell.rstrip(" NSEW")
-    return is_number(cell) and (" " not in cell or separator != "," or not cell[-1].isdigit())

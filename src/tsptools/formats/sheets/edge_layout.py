@@ -44,7 +44,7 @@ def from_flag(
             break
     else:
         header, start = _top(sample)
-    listing = Listing(sheet, header, sample, start, rest)
+    listing = Listing(sheet, header, sample, start, rest, one_label=False)
     found = {role: columns.find(name, header, listing.width) for role, name in names.items()}
     if len(set(found.values())) < len(found):
         raise DataError(f"one column cannot have two roles: {_USAGE}")
@@ -60,7 +60,7 @@ def from_headings(sheet: Sheet, sample: list[Row], rest: Iterator[Row]) -> EdgeL
         return None
     if any(row.cell(0) in (header[ends[0]], header[ends[1]]) for row in sample[start : start + 2]):
         return None  # A matrix whose cities have such names.
-    return _with_cost(Listing(sheet, header, sample, start, rest), ends)
+    return _with_cost(Listing(sheet, header, sample, start, rest, one_label=False), ends)
 
 
 def from_values(
@@ -81,12 +81,12 @@ def from_values(
     skip = width > 3 and (columns.counts_up(firsts) or set(firsts) in ({"a"}, {"e"}))
     a, b = ends or (int(skip), skip + 1)
     pairs = [(node(row.cell(a)), node(row.cell(b))) for row in rows]
-    costs = [row.cell(max(a, b) + 1) for row in rows]
+    costs = [row.cell(width - 1 if ends else b + 1) for row in rows]
     numeric = sum(is_number(cell) for column in range(width) if (cell := rows[0].cell(column)))
     sure, possible = _likeness(pairs, costs, numeric, complete=len(sample) < SAMPLE_ROWS)
     flag = f"--columns from={a + 1},to={b + 1}" + f",cost={b + 2}" * (width > b + 1)
     if sheet.is_graph or sure or (possible and (expected or ends or firsts[0] in ("a", "e"))):
-        listing = Listing(sheet, header, sample, start, rest)
+        listing = Listing(sheet, header, sample, start, rest, one_label=False)
         return _with_cost(listing, (a, b), guessed=not (sheet.is_graph or ends)), None
     doubt = f"read as points, but may be a list of edges; {flag} or --metric euclidean settles it"
     return None, doubt if possible else None

@@ -9,8 +9,9 @@ from typing import NamedTuple
 from tsptools.formats.sheets import columns
 from tsptools.formats.sheets.cells import is_number, number
 from tsptools.formats.sheets.columns import ROUTE_COLUMNS
-from tsptools.formats.sheets.delimited import BLANKS, Row, Sheet
+from tsptools.formats.sheets.delimited import Row, Sheet
 from tsptools.formats.sheets.headings import Cells, names_coordinates
+from tsptools.formats.sheets.separator import BLANKS
 from tsptools.formats.text import excerpt
 from tsptools.model.errors import DataError
 
@@ -24,16 +25,32 @@ class Batch(NamedTuple):
 
 
 class Listing:
-    """The rows of a list of points or edges, which begins at ``sample[start]``."""
+    """The rows of a list of points or edges, which begins at ``sample[start]``.
+
+    With ``one_label``, the words before the first number are one cell even between blanks.
+    """
 
     def __init__(
-        self, sheet: Sheet, header: Cells | None, sample: list[Row], start: int, rest: Iterator[Row]
+        self,
+        sheet: Sheet,
+        header: Cells | None,
+        sample: list[Row],
+        start: int,
+        rest: Iterator[Row],
+        *,
+        one_label: bool = True,
     ) -> None:
         self.sheet, self.header = sheet, header
         self.line = sample[0].line
         self.above, body = sample[:start], sample[start:]
         filled = [row for row in body if not row.is_comment]
-        self.width = len(header) if header else usual_width(sheet, filled) if filled else 0
+        self.width = (
+            len(header)
+            if header
+            else usual_width(sheet, filled, one_label=one_label)
+            if filled
+            else 0
+        )
         self._rows = fitted(sheet, chain(body, rest), header, self.width)
         self._has_routes = bool(header and header[-len(ROUTE_COLUMNS) :] == ROUTE_COLUMNS)
         if self._has_routes:
@@ -137,9 +154,11 @@ def _is_headed(sample: list[Row], start: int) -> bool:
     return start > 0 and sample[start - 1].width == sample[start].width
 
 
-def usual_width(sheet: Sheet, rows: list[Row]) -> int:
+def usual_width(sheet: Sheet, rows: list[Row], *, one_label: bool = True) -> int:
     """The width of most rows, without the columns at the end that are empty in all."""
-    widths = Counter(len(_with_whole_label(sheet, row.cells)) for row in rows)
+    widths = Counter(
+        len(_with_whole_label(sheet, row.cells) if one_label else row.cells) for row in rows
+    )
     return min(widths.most_common(1)[0][0], max(row.width for row in rows))
 
 

@@ -11,9 +11,10 @@ from tsptools.formats.sheets import columns
 from tsptools.formats.sheets.angles import angle, axis_of
 from tsptools.formats.sheets.cells import Notation, number, plain_cell
 from tsptools.formats.sheets.columns import Columns
-from tsptools.formats.sheets.delimited import BLANKS, SAMPLE_ROWS, Row, Sheet
+from tsptools.formats.sheets.delimited import SAMPLE_ROWS, Row, Sheet
 from tsptools.formats.sheets.header import Batch, Listing, is_count_line
 from tsptools.formats.sheets.headings import Cells
+from tsptools.formats.sheets.separator import BLANKS
 from tsptools.formats.text import excerpt
 from tsptools.model import validation
 from tsptools.model.arrays import Floats
