@@ -129,6 +129,7 @@ def test_directions(text, said, there, back):
         ("from,to,km\nA,B,nan\n", None, ":2: .*holds 'nan'"),
         ("5 7\n" + lines(EDGES, " "), "from=1,to=2,cost=3", "neither an edge nor"),
         (lines(EDGES), "from=1,cost=3", "takes from=A,to=B"),
+        ("c\np sp 2 2\n5\n7\n", None, "do not name two cities"),
         (lines(EDGES), "from=1,to=1", "two roles"),
         ("name,street\nA,Elm\nB,Oak\n", None, "seems to be a table without coordinates"),
     ],
@@ -218,6 +219,10 @@ def test_x_and_y_that_look_like_degrees():
     assert reading(text, columns="lon=1,lat=2").coords[0].tolist() == [60.001, 10.003]
 
 
+def test_names_that_are_nearly_alike():
+    reading("from,to,km\nBad Ems,Ulm,1\nBad\xa0Ems,ulm.,2\n", "'Ulm' and 'ulm.' are read as two")
+
+
 def test_a_swapped_stop():
     reading("lat,lon\n48.1,11.5\n52.5,13.4\n50.1,8.7\n9.9,53.5\n", ":5: city 4 .*swapped")
 
@@ -245,6 +250,7 @@ def test_addresses_as_labels(label, separator, n):
         (",1,2,3,4", "{name},{costs}"),
         ("name,region,A,B,C,D", "{name},north,{costs}"),
         ("id,name,A,B,C,D", "{i},{name},{costs}"),
+        ("A,B,C,D,", "{costs},{name}"),
         ("name,A,B,C,D,note", "{name},{costs},ring twice"),
     ],
 )

@@ -53,14 +53,16 @@ def angle(cell: str, *, expected: bool = False) -> float | None:
         return None
     side, size = (match[1] or match[4] or "+")[0].upper(), match[2] or match[3]
     parts = [float(part.replace(",", ".")) for part in re.findall(_PART, size)]
-    spelled = _SIGN.search(size) or (side.isalpha() and not size.isdecimal()) or "m" in size
+    spelled = (
+        _SIGN.search(size) or (side.isalpha() and not size.isdecimal()) or {"d", "m"} <= set(size)
+    )
     if not (expected or spelled) or max(parts[1:], default=0) > 60:
         return None
     return (-1 if side in "-SW" else 1) * sum(part / 60**i for i, part in enumerate(parts))
 
 
 def axis_of(cell: str) -> str | None:
-    """ "lat" or "lon" if the cell names a hemisphere, "degrees" if it only has a degree sign."""
+    """Gives "lat" or "lon" for a cell with a hemisphere, "degrees" for one with only a sign."""
     if not (match := _ANGLE.fullmatch(cell)):
         return None
     side = (match[1] or match[4] or "+")[0].upper()

@@ -112,12 +112,16 @@ def _json_numbers(cells: bytes) -> Floats | None:
 
     Returns None unless all cells are JSON numbers.
     """
-    if not cells or cells.translate(None, _JSON_NUMBER_BYTES) or b"-0\0" in cells + b"\0":
+    if not cells or cells.translate(None, _JSON_NUMBER_BYTES) or _has_minus_zero(cells):
         return None  # JSON's -0 is an integer, which has no sign.
     try:
         return np.array(orjson.loads(b"[%b]" % cells.replace(b"\0", b",")), np.float64)
     except orjson.JSONDecodeError:
         return None
+
+
+def _has_minus_zero(cells: bytes) -> bool:
+    return b"-" in cells and b"-0\0" in cells + b"\0"
 
 
 def _is_formula(text: str) -> bool:

@@ -28,6 +28,7 @@ _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 # Cells that begin with # but are data: a failed formula (#N/A), a column that was too narrow (###),
 # or a house or order number (#12).
 _NOT_A_COMMENT = re.compile(r"#(?:[A-Z/0]+[!?]$|N/[A-Z]$|NV$|#{2,}$|\d)")
+_PRINTABLE = bytes(range(ord("!"), ord("~") + 1))
 _MOST_CELLS = 100_000  # In a row; over four times as many as the widest matrix has.
 
 
@@ -151,20 +152,25 @@ def _regular_rows(text: str, separator: str, width: int) -> list[tuple[str, ...]
     if not text or ("#" in text and re.search(r'^[\s"]*#', text, re.MULTILINE)):
         return None
     text = text.removesuffix("\n")
-    lines = text.split("\n")
     if '"' in text or separator == BLANKS:
+        lines = text.split("\n")
         try:
             rows = list(row_reader(lines, separator, strict=True))
         except csv.Error:
             return None
         if len(rows) != len(lines) or set(map(len, rows)) != {width}:
             return None
-        cells = list(chain.from_iterable(rows))
-    elif set(map(str.count, lines, repeat(separator))) == {width - 1}:
-        cells = text.replace("\n", separator).split(separator)
+        cells: Iterator[str] = map(str.strip, chain.from_iterable(rows))
     else:
-        return None
-    return list(zip(*[map(str.strip, cells)] * width, strict=True))
+        # What is left without letters and digits shows the widths, and any blanks to trim.
+        marks = (text + "\n").encode().translate(None, _PRINTABLE.replace(separator.encode(), b""))
+        regular = (separator * (width - 1) + "\n").encode() * marks.count(b"\n")
+        cells = iter(text.replace("\n", separator).split(separator))
+        if marks != regular:
+            if set(map(str.count, text.split("\n"), repeat(separator))) != {width - 1}:
+                return None
+            cells = map(str.strip, cells)
+    return list(zip(*[cells] * width, strict=True))
 
 
 def _cell_count(line: bytearray, separator: str) -> int:

@@ -95,7 +95,7 @@ def from_values(
 def node(cell: str) -> str:
     """A city's name. Programs write the id 7 also as 7.0 or 7.000e+00."""
     value = number(cell) if ".0" in cell or "e+" in cell else None
-    return str(int(value)) if value is not None and value.is_integer() else cell
+    return str(int(value)) if value is not None and value.is_integer() else " ".join(cell.split())
 
 
 def _likeness(
@@ -132,6 +132,8 @@ def _likeness(
 def _with_cost(listing: Listing, ends: tuple[int, int], *, guessed: bool = False) -> EdgeLayout:
     """Chooses the cost: the first column of numbers with a heading such as "km", else the first."""
     header, rows = listing.header, listing.first[:SAMPLE_ROWS]
+    if max(ends) >= listing.width:
+        raise DataError("this seems to be a list of edges, but its rows do not name two cities")
     titles = [set(headings.words(cell)) for cell in header or [""] * listing.width]
     others = [c for c in range(listing.width) if c not in ends and "reverse" not in titles[c]]
     numeric = [

@@ -1,5 +1,6 @@
 """Reads a spreadsheet that has a row for each edge. Pairs that are not listed are forbidden."""
 
+import unicodedata
 from itertools import chain
 from operator import itemgetter
 
@@ -45,14 +46,23 @@ def read(layout: EdgeLayout) -> Record:
     if all(name.isdecimal() and len(name) < _LONGEST_ID for name in names):
         names.sort(key=int)
         ends = np.argsort([cities[name] for name in names])[ends]
-    if len(set(map(str.casefold, names))) < len(names):
-        stream.warn("some names differ only in capitals: they are read as different cities")
+    _warn_of_similar_names(stream, names)
     matrix = _matrix(stream, len(names), ends, cost, np.concatenate(back))
     warn_of_placeholders(stream, matrix, zeros_too=False)
     numbered = all(name == str(i) for i, name in enumerate(names, 1))
     labels = None if numbered else list(map(plain_cell, names))
     instance = Instance(matrix=matrix, name=stream.stem, labels=labels)
     return Record(instance, source=Source(stream.name, listing.line))
+
+
+def _warn_of_similar_names(stream: Stream, names: list[str]) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        key = unicodedata.normalize("NFKC", name).casefold().replace(" ", "").rstrip(".,")
+        if (other := seen.setdefault(key.lstrip("0"), name)) != name:
+            cities = f"{excerpt(other)} and {excerpt(name)} are read as two cities"
+            stream.warn(f"{cities}: if they are one, spell them alike")
+            return
 
 
 def _ends(layout: EdgeLayout, batch: Batch, cities: dict[str, int]) -> Pairs:
@@ -62,7 +72,7 @@ def _ends(layout: EdgeLayout, batch: Batch, cities: dict[str, int]) -> Pairs:
     )
     if "" in cells:
         cause = "this is a list of edges, but the row does not name two cities"
-        raise layout.listing.sheet.stream.error(cause, batch.lines[cells.index("") // 2])
+        raise layout.listing.sheet.stream.error(cause, batch.line(cells.index("") // 2))
     city_of = {cell: cities.setdefault(node(cell), len(cities)) for cell in dict.fromkeys(cells)}
     validation.check_size(len(cities), matrix=True)
     return np.array([city_of[cell] for cell in cells]).reshape(-1, 2)
@@ -78,13 +88,13 @@ def _costs(listing: Listing, batch: Batch, column: int | None, notation: Notatio
     stream, name = listing.sheet.stream, columns.describe(listing.header, [column])
     for i in np.flatnonzero(~(np.abs(costs) <= MAX_MAGNITUDE) & (costs != np.inf)).tolist():
         if not cells[i]:
-            stream.warn(f"an edge is forbidden where column {name} is empty", batch.lines[i])
+            stream.warn(f"an edge is forbidden where column {name} is empty", batch.line(i))
         elif cells[i].lower() not in NO_EDGE:
             cause = (
                 f"this is a list of edges, but column {name} holds {excerpt(cells[i])}: "
                 "write a cost, or inf to forbid the edge"
             )
-            raise stream.error(cause, batch.lines[i])
+            raise stream.error(cause, batch.line(i))
         costs[i] = np.inf
     return costs
 
@@ -105,7 +115,7 @@ def _costs_back(layout: EdgeLayout, batch: Batch, costs: Floats, notation: Notat
         if not is_type:
             cause = f"column {excerpt(header[column])} of this list of edges must hold yes or no"
             row = next(i for i, cell in enumerate(cells) if cell not in _ONE_WAY | _TWO_WAY)
-            raise layout.listing.sheet.stream.error(cause, batch.lines[row])
+            raise layout.listing.sheet.stream.error(cause, batch.line(row))
     return np.full(len(costs), np.nan)
 
 

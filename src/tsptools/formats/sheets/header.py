@@ -6,6 +6,9 @@ from dataclasses import replace
 from itertools import chain, groupby, islice
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from tsptools.formats.sheets import columns
 from tsptools.formats.sheets.cells import is_number, number
 from tsptools.formats.sheets.columns import ROUTE_COLUMNS
@@ -20,8 +23,11 @@ _BATCH_ROWS = 5000  # Converted at once; the first batch also shows how numbers 
 
 
 class Batch(NamedTuple):
-    lines: Sequence[int]
+    lines: NDArray[np.int64]
     rows: Sequence[Cells]
+
+    def line(self, row: int) -> int:
+        return int(self.lines[row])
 
 
 class Listing:
@@ -63,11 +69,11 @@ class Listing:
         """Takes all the rows, `first` included."""
         rows = self.first
         while rows:
-            yield Batch([row.line for row in rows], [row.cells for row in rows])
+            yield Batch(np.array([row.line for row in rows]), [row.cells for row in rows])
             if len(rows) < _BATCH_ROWS:
                 return
             while not self._has_routes and (run := self.sheet.take_run(self.width, self.header)):
-                yield Batch(*run)
+                yield Batch(np.arange(run[0].start, run[0].stop), run[1])
             rows = list(islice(self._rows, _BATCH_ROWS))
 
     def check_count(self, count: int, item: str) -> None:

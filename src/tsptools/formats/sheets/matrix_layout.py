@@ -74,7 +74,9 @@ def find_layout(sample: list[Row], metric: str | None) -> Layout | None:
         if metric in (None, "matrix") and block.is_tiny_matrix():
             return block.layout._replace(ambiguous=not metric)
     block = blocks[starts.index(latest)]
-    if framed:
+    if framed := framed or (
+        _with_labels_inside(rows[latest - 1], rows[latest:]) if latest else None
+    ):
         return framed
     if metric == "matrix":
         return block.layout._replace(forced=True, square=block.square)
@@ -168,6 +170,18 @@ def _among_other_columns(rows: list[Row], start: int, complete: bool) -> Layout 
             return layout
         return layout._replace(first_column=1, kept_columns=[label, *range(first, end)])
     return None
+
+
+def _with_labels_inside(top: Row, body: list[Row]) -> Layout | None:
+    """The layout if a column other than the first repeats the headings in ``top``."""
+    names = set(top.cells)
+    labelled = (c for c in range(top.width + 1) if not is_cost(body[0].cell(c)))
+    label = next((c for c in labelled if body[0].cell(c) in names), None)
+    costs = [c for c in range(top.width) if c != label]
+    header = [top.cells[c] for c in costs]
+    if label is None or len(body) < 3 or not {row.cell(label) for row in body} <= set(header):
+        return None
+    return Layout(body[0].line, 1, header, row_labels=True, kept_columns=[label, *costs])
 
 
 def _with_matching_labels(top: Row, body: list[Row]) -> Layout | None:

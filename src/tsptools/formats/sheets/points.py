@@ -1,10 +1,11 @@
 """Reads a spreadsheet that has a row for each city."""
 
-from itertools import chain, count
-from operator import itemgetter, ne
+from itertools import chain
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
+import orjson
 
 from tsptools.formats.doubts import warn_of_strays
 from tsptools.formats.sheets import columns
@@ -43,7 +44,7 @@ def read(layout: PointLayout) -> Record:
     for batch in listing.batches():
         validation.check_size(sum(map(len, points)) + len(batch.rows), matrix=False)
         points.append(_coordinates(listing, batch, chosen, notation))
-        numbers.append(np.fromiter(batch.lines, np.int64, len(batch.lines)))
+        numbers.append(batch.lines)
         kept += batch.rows if keep else []
     coords, lines = np.concatenate(points), np.concatenate(numbers)
     if not keep and _begins_with_shape(listing, coords):
@@ -83,7 +84,7 @@ def _coordinates(listing: Listing, batch: Batch, chosen: Columns, notation: Nota
             name = columns.describe(listing.header, [column := chosen.coordinates[axis]])
             cell, wanted = batch.rows[row][column], "two numbers" if chosen.paired else "a number"
             fault = f"holds {excerpt(cell)}, not {wanted}" if cell else "is empty"
-            raise listing.sheet.stream.error(f"column {name} {fault}", batch.lines[row])
+            raise listing.sheet.stream.error(f"column {name} {fault}", batch.line(row))
         values = np.array(numbers)
     values = values.reshape(-1, dimensions)
     for axis, side in enumerate(chosen.hemispheres):
@@ -131,10 +132,16 @@ def _is_total(cells: Cells, coords: Floats) -> bool:
 def _labels(rows: list[Cells], label_columns: list[int]) -> list[str] | None:
     """The cells of the first of these columns that is neither empty nor just 1, 2, 3, ..."""
     for column in dict.fromkeys(label_columns):
-        labels = [cells[column] for cells in rows]
-        if any(labels) and any(map(ne, labels, map(str, count(1)))):
+        labels = list(map(itemgetter(column), rows))
+        if any(labels) and not _are_row_numbers(labels):
             return list(map(plain_cell, labels))
     return None
+
+
+def _are_row_numbers(labels: list[str]) -> bool:
+    """Whether the labels are 1, 2, 3, ... orjson spells numbers far more quickly than `str`."""
+    numbers = orjson.dumps(np.arange(1, len(labels) + 1), option=orjson.OPT_SERIALIZE_NUMPY)
+    return ",".join(labels) == numbers[1:-1].decode()
 
 
 def _headings(width: int, chosen: Columns) -> list[str]:
