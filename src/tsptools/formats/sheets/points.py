@@ -38,6 +38,10 @@ def read(layout: PointLayout) -> Record:
     notation = Notation(spelled, sheet.separator, stream.warn, degrees=chosen.spherical)
 
     keep = header is not None or listing.width > len(chosen.coordinates)
+    taken = [*chosen.coordinates, *(c for c in chosen.hemispheres if c is not None)]
+    label_columns = columns.label_columns(header, first_rows[:SAMPLE_ROWS], taken)
+    # The columns that may hold labels, and whether each has held just 1, 2, 3, ... so far.
+    numbering = dict.fromkeys(label_columns if chosen.label is None else [chosen.label], True)
     kept: list[Cells] = []
     points: list[Floats] = []
     numbers = []
@@ -45,6 +49,8 @@ def read(layout: PointLayout) -> Record:
         validation.check_size(sum(map(len, points)) + len(batch.rows), matrix=False)
         points.append(_coordinates(listing, batch, chosen, notation))
         numbers.append(batch.lines)
+        for column in filter(numbering.get, numbering):
+            numbering[column] = _count_from(len(kept) + 1, [row[column] for row in batch.rows])
         kept += batch.rows if keep else []
     coords, lines = np.concatenate(points), np.concatenate(numbers)
     if not keep and _begins_with_shape(listing, coords):
@@ -55,9 +61,7 @@ def read(layout: PointLayout) -> Record:
     if kept and _is_total(kept[-1], coords):
         raise stream.error("this row holds totals, not a city: remove it", int(lines[-1]))
 
-    taken = [*chosen.coordinates, *(c for c in chosen.hemispheres if c is not None)]
-    label_columns = columns.label_columns(header, first_rows[:SAMPLE_ROWS], taken)
-    labels = _labels(kept, label_columns if chosen.label is None else [chosen.label])
+    labels = _labels(kept, [column for column, numbered in numbering.items() if not numbered])
     try:
         instance = Instance(coords, metric=metric, name=stream.stem, labels=labels)
     except DataError as error:
@@ -69,9 +73,13 @@ def read(layout: PointLayout) -> Record:
 
 
 def _coordinates(listing: Listing, batch: Batch, chosen: Columns, notation: Notation) -> Floats:
-    pick = chosen.cells if chosen.paired else itemgetter(*chosen.coordinates)
-    cells = list(chain.from_iterable(map(pick, batch.rows)))
     dimensions = len(chosen.coordinates)
+    if chosen.paired:
+        cells = list(chain.from_iterable(map(chosen.cells, batch.rows)))
+    else:
+        cells = [""] * (dimensions * len(batch.rows))
+        for axis, column in enumerate(chosen.coordinates):
+            cells[axis::dimensions] = [row[column] for row in batch.rows]
     values = notation.floats(cells)
     if values is None:
         if chosen.spherical:  # Hemispheres show the order, which may differ from row to row.
@@ -130,18 +138,18 @@ def _is_total(cells: Cells, coords: Floats) -> bool:
 
 
 def _labels(rows: list[Cells], label_columns: list[int]) -> list[str] | None:
-    """The cells of the first of these columns that is neither empty nor just 1, 2, 3, ..."""
-    for column in dict.fromkeys(label_columns):
+    """The cells of the first of these columns that is not empty."""
+    for column in label_columns:
         labels = list(map(itemgetter(column), rows))
-        if any(labels) and not _are_row_numbers(labels):
+        if any(labels):
             return list(map(plain_cell, labels))
     return None
 
 
-def _are_row_numbers(labels: list[str]) -> bool:
-    """Whether the labels are 1, 2, 3, ... orjson spells numbers far more quickly than `str`."""
-    numbers = orjson.dumps(np.arange(1, len(labels) + 1), option=orjson.OPT_SERIALIZE_NUMPY)
-    return ",".join(labels) == numbers[1:-1].decode()
+def _count_from(first: int, cells: list[str]) -> bool:
+    """Whether the cells count up from ``first``. orjson spells numbers more quickly than `str`."""
+    numbers = orjson.dumps(np.arange(len(cells)) + first, option=orjson.OPT_SERIALIZE_NUMPY)
+    return ",".join(cells) == numbers[1:-1].decode()
 
 
 def _headings(width: int, chosen: Columns) -> list[str]:
