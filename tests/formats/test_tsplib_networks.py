@@ -34,6 +34,8 @@ def test_only_listed_edges_are_used(layout, kind, costs, length):
     text = network(RING[layout], layout, kind, costs)
     record = read_one(text)
     assert solve(record).length == length
+    if (costs, layout) == (WEIGHTS, "EDGE_LIST"):  # tsplib95 cannot parse this.
+        return
     bridged = Instance.from_tsplib95(tsplib95.parse(text))
     assert np.array_equal(bridged.matrix, record.instance.matrix)
 
@@ -86,3 +88,9 @@ def test_an_optimum_that_a_tour_undercuts_is_not_passed_on():
     with pytest.warns(DataWarning, match="the reference is not optimal"):
         solved = apply(Auto(), next(read(CASES / "false-reference.txt")), Settings())
     assert (solved.length, solved.optimum) == (14, None)
+
+
+def test_a_star_of_roads_needs_shortest_paths():
+    with pytest.raises(DataError, match=r"no tour exists.*--metric shortest-path"):
+        solve(next(read(CASES / "star.csv")))
+    assert solve(next(read(CASES / "star.csv", metric="shortest-path"))).length == 12
