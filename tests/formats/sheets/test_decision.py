@@ -200,6 +200,7 @@ def test_spellings_of_degrees(spelling, order, separator):
         ("", "{2},{4},{3},{5}", None),
         ("lat,lon,wing", "{0},{1},W", None),
         ("name,lon_lat", 'A,"{1},{0}"', None),
+        ("name,lat_lon", "A,\"'{0},'{1}\"", None),
         ("name;position", "A;{2}°{4} {3}°{5}", None),
         ("name;position", "A;({0}, {1})", "latitude, longitude"),
         ("WKT,kg,m3", "POINT ({1} {0}),1,2", "longitude, latitude"),

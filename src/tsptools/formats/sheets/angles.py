@@ -41,6 +41,7 @@ _PAIRS = (
     re.compile(r"([-+]?\d+,\d+)(?:[,;]? |;)([-+]?\d+,\d+)"),
     ANGLE_PAIR,
 )
+_GUARD = re.compile("(?<![^,;])'")  # Our own output has an apostrophe before a minus sign.
 _SURELY_TWO = re.compile(r"[(\[°º˚NS]|\d\.\d.*\d\.\d|,\d+[,; ]+-?\d+,")
 
 
@@ -74,8 +75,9 @@ def axis_of(cell: str) -> str | None:
 def halves(cell: str) -> list[str] | None:
     """The two coordinates in a cell such as `60.1, 10.2` or `POINT (10.2 60.1)`, in its order."""
     if len(cell) <= _LONGEST_CELL:
+        cell = _GUARD.sub("", cell).replace("\u2212", "-")
         for pattern in _PAIRS:
-            if match := pattern.fullmatch(cell.replace("\u2212", "-")):
+            if match := pattern.fullmatch(cell):
                 return list(filter(None, match.groups()))
     return None
 

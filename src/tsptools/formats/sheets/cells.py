@@ -19,6 +19,11 @@ _FORMULA_SIGNS = (
     "\u2010-\u2015\ufe58\u2212\u02d6\u02d7\u2795\u2796\ua78a\u2a75\u2a76\U0001f7f0"
 )
 _FORMULA = re.compile(rf"'*+(?:[^\S\t\r]|[\u200b-\u200f\u2060\ufeff])*+[{_FORMULA_SIGNS}\t\r]")
+# A reader that splits `1,"Shop;=1+1;"` at semicolons ignores the quotes, and finds a formula.
+_BREAK = r"([,;|\t\r\n])"
+_INNER_FORMULA = rf"""(?! *+[-+][\d.,]++\Z)(?=(?:['"]|[^\S\t\r\n])*+[{_FORMULA_SIGNS}])"""
+_UNGUARDED = re.compile(_BREAK + _INNER_FORMULA)
+_GUARDED = re.compile(_BREAK + "'" + _INNER_FORMULA)
 _OTHER_MARK = {".": ",", ",": "."}
 _SPELLINGS = {
     mark: re.compile(
@@ -36,8 +41,14 @@ def safe_cell(text: str) -> str:
     return f"'{text}" if _is_formula(text) else text
 
 
+def safe_parts(text: str) -> str:
+    """As `safe_cell`, and also for each part that follows a separator or a line break."""
+    return safe_cell(_UNGUARDED.sub(r"\1'", text) if _UNGUARDED.search(text) else text)
+
+
 def plain_cell(text: str) -> str:
-    """Undoes `safe_cell`."""
+    """Undoes `safe_cell` and `safe_parts`."""
+    text = _GUARDED.sub(r"\1", text) if "'" in text else text
     return text[1:] if text.startswith("'") and _is_formula(text[1:]) else text
 
 

@@ -191,12 +191,12 @@ def fitted(sheet: Sheet, rows: Iterable[Row], header: Cells | None, width: int) 
 def with_depot_once(rows: Iterator[Row]) -> Iterator[Row]:
     """`--to csv` begins each route with the depot's row, but the depot is one city."""
     own = -len(ROUTE_COLUMNS)
-    depot = None
+    depots = set()
     for _, route in groupby(rows, lambda row: row.cells[own]):
         first = next(route)
-        if first.cells[:own] != depot:
+        if first.cells[:own] not in depots:
             yield first
-        depot = depot or first.cells[:own]
+        depots.add(first.cells[:own])
         yield from route  # noqa: B031
 
 
