@@ -261,7 +261,9 @@ def test_a_matrix_among_other_columns(header, row):
     assert reading("\n".join([header, *rows])).matrix.tolist() == ASYM
 
 
-@pytest.mark.parametrize("odd", ["", "# note", "name,x,y", ",,", '"two\nlines",1,2', '"A", 1 ,2'])
+@pytest.mark.parametrize(
+    "odd", ["", " 倉 ,\xa01, 2", "# note", "name,x,y", ",,", '"two\nlines",1,2', '"A", 1 ,2']
+)
 def test_the_fast_path_keeps_rows_and_line_numbers(odd, monkeypatch):
     monkeypatch.setattr("tsptools.formats.sheets.header._BATCH_ROWS", 110)
     monkeypatch.setattr("tsptools.formats.stream.CHUNK_BYTES", 200)

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice, repeat
+from itertools import chain, islice
 
 from tsptools.formats.sheets import dialects
 from tsptools.formats.sheets.angles import is_pair
@@ -28,7 +28,6 @@ _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 # Cells that begin with # but are data: a failed formula (#N/A), a column that was too narrow (###),
 # or a house or order number (#12).
 _NOT_A_COMMENT = re.compile(r"#(?:[A-Z/0]+[!?]$|N/[A-Z]$|NV$|#{2,}$|\d)")
-_PRINTABLE = bytes(range(ord("!"), ord("~") + 1))
 _MOST_CELLS = 100_000  # In a row; over four times as many as the widest matrix has.
 
 
@@ -152,25 +151,16 @@ def _regular_rows(text: str, separator: str, width: int) -> list[tuple[str, ...]
     if not text or ("#" in text and re.search(r'^[\s"]*#', text, re.MULTILINE)):
         return None
     text = text.removesuffix("\n")
-    if '"' in text or separator == BLANKS:
-        lines = text.split("\n")
-        try:
-            rows = list(row_reader(lines, separator, strict=True))
-        except csv.Error:
-            return None
-        if len(rows) != len(lines) or set(map(len, rows)) != {width}:
-            return None
-        cells: Iterator[str] = map(str.strip, chain.from_iterable(rows))
-    else:
-        # What is left without letters and digits shows the widths, and any blanks to trim.
-        marks = (text + "\n").encode().translate(None, _PRINTABLE.replace(separator.encode(), b""))
-        regular = (separator * (width - 1) + "\n").encode() * marks.count(b"\n")
-        cells = iter(text.replace("\n", separator).split(separator))
-        if marks != regular:
-            if set(map(str.count, text.split("\n"), repeat(separator))) != {width - 1}:
-                return None
-            cells = map(str.strip, cells)
-    return list(zip(*[cells] * width, strict=True))
+    if '"' not in text and separator != BLANKS:
+        from tsptools.kernels.io.row_splitter import split_rows
+
+        return split_rows(text, separator, width)
+    lines = text.split("\n")
+    try:
+        rows = [tuple(map(str.strip, row)) for row in row_reader(lines, separator, strict=True)]
+    except csv.Error:
+        return None
+    return rows if len(rows) == len(lines) and set(map(len, rows)) == {width} else None
 
 
 def _cell_count(line: bytearray, separator: str) -> int:
