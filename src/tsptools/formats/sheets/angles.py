@@ -41,6 +41,7 @@ _PAIRS = (
     re.compile(r"([-+]?\d+,\d+)(?:[,;]? |;)([-+]?\d+,\d+)"),
     ANGLE_PAIR,
 )
+_GUARD = re.compile("(?<![^,;])'")  # Our own output has an apostrophe before a minus sign.
 _SURELY_TWO = re.compile(r"[(\[°º˚NS]|\d\.\d.*\d\.\d|,\d+[,; ]+-?\d+,")
 
 
@@ -53,14 +54,16 @@ def angle(cell: str, *, expected: bool = False) -> float | None:
         return None
     side, size = (match[1] or match[4] or "+")[0].upper(), match[2] or match[3]
     parts = [float(part.replace(",", ".")) for part in re.findall(_PART, size)]
-    spelled = _SIGN.search(size) or (side.isalpha() and not size.isdecimal()) or "m" in size
+    spelled = (
+        _SIGN.search(size) or (side.isalpha() and not size.isdecimal()) or {"d", "m"} <= set(size)
+    )
     if not (expected or spelled) or max(parts[1:], default=0) > 60:
         return None
     return (-1 if side in "-SW" else 1) * sum(part / 60**i for i, part in enumerate(parts))
 
 
 def axis_of(cell: str) -> str | None:
-    """ "lat" or "lon" if the cell names a hemisphere, "degrees" if it only has a degree sign."""
+    """Gives "lat" or "lon" for a cell with a hemisphere, "degrees" for one with only a sign."""
     if not (match := _ANGLE.fullmatch(cell)):
         return None
     side = (match[1] or match[4] or "+")[0].upper()
@@ -72,8 +75,9 @@ def axis_of(cell: str) -> str | None:
 def halves(cell: str) -> list[str] | None:
     """The two coordinates in a cell such as `60.1, 10.2` or `POINT (10.2 60.1)`, in its order."""
     if len(cell) <= _LONGEST_CELL:
+        cell = _GUARD.sub("", cell).replace("\u2212", "-")
         for pattern in _PAIRS:
-            if match := pattern.fullmatch(cell.replace("\u2212", "-")):
+            if match := pattern.fullmatch(cell):
                 return list(filter(None, match.groups()))
     return None
 

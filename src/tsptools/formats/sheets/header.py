@@ -6,11 +6,15 @@ from dataclasses import replace
 from itertools import chain, groupby, islice
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from tsptools.formats.sheets import columns
 from tsptools.formats.sheets.cells import is_number, number
 from tsptools.formats.sheets.columns import ROUTE_COLUMNS
-from tsptools.formats.sheets.delimited import BLANKS, Row, Sheet
+from tsptools.formats.sheets.delimited import Row, Sheet
 from tsptools.formats.sheets.headings import Cells, names_coordinates
+from tsptools.formats.sheets.separator import BLANKS
 from tsptools.formats.text import excerpt
 from tsptools.model.errors import DataError
 
@@ -19,21 +23,40 @@ _BATCH_ROWS = 5000  # Converted at once; the first batch also shows how numbers 
 
 
 class Batch(NamedTuple):
-    lines: Sequence[int]
+    lines: NDArray[np.int64]
     rows: Sequence[Cells]
+
+    def line(self, row: int) -> int:
+        return int(self.lines[row])
 
 
 class Listing:
-    """The rows of a list of points or edges, which begins at ``sample[start]``."""
+    """The rows of a list of points or edges, which begins at ``sample[start]``.
+
+    With ``one_label``, the words before the first number are one cell even between blanks.
+    """
 
     def __init__(
-        self, sheet: Sheet, header: Cells | None, sample: list[Row], start: int, rest: Iterator[Row]
+        self,
+        sheet: Sheet,
+        header: Cells | None,
+        sample: list[Row],
+        start: int,
+        rest: Iterator[Row],
+        *,
+        one_label: bool = True,
     ) -> None:
         self.sheet, self.header = sheet, header
         self.line = sample[0].line
         self.above, body = sample[:start], sample[start:]
         filled = [row for row in body if not row.is_comment]
-        self.width = len(header) if header else usual_width(sheet, filled) if filled else 0
+        self.width = (
+            len(header)
+            if header
+            else usual_width(sheet, filled, one_label=one_label)
+            if filled
+            else 0
+        )
         self._rows = fitted(sheet, chain(body, rest), header, self.width)
         self._has_routes = bool(header and header[-len(ROUTE_COLUMNS) :] == ROUTE_COLUMNS)
         if self._has_routes:
@@ -46,11 +69,11 @@ class Listing:
         """Takes all the rows, `first` included."""
         rows = self.first
         while rows:
-            yield Batch([row.line for row in rows], [row.cells for row in rows])
+            yield Batch(np.array([row.line for row in rows]), [row.cells for row in rows])
             if len(rows) < _BATCH_ROWS:
                 return
             while not self._has_routes and (run := self.sheet.take_run(self.width, self.header)):
-                yield Batch(*run)
+                yield Batch(np.arange(run[0].start, run[0].stop), run[1])
             rows = list(islice(self._rows, _BATCH_ROWS))
 
     def check_count(self, count: int, item: str) -> None:
@@ -137,9 +160,11 @@ def _is_headed(sample: list[Row], start: int) -> bool:
     return start > 0 and sample[start - 1].width == sample[start].width
 
 
-def usual_width(sheet: Sheet, rows: list[Row]) -> int:
+def usual_width(sheet: Sheet, rows: list[Row], *, one_label: bool = True) -> int:
     """The width of most rows, without the columns at the end that are empty in all."""
-    widths = Counter(len(_with_whole_label(sheet, row.cells)) for row in rows)
+    widths = Counter(
+        len(_with_whole_label(sheet, row.cells) if one_label else row.cells) for row in rows
+    )
     return min(widths.most_common(1)[0][0], max(row.width for row in rows))
 
 
@@ -166,12 +191,12 @@ def fitted(sheet: Sheet, rows: Iterable[Row], header: Cells | None, width: int) 
 def with_depot_once(rows: Iterator[Row]) -> Iterator[Row]:
     """`--to csv` begins each route with the depot's row, but the depot is one city."""
     own = -len(ROUTE_COLUMNS)
-    depot = None
+    depots = set()
     for _, route in groupby(rows, lambda row: row.cells[own]):
         first = next(route)
-        if first.cells[:own] != depot:
+        if first.cells[:own] not in depots:
             yield first
-        depot = depot or first.cells[:own]
+        depots.add(first.cells[:own])
         yield from route  # noqa: B031
 
 

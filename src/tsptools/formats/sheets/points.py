@@ -1,19 +1,21 @@
 """Reads a spreadsheet that has a row for each city."""
 
-from itertools import chain, count
-from operator import itemgetter, ne
+from itertools import chain
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
+import orjson
 
 from tsptools.formats.doubts import warn_of_strays
 from tsptools.formats.sheets import columns
 from tsptools.formats.sheets.angles import angle, axis_of
 from tsptools.formats.sheets.cells import Notation, number, plain_cell
 from tsptools.formats.sheets.columns import Columns
-from tsptools.formats.sheets.delimited import BLANKS, SAMPLE_ROWS, Row, Sheet
+from tsptools.formats.sheets.delimited import SAMPLE_ROWS, Row, Sheet
 from tsptools.formats.sheets.header import Batch, Listing, is_count_line
 from tsptools.formats.sheets.headings import Cells
+from tsptools.formats.sheets.separator import BLANKS
 from tsptools.formats.text import excerpt
 from tsptools.model import validation
 from tsptools.model.arrays import Floats
@@ -36,13 +38,19 @@ def read(layout: PointLayout) -> Record:
     notation = Notation(spelled, sheet.separator, stream.warn, degrees=chosen.spherical)
 
     keep = header is not None or listing.width > len(chosen.coordinates)
+    taken = [*chosen.coordinates, *(c for c in chosen.hemispheres if c is not None)]
+    label_columns = columns.label_columns(header, first_rows[:SAMPLE_ROWS], taken)
+    # The columns that may hold labels, and whether each has held just 1, 2, 3, ... so far.
+    numbering = dict.fromkeys(label_columns if chosen.label is None else [chosen.label], True)
     kept: list[Cells] = []
     points: list[Floats] = []
     numbers = []
     for batch in listing.batches():
         validation.check_size(sum(map(len, points)) + len(batch.rows), matrix=False)
         points.append(_coordinates(listing, batch, chosen, notation))
-        numbers.append(np.fromiter(batch.lines, np.int64, len(batch.lines)))
+        numbers.append(batch.lines)
+        for column in filter(numbering.get, numbering):
+            numbering[column] = _count_from(len(kept) + 1, [row[column] for row in batch.rows])
         kept += batch.rows if keep else []
     coords, lines = np.concatenate(points), np.concatenate(numbers)
     if not keep and _begins_with_shape(listing, coords):
@@ -53,9 +61,7 @@ def read(layout: PointLayout) -> Record:
     if kept and _is_total(kept[-1], coords):
         raise stream.error("this row holds totals, not a city: remove it", int(lines[-1]))
 
-    taken = [*chosen.coordinates, *(c for c in chosen.hemispheres if c is not None)]
-    label_columns = columns.label_columns(header, first_rows[:SAMPLE_ROWS], taken)
-    labels = _labels(kept, label_columns if chosen.label is None else [chosen.label])
+    labels = _labels(kept, [column for column, numbered in numbering.items() if not numbered])
     try:
         instance = Instance(coords, metric=metric, name=stream.stem, labels=labels)
     except DataError as error:
@@ -67,9 +73,13 @@ def read(layout: PointLayout) -> Record:
 
 
 def _coordinates(listing: Listing, batch: Batch, chosen: Columns, notation: Notation) -> Floats:
-    pick = chosen.cells if chosen.paired else itemgetter(*chosen.coordinates)
-    cells = list(chain.from_iterable(map(pick, batch.rows)))
     dimensions = len(chosen.coordinates)
+    if chosen.paired:
+        cells = list(chain.from_iterable(map(chosen.cells, batch.rows)))
+    else:
+        cells = [""] * (dimensions * len(batch.rows))
+        for axis, column in enumerate(chosen.coordinates):
+            cells[axis::dimensions] = [row[column] for row in batch.rows]
     values = notation.floats(cells)
     if values is None:
         if chosen.spherical:  # Hemispheres show the order, which may differ from row to row.
@@ -82,7 +92,7 @@ def _coordinates(listing: Listing, batch: Batch, chosen: Columns, notation: Nota
             name = columns.describe(listing.header, [column := chosen.coordinates[axis]])
             cell, wanted = batch.rows[row][column], "two numbers" if chosen.paired else "a number"
             fault = f"holds {excerpt(cell)}, not {wanted}" if cell else "is empty"
-            raise listing.sheet.stream.error(f"column {name} {fault}", batch.lines[row])
+            raise listing.sheet.stream.error(f"column {name} {fault}", batch.line(row))
         values = np.array(numbers)
     values = values.reshape(-1, dimensions)
     for axis, side in enumerate(chosen.hemispheres):
@@ -128,12 +138,18 @@ def _is_total(cells: Cells, coords: Floats) -> bool:
 
 
 def _labels(rows: list[Cells], label_columns: list[int]) -> list[str] | None:
-    """The cells of the first of these columns that is neither empty nor just 1, 2, 3, ..."""
-    for column in dict.fromkeys(label_columns):
-        labels = [cells[column] for cells in rows]
-        if any(labels) and any(map(ne, labels, map(str, count(1)))):
+    """The cells of the first of these columns that is not empty."""
+    for column in label_columns:
+        labels = list(map(itemgetter(column), rows))
+        if any(labels):
             return list(map(plain_cell, labels))
     return None
+
+
+def _count_from(first: int, cells: list[str]) -> bool:
+    """Whether the cells count up from ``first``. orjson spells numbers more quickly than `str`."""
+    numbers = orjson.dumps(np.arange(len(cells)) + first, option=orjson.OPT_SERIALIZE_NUMPY)
+    return ",".join(cells) == numbers[1:-1].decode()
 
 
 def _headings(width: int, chosen: Columns) -> list[str]:
