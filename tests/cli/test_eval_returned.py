@@ -102,6 +102,18 @@ def test_a_doubled_row_is_a_fault_and_so_is_a_lost_depot(folder, original):
     assert "route 3 does not begin at the depot" in checked(path, original)[0].fault
 
 
+@pytest.mark.parametrize("original", [None, "stops.csv"])
+def test_notes_totals_and_moved_columns_change_nothing(folder, original):
+    tsptools.write(solution(ROUTES), "day.csv")
+    header, *rows = (row.split(",") for row in (folder / "day.csv").read_text().splitlines())
+    rows = [[row[4], *row[:4], *row[5:], f"call {i}"] for i, row in enumerate(rows)]
+    header = ["Route", *header[:4], "Leg", "Running Distance", "Note"]
+    total = ["", "Total", "", "", "", "900", "", ""]
+    (folder / "day.csv").write_text("\n".join(map(",".join, [header, *rows, total])))
+    verdict, said = checked("day.csv", original)
+    assert (verdict.n, verdict.length, said) == (6, length(ROUTES), "")
+
+
 def test_only_the_original_shows_a_deleted_or_unknown_row(folder):
     path = edited(folder, solution(TOUR), [1, 2, 4, 5, 6])
     assert checked(path, "stops.csv")[0].fault == "city 2 is missing"

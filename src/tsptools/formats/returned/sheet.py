@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -23,6 +23,7 @@ from tsptools.model.instance import Instance
 LEG, RUNNING = LEG_COLUMNS
 
 _CELL_BREAK = re.compile(r'["\ufeff ]*[,;|\t\n]["\ufeff ]*')
+_TOTAL = re.compile(r"(?:totals?|sum|summe|gesamt):?", re.IGNORECASE)
 _HEADER_LINES = 10  # A person may have put a title above the header.
 _HEADER_BYTES = 1 << 16
 _USUAL_HEADINGS = {"city", "label", "name", "x", "y", "lat", "lon", "route", LEG}
@@ -34,7 +35,7 @@ def is_listing(stream: Stream, headings: Collection[str] | None = None) -> bool:
     for _ in range(_HEADER_LINES):
         end = stream.line_end(end)
     text = stream.buffer[: min(end, _HEADER_BYTES)].decode(errors="replace")
-    if RUNNING in _CELL_BREAK.split(text):
+    if _has_running(_CELL_BREAK.split(text)):
         return True
     first = set(_CELL_BREAK.split("\n" + text.partition("\n")[0].casefold() + "\n")) - {""}
     known = _USUAL_HEADINGS.union(map(str.casefold, headings or ()))
@@ -46,8 +47,8 @@ def listings(stream: Stream, options: Options, headings: Collection[str] = ()) -
     sheet = Sheet(stream)
     table: list[Row] = []
     for row in sheet:
-        if RUNNING in row.cells:
-            if table and RUNNING in table[0].cells:
+        if _has_running(row.cells):
+            if table and _has_running(table[0].cells):
                 yield _listing(sheet, table, options, headings)
             table = []
         if not row.is_comment or not table or row.width > 1:
@@ -61,9 +62,9 @@ def _listing(
     stream = sheet.stream
     header = [plain_cell(cell) for cell in table[0].cells]
     warn = partial(stream.warn, line=table[0].line)
-    ours = _solution_columns(header, original)
+    ours = _solution_columns(table, original)
     own = [column for column in range(len(header)) if column not in ours.values()]
-    rows = [row for row in table[1:] if any(map(row.cell, own))]
+    rows = [row for row in table[1:] if _is_stop([row.cell(column) for column in own])]
     if not rows:
         raise stream.error("there are no stops below the header", table[0].line)
     cells = [[plain_cell(row.cell(column)) for row in rows] for column in range(len(header))]
@@ -86,12 +87,14 @@ def _listing(
     if legs is not None and running is not None and not np.isnan(running).all():
         starts = _starts(orders, legs, running)
         is_open = _is_open(legs, running, starts, places)
+    labels = places.labels if isinstance(places, Instance) else _labels(columns)
+    _unify_depots(keys, starts or [order[0] for order in orders], labels, places)
     return Listing(
         orders=orders,
         has_routes="route" in ours,
         keys=keys,
         places=places,
-        labels=places.labels if isinstance(places, Instance) else _labels(columns),
+        labels=labels,
         open=is_open,
         source=Source(stream.name, table[0].line),
         warn=warn,
@@ -101,17 +104,52 @@ def _listing(
     )
 
 
-def _solution_columns(header: list[str], original: Collection[str]) -> dict[str, int]:
+def _unify_depots(
+    keys: list[tuple[str, ...]],
+    starts: Collection[int],
+    labels: Sequence[str] | None,
+    places: Instance | DataError,
+) -> None:
+    """Gives first rows with the same label and place one key, even if their notes differ."""
+    coords = places.coords if isinstance(places, Instance) else None
+    if labels or coords is not None:
+        first: dict[Hashable, tuple[str, ...]] = {}
+        for row in sorted(starts):
+            site = (labels and labels[row], None if coords is None else coords[row].tobytes())
+            keys[row] = first.setdefault(site, keys[row])
+
+
+def _plain_heading(cell: str) -> str:
+    return cell.lower().replace(" ", "_")
+
+
+def _has_running(cells: Sequence[str]) -> bool:
+    return any(len(cell) == len(RUNNING) and _plain_heading(cell) == RUNNING for cell in cells)
+
+
+def _is_stop(cells: list[str]) -> bool:
+    """False for a row in which a person only sums the legs."""
+    filled = list(filter(None, cells))
+    return len(filled) > 1 or not all(map(_TOTAL.fullmatch, filled))
+
+
+def _solution_columns(table: list[Row], original: Collection[str]) -> dict[str, int]:
     """The columns that we added. They follow the user's, which may have such names too."""
+    header = list(map(_plain_heading, table[0].cells))
     last = {heading: column for column, heading in enumerate(header)}
     ours = {name: last[name] for name in LEG_COLUMNS if name in last}
     if last.get("via", 0) > last.get(RUNNING, len(header)):
         ours["via"] = last["via"]
-    if header.count("route") > ("route" in original):
-        beside_legs = LEG not in last or header[last[LEG] - 1] == "route"
-        if original or beside_legs:
-            ours["route"] = last["route"]
-    return ours
+    if header.count("route") <= list(map(_plain_heading, original)).count("route"):
+        return ours
+    if not original and LEG in last and table[0].cells[last[LEG] - 1] != "route":
+        # The user's own column, unless the running distance begins several times.
+        starts = sum(
+            row.cell(last[LEG]) == row.cell(last[RUNNING]) not in ("", "0") for row in table
+        )
+        if starts < 2:
+            return ours
+    return ours | {"route": last["route"]}
 
 
 def _routes(names: list[str]) -> list[list[int]]:
