@@ -74,8 +74,8 @@ sanitize: $(VENV)/installed
 # Ten minutes for each parser. The corpus is kept, so that a later run goes on from it.
 fuzz: install
 	$(BIN)/python -m pip install --quiet atheris
-	for parser in tsplib json csv ml4co tours; do \
-		$(BIN)/python tests/formats/fuzz.py $$parser $(FUZZ_CORPUS)/$$parser \
+	for parser in tsplib json csv ml4co xml binary returned tours; do \
+		PYTHONPATH=tests $(BIN)/python -m formats.fuzz $$parser $(FUZZ_CORPUS)/$$parser \
 			-max_total_time=$(FUZZ_SECONDS) || exit; \
 	done
 

@@ -117,3 +117,9 @@ def test_a_false_lower_bound_is_warned_of():
 def test_a_report_is_not_written_under_the_ending_of_another_format(tmp_path, name):
     assert "cannot write" in run(f"tsp-eval -o {name}", lines(BEST), cwd=tmp_path, code=1).stderr
     assert not (tmp_path / name).exists()
+
+
+def test_a_reference_that_a_tour_undercuts_is_no_optimum():
+    result = run("tsp-solve -q | tsp-eval --max-gap 0", "0 0 3 4 3 0 0 4 output 1 2 3 4 1\n")
+    assert (result.record["length"], result.record["optimum"]) == (14, 14)
+    assert "the reference is not optimal" in result.stderr

@@ -1,4 +1,6 @@
-"""Fuzzes one parser with atheris: `python tests/formats/fuzz.py PARSER CORPUS [libFuzzer flags]`.
+"""Fuzzes one parser with atheris: `python -m formats.fuzz PARSER CORPUS [libFuzzer flags]`.
+
+tests/ must be on PYTHONPATH.
 
 Any input may be refused with a DataError. One that is accepted must be writable in every format
 or be refused likewise, and must come back from JSON unchanged. Keep findings in test_fuzz.py.
@@ -12,6 +14,10 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from pkgutil import walk_packages
+from zipfile import BadZipFile, ZipFile
+
+from formats import workbooks
+from formats.maps.seeds import seed_files
 
 RECORDS = Path(__file__).with_name("format1.jsonl").read_bytes().splitlines(keepends=True)
 POINTS = (
@@ -23,9 +29,28 @@ WEIGHTS = (
     b"EDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n1 9\n3\n"
     b"DISPLAY_DATA_SECTION\n1 0 0\n2 1 1\n3 2 0\n"
 )
+NETWORK = (
+    b"TYPE: HCP\nDIMENSION: 3\nVEHICLES: 2\nEDGE_DATA_FORMAT: EDGE_LIST\n"
+    b"EDGE_DATA_SECTION\n1 2 5\n2 3 1\n3 1 2\n-1\n"
+)
+CASES = Path(__file__).with_name("cases")
+MAPS = seed_files()
+ROUTES = b"city,x,y,route,leg,running_distance\n1,0,0,1,5,5\n2,3,4,1,5,10\n1,0,0,2,3,3\n3,3,0,2,3,6"
 SEEDS = {
-    "tsplib": [POINTS, WEIGHTS, POINTS.replace(b"EUC_2D", b"GEO"), gzip.compress(POINTS, mtime=0)],
-    "json": [*RECORDS, b"[" + b",".join(RECORDS[2:]) + b"]", b'{"matrix":[[0,1e9],[NaN,0]]}'],
+    "tsplib": [
+        POINTS,
+        WEIGHTS,
+        POINTS.replace(b"EUC_2D", b"GEO"),
+        gzip.compress(POINTS, mtime=0),
+        NETWORK,
+        NETWORK.replace(b"EDGE_LIST", b"ADJ_LIST").replace(b" 5\n", b" -1\n"),
+    ],
+    "json": [
+        *RECORDS,
+        b"[" + b",".join(RECORDS[2:]) + b"]",
+        b'{"matrix":[[0,1e9],[NaN,0]]}',
+        *MAPS["json"],
+    ],
     "csv": [
         b"Title\n\nName;Lat;Lon\nA;1,5;2.000,5\n'=B;48\xc2\xb051'N;-3\n",
         b"0 0\n3 4\n# 3 0\n",
@@ -33,8 +58,13 @@ SEEDS = {
         b",A,B,C\nA,0,1,\nB,inf,0,2\nC,-,3,0\n",
         b"0\n1,0\n2,3,0\n4,5,6,0\n",
         "sep=|\n1|2|3\n2|4|5\n".encode("utf-16"),
+        b"A B {'weight': 5}\nB C {}\n",
+        *(case.read_bytes() for case in sorted(CASES.glob("*.?sv"))),
     ],
     "ml4co": [b"0 0 .3 4e1 3 0 output 1 3 2 1\n0 0 1 1\n", b"0 1 2 3 0 inf 5 6 0 output 1 2 3 1"],
+    "xml": MAPS["gpx"] + MAPS["kml"],
+    "binary": workbooks.seeds(),
+    "returned": [ROUTES, ROUTES.replace(b",route", b",note"), MAPS["json"][0], *MAPS["gpx"]],
     "tours": [
         b"TYPE: TOUR\nTOUR_SECTION\n1 3 2\n-1\nEOF",
         b"3\n0 2 1",
@@ -44,32 +74,79 @@ SEEDS = {
     ],
 }
 # An input's length chooses among these, so that the options are fuzzed too.
-OPTIONS = [{}, {}, {}, {}, {"metric": "matrix"}, {"metric": "GEO"}, {"columns": "x,2"}]
+OPTIONS = [
+    *({},) * 4,
+    *({"metric": metric} for metric in ("matrix", "GEO", "shortest-path")),
+    *({"columns": columns} for columns in ("x,2", "from=1,to=2")),
+]
 
 
 def exercise(parser, data):
-    from tsptools.formats import jsonl, reader, tours, writer
-    from tsptools.formats.stream import Stream
-    from tsptools.model.errors import DataError, DataWarning
+    from tsptools.model.errors import DataWarning
 
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", DataWarning)
-        if parser == "tours":
-            with suppress(DataError):
-                assert tours.take_tour(Stream(io.BytesIO(data), "fuzz"), 3).ndim == 1
-            return
-        format = parser if len(data) % 2 else None
-        for item in reader.scan(io.BytesIO(data), format=format, **OPTIONS[len(data) % 7]):
-            if isinstance(item, DataError):
-                assert item.source, item
-                assert str(item).isprintable(), item
-                continue
-            line = jsonl.encode(item)
-            assert jsonl.encode(jsonl.decode(line)) == line
-            for output in writer.OUTPUT_FORMATS:
+        {"tours": read_tour, "returned": read_solution}.get(parser, read_records)(parser, data)
+
+
+def read_tour(parser, data):
+    from tsptools.formats.stream import Stream
+    from tsptools.formats.tours import take_tour
+    from tsptools.model.errors import DataError
+
+    with suppress(DataError):
+        assert take_tour(Stream(io.BytesIO(data), "fuzz"), 3).ndim == 1
+
+
+def read_solution(parser, data):
+    """As tsp-eval does: with --tour, and from the file alone."""
+    from tsptools import DataError, Instance, Record
+    from tsptools.evaluate.verdict import judge
+    from tsptools.formats import reader
+    from tsptools.formats.options import Options
+    from tsptools.formats.returned import reading
+    from tsptools.formats.stream import Stream
+
+    original = Record(Instance([(0, 0), (3, 4), (3, 0)]))
+    with suppress(DataError):
+        judge(reading.TourFile(Stream(io.BytesIO(data), "fuzz"), Options()).applied_to(original))
+    with suppress(DataError):
+        for item in reader.scan(io.BytesIO(data), scan_sheet=reading.scan_sheet):
+            if isinstance(item, Record):
+                judge(reading.with_shown_solution(item))
+
+
+def read_records(parser, data):
+    from tsptools.formats import jsonl, reader, writer
+    from tsptools.model.errors import DataError
+
+    format = parser if len(data) % 2 and parser in reader.INPUT_FORMATS else None
+    options = OPTIONS[len(data) % len(OPTIONS)]
+    if parser == "binary" and len(data) % 4:
+        data = with_true_checksums(data)
+    for item in reader.scan(io.BytesIO(data), format=format, **options):
+        if isinstance(item, DataError):
+            assert item.source, item
+            assert str(item).isprintable(), item
+            continue
+        line = jsonl.encode(item)
+        assert jsonl.encode(jsonl.decode(line)) == line
+        for output in writer.OUTPUT_FORMATS:
+            if output != "xlsx" or len(data) % 11 == 0:  # Workbooks are slow to write.
                 with suppress(DataError):
                     writer.write(item, io.BytesIO(), output)
+
+
+def with_true_checksums(data):
+    """A mutated zip archive as a valid one, so that its members reach their parser."""
+    with suppress(BadZipFile, ValueError, OverflowError, NotImplementedError):
+        members = ZipFile(io.BytesIO(data)).infolist()
+        if all(member.compress_type == 0 for member in members):
+            starts = (m.header_offset + 30 + len(m.filename) for m in members)
+            files = zip(members, starts, strict=True)
+            return workbooks.zipped({m.filename: data[at : at + m.file_size] for m, at in files})
+    return data
 
 
 def main(parser, corpus, *flags):
@@ -83,9 +160,13 @@ def main(parser, corpus, *flags):
     import_module("tsptools.formats.json_in")._SLICE_BYTES = 24  # Small inputs reach the slicing.
     Path(corpus).mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(SEEDS[parser]):
-        for padding in range(14):
+        for padding in range(2 * len(OPTIONS)):
             Path(corpus, f"seed-{number}-{padding}").write_bytes(seed + b"\n" * padding)
-    defaults = ["-timeout=10", "-max_len=2000", f"-artifact_prefix={corpus}-"]
+    defaults = [
+        "-timeout=10",
+        f"-max_len={max(2000, *map(len, SEEDS[parser])) + 20}",
+        f"-artifact_prefix={corpus}-",
+    ]
     atheris.Setup([sys.argv[0], corpus, *defaults, *flags], lambda data: exercise(parser, data))
     atheris.Fuzz()
 

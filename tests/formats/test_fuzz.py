@@ -12,5 +12,5 @@ FINDINGS = [
     ("parser", "data"), [*((name, seed) for name in SEEDS for seed in SEEDS[name]), *FINDINGS]
 )
 def test_input_is_refused_cleanly_or_survives_every_writer(parser, data):
-    for padding in range(2 * len(OPTIONS)):
+    for padding in range(1 if parser == "binary" else 2 * len(OPTIONS)):
         exercise(parser, data + b"\n" * padding)

@@ -10,6 +10,7 @@ from trials import solved, uniform
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.instance import Instance
 from tsptools.model.routes import routes_fault
+from tsptools.model.routing import RoutingConstraints
 from tsptools.solvers.auto import Auto
 from tsptools.solvers.base import Task
 from tsptools.solvers.mcts.kopt import Kopt
@@ -45,4 +46,13 @@ def test_route_search(kind, objective):
     instance = INSTANCES[kind]
     found = RouteSearch(3, objective, effort=0.2)(Task(instance, StopRule(), depot=0))
     assert routes_fault(instance, found.routes, 0) is None
+    assert found.length < instance.length(np.arange(instance.n)) / 2
+
+
+@pytest.mark.parametrize("salesmen", [4, (2, 1, 1)])
+@pytest.mark.parametrize("kind", ["points", "asymmetric"])
+def test_several_depots(kind, salesmen):
+    instance, routing = INSTANCES[kind], RoutingConstraints(depots=(0, 1, 2), salesmen=salesmen)
+    found = RouteSearch(4, effort=0.2)(Task(instance, StopRule(), routing=routing))
+    assert routes_fault(instance, found.routes, None, routing) is None
     assert found.length < instance.length(np.arange(instance.n)) / 2

@@ -52,7 +52,9 @@ class Input:
                 raise item
             yield item
 
-    def scan(self) -> Iterator[Record | DataError]:
+    def scan(
+        self, scan_sheet: Callable[..., Iterator[Record | DataError]] | None = None
+    ) -> Iterator[Record | DataError]:
         """Yields each record, or an error in place of a bad record."""
         for path in self.paths or (STDIN,):
             items = scan(
@@ -62,6 +64,7 @@ class Input:
                 columns=self.columns,
                 encoding=self.encoding,
                 sheet=self.sheet,
+                scan_sheet=scan_sheet,
             )
             try:
                 for item in items:
@@ -152,7 +155,7 @@ _READING = (
         "--sheet",
         group=INPUT,
         metavar="NAME|NUMBER",
-        help="The sheet of a workbook, or the array of a .npz.",
+        help="A workbook's sheet, a .npz's array, a KML folder or a kind of GPX points.",
     ),
     option("--columns", group=INPUT, metavar="LIST", help=_COLUMNS_HELP),
     option(

@@ -8,6 +8,7 @@ from typing import Any
 from tsptools.formats.numbers import is_whole, json_length
 from tsptools.model.arrays import Cities
 from tsptools.model.record import Record
+from tsptools.model.references import stated_optimum, undercuts
 from tsptools.model.routes import Balance, Routes, lengths_of, routes_fault
 from tsptools.model.tours import tour_fault
 
@@ -45,6 +46,8 @@ class Verdict:
     salesmen: int | None = None
     balance: Balance | None = None
     """Set only for valid routes."""
+    false_optimum: float | None = None
+    """What the record gives as its optimum, if the tour is shorter."""
 
     @property
     def valid(self) -> bool:
@@ -111,15 +114,23 @@ def judge(record: Record, optimum: float | None = None) -> Verdict:
         fault = "there are no routes, which the record's routing asks for"
     length = None if tour is None or fault else instance.length(tour)
     is_reference = record.tour is None and tour is not None
+    false_optimum = None
+    if optimum is None:
+        optimum = stated_optimum(record)
+        false_optimum = optimum if undercuts(length, optimum) else None
+        proven = record.optimal and percent_over(length, record.length) == 0
+        if proven and (optimum is None or false_optimum is not None):
+            optimum = length
     return Verdict(
         name=instance.name,
         n=instance.n,
         fault=fault,
         length=json_length(instance, length),
-        optimum=json_length(instance, _own_optimum(record, length) if optimum is None else optimum),
+        optimum=json_length(instance, optimum),
         lower_bound=json_length(instance, record.lower_bound),
         seconds=None if is_reference else _total_seconds(record),
         method="reference" if is_reference else method_name(record),
+        false_optimum=false_optimum,
     )
 
 
@@ -176,14 +187,6 @@ def percent_over(length: float | None, base: float | None) -> float | None:
         return 0.0
     percent = 100 * (length - base) / abs(base) if base else math.inf
     return percent if math.isfinite(percent) else None
-
-
-def _own_optimum(record: Record, length: float | None) -> float | None:
-    reference = record.reference_tour
-    if reference is not None and tour_fault(record.instance, reference) is None:
-        return record.instance.length(reference)
-    proven = record.optimal and percent_over(length, record.length) == 0
-    return length if record.optimum is None and proven else record.optimum
 
 
 def _total_seconds(record: Record) -> float | None:

@@ -18,7 +18,7 @@ from tsptools.kernels.io.float_parser import read_lines
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
-from tsptools.model.record import Record
+from tsptools.model.record import Record, refuse_routing
 from tsptools.model.tours import permutation_fault, tour_fault
 from tsptools.model.validation import city_numbers
 
@@ -38,6 +38,7 @@ def scan(stream: Stream, options: Options) -> Iterator[Record | DataError]:
 
 
 def pieces(record: Record) -> Iterator[bytes]:
+    refuse_routing(record, "ml4co", "write JSON")
     instance = record.instance
     table = instance.matrix if instance.metric == "matrix" else instance.coords
     assert table is not None

@@ -1,8 +1,8 @@
 """The user's options for reading the input: --metric and --columns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tsptools.model.metrics import SHORTEST_PATH
 from tsptools.model.network import with_metric
@@ -16,6 +16,8 @@ class Options(NamedTuple):
     """Where a spreadsheet has its coordinates and labels."""
     encoding: str | None = None
     sheet: str | None = None
+    scan_sheet: Callable[..., Iterator[Any]] | None = None
+    """Replaces `csv_in.scan`, for tsp-eval, which also wants the solution that a sheet shows."""
 
     @property
     def wants_matrix(self) -> bool:

@@ -1,6 +1,6 @@
 """Reads a stream of records in any format."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
 
 from tsptools.formats.options import Options
@@ -65,6 +65,7 @@ def scan(
     columns: str | Sequence[str] | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
+    scan_sheet: Callable[[Stream, Options], Iterator[Record | DataError]] | None = None,
 ) -> Iterator[Record | DataError]:
     """As `read`, but yields an error in place of each bad record and goes on where it can."""
     if format is not None and format not in _PARSERS:
@@ -74,6 +75,7 @@ def scan(
         columns.split(",") if isinstance(columns, str) else list(map(str, columns or ())),
         encoding=encoding and codec_name(encoding),
         sheet=None if sheet is None else str(sheet),
+        scan_sheet=scan_sheet,
     )
     with open_stream(source, options.encoding) as stream:
         try:
@@ -88,11 +90,14 @@ def _parsed(stream: Stream, format: str | None, options: Options) -> Iterator[Re
 
         yield from binary.scan(stream, data, options)
         return
-    if options.sheet:
-        stream.warn("--sheet is ignored, because this is not a workbook")
     format = format or sniff(stream)
+    if options.sheet and format not in ("gpx", "kml"):
+        stream.warn("--sheet is ignored, because this is not a workbook")
     if format is None:
         raise DataError("the input is empty: there are no cities")
+    if format == "csv" and options.scan_sheet:
+        yield from options.scan_sheet(stream, options)
+        return
     yield from import_module(f"tsptools.formats.{_PARSERS[format]}").scan(stream, options)
 
 

@@ -6,7 +6,7 @@ from tsptools.formats.stream import BOM, Stream
 
 _LINES = 100  # Room for comments and unknown keys above the line that shows the format.
 
-_JSON_START = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:\{|\]|\[\s*[-\d]))')
+_JSON_START = re.compile(rb'[\s\x1e]*(?:\{\s*["}]|\[\s*(?:\{|\]|\[\s*[-\d]))')
 _SIGNATURES = {
     "json": re.compile(rb'\s*\{\s*(?:["\']|\w+\s*:|$)'),
     "tsplib": re.compile(

@@ -14,7 +14,7 @@ from tsptools.formats.tsplib_in import FORBIDDEN_NOTE
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
-from tsptools.model.record import Record
+from tsptools.model.record import Record, refuse_routing
 from tsptools.model.references import several_vehicles
 
 # Up to this size, haversine distances are written as a matrix, which every program reads.
@@ -26,6 +26,7 @@ _KEYWORD = re.compile(r"EOF|NAME|COMMENT|TYPE|DIMENSION|CAPACITY|_SECTION|_FORMA
 
 
 def pieces(record: Record) -> Iterator[bytes]:
+    refuse_routing(record, "TSPLIB", "write JSON")
     instance = record.instance
     if instance.open:
         raise DataError("TSPLIB has no open paths: write JSON, or the path alone with --to tour")

@@ -31,7 +31,4 @@ def undercuts(length: float | None, optimum: float | None) -> bool:
 
 
 def not_optimal(length: float | None, optimum: float | None) -> str:
-    return (
-        f"the reference is not optimal: a tour of {length:.12g} is shorter than its "
-        f"{optimum:.12g}, which is not used as the optimum"
-    )
+    return f"the reference is not optimal: a tour of {length:.12g} is shorter than {optimum:.12g}"

@@ -14,9 +14,10 @@ from tsptools.model.arrays import Cities
 from tsptools.model.errors import DataWarning, NoTourError
 from tsptools.model.instance import Instance
 from tsptools.model.network import has_detours
-from tsptools.model.record import Record, ScoredEdges, with_routes, with_tour
+from tsptools.model.record import Record, ScoredEdges, refuse_routing, with_routes, with_tour
 from tsptools.model.references import not_optimal, several_vehicles, stated_optimum, undercuts
 from tsptools.model.routes import Routes, routes_fault
+from tsptools.model.routing import RoutingConstraints
 from tsptools.model.solution import HeatMap, Routing, Solution
 from tsptools.model.tours import oriented, tour_fault
 from tsptools.version import VERSION
@@ -47,6 +48,9 @@ class Task:
     depot: int | None = None
     routes: Routes | None = None
     """Valid routes from that depot. A solver for several salesmen returns none worse."""
+    routing: RoutingConstraints | None = None
+    salesmen: int | None = None
+    """The number that the record asks for."""
 
 
 class Solver(Protocol):
@@ -79,6 +83,8 @@ def apply(
     watch: Report = ignore,
 ) -> Record:
     """Solves a record. The clock starts here; interrupting ``within`` ends the search early."""
+    if solver.tool != "tsp-mtsp":  # Its methods each honour or refuse `routing`.
+        refuse_routing(record, solver.tool)
     instance = record.instance
     limit = settings.time_limit
     stop = StopRule(None if limit is None else max(0.0, limit - _FINISHING * instance.n), within)
@@ -100,6 +106,8 @@ def apply(
         report=report,
         depot=record.depot,
         routes=_given_routes(record, settings),
+        routing=record.routing,
+        salesmen=record.salesmen,
     )
     if (vehicles := several_vehicles(record)) and solver.tool != "tsp-mtsp":
         _warn(record, f"there are {vehicles} vehicles, but this finds a single tour: use tsp-mtsp")
@@ -152,10 +160,11 @@ def _with_solution(record: Record, solution: Solution, given: Cities | None) -> 
 
 
 def _without_false_optimum(solved: Record) -> Record:
-    for optimum in (solved.optimum, stated_optimum(solved)):
-        if undercuts(solved.length, optimum):
-            _warn(solved, not_optimal(solved.length, optimum))
-            return solved if solved.optimum != optimum else replace(solved, optimum=None)
+    """Warns of an optimum that the tour undercuts. Gaps need it until the true one is proven."""
+    if undercuts(solved.length, optimum := stated_optimum(solved)):
+        _warn(solved, not_optimal(solved.length, optimum))
+    if solved.optimal and undercuts(solved.length, solved.optimum):
+        return replace(solved, optimum=None)
     return solved
 
 
@@ -168,7 +177,8 @@ def _given_tour(record: Record, settings: Settings) -> Cities | None:
 def _given_routes(record: Record, settings: Settings) -> Routes | None:
     if record.routes is None or settings.restart:
         return None
-    return None if routes_fault(record.instance, record.routes, record.depot) else record.routes
+    fault = routes_fault(record.instance, record.routes, record.depot, record.routing)
+    return None if fault else record.routes
 
 
 def _with_bound(solved: Record, found: float | None) -> Record:

@@ -32,9 +32,7 @@ def test_the_sample_is_measured_on_the_globe():
     ],
 )
 def test_every_form_is_one_problem(text):
-    assert read_one(text, format="json").instance.coords[:, ::-1].tolist() == list(
-        map(list, PLACES)
-    )
+    assert read_one(text).instance.coords[:, ::-1].tolist() == list(map(list, PLACES))
 
 
 def test_a_sequence_with_a_broken_line_is_not_solved_in_part():

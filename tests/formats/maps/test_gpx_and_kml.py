@@ -19,7 +19,6 @@ def test_gpx_says_which_points_it_reads():
     assert record.extra["table"]["header"] == ["name", "City", "ele", "lat", "lon"]
 
 
-@pytest.mark.filterwarnings("ignore:.*--sheet is ignored")
 def test_a_layer_or_folder_can_be_chosen():
     assert read_one(GPX, sheet="routes").instance.coords.tolist() == [[1, 2], [3, 4]]
     assert read_one(GPX, sheet="tracks").instance.coords.tolist() == [[5, 6], [7, 8]]

@@ -25,6 +25,7 @@ from tsptools.formats.writer import format_for
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
+from tsptools.model.references import not_optimal
 
 _FORMATS = ("json", "csv", "table")
 
@@ -91,7 +92,9 @@ def command(
         raise click.UsageError(f"--by {taken.pop()}: the summary has a column of this name")
 
     form = output_format or _format(output_path)
-    checks = _Checks({} if optima is None else read_optima(optima), max_gap, cross_check)
+    checks = _Checks(
+        {} if optima is None else read_optima(optima, source.encoding), max_gap, cross_check
+    )
     records = _with_shown_solution(source) if tour is None else _with_tour(source, tour)
     judged = checks.over(map(_with_bound, records) if bound else records)
     rows = _summarised(judged, by) if summary else (verdict.row() for _, verdict in judged)
@@ -117,6 +120,8 @@ class _Checks:
                 lengths = f"{verdict.length:.15g}, not {record.length:.15g}"
                 whose = "tour's" if record.routes is None else "routes'"
                 messages.warn(f"{where}: the {whose} length is {lengths} as the record says")
+            if verdict.false_optimum is not None:
+                messages.warn(f"{where}: {not_optimal(verdict.length, verdict.false_optimum)}")
             if self.max_gap is None and (fault := verdict.bound_fault()):
                 messages.warn(f"{where}: {fault}")
             yield record, verdict
@@ -169,7 +174,7 @@ def _with_tour(source: Input, path: str) -> Iterator[Record]:
     from tsptools.formats.returned.reading import TourFile
 
     options = Options(columns=source.columns.split(",") if source.columns else ())
-    with open_stream(path) as stream:
+    with open_stream(path, source.encoding) as stream:
         tours = TourFile(stream, options)
         for record in source:
             bare = replace(record, length=None, optimum=judge(record).optimum, optimal=False)
@@ -187,7 +192,7 @@ def _with_labels(fault: str, instance: Instance) -> str:
 def _with_bound(record: Record) -> Record:
     from tsptools.solvers.bound.bounded import with_bound
 
-    return with_bound(record) if record.routes is None else record
+    return with_bound(record) if record.routes is None or record.routing else record
 
 
 def _summarised(

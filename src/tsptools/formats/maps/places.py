@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from tsptools.formats.doubts import warn_of_strays
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Stream
 from tsptools.formats.text import excerpt, listing
@@ -77,6 +78,7 @@ def to_record(
     except DataError as error:
         line = places[error.city or 0].line
         raise stream.error(error.cause + _advice(coords, spherical), line) from None
+    warn_of_strays(stream, instance, [place.line for place in places])
     table: dict[str, Any] = {
         "header": list(columns),
         "rows": list(zip(*columns.values(), strict=True)),

@@ -55,7 +55,7 @@ def scan(stream: Stream, data: bytes, options: Options) -> Iterator[Record | Dat
         part.line = sheet.first_row - sheet.text.startswith("sep=,\n")
         if sheets[1:]:
             part.name, part.stem = f"{stream.name}[{sheet.name}]", sheet.name
-        yield from csv_in.scan(part, options)
+        yield from (options.scan_sheet or csv_in.scan)(part, options)
 
 
 def repacked(stream: Stream, archive: Archive) -> bytes:
@@ -132,7 +132,7 @@ def _chosen_sheets(stream: Stream, data: bytes, wanted: str | None) -> list[_She
 
 def _is_own_output(sheet: _Sheet) -> bool:
     header, first, *_ = [*sheet.corner()[1:], [""], [""]]
-    return tuple(header[-2:]) == LEG_COLUMNS or (header[0] == "city" and first[0] == "1")
+    return LEG_COLUMNS[1] in header or (header[0] == "city" and first[0] == "1")
 
 
 def _has_table(sheet: _Sheet) -> bool:
