@@ -44,7 +44,7 @@ def test_start_overrides_the_depot_that_a_record_brings():
 def test_a_map_has_a_line_for_each_salesman_from_a_depot_by_name():
     features = json.loads(run("tsp-mtsp -k 2 --depot mainz --to geojson", TOWNS).data)["features"]
     assert [f["geometry"]["coordinates"][0] for f in features[:2]] == [[8.27, 50]] * 2
-    assert features[3]["properties"] == {"name": "Mainz", "city": 2, "depot": True}
+    assert features[3]["properties"] == {"name": "Mainz", "city": 2, "depot": True, "Note": "b"}
 
 
 def test_eval_measures_routes_and_names_a_fault():

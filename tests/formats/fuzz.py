@@ -14,7 +14,6 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from pkgutil import walk_packages
-from zipfile import BadZipFile, ZipFile
 
 from formats import workbooks
 from formats.maps.seeds import seed_files
@@ -35,7 +34,9 @@ NETWORK = (
 )
 CASES = Path(__file__).with_name("cases")
 MAPS = seed_files()
-ROUTES = b"city,x,y,route,leg,running_distance\n1,0,0,1,5,5\n2,3,4,1,5,10\n1,0,0,2,3,3\n3,3,0,2,3,6"
+ROUTES = (
+    b"city,x,y,route,leg,running_distance\n1,0,0,1,5,5\n2,3,4,1,5,10\n1,0,0,2,3,3\n3,3,0,2,3,6\n"
+)
 SEEDS = {
     "tsplib": [
         POINTS,
@@ -63,7 +64,7 @@ SEEDS = {
     ],
     "ml4co": [b"0 0 .3 4e1 3 0 output 1 3 2 1\n0 0 1 1\n", b"0 1 2 3 0 inf 5 6 0 output 1 2 3 1"],
     "xml": MAPS["gpx"] + MAPS["kml"],
-    "binary": workbooks.seeds(),
+    "binary": [*workbooks.seeds(), *MAPS["kml"]],
     "returned": [ROUTES, ROUTES.replace(b",route", b",note"), MAPS["json"][0], *MAPS["gpx"]],
     "tours": [
         b"TYPE: TOUR\nTOUR_SECTION\n1 3 2\n-1\nEOF",
@@ -123,8 +124,8 @@ def read_records(parser, data):
 
     format = parser if len(data) % 2 and parser in reader.INPUT_FORMATS else None
     options = OPTIONS[len(data) % len(OPTIONS)]
-    if parser == "binary" and len(data) % 4:
-        data = with_true_checksums(data)
+    if parser == "binary" and len(data) % 2:
+        data = in_archive(data)
     for item in reader.scan(io.BytesIO(data), format=format, **options):
         if isinstance(item, DataError):
             assert item.source, item
@@ -138,15 +139,11 @@ def read_records(parser, data):
                     writer.write(item, io.BytesIO(), output)
 
 
-def with_true_checksums(data):
-    """A mutated zip archive as a valid one, so that its members reach their parser."""
-    with suppress(BadZipFile, ValueError, OverflowError, NotImplementedError):
-        members = ZipFile(io.BytesIO(data)).infolist()
-        if all(member.compress_type == 0 for member in members):
-            starts = (m.header_offset + 30 + len(m.filename) for m in members)
-            files = zip(members, starts, strict=True)
-            return workbooks.zipped({m.filename: data[at : at + m.file_size] for m, at in files})
-    return data
+def in_archive(data):
+    """What a zip archive holds cannot be mutated through its checksums, so it is packed here."""
+    if data.startswith(b"\x93NUMPY"):
+        return workbooks.zipped({"locs.npy": data, "tours.npy": workbooks.npy([0, 2, 1, 3])})
+    return workbooks.zipped({"doc.kml": data}) if data.startswith(b"<") else data
 
 
 def main(parser, corpus, *flags):

@@ -43,7 +43,11 @@ def test_stored_records_pass_through_unchanged():
 
 def test_the_schema_describes_every_field_that_is_written():
     sheet = read_one("Name;x;y\nA;0,5;1\n".encode("utf-16"))
-    objects = [json.loads(encode(record)) for record in [*read_all(FORMAT_1), sheet]]
+    network = read_one(
+        "TYPE: HCP\nDIMENSION: 3\nVEHICLES: 2\nEDGE_DATA_SECTION\n1 2\n2 3\n",
+        metric="shortest-path",
+    )
+    objects = [json.loads(encode(record)) for record in [*read_all(FORMAT_1), sheet, network]]
     for fields in objects:
         jsonschema.validate(fields, SCHEMA)
     assert set().union(*objects) - {"order"} == set(SCHEMA["properties"]) - {"front"}

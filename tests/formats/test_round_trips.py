@@ -79,6 +79,7 @@ def test_tsplib(instance):
 @quick
 @given(st.lists(points(["euclidean", "haversine"]) | matrices(), min_size=1, max_size=3))
 @example([EXAMPLE])
+@pytest.mark.filterwarnings("ignore:.*seems to mean")
 def test_csv(instances):
     back = read_all(written(instances, "csv"))
     assert [essence(record.instance) for record in back] == list(map(essence, instances))

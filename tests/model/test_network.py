@@ -13,7 +13,7 @@ from tsptools.formats.jsonl import encode
 from tsptools.model.network import passed_cities, with_metric
 from tsptools.render.layout import layout
 from tsptools.solvers.base import Settings, apply
-from tsptools.solvers.mtsp.depot import with_depot
+from tsptools.solvers.mtsp.depot import with_depots
 from tsptools.solvers.mtsp.search import RouteSearch
 
 INF = np.inf
@@ -56,7 +56,7 @@ def test_a_star_has_a_tour_only_by_shortest_paths(exact):
 
 
 def test_salesmen_share_a_star():
-    routed = apply(RouteSearch(3), with_depot(closed(STAR), 0), Settings())
+    routed = apply(RouteSearch(3), with_depots(closed(STAR), [0], None), Settings())
     assert judge(routed).length == 12
 
 

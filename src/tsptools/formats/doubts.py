@@ -64,9 +64,9 @@ def warn_of_placeholders(stream: Stream, matrix: Floats, *, zeros_too: bool = Tr
         negatives.update(np.unique(costs[costs < 0])[:2].tolist())
         highest = max(highest, costs.max(initial=0, where=costs < np.inf))
         # Two cities in one place have a zero between them too, but they have equal rows.
-        same = np.flatnonzero(costs == 0)
-        if len(same) and not np.array_equal(row, matrix[same[0] + (same[0] >= i)]):
-            zeros += len(same)
+        if len(same := np.flatnonzero(costs == 0)):
+            other = same[0] + (same[0] >= i)
+            zeros += len(same) * bool(np.delete(row != matrix[other], [i, other]).any())
     if len(negatives) == 1 and highest > 0:
         value = negatives.pop()
     elif zeros_too and not negatives and highest > 1 and n > 3 and zeros >= n:

@@ -41,8 +41,8 @@ def users_columns(record: Record) -> dict[str, list[str]]:
     columns = _columns(record)
     numbers = [str(city + 1) for city in range(record.instance.n)] if columns else []
     omitted = set(_OMITTED)
-    if columns.get("name") in (numbers, list(record.instance.labels or ())):
-        omitted.add("name")
+    names = (numbers, list(record.instance.labels or ()))
+    omitted |= {h for h, cells in columns.items() if h.lower() == "name" and cells in names}
     if set(columns.get("city", ())) == set(numbers):
         omitted.add("city")
     # These describe an earlier solution.
