@@ -5,6 +5,7 @@ from formats.fuzz import OPTIONS, SEEDS, exercise
 
 FINDINGS = [
     ("ml4co", b"-0 0\n"),  # Written as -0, which came back from JSON as 0.
+    ("csv", b"name,lat,lon\nA,n,\n"),  # Taken for points although the metric needs costs.
 ]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from tsptools.model.errors import DataError
 from tsptools.model.metrics import SHORTEST_PATH
 from tsptools.model.network import with_metric
 from tsptools.model.record import Record
@@ -23,6 +24,11 @@ class Options(NamedTuple):
     def wants_matrix(self) -> bool:
         """Whether the user's metric says that the input holds costs, not points."""
         return self.metric in ("matrix", SHORTEST_PATH)
+
+    def check_fits_points(self) -> None:
+        """Raises DataError if the user's metric does not apply to an input of points."""
+        if self.wants_matrix:
+            raise DataError(f"metric {self.metric} needs a matrix or an edge list, not points")
 
     def remeasured(self, record: Record) -> Record:
         """The record with the user's metric. Fields that become untrue are dropped."""

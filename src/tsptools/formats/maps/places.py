@@ -52,8 +52,7 @@ def to_record(
 ) -> Record:
     """The record for at least one place. The table has a row for each, in the same order."""
     metric = options.metric or "haversine"
-    if options.wants_matrix:
-        raise DataError(f"metric {metric} needs a matrix or an edge list, but a map has points")
+    options.check_fits_points()
     spherical = METRICS[metric].spherical
     columns = _property_columns(places)
     lat, lon = [place.lat for place in places], [place.lon for place in places]

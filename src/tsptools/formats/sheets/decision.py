@@ -47,6 +47,7 @@ def decide(
 
 
 def _points(sheet: Sheet, sample: list[Row], rest: Iterator[Row], options: Options) -> PointLayout:
+    options.check_fits_points()
     header, start = find_header(sheet, sample, options.columns)
     listing = Listing(sheet, header, sample, start, rest)
     rows = [row.cells for row in listing.first]

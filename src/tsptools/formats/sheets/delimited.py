@@ -139,7 +139,7 @@ class Sheet:
         block = stream.take(max(end, stream.buffer.rfind(b"\n") + 1))
         text = stream.decode(block, line).replace("\ufeff", "").replace("\x1a", "")
         text = unicodedata.normalize("NFC", text)  # macOS stores accents apart from letters.
-        if separator != BLANKS and '" ' in text:
+        if separator != BLANKS and '"' in text:
             text = re.sub(rf'(?<!")" +(?=[{separator}\n])', '"', text)
         if self._has_spaced_angles:
             text = dialects.quoted_angles(text)

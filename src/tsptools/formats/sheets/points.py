@@ -50,7 +50,9 @@ def read(layout: PointLayout) -> Record:
         points.append(_coordinates(listing, batch, chosen, notation))
         numbers.append(batch.lines)
         for column in filter(numbering.get, numbering):
-            numbering[column] = _count_from(len(kept) + 1, [row[column] for row in batch.rows])
+            numbering[column] = _count_from(
+                len(kept) + 1, list(map(itemgetter(column), batch.rows))
+            )
         kept += batch.rows if keep else []
     coords, lines = np.concatenate(points), np.concatenate(numbers)
     if not keep and _begins_with_shape(listing, coords):
@@ -79,7 +81,7 @@ def _coordinates(listing: Listing, batch: Batch, chosen: Columns, notation: Nota
     else:
         cells = [""] * (dimensions * len(batch.rows))
         for axis, column in enumerate(chosen.coordinates):
-            cells[axis::dimensions] = [row[column] for row in batch.rows]
+            cells[axis::dimensions] = map(itemgetter(column), batch.rows)
     values = notation.floats(cells)
     if values is None:
         if chosen.spherical:  # Hemispheres show the order, which may differ from row to row.
