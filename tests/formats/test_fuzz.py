@@ -6,6 +6,7 @@ from formats.fuzz import OPTIONS, SEEDS, exercise
 FINDINGS = [
     ("ml4co", b"-0 0\n"),  # Written as -0, which came back from JSON as 0.
     ("csv", b"name,lat,lon\nA,n,\n"),  # Taken for points although the metric needs costs.
+    ("csv", b",0,-1\n2,,,,,1,1\n0\n\xd1"),  # A row is empty in the kept columns.
 ]
 
 

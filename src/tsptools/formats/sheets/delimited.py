@@ -52,7 +52,7 @@ class Row:
     def width(self) -> int:
         """The number of cells without the empty ones at the end."""
         width = len(self.cells)
-        while not self.cells[width - 1]:
+        while width and not self.cells[width - 1]:
             width -= 1
         return width
 
