@@ -28,7 +28,7 @@ _COMMON_CHARACTER = 13  # Of the first level of a national standard, which has a
 _RARE = 22
 _ODD_PAIR = 9  # Neighbours that words seldom have: two scripts, or a capital after a small letter.
 
-_PUNCTUATION = "\xa0\xad°º·«»¡¿´–—‘’‚“”„…•®™№、。・（）「」，：－～\u3000"
+_PUNCTUATION = "\xa0\xad°º·«»¡¿´–—‘’‚“”„…•®™№、。・（）「」，．：－～\u3000"
 _SYMBOLS = "€£¥¢§©±²³µ¼½¾×÷ª"  # These do not stand before a letter.
 _TRAIL_SIGNS = "\\^`{}~@["  # After a byte over 127, these are mostly trail bytes.
 _JAPANESE = (

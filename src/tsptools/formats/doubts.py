@@ -77,3 +77,12 @@ def warn_of_placeholders(stream: Stream, matrix: Floats, *, zeros_too: bool = Tr
         f'{value:g} seems to mean "no road", but is used as a cost: '
         "to forbid those edges, write inf instead or leave the cells empty"
     )
+
+
+def is_region(points: Floats) -> bool:
+    """Whether the points lie together and away from the origin, as places in degrees do."""
+    if len(points) < 3:
+        return False
+    gap = np.abs(points).min(axis=0)
+    near = 5  # Made-up points begin nearer to an axis than this. Few real places do.
+    return bool(((gap > near) & (2 * gap > np.ptp(np.abs(points), axis=0))).any())

@@ -13,10 +13,11 @@ from numpy.lib import format as npy_format
 from numpy.typing import NDArray
 
 from tsptools.formats.archive import Archive
+from tsptools.formats.doubts import is_region
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Stream
 from tsptools.formats.text import chosen, excerpt, listing
-from tsptools.model.arrays import MAX_MATRIX_SIDE, MAX_POINTS
+from tsptools.model.arrays import MAX_MATRIX_SIDE, MAX_POINTS, Floats
 from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
@@ -118,11 +119,29 @@ def scan(
                 values = table.astype(np.float64, order="C")
             coords, matrix = (None, values) if is_matrix else (values, None)
             record = Record(Instance(coords, matrix=matrix, name=stream.stem), source=source)
+            if not (index or is_matrix or options.metric) and (doubt := _doubt(values)):
+                stream.warn(f"{doubt}; --metric euclidean keeps them as they are read")
             if tours is not None:
                 record = _with_reference(stream, record, tours[index])
             yield options.remeasured(record)
         except DataError as error:
             yield DataError(error.cause, source)
+
+
+def _doubt(points: Floats) -> str | None:
+    """What else the rows seem to be, if not points in space."""
+    n, dimensions = points.shape
+    if dimensions == 2:
+        in_range = (np.sort(np.abs(points).max(axis=0, initial=0)) <= (90, 180)).all()
+        if in_range and is_region(points) and (np.abs(points - points.round(2)) > 1e-4).any():
+            return "these look like degrees: for km, put latitude first and use --metric haversine"
+    elif n > 3 and not (points[:, 0] % 1).any():
+        if points[0, 0] in (0, 1) and (np.diff(points[:, 0]) == 1).all():
+            return "the rows are read as 3-D points, but seem to begin with an id: leave it out"
+        a, b = points[:, :2].T
+        if not (b % 1).any() and (a != b).all() and np.ptp(points[:, :2]) < n:
+            return "the rows are read as 3-D points, but may be edges: save those as CSV"
+    return None
 
 
 def _fits(array: Array) -> bool:

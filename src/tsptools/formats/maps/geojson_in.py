@@ -85,6 +85,8 @@ def _geometries(value: Any, properties: dict[str, Any]) -> Iterator[tuple[dict[s
             yield from _geometries(member, properties)
     elif "geometry" in value or kind == "Feature":
         properties = given if isinstance(given := value.get("properties"), dict) else {}
+        if isinstance(location := properties.get("location"), dict) and "name" in location:
+            properties = {"name": location["name"]} | properties  # As in Google Takeout.
         if "id" in value:
             properties = properties | {"id": properties.get("id", value["id"])}
         yield from _geometries(value.get("geometry"), properties)

@@ -11,7 +11,8 @@ _SIZE = (
     rf"(?:\d{{1,3}}(?: ?{_DEGREE} ?|[ :-])(?:\d\d?(?: ?{_MINUTE} ?|[ :-])"
     rf"{_PART}(?: ?{_SECOND})?|{_PART}(?: ?{_MINUTE})?)|{_PART}(?: ?{_DEGREE})?)"
 )
-_SIDE = "(?i:north|south|east|west|[NSEW])"
+_SIDE = "(?i:north|south|east|west|[NSEW]|[北南][緯纬]|[東东西][経经經])"
+_LETTERS = str.maketrans("北南東东西", "NSEEW")
 _ANGLE = re.compile(rf"([-+]|{_SIDE}) ?({_SIZE})|({_SIZE})(?: ?({_SIDE}))?")
 _SIGN = re.compile(r"[°º˚度]|\d ?deg")
 _LONGEST_CELL = 120
@@ -52,7 +53,7 @@ def angle(cell: str, *, expected: bool = False) -> float | None:
     """
     if not (match := _ANGLE.fullmatch(cell)):
         return None
-    side, size = (match[1] or match[4] or "+")[0].upper(), match[2] or match[3]
+    side, size = _side(match), match[2] or match[3]
     parts = [float(part.replace(",", ".")) for part in re.findall(_PART, size)]
     spelled = (
         _SIGN.search(size) or (side.isalpha() and not size.isdecimal()) or {"d", "m"} <= set(size)
@@ -66,10 +67,14 @@ def axis_of(cell: str) -> str | None:
     """Gives "lat" or "lon" for a cell with a hemisphere, "degrees" for one with only a sign."""
     if not (match := _ANGLE.fullmatch(cell)):
         return None
-    side = (match[1] or match[4] or "+")[0].upper()
+    side = _side(match)
     if side.isalpha():
         return "lat" if side in "NS" else "lon"
     return "degrees" if _SIGN.search(cell) else None
+
+
+def _side(match: re.Match[str]) -> str:
+    return (match[1] or match[4] or "+")[0].upper().translate(_LETTERS)
 
 
 def halves(cell: str) -> list[str] | None:

@@ -32,6 +32,7 @@ _SPELLINGS = {
     )
     for mark, other in _OTHER_MARK.items()
 }
+_WIDE_SIGNS = str.maketrans("\u2212\uff0d\uff0b\uff0e", "--+.")  # `float` knows the wide digits.
 _LONGEST_NUMBER = 100
 _JSON_NUMBER_BYTES = b"0123456789.eE+-\0"
 
@@ -61,7 +62,7 @@ def number(cell: str, mark: str = ".") -> float | None:
             return float(cell)
     if len(cell) > _LONGEST_NUMBER:
         return None
-    cell = cell.removeprefix("'").replace("\u2212", "-")
+    cell = cell.removeprefix("'").translate(_WIDE_SIGNS)
     if marks := _possible_marks(cell):
         decimal = mark if mark in marks else marks[0]
         return float(re.sub(rf"[^-+\deE{decimal}]", "", cell).replace(",", "."))

@@ -1,5 +1,6 @@
 """Decides which columns of a point list hold the coordinates, and which the labels."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -22,6 +23,8 @@ LEG_COLUMNS = ("leg", "running_distance")
 ROUTE_COLUMNS = ("route", *LEG_COLUMNS)
 
 _PAIR_ROWS = 20
+_MINUTES = re.compile(r"(?i)(?:^|lat|long?|[\W_])m(?:in\w*)?\W*$|^$|['\u2032分]|\bmin\w* l")
+_SECONDS = re.compile(r'(?i)(?:^|lat|long?|[\W_])s(?:e[ckg]\w*)?\W*$|^$|["\u2033秒]|\bsec\w* l')
 _USAGE = (
     "--columns takes X,Y[,Z] or lat=A,lon=B, and label=C; or from=A,to=B,cost=C: "
     "names, or numbers from 1"
@@ -42,6 +45,8 @@ class Columns(NamedTuple):
     """If one cell holds both coordinates, the longitude comes first in it."""
     hemispheres: tuple[int | None, int | None] = (None, None)
     """The column of N and S, and that of E and W."""
+    fractions: int = 0
+    """How many columns follow each coordinate's degrees: minutes, then perhaps seconds."""
 
     @property
     def paired(self) -> bool:
@@ -85,7 +90,7 @@ def choose(header: Cells | None, rows: Sequence[Cells], wanted: Sequence[str]) -
     elif roles:
         columns = _from_roles(roles)
     elif header and names_coordinates(header):
-        columns = _from_header(header)
+        columns = _from_header(header, rows)
     elif len(pairs) == 1:
         columns = _from_list(pairs * 2, header)
     else:
@@ -99,7 +104,25 @@ def choose(header: Cells | None, rows: Sequence[Cells], wanted: Sequence[str]) -
         order = list(roles) or words(header[columns.coordinates[0]] if header else "")
         first = next((word for word in order if word in AXES["lat"] | AXES["lon"]), "")
         columns = columns._replace(swapped=first in AXES["lon"])
+    if header and columns.spherical:
+        columns = columns._replace(fractions=_fractions(header, rows, columns.coordinates))
     return columns._replace(label=label)
+
+
+def _fractions(header: Cells, rows: Sequence[Cells], degrees: list[int]) -> int:
+    """Counts the columns of minutes and seconds. Each follows a column of whole numbers."""
+
+    def follows(column: int, heading: re.Pattern[str]) -> bool:
+        return (
+            column < len(header)
+            and bool(heading.search(header[column][:100]))
+            and any(is_number(row[column]) for row in rows)
+            and not any((number(row[column - 1]) or 0) % 1 for row in rows if row[column])
+        )
+
+    if not all(follows(column + 1, _MINUTES) for column in degrees):
+        return 0
+    return 1 + all(follows(column + 2, _SECONDS) for column in degrees)
 
 
 def _pair_columns(rows: Sequence[Cells]) -> list[int]:
@@ -175,7 +198,7 @@ def _from_roles(roles: dict[str, int]) -> Columns:
     raise DataError(_USAGE)
 
 
-def _from_header(header: Cells) -> Columns:
+def _from_header(header: Cells, rows: Sequence[Cells]) -> Columns:
     x, y, z, lat, lon = (named(header, names) for names in AXES.values())
     if len(x) == len(y) == 1 and not (lat and lon):
         # The heading of z must match that of x: z_km goes with x_km, and z_score does not.
@@ -183,8 +206,10 @@ def _from_header(header: Cells) -> Columns:
         z = [column for column in z if others.issuperset(words(header[column]))]
         if len(z) < 2:
             return Columns(x + y + z)
-    if len(lat) == len(lon) == 1 and not (x and y):
-        return Columns(lat + lon, spherical=True)
+    if lat and lon and not (x and y):
+        degrees = [lat[0], lon[0]]
+        if len(lat) == len(lon) == 1 or _fractions(header, rows, degrees):
+            return Columns(degrees, spherical=True)
     raise _ambiguity_error(header, sorted({*x, *y, *z, *lat, *lon}))
 
 

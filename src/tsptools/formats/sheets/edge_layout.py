@@ -81,7 +81,8 @@ def from_values(
     skip = width > 3 and (columns.counts_up(firsts) or set(firsts) in ({"a"}, {"e"}))
     a, b = ends or (int(skip), skip + 1)
     pairs = [(node(row.cell(a)), node(row.cell(b))) for row in rows]
-    costs = [row.cell(width - 1 if ends else b + 1) for row in rows]
+    headed = headings.named(header or (), headings.COSTS)
+    costs = [row.cell([*headed, width - 1][0] if ends else b + 1) for row in rows]
     numeric = sum(is_number(cell) for column in range(width) if (cell := rows[0].cell(column)))
     sure, possible = _likeness(pairs, costs, numeric, complete=len(sample) < SAMPLE_ROWS)
     flag = f"--columns from={a + 1},to={b + 1}" + f",cost={b + 2}" * (width > b + 1)
@@ -123,7 +124,8 @@ def _likeness(
     on_cycles = sum(count > 1 for count in degrees.values()) >= _NEARLY_ALL * len(degrees)
     if len(origins) == len(edges):  # As in `id x y`, or in a ring or a path.
         return False, len(destinations) == len(pairs) and len(origins - destinations) < 2
-    sure = (dense or (shared and on_cycles)) and free_loops and distinct == 1
+    long_ids = min(map(len, degrees)) > 6  # As in OpenStreetMap. Such coordinates seldom recur.
+    sure = (dense or (shared and (on_cycles or long_ids))) and free_loops and distinct == 1
     sorted_ids = not complete and [int(a) for a, _ in edges] == sorted(int(a) for a, _ in edges)
     repeats = len(origins) < _NEARLY_ALL * len(edges)
     return sure, sure or ((dense or shared or (sorted_ids and repeats)) and distinct > 0.7)
@@ -173,7 +175,9 @@ def _top(sample: list[Row]) -> tuple[Cells | None, int]:
     width = Counter(row.width for _, row in rows[::-1]).most_common(1)[0][0] if rows else 0
     numbered = (i for i, row in rows if row.numbers and row.width >= min(width, 3))
     start = next(numbered, rows[0][0] if rows else 0)
-    if is_numbered_header(sample[start:]) or sample[start].cells[:3] == ("", "0", "1"):
+    top, below = sample[start].cells, (row.cells[:2] for row in sample[start + 1 :])
+    by_pandas = top[:3] == ("", "0", "1") or (top == ("0", "1", "2") and top[:2] in below)
+    if by_pandas or is_numbered_header(sample[start:]):
         return None, start + 1
     above = sample[start - 1]
     if start and not is_count_line(above) and len(_headings(above)) >= width > 1:
@@ -191,4 +195,6 @@ def _has_position(header: Cells, sample: list[Row]) -> bool:
     """Whether each row has one position. An edge has none, or one for each end."""
     if headings.names_coordinates(header):
         return any(len(headings.named(header, headings.AXES[axis])) == 1 for axis in ("x", "lat"))
-    return sum(map(angles.is_pair, sample[-1].cells[:SAMPLE_ROWS])) == 1
+    pairs = [c for c, cell in enumerate(sample[-1].cells[:SAMPLE_ROWS]) if angles.is_pair(cell)]
+    ids = headings.named(header, {"osmid"})  # OSMnx lists the ids of the ways that it joins.
+    return len(set(pairs).difference(ids)) == 1

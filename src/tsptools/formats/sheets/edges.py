@@ -23,8 +23,16 @@ from tsptools.model.record import Record
 
 Pairs = NDArray[np.int64]
 
-_ONE_WAY = {"yes", "true", "1", "directed"}
-_TWO_WAY = {"no", "false", "0", "undirected", ""}
+_ONE_WAY = {"directed", "oneway", "one-way", "one way"}
+_TWO_WAY = {"undirected", "twoway", "two-way", "two way", "both", "bidirectional"}
+_YES = {"yes", "y", "true", "1"}
+_NO = {"no", "n", "false", "0", ""}
+# Headings, then the further cells that mean one-way and two-way there.
+_DIRECTIONS: tuple[tuple[set[str], set[str], set[str]], ...] = (
+    ({"oneway", "directed"}, _YES, _NO),
+    ({"twoway", "bidirectional", "bothways"}, _NO, _YES),
+    ({"type", "direction"}, set(), set()),
+)
 _LONGEST_ID = 30
 
 
@@ -107,15 +115,16 @@ def _costs_back(layout: EdgeLayout, batch: Batch, costs: Floats, notation: Notat
             back = _costs(layout.listing, batch, column, notation)
             costs[costs < 0] = back[back < 0] = np.inf
             return back
-    for column in headings.named(header, {"oneway", "directed", "type"}):
-        cells = [row[column].lower() for row in batch.rows]
-        is_type = "type" in headings.words(header[column])
-        if set(cells) <= ({"directed", "undirected"} if is_type else _ONE_WAY | _TWO_WAY):
-            return np.where([cell in _ONE_WAY for cell in cells], np.inf, costs)
-        if not is_type:
-            cause = f"column {excerpt(header[column])} of this list of edges must hold yes or no"
-            row = next(i for i, cell in enumerate(cells) if cell not in _ONE_WAY | _TWO_WAY)
-            raise layout.listing.sheet.stream.error(cause, batch.line(row))
+    for names, one, two in _DIRECTIONS:
+        one_way = dict.fromkeys(_ONE_WAY | one, True) | dict.fromkeys(_TWO_WAY | two, False)
+        for column in headings.named(header, names):
+            stated = [one_way.get(row[column].lower()) for row in batch.rows]
+            if None not in stated:
+                return np.where(np.array(stated), np.inf, costs)
+            if one:
+                name = excerpt(header[column])
+                cause = f"column {name} of this list of edges must hold yes or no"
+                raise layout.listing.sheet.stream.error(cause, batch.line(stated.index(None)))
     return np.full(len(costs), np.nan)
 
 

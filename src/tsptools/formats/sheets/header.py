@@ -203,7 +203,12 @@ def with_depot_once(rows: Iterator[Row]) -> Iterator[Row]:
 def _as_header(sheet: Sheet, row: Row, below: list[Row]) -> Cells:
     """The row's cells. Empty cells at the end are kept only above columns that are in use."""
     cells = row.cells[: max(other.width for other in (row, *below))]
-    return cells[1:] if sheet.separator == BLANKS and cells[0] == "#" else cells
+    if sheet.separator == BLANKS and cells[0] == "#":
+        return cells[1:]
+    # R's write.table gives its row numbers no heading.
+    short = len(below) > 2 and cells[0] and all(other.width == len(cells) + 1 for other in below)
+    numbered = short and all(other.cells[0] == str(i) for i, other in enumerate(below, 1))
+    return ("", *cells) if numbered and len(cells) > 1 else cells
 
 
 def _with_whole_label(sheet: Sheet, cells: tuple[str, ...]) -> tuple[str, ...]:

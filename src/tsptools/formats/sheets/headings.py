@@ -45,7 +45,7 @@ COSTS = _names(
     "cost costs weight distance dist length len km m miles meters metres duration time minutes "
     "min seconds entfernung distanz kosten distancia coût 距離 距离 거리 расстояние"
 )
-NOT_COSTS = _names("id fid gid oid osmid objectid key index rank no nr")
+NOT_COSTS = _names("id fid gid oid osmid objectid key index rank no nr entry exit")
 _ENDS = [
     tuple(map(_names, pair.split("/")))
     for pair in (

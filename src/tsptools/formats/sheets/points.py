@@ -95,10 +95,22 @@ def _coordinates(listing: Listing, batch: Batch, chosen: Columns, notation: Nota
             raise listing.sheet.stream.error(f"column {name} {fault}", batch.line(row))
         values = np.array(numbers)
     values = values.reshape(-1, dimensions)
+    for step in range(1, chosen.fractions + 1):
+        values += np.copysign(_sixtieths(listing, batch, chosen, step), values) / 60**step
     for axis, side in enumerate(chosen.hemispheres):
         if side is not None:
             negative = [row[side].lower().startswith(("s", "w")) for row in batch.rows]
             values[negative, axis] = -np.abs(values[negative, axis])
+    return values
+
+
+def _sixtieths(listing: Listing, batch: Batch, chosen: Columns, step: int) -> Floats:
+    """The minutes or seconds that stand ``step`` columns after the degrees."""
+    cells = [[row[column + step] or "0" for column in chosen.coordinates] for row in batch.rows]
+    values = np.array([[number(cell.replace(",", ".")) for cell in row] for row in cells], float)
+    for row, axis in np.argwhere(~((values >= 0) & (values <= 60)))[:1]:
+        cause = f"minutes and seconds must be from 0 to 60, not {excerpt(cells[row][axis])}"
+        raise listing.sheet.stream.error(cause, batch.line(row))
     return values
 
 

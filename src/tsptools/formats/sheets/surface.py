@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tsptools.formats.doubts import is_region
 from tsptools.formats.options import Options
 from tsptools.formats.sheets import angles
 from tsptools.formats.sheets.cells import number
@@ -16,7 +17,6 @@ from tsptools.model.metrics import METRICS
 
 _SIDES = ({"n", "s", "north", "south"}, {"e", "w", "east", "west"})
 _FINE = re.compile(r"[.,]\d{3}")  # TSPLIB's points in the range of degrees have two decimals.
-_NEAR_ORIGIN = 5  # Made-up points begin nearer to an axis than this. Few real places do.
 _OWN_HEADERS = (("city", "x", "y"), ("city", "label", "x"))
 
 
@@ -76,10 +76,7 @@ def _on_globe(chosen: Columns, *, swap: bool) -> Columns:
 def _look_like_degrees(cells: list[list[str]], values: Floats) -> bool:
     """Whether the points have many decimals, and lie in a region away from the origin."""
     fine = sum(bool(_FINE.search(cell)) for pair in cells for cell in pair)
-    if len(values) < 3 or fine <= len(cells):
-        return False
-    gap = np.abs(values).min(axis=0)
-    return bool(((gap > _NEAR_ORIGIN) & (2 * gap > np.ptp(np.abs(values), axis=0))).any())
+    return fine > len(cells) and is_region(values)
 
 
 def _hemisphere_columns(
@@ -97,7 +94,8 @@ def _hemisphere_columns(
             for column, cells in enumerate(zip(*rows, strict=True))
             if any(cells) and sides.issuperset(cell.lower() for cell in cells if cell)
         ]
-        beside = (c for c in lettered if {c - 1, c + 1, c - 2} & set(chosen.coordinates))
+        steps = (-1, 1, 2, chosen.fractions + 1)
+        beside = (c for c in lettered if any(c - step in chosen.coordinates for step in steps))
         found.append(next(beside, None))
         titles = {c: words(header[c]) for c in lettered} if header else {}
         headed.append(next((c for c, t in titles.items() if HEMISPHERES & {*t, "".join(t)}), None))

@@ -19,6 +19,7 @@ from tsptools.formats.options import Options
 from tsptools.formats.sheets import csv_in
 from tsptools.formats.sheets.cells import is_number
 from tsptools.formats.sheets.columns import LEG_COLUMNS
+from tsptools.formats.sheets.headings import edge_ends, names_coordinates
 from tsptools.formats.stream import Stream
 from tsptools.formats.text import chosen, excerpt, listing
 from tsptools.model.errors import DataError
@@ -26,6 +27,7 @@ from tsptools.model.record import Record
 
 _CORNER = 100  # A sheet is judged by this many rows and columns.
 _CORNER_CHARACTERS = 10_000
+_TITLE_ROWS = 10
 _DECLARATION = re.compile(rb"<!(?:DOCTYPE|ENTITY)")
 # calamine reads a failed formula as empty or as 0, so these cells are turned into text: #N/A.
 _XLSX_ERROR = re.compile(rb"""( t=["'])e(?=["'][^<>]{0,200}>)""")
@@ -124,7 +126,7 @@ def _chosen_sheets(stream: Stream, data: bytes, wanted: str | None) -> list[_She
         raise DataError("every visible sheet is empty; --sheet can name a hidden one")
     if not sheets[1:] or all(map(_is_own_output, sheets)):
         return sheets
-    best = next(filter(_has_table, sheets), sheets[0])
+    best = max(sheets, key=_merit)
     others = listing([sheet.name for sheet in sheets if sheet is not best])
     stream.warn(f"read the sheet {excerpt(best.name)}, not {others}; --sheet chooses another")
     return [best]
@@ -135,5 +137,11 @@ def _is_own_output(sheet: _Sheet) -> bool:
     return LEG_COLUMNS[1] in header or (header[0] == "city" and first[0] == "1")
 
 
-def _has_table(sheet: _Sheet) -> bool:
-    return sum(sum(map(is_number, row)) >= 2 for row in sheet.corner()) >= 3
+def _merit(sheet: _Sheet) -> tuple[bool, bool]:
+    """Whether the sheet has the headings or the shape of a problem, and whether it has a table."""
+    rows = sheet.corner()
+    counts = [sum(map(is_number, row)) for row in rows]
+    table = [count for count in counts if count >= 2]
+    square = len(table) > 3 and abs(max(table) - len(table)) <= 1
+    headed = any(names_coordinates(row) or edge_ends(row) for row in rows[:_TITLE_ROWS])
+    return square or (headed and sum(map(bool, counts)) >= 3), len(table) >= 3
