@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, count
-from typing import Any
 
 import numpy as np
 
+from tsptools.formats.sheets.added_row import with_last_city
 from tsptools.kernels.core.distance import Formula, embed
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError
@@ -15,8 +15,6 @@ from tsptools.model.metrics import METRICS
 from tsptools.model.record import Record, without_routes
 from tsptools.model.routing import RoutingConstraints, Salesmen
 from tsptools.model.tours import permutation_fault
-
-_SAMPLE_ROWS = 20  # Of a spreadsheet: enough to tell which column holds what.
 
 
 def with_depots(record: Record, depots: Sequence[int], salesmen: Salesmen | None) -> Record:
@@ -62,7 +60,7 @@ def with_city_at(record: Record, place: Floats) -> tuple[Record, int]:
         edges=record.edges,
         steps=record.steps,
         extra={
-            key: _with_row(value, larger) if key == "table" else value
+            key: with_last_city(value, larger) if key == "table" else value
             for key, value in record.extra.items()
         },
         source=record.source,
@@ -93,29 +91,3 @@ def centre(instance: Instance) -> Floats:
     if metric.formula == Formula.GEO:  # The decimals are minutes.
         degrees = np.trunc(degrees) + 0.6 * (degrees - np.trunc(degrees))
     return np.asarray(degrees)
-
-
-def _with_row(table: Any, instance: Instance) -> Any:
-    """The user's spreadsheet with a row for the last city: its label and its coordinates."""
-    assert instance.coords is not None
-    try:
-        columns = list(zip(*table["rows"][:_SAMPLE_ROWS], strict=True))
-    except (TypeError, KeyError, ValueError):
-        return table
-    row = []
-    for cells in columns:
-        cell = ""
-        if instance.labels and [str(c).strip() for c in cells] == [*instance.labels[: len(cells)]]:
-            cell = instance.labels[-1]
-        for axis in instance.coords.T:
-            if list(map(_number, cells)) == axis[: len(cells)].tolist():
-                cell = repr(float(axis[-1])).replace(".", "," if table.get("decimal") else ".")
-        row.append(cell)
-    return {**table, "rows": [*table["rows"], row]}
-
-
-def _number(cell: Any) -> float | None:
-    try:
-        return float(str(cell).replace(",", "."))
-    except ValueError:
-        return None
