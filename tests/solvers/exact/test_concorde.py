@@ -1,4 +1,5 @@
 import math
+import time
 
 import numpy as np
 import pytest
@@ -64,6 +65,22 @@ def test_concorde_proves_real_lengths_and_leaves_no_trace(tmp_path):
     assert result.record["lower_bound"] <= run(line).record["length"] <= result.record["length"]
     assert not result.stderr
     assert not list(tmp_path.iterdir())
+
+
+@needs_concorde
+def test_the_seed_and_not_the_clock_picks_among_equal_optima():
+    grid = Instance(np.indices((8, 8)).reshape(2, -1).T, metric="MAN_2D")
+
+    def tour(seed):
+        state = ProofState(Task(grid, StopRule(), seed=seed), effort=0, gap=0)
+        concorde.ask_concorde(state, Reduction(grid, StopRule()))
+        return state.tour.tolist()
+
+    seeds = [0, 1, 2**31 - 1]
+    first = [tour(seed) for seed in seeds]
+    time.sleep(1)  # Concorde's clock counts whole seconds.
+    assert [tour(seed) for seed in seeds] == first
+    assert first[0] != first[1]
 
 
 @pytest.mark.skipif(concorde.installed(), reason="pyconcorde is installed")

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+import warnings
 from itertools import count
 
 import numpy as np
@@ -11,13 +12,15 @@ from tsptools.kernels.core.fragments import Fragments
 from tsptools.kernels.core.graph import NONE
 from tsptools.kernels.core.neighbours import Neighbours, nearby
 from tsptools.kernels.core.stop import StopRule
+from tsptools.model.errors import DataWarning
 from tsptools.solvers.bound.edges import distinct, edge_keys, ends
 from tsptools.solvers.bound.integer_costs import IntegerCosts
 from tsptools.solvers.common.construction import completed
 from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.exact.branching import INTEGRALITY, split
 from tsptools.solvers.exact.cutting_planes import Branch, CuttingPlaneLoop
-from tsptools.solvers.exact.lp import LPSolution, Model
+from tsptools.solvers.exact.lp import HighsError, LPSolution, Model
+from tsptools.solvers.exact.own_thread import on_own_thread
 from tsptools.solvers.exact.proof_state import ProofState
 
 _NEAREST, _CANDIDATES = 3, 5  # For each node. Pricing brings in whatever these miss.
@@ -36,9 +39,12 @@ def branch_and_cut(state: ProofState, reduction: Reduction) -> None:
     """Improves the state until the proof is finished, the task is stopped, or HiGHS fails."""
     while not state.finished and not state.task.stop.reason():
         tree = _Tree(state, reduction)
-        tree.explore()
+        on_own_thread(tree.explore, state.task.stop)
         state.bound = max(state.bound, tree.least_length())
         if not tree.needs_restart:
+            if tree.failure and not state.finished:
+                cause = f"{tree.failure}, so the proof is incomplete: try another seed"
+                warnings.warn(cause, DataWarning, stacklevel=2)
             return
 
 
@@ -61,6 +67,7 @@ class _Tree:
         self._open = [(0.0, next(self._serial), Branch(self._first_model()))]
         self._next_search = max(_FIRST_SEARCH, 2 * state.branches)
         self._unfinished = math.inf  # The least bound of a branch that was given up.
+        self.failure: str | None = None  # The last error of HiGHS.
 
     @property
     def needs_restart(self) -> bool:
@@ -82,7 +89,11 @@ class _Tree:
             branch = heapq.heappop(self._open)[-1]
             if branch.bound < self._cutoff:
                 self._state.branches += 1
-                self._work_on(branch, loop)
+                try:
+                    self._work_on(branch, loop)
+                except HighsError as error:
+                    self.failure = str(error)
+                    self._unfinished = min(self._unfinished, branch.bound)
 
     def least_length(self) -> float:
         """The lower bound on the length. It is infinite if there is no tour."""

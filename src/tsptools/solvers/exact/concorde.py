@@ -68,7 +68,8 @@ def solve_file(path: Path, seed: int, stop: StopRule) -> Nodes | None:
         return None
     answer, log = path.with_name("answer.json"), path.with_name("log.txt")
     script = Path(__file__).with_name("concorde_child.py")
-    seed = 1 + seed % (2**31 - 1)  # For 0, Concorde takes the clock.
+    # pyconcorde takes the clock for seed 0. Before March 2026, it did so for every other seed.
+    seed = 1 + seed % (2**31 - 1)
     with (
         log.open("wb") as output,
         subprocess.Popen(

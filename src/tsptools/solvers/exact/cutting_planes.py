@@ -65,7 +65,7 @@ class CuttingPlaneLoop:
     def raise_bound(self, branch: Branch, cutoff: int) -> LPSolution | None:
         """Raises the branch's bound, and returns a solution of `lp` without subtours.
 
-        It returns None if the bound reaches the cutoff, and also if it is stopped or HiGHS fails.
+        It returns None if the bound reaches the cutoff, and also if it is stopped or stuck.
         """
         lp = self.lp
         lp.load(branch.model, branch.basis)

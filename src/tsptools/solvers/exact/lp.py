@@ -1,6 +1,7 @@
 """The LP relaxation of a branch, on a subset of the edges and cuts. Only this file calls HiGHS.
 
 No result of HiGHS is trusted: certificate.py computes every bound again from the duals.
+An LP must not run on a thread of the user's: see own_thread.py.
 """
 
 from __future__ import annotations
@@ -36,6 +37,10 @@ _WORK_AT_ONCE = 2_000_000  # Pivots times rows between two checks of the stop ru
 
 ZERO = 1e-7
 """HiGHS's tolerance on x and on reduced costs."""
+
+
+class HighsError(RuntimeError):
+    """HiGHS failed. The LP is of no use until it is loaded again."""
 
 
 class RowBounds(NamedTuple):
@@ -86,18 +91,18 @@ class LP:
         self._graph, self._scale, self._stop = graph, scale, stop
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in _OPTIONS.items():
-            self._highs.setOptionValue(name, value)
+            self._set_option(name, value)
         self.model = Model.of_edges(np.empty(0, np.int64))
 
     def load(self, model: Model, basis: highspy.HighsBasis | None = None) -> None:
-        self._highs.clearModel()
+        _check(self._highs.clearModel(), "clear the LP")
         twos = np.full(self._graph.n, 2.0)
-        self._highs.addRows(len(twos), twos, twos, 0, *_no_entries())
+        _check(self._highs.addRows(len(twos), twos, twos, 0, *_no_entries()), "add rows")
         self.model = Model.of_edges(model.edges[:0])
         self.add_edges(model.edges)
         self._add_rows(model.cuts, model.lower, model.upper)
         if basis is not None:
-            self._highs.setBasis(basis)
+            _check(self._highs.setBasis(basis), "set a basis")
 
     def basis(self) -> highspy.HighsBasis:
         return self._highs.getBasis()
@@ -113,7 +118,7 @@ class LP:
         columns = np.concatenate([each, each, columns])
         order = np.argsort(columns, kind="stable")
         costs = self._graph.costs(a, b)
-        self._highs.addCols(
+        status = self._highs.addCols(
             count,
             np.maximum(costs, 0) * self._scale,
             (costs == FIXED).astype(float),
@@ -123,6 +128,7 @@ class LP:
             np.concatenate([a, b, rows])[order],
             np.concatenate([np.ones(2 * count), values])[order],
         )
+        _check(status, "add columns")
         self.model = replace(self.model, edges=np.concatenate([self.model.edges, keys]))
 
     def add_cuts(self, cuts: Sequence[bytes]) -> None:
@@ -131,17 +137,19 @@ class LP:
     def drop(self, edges: Mask, cuts: Mask) -> None:
         """The basis stays valid if the dropped edges are nonbasic and the dropped cuts basic."""
         if edges.any():
-            self._highs.deleteCols(int(edges.sum()), np.flatnonzero(edges).astype(np.int32))
+            columns = np.flatnonzero(edges).astype(np.int32)
+            _check(self._highs.deleteCols(len(columns), columns), "delete columns")
         if cuts.any():
             rows = np.flatnonzero(cuts).astype(np.int32) + self._graph.n
-            self._highs.deleteRows(len(rows), rows)
+            _check(self._highs.deleteRows(len(rows), rows), "delete rows")
         model = self.model
         kept = tuple(cut for cut, gone in zip(model.cuts, cuts.tolist(), strict=True) if not gone)
         self.model = Model(model.edges[~edges], kept, model.lower[~cuts], model.upper[~cuts])
 
     def slack_cuts(self) -> Mask:
         """The cuts whose slack is basic in the last solution, except those branched on."""
-        basic = self._highs.getBasicVariables()[1]  # type: ignore[attr-defined]
+        status, basic = self._highs.getBasicVariables()  # type: ignore[attr-defined]
+        _check(status, "list the basic variables")
         rows = np.zeros(len(basic), np.bool_)
         rows[-1 - basic[basic < 0]] = True
         model = self.model
@@ -153,7 +161,7 @@ class LP:
         return Support(self._graph.n, *ends(self.model.edges[used]), x[used])
 
     def solve(self) -> LPSolution | None:
-        """None if stopped, or if HiGHS fails even from scratch."""
+        """None if stopped. If HiGHS fails, it gets a second try from scratch."""
         pivots = max(50, _WORK_AT_ONCE // self._highs.getNumRow())
         for _ in range(2):
             while (status := self._run(pivots)) == Status.kIterationLimit:
@@ -167,37 +175,49 @@ class LP:
                     np.array(found.col_dual) / self._scale,
                 )
             if status == Status.kInfeasible:
-                _, has_ray, ray = self._highs.getDualRay()  # type: ignore[attr-defined]
-                if has_ray:
+                outcome, has_ray, ray = self._highs.getDualRay()  # type: ignore[attr-defined]
+                if has_ray and outcome != highspy.HighsStatus.kError:
                     return LPSolution(math.inf, np.empty(0), ray, np.empty(0))
-            self._highs.clearSolver()
-        return None
+            if self._stop.reason():
+                return None
+            _check(self._highs.clearSolver(), "clear its solver")
+        raise HighsError(f"HiGHS could not solve an LP ({self._highs.modelStatusToString(status)})")
 
     def strong_branch(self, row_bounds: RowBounds, pivots: int, basis: highspy.HighsBasis) -> float:
         """Estimates the LP's value with new bounds on one row, by a few pivots from the basis."""
-        row, lower, upper = row_bounds
-        self._highs.changeRowBounds(self._graph.n + row, lower, upper)
+        self._bound_row(*row_bounds)
         status = self._run(pivots)
         value = self._highs.getObjectiveValue() / self._scale
-        model = self.model
-        self._highs.changeRowBounds(self._graph.n + row, model.lower[row], model.upper[row])
-        self._highs.setBasis(basis)
+        row = row_bounds.row
+        self._bound_row(row, self.model.lower[row], self.model.upper[row])
+        _check(self._highs.setBasis(basis), "set a basis")
+        if status == Status.kSolveError:
+            return -math.inf  # No gain is known, so other candidates come first.
         return math.inf if status == Status.kInfeasible else value
 
     def _run(self, pivots: int) -> Status:
         if self._stop.reason():
             return Status.kInterrupt
-        self._highs.setOptionValue("simplex_iteration_limit", pivots)
-        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + self._stop.remaining())
-        self._highs.run()
-        return self._highs.getModelStatus()
+        self._set_option("simplex_iteration_limit", pivots)
+        self._set_option("time_limit", self._highs.getRunTime() + self._stop.remaining())
+        failed = self._highs.run() == highspy.HighsStatus.kError
+        return Status.kSolveError if failed else self._highs.getModelStatus()
+
+    def _set_option(self, name: str, value: float | str) -> None:
+        _check(self._highs.setOptionValue(name, value), f"set {name}")
+
+    def _bound_row(self, row: int, lower: float, upper: float) -> None:
+        _check(self._highs.changeRowBounds(self._graph.n + row, lower, upper), "bound a row")
 
     def _add_rows(self, cuts: Sequence[bytes], lower: Floats, upper: Floats) -> None:
         if not cuts:
             return
         model = self.model
         starts, columns, values = native.rows(cuts, self._columns(model.edges))
-        self._highs.addRows(len(cuts), lower, upper, len(values), starts[:-1], columns, values)
+        status = self._highs.addRows(
+            len(cuts), lower, upper, len(values), starts[:-1], columns, values
+        )
+        _check(status, "add rows")
         self.model = Model(
             model.edges,
             (*model.cuts, *cuts),
@@ -207,6 +227,12 @@ class LP:
 
     def _columns(self, keys: Keys) -> Support:
         return Support(self._graph.n, *ends(keys), np.ones(len(keys)))
+
+
+def _check(status: highspy.HighsStatus, action: str) -> None:
+    """A warning is no failure: HiGHS gives one at every iteration limit, for example."""
+    if status == highspy.HighsStatus.kError:
+        raise HighsError(f"HiGHS could not {action}")
 
 
 def _no_entries() -> tuple[NDArray[np.int32], NDArray[np.int32], Floats]:
