@@ -18,4 +18,4 @@ set -euo pipefail
 mkdir -p tours
 
 # With exec, Slurm's signals reach the solver and its exit code is the task's.
-exec tsp-solve "$@" --shard auto --resume -o "tours/$SLURM_ARRAY_TASK_ID.jsonl"
+exec tsp-solve --shard auto "$@" --resume -o "tours/$SLURM_ARRAY_TASK_ID.jsonl"

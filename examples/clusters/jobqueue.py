@@ -22,7 +22,8 @@ with SLURMCluster(
     memory="1GB",
     walltime="00:30:00",
     interface=interface,
-    worker_extra_args=["--no-dashboard"],
+    # Even without a dashboard, Dask serves HTTP, by default on every interface.
+    worker_extra_args=["--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
     scheduler_options={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
 ) as cluster:
     cluster.scale(jobs=JOBS)

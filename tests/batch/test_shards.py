@@ -11,15 +11,22 @@ def enter_array(monkeypatch, *values):
 
 @pytest.mark.parametrize(
     ("array", "shard"),
-    [((2, 0, 3, 1, 4), (2, 4)), ((1, 1, 4, 1, 4), (0, 4)), ((30, 10, 30, 10, 3), (2, 3))],
+    [
+        ((2, 0, 3, 1, 4), (2, 4)),
+        ((1, 1, 4, 1, 4), (0, 4)),
+        ((30, 10, 30, 10, 3), (2, 3)),
+        ((5, 1, 7, 1, 4), (2, 4)),
+        ((9, 9, 9, 1, 1), (0, 1)),
+    ],
 )
 def test_an_array_may_begin_anywhere_and_have_any_stride(monkeypatch, array, shard):
     enter_array(monkeypatch, *array)
     assert parse_shard("auto") == Shard(*shard)
 
 
-def test_an_uneven_array_is_refused(monkeypatch):
-    enter_array(monkeypatch, 5, 1, 7, 1, 3)  # --array=1,5,7
+@pytest.mark.parametrize("tasks", [(1, 5, 7), (1, 2, 5, 7), (0, 1, 3)])
+def test_an_uneven_array_is_refused(monkeypatch, tasks):
+    enter_array(monkeypatch, tasks[1], tasks[0], tasks[-1], 1, len(tasks))
     with pytest.raises(ValueError, match="not evenly spaced"):
         parse_shard("auto")
 

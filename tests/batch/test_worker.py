@@ -47,7 +47,7 @@ def test_a_worker_s_death_is_an_error_of_its_record_and_the_run_goes_on():
     with closing(LocalPool(Probe("die", os.getpid()), 2, cores=2)) as pool:
         results = Runner(pool).results(jobs())
         error = next(result for result in results if not isinstance(result, Record))
-        assert str(error).endswith(": the process that was solving this record died (Killed)")
+        assert ": the process that was solving this record died (Killed)" in str(error)
         assert all(isinstance(next(results), Record) for _ in range(40))
 
 

@@ -23,14 +23,18 @@ from threading import Thread
 from typing import Any, NamedTuple
 
 from distributed import Client, KilledWorker
+from distributed.comm.core import FatalCommClosedError
 
-from tsptools.batch.jobs import Done, Job, Outcome, perform
+from tsptools.batch.jobs import Done, Job, Outcome
 from tsptools.batch.pools import READ_AHEAD
-from tsptools.kernels.core.stop import StopRule
+from tsptools.batch.remote_tasks import SOURCES, check_sources, solve_chunk, stop_run
+from tsptools.batch.worker import unpack
 from tsptools.model.errors import DataError, Source
 from tsptools.solvers.base import Solver
 
 _CONNECT_SECONDS = 10
+_FILE_SECONDS = 60  # How long a scheduler may take to write its file.
+_MOST_LOST_WORKERS = 20  # A record that outlasts every worker must not be tried for ever.
 _POLL_SECONDS = 1.0  # How often the workers are counted: a cluster grows and shrinks.
 _GRACE_SECONDS = 5.0  # After a signal, how long workers have to return their best tours.
 _TASKS_PER_THREAD = 2  # One runs while the next is on its way.
@@ -38,8 +42,27 @@ _CHUNK_SECONDS = 0.25  # Longer chunks cost the client less, but hold results ba
 _LARGEST_CHUNK = 64
 _LINGER_SECONDS = 0.04  # How long a chunk that is not full waits for more jobs.
 
-_stop_rules: dict[str, StopRule] = {}
-"""On a worker: the stop rule that the tasks of a run share, by the run's ID."""
+_TLS_ADVICE = (
+    "set DASK_DISTRIBUTED__COMM__TLS__CA_FILE, DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT and "
+    "DASK_DISTRIBUTED__COMM__TLS__CLIENT__KEY to the cluster's files"
+)
+
+
+class _Call:
+    """A call that `pickle.loads` makes, so that Dask itself sees only that function and bytes.
+
+    Otherwise a scheduler or worker that lacks our function fails while it decodes Dask's message.
+    This way the scheduler needs no tsptools, and a worker answers with an ordinary exception.
+    """
+
+    def __init__(self, function: Callable[..., object], *arguments: object) -> None:
+        self._call = function, arguments
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._call
+
+    def __bytes__(self) -> bytes:
+        return pickle.dumps(self, pickle.HIGHEST_PROTOCOL)
 
 
 class _Pending(NamedTuple):
@@ -60,6 +83,7 @@ class DaskPool:
         self._solver = solver
         self._scheduler = scheduler
         self._most = most
+        self._warn = warn
         self._run = uuid.uuid4().hex
         self._waiting: deque[_Pending] = deque()
         self._tasks: set[asyncio.Task[None]] = set()
@@ -68,7 +92,7 @@ class DaskPool:
         self._more = True
         self._stopped = False
 
-        address = _address(scheduler)
+        address = _address(scheduler, warn)
         # Dask logs the faults that it recovers from, through many loggers. We report the others.
         logging.disable()
         warnings.filterwarnings("ignore", "Sending large graph")
@@ -101,13 +125,23 @@ class DaskPool:
 
     async def _connect(self, address: str) -> int:
         try:
-            self._client: Any = await Client(
+            self._client: Any = Client(
                 address, asynchronous=True, set_as_default=False, timeout=_CONNECT_SECONDS
             )
+        except OSError as error:  # So far, Dask has only read files.
+            cause = f"the TLS certificates cannot be read ({error}): {_TLS_ADVICE}"
+            raise DataError(cause, Source(address)) from None
+        try:
+            await self._client
             threads = await self._count_threads()
-        except ValueError as error:
+        except (TypeError, FatalCommClosedError):
+            cause = f"TLS needs certificates that match the scheduler's: {_TLS_ADVICE}"
+            raise DataError(cause, Source(address)) from None
+        except (ValueError, RuntimeError) as error:  # The latter if Dask is set to require TLS.
             raise DataError(f"not a scheduler's address: {error}", Source(address)) from None
         except OSError:
+            if (newer := _address(self._scheduler, self._warn)) != address:
+                return await self._connect(newer)  # We had read an earlier scheduler's file.
             cause = f"no Dask scheduler answered within {_CONNECT_SECONDS} s"
             raise ConnectionError(errno.ECONNREFUSED, cause, address) from None
         self._begin(self._keep_counting(), self._background)
@@ -162,42 +196,53 @@ class DaskPool:
         try:
             outcomes = await self._remotely(jobs)
         except (Exception, asyncio.CancelledError) as error:
-            outcomes = [None if self._stopped else self._failure(error)] * len(jobs)
+            outcomes = [None if self._stopped else await self._failure(error)] * len(jobs)
         for pending, outcome in zip(chunk, outcomes, strict=True):
             pending.done(pending.job, outcome)
 
-    async def _remotely(self, jobs: list[Job]) -> list[Outcome]:
+    async def _remotely(self, jobs: list[Job], lost: int = 0) -> list[Outcome]:
+        """`lost` counts the workers that were lost while they held these jobs."""
         payload = pickle.dumps((self._solver, jobs), pickle.HIGHEST_PROTOCOL)
+        call = bytes(_Call(solve_chunk, SOURCES, self._run, payload))
+        del payload
         key = f"{self._solver.tool}-{uuid.uuid4().hex}"
-        future = self._client.submit(
-            _solve_chunk, self._run, payload, key=key, priority=-jobs[0].number
-        )
+        future = self._client.submit(pickle.loads, call, key=key, priority=-jobs[0].number)
         try:
             seconds, answer = await future
-        except KilledWorker:
-            if len(jobs) > 1:  # Retry each job alone, to find the one that kills workers.
-                return [outcome for job in jobs for outcome in await self._remotely([job])]
-            cause = "every worker that tried this record was lost; does it need more memory?"
-            return [DataError(cause, jobs[0].record.source)]
+        except KilledWorker as error:  # Dask gives up after a few, even if Slurm has ended them.
+            lost += error.allowed_failures + 1
+            if lost < _MOST_LOST_WORKERS:
+                return [outcome for job in jobs for outcome in await self._remotely([job], lost)]
+            cause = f"{lost} workers ended before this record was solved: "
+            cause += "give them more wall time or memory"
+            return [DataError(cause, job.record.source) for job in jobs]
         finally:
             future.release()
         self._seconds_per_byte = seconds / sum(job.size for job in jobs)
-        outcomes: list[Outcome] = pickle.loads(answer)
-        return outcomes
+        return [unpack(reply) for reply in pickle.loads(answer)]
 
-    def _failure(self, error: BaseException) -> OSError:
-        lost = isinstance(error, OSError) or self._client.status != "running"
-        cause = "the scheduler was lost" if lost else f"Dask failed: {error!r}"
-        if not lost:
-            cause += "; do the scheduler and the workers have this version of tsptools?"
+    async def _failure(self, error: BaseException) -> OSError:
+        cause = f"Dask failed: {error!r}"
+        if isinstance(error, OSError) or self._client.status != "running":
+            cause = "the scheduler was lost"
+        elif isinstance(error, ImportError | AttributeError):
+            which = "a worker"
+            with suppress(Exception):
+                answers = await self._on_workers(_Call(check_sources, SOURCES), "return")
+                which = next(f"the worker {name}" for name, fault in answers.items() if fault)
+            cause = f"{which} does not have the same tsptools code as this command ({error}): "
+            cause += "install the same release or commit there, and restart the worker"
         return ConnectionError(errno.ECONNABORTED, cause, self._scheduler)
+
+    async def _on_workers(self, call: _Call, on_error: str = "ignore") -> Any:
+        return await self._client.run(pickle.loads, bytes(call), on_error=on_error)
 
     async def _interrupt(self) -> None:
         self._stopped = True
         self._send()
         with suppress(Exception):
             async with asyncio.timeout(_GRACE_SECONDS):
-                if self._tasks and await self._client.run(_stop_run, self._run, on_error="ignore"):
+                if self._tasks and await self._on_workers(_Call(stop_run, self._run)):
                     await asyncio.wait(self._tasks)
         for task in self._tasks:
             task.cancel()
@@ -205,32 +250,29 @@ class DaskPool:
     async def _close(self) -> None:
         self._stopped = True
         if self._tasks:  # Dask cannot cancel a task that has begun.
-            await self._client.run(_stop_run, self._run, on_error="ignore")
+            await self._on_workers(_Call(stop_run, self._run))
         await self._client.close()
 
 
-def _address(scheduler: str) -> str:
+def _address(scheduler: str, warn: Callable[[str], None]) -> str:
     """We read a scheduler file ourselves: in Dask, the configuration could override its address."""
     path = Path(scheduler)
-    if ":" in scheduler and not path.is_file():
+    if ":" in scheduler and path.suffix != ".json" and not path.is_file():
         return scheduler
+
+    def written() -> bool:  # A scheduler creates its file, and then fills it.
+        return path.exists() and not (path.is_file() and path.stat().st_size == 0)
+
+    if not written():
+        warn(f"{scheduler} is not written yet; waiting up to {_FILE_SECONDS} s for the scheduler")
+    deadline = time.monotonic() + _FILE_SECONDS
+    while not written():
+        if time.monotonic() > deadline:
+            cause = "no scheduler wrote this file: give its --scheduler-file, or tcp://HOST:PORT"
+            raise DataError(cause, Source(scheduler))
+        time.sleep(0.05)
     with suppress(ValueError):
         match json.loads(path.read_bytes()):
             case {"address": str(address)} if address:
                 return address
     raise DataError("not a scheduler file: it holds no address", Source(scheduler))
-
-
-def _solve_chunk(run: str, payload: bytes) -> tuple[float, bytes]:
-    """On a worker: solves a chunk. Dask carries bytes much faster than objects."""
-    solver, jobs = pickle.loads(payload)
-    stop = _stop_rules.setdefault(run, StopRule())
-    started = time.perf_counter()
-    outcomes = [perform(solver, job, stop) for job in jobs]
-    return time.perf_counter() - started, pickle.dumps(outcomes, pickle.HIGHEST_PROTOCOL)
-
-
-def _stop_run(run: str) -> bool:
-    """On a worker: interrupts a run's tasks, including those that have not begun."""
-    _stop_rules.setdefault(run, StopRule()).interrupt()
-    return True

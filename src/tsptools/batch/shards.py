@@ -37,13 +37,15 @@ def _array_task() -> Shard:
         task, low, high, count = (
             int(os.environ[f"SLURM_ARRAY_TASK_{name}"]) for name in ("ID", "MIN", "MAX", "COUNT")
         )
-        step = int(os.environ.get("SLURM_ARRAY_TASK_STEP", 1))
     except (KeyError, ValueError):
         raise ValueError("auto needs a Slurm job array (sbatch --array); else give I/N") from None
-    tasks = range(low, high + 1, max(1, step))
+    # SLURM_ARRAY_TASK_STEP is 2 for 1-7:2, but 1 for 1,3,5,7. An uneven array may look even, as
+    # 1,2,5,7 does, but then one of its tasks is off the grid and fails.
+    tasks = range(low, high + 1, max(1, (high - low) // max(1, count - 1)))
     if len(tasks) != count or task not in tasks:
         raise ValueError(
             f"the {count} tasks of this array are not evenly spaced from {low} to {high}: "
-            "give $SLURM_ARRAY_TASK_ID/N"
+            f"submit --array=0-{count - 1} instead. To repeat some tasks of an earlier array of N "
+            "tasks that began at 0, give --shard $SLURM_ARRAY_TASK_ID/N"
         )
     return Shard(tasks.index(task), count)

@@ -23,6 +23,16 @@ from tsptools.kernels.core.stop import StopRule
 from tsptools.model.errors import DataError
 from tsptools.solvers.base import Solver
 
+Reply = tuple[Outcome, list[Warning]]
+
+
+def unpack(reply: Reply) -> Outcome:
+    """The outcome. Its warnings are issued again, in this process."""
+    outcome, caught = reply
+    for warning in caught:
+        warnings.warn(warning, stacklevel=1)
+    return outcome
+
 
 class WorkerProcess:
     """The parent's handle. One thread owns it, never the main one. Any thread may call `kill`."""
@@ -43,21 +53,22 @@ class WorkerProcess:
         return self._process.poll() is None
 
     def prepare(self, solver: Solver) -> None:
-        """Waits until the worker has loaded the solver."""
+        """Waits until the worker has loaded the solver for the next jobs."""
         self._ask(solver)
 
     def perform(self, job: Job) -> Outcome:
+        return unpack(self.solve(job))
+
+    def solve(self, job: Job) -> Reply:
         try:
-            reply: tuple[Outcome, list[Warning]] = self._ask(job)
+            reply: Reply = self._ask(job)
         except (OSError, EOFError, pickle.UnpicklingError):
             code = self._process.wait()
             how = signal.strsignal(-code) if code < 0 else f"exit code {code}"
-            cause = f"the process that was solving this record died ({how})"
-            return DataError(cause, job.record.source)
-        outcome, caught = reply
-        for warning in caught:
-            warnings.warn(warning, stacklevel=1)
-        return outcome
+            hint = "; does it need more memory?" if code == -signal.SIGKILL else ""
+            cause = f"the process that was solving this record died ({how}){hint}"
+            return DataError(cause, job.record.source), []
+        return reply
 
     def kill(self) -> None:
         self._process.kill()
@@ -85,12 +96,15 @@ def serve(stop_pipe: int) -> None:
 
     Thread(target=watch, daemon=True).start()
     with suppress(OSError, EOFError, pickle.UnpicklingError):  # The parent has gone.
-        solver = pickle.load(requests)
-        _send(replies, None)
-        while job := pickle.load(requests):
+        while request := pickle.load(requests):
+            if not isinstance(request, Job):
+                solver = request
+                _send(replies, None)
+                continue
             with warnings.catch_warnings(record=True) as caught:
-                outcome = perform(solver, job, stop)
+                outcome = perform(solver, request, stop)
             _send(replies, (outcome, [warning.message for warning in caught]))
+            del request, outcome  # Frees a large record while the worker is idle.
     os._exit(0)
 
 

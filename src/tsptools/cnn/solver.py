@@ -83,7 +83,11 @@ class Scoring:
     def _load(self, threads: int) -> LiteNetwork:
         if network := _preloaded.pop((self.model, self.digest), None):
             return network if network.threads == threads else LiteNetwork(network.model, threads)
-        model = read_model(self.model)
+        try:
+            model = read_model(self.model)
+        except DataError as error:
+            advice = "each worker reads the model itself, so give a full path that all can read"
+            raise DataError(f"{error}; {advice}") from None
         if self.digest not in (None, model.digest):
             raise DataError(f"the model {self.model} has changed since the run began")
         return LiteNetwork(model, threads)
