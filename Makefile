@@ -8,16 +8,30 @@ FUZZ_CORPUS ?= build/fuzz
 FUZZ_SECONDS ?= 600
 DEBUG_TESTS ?= tests/kernels tests/solvers/test_gains.py
 
-.PHONY: install kernels demo test test-debug test-install test-lowest test-slurm lint sanitize fuzz race clean
+.PHONY: install commands kernels demo test test-debug test-install test-lowest test-slurm lint sanitize fuzz race clean
 
-install: $(VENV)/installed
+# Installs the requirements, with the extra $(1), and leaves the kernels as they are.
+define require
+$(BIN)/python scripts/requirements.py $(1) > $(VENV)/requirements.txt
+$(BIN)/python -m pip install --quiet --requirement $(VENV)/requirements.txt
+endef
+
+install: commands $(VENV)/installed-dev
+
+# The commands alone, without TensorFlow, Dask and the linters.
+commands: $(VENV)/installed
 	@$(MAKE) --silent $(VENV)/built
 	$(BIN)/python -m compileall -q src
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(call require)
+	$(BIN)/python -m pip install --quiet --no-build-isolation --editable .
 	touch $@ $(VENV)/built
+
+$(VENV)/installed-dev: $(VENV)/installed
+	$(call require,dev)
+	touch $@
 
 $(VENV)/built: setup.py $(wildcard $(KERNELS)/*/*.pyx $(KERNELS)/*/*.pxd)
 	$(MAKE) kernels
@@ -27,7 +41,7 @@ kernels: $(VENV)/installed
 	$(BIN)/python setup.py --quiet build_ext --inplace
 	touch $(VENV)/built
 
-demo: install
+demo: commands
 	$(BIN)/tsp-gen -n 2000 --kind clustered | $(BIN)/tsp-solve --time-limit 1 -o demo.jsonl
 	$(BIN)/tsp-eval --bound --to table demo.jsonl
 	$(BIN)/tsp-render -o demo.png demo.jsonl
@@ -45,7 +59,7 @@ test: lint
 	@$(MAKE) --silent test-debug
 
 # The quick tests of the searches, on kernels that check their bounds and the gain of each move.
-test-debug: $(VENV)/installed
+test-debug: $(VENV)/installed-dev
 	TSPTOOLS_BUILD=debug $(BIN)/python setup.py --quiet build --build-lib build/debug/lib
 	PYTHONPATH=$(abspath build/debug/lib) $(BIN)/pytest --numprocesses 2 $(DEBUG_TESTS)
 
@@ -65,7 +79,7 @@ test-slurm: install
 	PATH="$(abspath $(BIN)):$$PATH" tests/batch/slurm.sh
 
 # The tests on kernels that check their bounds and gains, under AddressSanitizer and UBSan. Needs GCC.
-sanitize: $(VENV)/installed
+sanitize: $(VENV)/installed-dev
 	TSPTOOLS_BUILD=sanitize $(BIN)/python setup.py --quiet build --build-lib build/sanitize/lib
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \

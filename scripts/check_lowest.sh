@@ -12,17 +12,9 @@ python=${1:?name a Python, such as python3}
 export VIRTUAL_ENV=$PWD/build/lowest/venv
 uv venv --quiet --clear --python "$python" "$VIRTUAL_ENV"
 
-"$VIRTUAL_ENV/bin/python" - << 'END' | uv pip install --quiet --resolution lowest-direct -r -
-import tomllib
-
-with open("pyproject.toml", "rb") as file:
-    settings = tomllib.load(file)
-extras = settings["project"]["optional-dependencies"]
-for name in ("dev", "gpu"):  # The one has no bounds, and the other is gigabytes of CUDA.
-    extras.pop(name, None)
-wanted = settings["build-system"]["requires"] + settings["project"]["dependencies"]
-print(*sum(extras.values(), wanted), sep="\n")
-END
+# Of the other extras, dev has few bounds, and gpu is gigabytes of CUDA.
+"$VIRTUAL_ENV/bin/python" scripts/requirements.py cluster cnn |
+    uv pip install --quiet --resolution lowest-direct -r -
 
 # In a copy, so that the old Cython's output stays apart from the checkout's own.
 rm -rf build/lowest/source
