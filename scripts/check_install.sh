@@ -58,7 +58,9 @@ check_commands() (
     # Without the built-in optimum, --max-gap would fail.
     tsp-solve "$berlin52" | tsp-eval --max-gap 0 --cross-check > /dev/null
     tsp-gen -n 60 | tsp-solve --exact | tsp-render -o "$target/tour.png"
-    for model in graph unet; do
+    local models="graph unet"
+    [[ $(find "$target" -name ai_edge_litert) ]] || models=distance # It is not on every platform.
+    for model in $models; do
         tsp-cnn --model $model "$berlin52" | tsp-eval --max-gap 25 > /dev/null
     done
 )

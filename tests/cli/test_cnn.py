@@ -14,6 +14,13 @@ def test_it_writes_edges_and_a_tour_and_loads_no_tensorflow(tmp_path):
     assert record["steps"][0]["method"] == "ev-greedy+2opt"
 
 
+def test_without_litert_it_names_the_ways_out(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("import sys; sys.modules['ai_edge_litert'] = None")
+    line = f"tsp-gen -n 20 | PYTHONPATH={tmp_path}${{PYTHONPATH:+:$PYTHONPATH}} tsp-cnn"
+    assert "pip install ai-edge-litert" in run(line, code=1).stderr
+    assert len(run(f"{line} --model distance").record["tour"]) == 20
+
+
 def test_method_none_adds_only_edges():
     plain = run("tsp-gen -n 30 | tsp-cnn --method none").record
     assert not {"tour", "length"} & {*plain, *plain["steps"][0]}

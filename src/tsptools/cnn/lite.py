@@ -17,7 +17,11 @@ class LiteNetwork:
 
     def __init__(self, model: Model, threads: int = 1) -> None:
         if find_spec("ai_edge_litert") is None:
-            raise DataError("running a model needs the package ai-edge-litert, which is missing")
+            raise DataError(
+                "running a model needs ai-edge-litert: run 'pip install ai-edge-litert'. If pip "
+                "finds none, use Python 3.11 to 3.14 on Linux with glibc (x86-64 or ARM64) or on "
+                "Apple silicon. --model distance needs no network"
+            )
         if model.network is None:
             cause = "this is a checkpoint: finish its training with tsp-train-cnn --resume"
             raise DataError(cause, Source(model.name))
