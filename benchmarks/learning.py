@@ -4,11 +4,14 @@ The paper's experiments are in examples/cnn.
 
 python benchmarks/learning.py answer scale pipeline
 python benchmarks/learning.py uniform trees guidance --uniform FILE
+python benchmarks/learning.py gpu
 
 guidance needs TSPLIB_DIR.
 """
 
 import argparse
+import json
+import math
 import os
 import statistics
 import subprocess
@@ -17,13 +20,14 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import islice
+from itertools import islice, product
 
 from instances import gap, optimum_of, tsplib
 from papers import output, parsed
 from startup import seconds
 
 from tsptools import Record, read
+from tsptools.cnn.design import DESIGNS
 from tsptools.cnn.features import EdgeFeatures
 from tsptools.cnn.plane import unit_points
 from tsptools.cnn.solver import Scoring
@@ -40,6 +44,7 @@ from tsptools.solvers.mcts.kopt import Kopt
 
 LARGE = ("pr2392", "pcb3038", "fnl4461", "rl5915")
 LINEAR = 1.25  # At four times the size, the cost per city may grow by this factor.
+SAME_LOSS = 0.05  # Mixed precision may change a loss by this share.
 
 
 @contextmanager
@@ -163,13 +168,51 @@ def _calls_a_second(calls: int, function: Callable[..., object], *arguments: obj
     return calls / (time.process_time() - started)
 
 
+def gpu(options: argparse.Namespace) -> bool:
+    """Each preset should learn on the GPUs what it learns on the CPU. Then it is timed there."""
+    met = True
+    with generated("-n 50:200 --count 200 | tsp-solve") as file:
+        for preset, arch in product(options.presets, DESIGNS):
+            train = ["tsp-train-cnn", file, f"--preset={preset}", f"--arch={arch}"]
+            train += ["--validation=1", "--validate-every=1000000", "-o", f"{file}.model"]
+            on_gpu, short = f"--device={options.device}", ["--batches=4", "--batch-size=8"]
+            found, expected, timed = (
+                _last_entry([*train, *flags])
+                for flags in (
+                    [on_gpu, *short],
+                    ["--device=cpu", "--quiet", *short],
+                    [on_gpu, "--quiet", f"--time-limit={options.seconds}"],
+                )
+            )
+            output(["tsp-cnn", file, f"--model={file}.model"])
+            agrees = math.isclose(found["loss"], expected["loss"], rel_tol=SAME_LOSS)
+            samples = timed["samples"] * (1 - 1 / timed["batches"])  # The first is not timed.
+            print(
+                f"{preset} {arch}: loss {found['loss']:.4g}, on the CPU {expected['loss']:.4g}: "
+                f"{'agrees' if agrees else 'DIFFERS'}; {samples / timed['seconds']:.0f} samples/s"
+            )
+            met &= agrees
+    return met
+
+
+def _last_entry(command: list[str]) -> dict[str, float]:
+    training = subprocess.run(command, stdout=subprocess.PIPE, check=False)
+    if training.returncode:
+        sys.exit(training.returncode)  # It has said why.
+    return json.loads(training.stdout.splitlines()[-1])
+
+
 def main() -> None:
-    targets = {each.__name__: each for each in (answer, scale, uniform, trees, guidance, pipeline)}
+    checks = answer, scale, uniform, trees, guidance, pipeline, gpu
+    targets = {each.__name__: each for each in checks}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("targets", nargs="+", choices=targets)
     parser.add_argument("--uniform", metavar="FILE", help="the uniform 500 set, as ml4co lines")
+    parser.add_argument("--presets", nargs="+", choices=PRESETS, default=PRESETS, help="for gpu")
+    parser.add_argument("--seconds", type=float, default=20, help="for gpu: of each timing")
+    parser.add_argument("--device", default="gpu", help="for gpu: cpu gives figures to compare")
     options = parser.parse_args()
     if {"uniform", "trees", "guidance"} & {*options.targets} and not options.uniform:
         parser.error("uniform, trees and guidance need --uniform")

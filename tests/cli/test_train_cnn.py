@@ -1,5 +1,6 @@
 """tsp-train-cnn in a shell. Most runs go on from a tiny model, which is quick to train."""
 
+import re
 import shutil
 import signal
 import sys
@@ -21,9 +22,9 @@ def timeless(log):
 
 def test_a_training_that_is_stopped_and_killed_ends_as_one_that_is_not(tmp_path):
     run("mkdir whole && tsp-gen -n 20:30 --count 30 | tsp-solve -o set.jsonl", cwd=tmp_path)
-    line = f"{TINY} {tmp_path}/set.jsonl --batches 300 --validate-every 20 --resume"
+    line = f"{TINY} {tmp_path}/set.jsonl --batches 300 --validate-every 20 --device cpu --resume"
     whole = run(f"{line} --tensorboard board", cwd=tmp_path / "whole")
-    assert whole.stderr == ""
+    assert re.fullmatch(r"tsp-train-cnn: training on the CPU \(\d+ cores?\).*\n", whole.stderr)
     assert [entry["batches"] for entry in whole.records] == list(range(0, 301, 20))
     assert b"gap/ev-greedy" in next(tmp_path.glob("whole/board/events*")).read_bytes()
 
@@ -67,6 +68,20 @@ def test_a_time_limit_alone_ends_a_training_and_a_closed_pipe_does_not(tmp_path)
     assert (provenance["plan"]["batches"], provenance["plan"]["time_limit"]) == (None, 0.01)
     assert provenance["batches"] > 1
     assert provenance["parent"] == read_model(DATA / "graph-1.model").provenance
+
+
+def test_a_users_keras_json_is_ignored_and_a_failing_export_precedes_the_training(tmp_path):
+    (tmp_path / "keras.json").write_text('{"image_data_format": "channels_first"}')
+    (tmp_path / "future.py").write_text(
+        "from tsptools.cnn.training.runtime import load_tensorflow; load_tensorflow(1)\n"
+        "import tensorflow; del tensorflow.lite\n"
+        "from tsptools.cli.entry import tsp_train_cnn; tsp_train_cnn()"
+    )
+    line = f"KERAS_HOME=. {sys.executable} future.py --init {DATA / 'unet-1.model'} -o my.model"
+    result = run(f"tsp-gen -n 9 --count 2 | tsp-solve | {line}", cwd=tmp_path, code=1)
+    assert re.search("cannot export the model .*'lite'.*pip install", result.stderr)
+    assert not result.data
+    assert listing(tmp_path) == ["future.py", "keras.json"]
 
 
 def test_without_tensorflow_the_extra_is_named(tmp_path):

@@ -87,6 +87,15 @@ def test_two_devices_learn_what_one_does_and_nearly_so_in_mixed_precision(
     assert mixed != pytest.approx(shared, rel=1e-6)
 
 
+def test_replicas_share_one_all_reduce_and_keep_equal_weights(learning, records):
+    trainer, learner = learning.started(GRAPH, records, learning.Devices(learning.TWO), batches=2)
+    learning.finished(trainer)
+    operations = learner._step.get_concrete_function().graph.get_operations()
+    assert sum(each.type.startswith("CollectiveReduce") for each in operations) == len(learning.TWO)
+    for weight in learner._weights.values():
+        np.testing.assert_array_equal(*(copy.numpy() for copy in weight.value.values))
+
+
 @pytest.mark.parametrize("rule", [None, "stable", "paper"])
 def test_a_resumed_training_ends_with_the_same_weights(rule, learning, records, tmp_path):
     settings = {"rule": rule, "epsilon": 0.1, "batches": 8}

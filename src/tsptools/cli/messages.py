@@ -42,10 +42,16 @@ def warn(message: object) -> None:
         _say("there are more warnings: --verbose shows all" if last else f"warning: {message}")
 
 
+def inform(message: object) -> None:
+    """Shown unless --quiet."""
+    if not message_state.quiet:
+        _say(message)
+
+
 def note(message: object) -> None:
     """Shown only with --verbose."""
-    if message_state.verbose and not message_state.quiet:
-        _say(message)
+    if message_state.verbose:
+        inform(message)
 
 
 def can_show_status() -> bool:

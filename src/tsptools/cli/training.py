@@ -30,6 +30,7 @@ from tsptools.cnn.training.runtime import load_tensorflow
 from tsptools.formats.atomic import atomic_file, replaceable
 
 if TYPE_CHECKING:
+    from tsptools.cnn.training.devices import Devices
     from tsptools.cnn.training.trainer import Entry, Trainer
 
 _CHECKPOINT_SECONDS = 60
@@ -37,13 +38,14 @@ _CHECKPOINT_SECONDS = 60
 
 @dataclass(frozen=True)
 class Session:
-    """The options of a training that do not affect the resulting model."""
+    """The options of a training that may change when it is resumed."""
 
     output: str
     resume: bool
     validate_every: int
     tensorboard: str | None
     cores: int
+    device: str
 
     def run(self, source: Input, design: Design, plan: Plan, parent: Model | None) -> None:
         if self.output in ("", STDOUT) or self.output.endswith("/") or not replaceable(self.output):
@@ -64,34 +66,52 @@ class Session:
             if model and model.network:
                 _Log(None).write(*model.provenance["log"])
             else:
-                trainer = self._trainer(design, dataset, plan)
-                if model:
-                    trainer.resume(model)
-                elif parent:
-                    trainer.start_from(parent)
-                self._train(trainer, checkpoint)
-                StatusLine().announce("is exporting the model")
-                model = trainer.model()
+                model = self._trained(design, dataset, plan, checkpoint, model, parent)
             write_model(model, file)
         checkpoint.remove()
         if is_terminal(STDOUT):
             _print(f"The model is in {messages.printable(self.output)}.")
 
-    def _trainer(self, design: Design, dataset: Dataset, plan: Plan) -> Trainer:
+    def _trained(
+        self,
+        design: Design,
+        dataset: Dataset,
+        plan: Plan,
+        checkpoint: Checkpoint,
+        saved: Model | None,
+        parent: Model | None,
+    ) -> Model:
         StatusLine().announce("is loading TensorFlow")
         with deferred_signals(lambda: None):  # An import would disguise or swallow the exception.
             load_tensorflow(self.cores, quietly=not message_state.debug)
-            from tsptools.cnn.training.devices import best_devices
+            from tsptools.cnn.training.devices import as_device_errors, best_devices
             from tsptools.cnn.training.learner import Learner
             from tsptools.cnn.training.trainer import Trainer
 
-        devices = best_devices()
-        where = counted(len(devices.names), "GPU") if devices.names else counted(self.cores, "core")
-        where += ", in mixed precision" if devices.mixed else ""
-        held = len(dataset.validation)
-        messages.note(f"{len(dataset.training):,} records and {held:,} held out; on {where}")
-        StatusLine().announce(f"is preparing {counted(held, 'held-out record')}")
-        return Trainer(Learner(design, plan, devices), design, dataset, plan)
+        with as_device_errors():
+            devices = best_devices(self.device)
+            learner = Learner(design, plan, devices)
+            messages.inform(f"training on {self._described(devices, learner.replicas)}")
+            held = len(dataset.validation)
+            messages.note(f"{len(dataset.training):,} records and {held:,} held out")
+            StatusLine().announce(f"is preparing {counted(held, 'held-out record')}")
+            trainer = Trainer(learner, design, dataset, plan)
+            if saved:
+                trainer.resume(saved)
+            elif parent:
+                trainer.start_from(parent)
+            if trainer.progress < 1:
+                StatusLine().announce("is checking the export")
+                trainer.model()  # If this fails, it should not be after hours of training.
+            self._train(trainer, checkpoint)
+            StatusLine().announce("is exporting the model")
+            return trainer.model()
+
+    def _described(self, devices: Devices, replicas: int) -> str:
+        where = f"the CPU ({counted(self.cores, 'core')})"
+        if devices.names:
+            where = f"{counted(replicas, 'GPU')} ({', '.join(devices.models[:replicas])})"
+        return where + (", in mixed precision" if devices.mixed else "")
 
     def _train(self, trainer: Trainer, checkpoint: Checkpoint) -> None:
         """Trains until the end or until a signal, and then writes a checkpoint."""

@@ -92,6 +92,14 @@ _REINFORCEMENT = "Without labels"
     default=500,
     help="Batches between two lines of the log. Default: 500.",
 )
+@option(
+    "--device",
+    group=_TRAINING,
+    type=click.Choice(["auto", "cpu", "gpu"]),
+    default="auto",
+    metavar="NAME",
+    help="auto (the default), cpu, or gpu, which fails if no GPU can be used.",
+)
 @seed_option(group=_TRAINING)
 @option(
     "--resume",
@@ -141,6 +149,7 @@ def command(
     learning_rate: float | None,
     validation: int,
     validate_every: int,
+    device: str,
     seed: int,
     resume: bool,
     reinforce: bool,
@@ -177,7 +186,7 @@ def command(
         epsilon=_EPSILON if epsilon is None and rule == "paper" else epsilon,
         init=parent.digest if parent else None,
     )
-    session = Session(output, resume, validate_every, tensorboard, granted_cores())
+    session = Session(output, resume, validate_every, tensorboard, granted_cores(), device)
     session.run(source, design, plan, parent)
 
 

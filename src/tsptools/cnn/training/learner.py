@@ -86,13 +86,17 @@ class Learner:
         per_replica = strategy.experimental_distribute_values_from_function(
             lambda context: parts[context.replica_id_in_sync_group]
         )
-        results = strategy.run(self._gradients, (per_replica,))
-        loss, *gradients = [strategy.reduce("SUM", result, axis=None) for result in results]
+        losses = strategy.run(self._update_replica, (per_replica, rate))
+        return strategy.experimental_local_results(losses)[0]
+
+    def _update_replica(self, part: Tensors, rate: tf.Tensor) -> tf.Tensor:
+        """Updates this replica's copy of the weights. Returns the loss of the whole batch."""
+        with tf.GradientTape() as tape:
+            loss = self._loss(self._network({name: part[name] for name in self._inputs}), part)
+        gradients = tape.gradient(loss, [weight.value for weight in self._weights.values()])
+        # All are packed into one all-reduce, which NCCL runs from GPU to GPU.
+        loss, *gradients = tf.distribute.get_replica_context().all_reduce(
+            "SUM", [loss, *map(tf.convert_to_tensor, gradients)]
+        )
         self._optimiser.apply(gradients, rate)
         return loss
-
-    def _gradients(self, batch: Tensors) -> list[tf.Tensor]:
-        with tf.GradientTape() as tape:
-            loss = self._loss(self._network({name: batch[name] for name in self._inputs}), batch)
-        gradients = tape.gradient(loss, [weight.value for weight in self._weights.values()])
-        return [loss, *map(tf.convert_to_tensor, gradients)]

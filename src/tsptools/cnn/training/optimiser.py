@@ -29,7 +29,7 @@ class Optimiser:
                 self.state[f"square/{name}"] = tf.Variable(tf.zeros(weight.shape))
 
     def apply(self, gradients: list[tf.Tensor], rate: tf.Tensor) -> None:
-        """Takes the gradients of the whole batch. Call it outside any replica."""
+        """Takes the gradients of the whole batch. Each replica calls it for its own copy."""
         count = self.state["count"].assign_add(1.0)
         if self._muon:
             gradients, _ = tf.clip_by_global_norm(gradients, 1.0)
