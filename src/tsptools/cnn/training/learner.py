@@ -1,6 +1,7 @@
 """A network on its devices, with the gradient step. Several devices train data-parallel."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import keras
 import numpy as np
@@ -39,12 +40,16 @@ def batch_signature(design: Design) -> dict[str, tf.TensorSpec]:
     return input_signature(design) | signature(targets)
 
 
+@cache
+def _strategy_for(names: tuple[str, ...]) -> tf.distribute.Strategy:
+    """Cached, because two strategies would give their all-reduces the same keys, and clash."""
+    return tf.distribute.MirroredStrategy(names) if names[1:] else tf.distribute.get_strategy()
+
+
 class Learner:
     def __init__(self, design: Design, plan: Plan, devices: Devices) -> None:
         names = devices.names[: plan.batch_size]
-        self._strategy = (
-            tf.distribute.MirroredStrategy(names) if names[1:] else tf.distribute.get_strategy()
-        )
+        self._strategy = _strategy_for(names)
         self.replicas = max(1, len(names))
         self._executor = "" if names else _IN_ORDER
         keras.mixed_precision.set_global_policy("mixed_bfloat16" if devices.mixed else "float32")
