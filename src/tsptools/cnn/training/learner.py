@@ -1,6 +1,7 @@
 """A network on its devices, with the gradient step. Several devices train data-parallel."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import keras
 import numpy as np
@@ -39,12 +40,16 @@ def batch_signature(design: Design) -> dict[str, tf.TensorSpec]:
     return input_signature(design) | signature(targets)
 
 
+@cache
+def _strategy_for(names: tuple[str, ...]) -> tf.distribute.Strategy:
+    """Cached, because two strategies would give their all-reduces the same keys, and clash."""
+    return tf.distribute.MirroredStrategy(names) if names[1:] else tf.distribute.get_strategy()
+
+
 class Learner:
     def __init__(self, design: Design, plan: Plan, devices: Devices) -> None:
         names = devices.names[: plan.batch_size]
-        self._strategy = (
-            tf.distribute.MirroredStrategy(names) if names[1:] else tf.distribute.get_strategy()
-        )
+        self._strategy = _strategy_for(names)
         self.replicas = max(1, len(names))
         self._executor = "" if names else _IN_ORDER
         keras.mixed_precision.set_global_policy("mixed_bfloat16" if devices.mixed else "float32")
@@ -86,13 +91,17 @@ class Learner:
         per_replica = strategy.experimental_distribute_values_from_function(
             lambda context: parts[context.replica_id_in_sync_group]
         )
-        results = strategy.run(self._gradients, (per_replica,))
-        loss, *gradients = [strategy.reduce("SUM", result, axis=None) for result in results]
+        losses = strategy.run(self._update_replica, (per_replica, rate))
+        return strategy.experimental_local_results(losses)[0]
+
+    def _update_replica(self, part: Tensors, rate: tf.Tensor) -> tf.Tensor:
+        """Updates this replica's copy of the weights. Returns the loss of the whole batch."""
+        with tf.GradientTape() as tape:
+            loss = self._loss(self._network({name: part[name] for name in self._inputs}), part)
+        gradients = tape.gradient(loss, [weight.value for weight in self._weights.values()])
+        # All are packed into one all-reduce, which NCCL runs from GPU to GPU.
+        loss, *gradients = tf.distribute.get_replica_context().all_reduce(
+            "SUM", [loss, *map(tf.convert_to_tensor, gradients)]
+        )
         self._optimiser.apply(gradients, rate)
         return loss
-
-    def _gradients(self, batch: Tensors) -> list[tf.Tensor]:
-        with tf.GradientTape() as tape:
-            loss = self._loss(self._network({name: batch[name] for name in self._inputs}), batch)
-        gradients = tape.gradient(loss, [weight.value for weight in self._weights.values()])
-        return [loss, *map(tf.convert_to_tensor, gradients)]
