@@ -17,17 +17,14 @@ from tsptools.batch.worker import Reply, WorkerProcess
 from tsptools.solvers.base import Solver
 
 
-def _source_digests() -> dict[str, str]:
-    """A hash of each kind of source file. The version is not enough: many commits share one."""
+def _source_digest() -> str:
+    """A hash of the source files. The version is not enough: many commits share one."""
     package = Path(__file__).parents[1]
-    digests = {}
-    for suffix in ("py", "pyx", "pxd"):
-        if paths := sorted(package.rglob(f"[!.]*.{suffix}")):
-            digests[suffix] = blake2b(b"".join(map(Path.read_bytes, paths))).hexdigest()
-    return digests
+    paths = (path for kind in ("py", "pyx", "pxd") for path in package.rglob(f"[!.]*.{kind}"))
+    return blake2b(b"".join(map(Path.read_bytes, sorted(paths)))).hexdigest()
 
 
-SOURCES = _source_digests()
+SOURCES = _source_digest()
 
 
 class _Child(WorkerProcess):
@@ -45,13 +42,12 @@ _busy: defaultdict[str, set[_Child]] = defaultdict(set)  # By the run's ID.
 _stopped_runs: set[str] = set()
 
 
-def check_sources(sources: dict[str, str]) -> None:
-    """Compares the kinds that both sides have: a wheel may lack the kernels' sources."""
-    if any(SOURCES.get(suffix, digest) != digest for suffix, digest in sources.items()):
+def check_sources(sources: str) -> None:
+    if sources != SOURCES:
         raise ImportError("the source files differ")
 
 
-def solve_chunk(sources: dict[str, str], run: str, payload: bytes) -> tuple[float, bytes]:
+def solve_chunk(sources: str, run: str, payload: bytes) -> tuple[float, bytes]:
     """The seconds taken, and a reply for each job. Dask carries bytes much faster than objects."""
     check_sources(sources)
     solver, jobs = pickle.loads(payload)
