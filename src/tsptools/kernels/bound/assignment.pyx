@@ -1,98 +1,188 @@
-"""The assignment problem of an asymmetric graph: each departure gets an arrival, at least cost.
+"""The relaxation that allows subtours: each node gets its two edges, at least cost.
 
-A tour is an assignment that forms one cycle. For many matrices the optimal tour and the optimal
-assignment are nearly the same. The method is shortest augmenting paths (the Hungarian method), as
-in Jonker and Volgenant, "A Shortest Augmenting Path Algorithm for Dense and Sparse Linear
-Assignment Problems". It takes O(n^3) at worst, and usually about ten passes over the matrix.
+For an asymmetric graph this is the assignment problem. For a symmetric one it is the fractional
+2-matching: every node takes two others and is taken by two. Its duals say what a node is worth, so
+that a node which is near to everything no longer attracts every search.
 
-Invariant: cost(a, b) >= potentials[a] + potentials[b], with equality on assigned edges.
+The method is the auction with epsilon-scaling, from Bertsekas, "The Auction Algorithm: A
+Distributed Relaxation Method for the Assignment Problem". A bidder takes the node whose cost plus
+price is least, and raises the price until another would be as good. Prices only rise. So a bidder
+remembers its best few nodes, and scans its row of the matrix again only when they are too dear.
 """
 
 cimport cython
-from libc.stdint cimport INT64_MAX, int64_t
+from libc.stdint cimport int64_t
 
-from ..core.graph cimport ARRIVAL, FIXED, NONE, Graph, cost_t
+from ..core.arena cimport Arena
+from ..core.graph cimport ARRIVAL, DEPARTURE, NONE, Graph, cost_t
+from ..core.neighbours cimport Neighbour
 from ..core.stop cimport StopRule
 
 import numpy as np
 
 cdef enum:
-    WORK_AN_EDGE = 4
+    REMEMBERED = 24
+    WORK_AN_ENTRY = 5
+    WORK_A_BID = 80
+
+cdef cost_t UNKNOWN = 2**62
+
+
+cdef struct Bidder:
+    Neighbour best[REMEMBERED + 1]  # By cost plus price at the last scan. The last is not used.
+    cost_t floor  # No other node's cost plus price is less.
+
+
+cdef struct Lot:
+    cost_t bids[2]  # The lower comes first, and is the price.
+    int holders[2]
 
 
 @cython.final
-cdef class Assignment:
-    """Nodes that already have two fixed edges take no part."""
-
+cdef class Auction:
     cdef Graph graph
     cdef readonly int64_t work
-    cdef readonly int[::1] mates  # By node, or NONE.
-    cdef readonly cost_t[::1] potentials
-    cdef int[::1] arrivals  # Those that a search has settled come first.
-    cdef cost_t[::1] distances  # Of each arrival, from the departure where the search began.
-    cdef int[::1] parents  # Of each arrival: the departure before it on its shortest path.
+    cdef readonly int[::1] wanted  # By node: how many of its edges are not fixed.
+    cdef readonly int[::1] bidders
+    cdef int[::1] sold  # The nodes that can be bid for.
+    cdef Bidder* memory
+    cdef Lot* lots
+    cdef cost_t* row  # Room for the costs from one bidder.
+    cdef int* waiting  # A stack of bidders, each once for every node that it lacks.
+    cdef int unsold
+    cdef Arena arena
 
-    def __init__(self, Graph graph, int64_t work, StopRule stop):
-        """Assigns as many departures as that much work allows."""
+    def __init__(self, Graph graph):
         self.graph = graph
-        self.mates = np.full(graph.n, NONE, np.int32)
-        self.potentials = np.zeros(graph.n, np.int64)
-        self.distances = np.zeros(graph.n, np.int64)
-        self.parents = np.zeros(graph.n, np.int32)
-        self.arrivals = np.array([a for a in range(graph.n) if is_free(graph, a, True)], np.int32)
+        self.arena = Arena()
+        self.memory = <Bidder*>self.arena.take(graph.n, sizeof(Bidder))
+        self.lots = <Lot*>self.arena.take(graph.n, sizeof(Lot))
+        self.row = <cost_t*>self.arena.take(graph.n, sizeof(cost_t))
+        self.waiting = self.arena.ints(2 * graph.n)
+        self.wanted = wanted = np.zeros(graph.n, np.int32)
+        sides = np.array([graph.roles[a].side for a in range(graph.n)], np.int32)
         cdef int a
+        for a in range(graph.n):
+            self.wanted[a] = (graph.nodes[a].fixed[0] == NONE) + (graph.nodes[a].fixed[1] == NONE)
+            self.memory[a].floor = -UNKNOWN
+            self.memory[a].best[0].cost = UNKNOWN
+            self.lots[a].holders[0] = self.lots[a].holders[1] = NONE
+        self.bidders = np.flatnonzero((wanted > 0) & (sides != ARRIVAL)).astype(np.int32)
+        self.sold = np.flatnonzero((wanted > 0) & (sides != DEPARTURE)).astype(np.int32)
+
+    def reopen(self):
+        """Takes back all nodes from their holders, and keeps the prices."""
+        cdef int a, i, _
+        self.unsold = 0
+        for i in range(self.sold.shape[0]):
+            a = self.sold[i]
+            self.lots[a].holders[0] = self.lots[a].holders[1] = NONE
+            self.lots[a].bids[1] = self.lots[a].bids[0]
+            for _ in range(self.wanted[self.bidders[i]]):
+                self.waiting[self.unsold] = self.bidders[i]
+                self.unsold += 1
+
+    def run(self, cost_t epsilon, cost_t largest_raise, int bids, StopRule stop):
+        """Makes up to that many bids. True if all nodes are sold."""
+        cdef int i
         with nogil:
-            for a in range(graph.n):
-                if is_free(graph, a, False) and not (self.work < work and assign(self, a, stop)):
+            for i in range(bids):
+                if self.unsold == 0 or i % 64 == 0 and stop.reached():
                     break
+                self.unsold -= 1
+                bid(self, self.waiting[self.unsold], epsilon, largest_raise)
+        return self.unsold == 0
+
+    def prices(self):
+        return np.array([self.lots[a].bids[0] for a in range(self.graph.n)], np.int64)
+
+    def holders(self):
+        """For each node, the two bidders that hold it, or NONE."""
+        result = np.empty((self.graph.n, 2), np.int32)
+        cdef int[:, ::1] holders = result
+        cdef int a
+        for a in range(self.graph.n):
+            holders[a, 0], holders[a, 1] = self.lots[a].holders[0], self.lots[a].holders[1]
+        return result
+
+    def cheapest(self, int count, StopRule stop):
+        """For each bidder, its least values of cost plus price, in rising order."""
+        result = np.zeros((self.bidders.shape[0], REMEMBERED), np.int64)
+        cdef cost_t[:, ::1] values = result
+        cdef int i
+        with nogil:
+            for i in range(values.shape[0]):
+                if known_values(self, self.bidders[i], &values[i, 0]) < count:
+                    if stop.reached():
+                        break
+                    scan(self, self.bidders[i])
+                    known_values(self, self.bidders[i], &values[i, 0])
+        return np.sort(result)[:, :count]
 
 
-cdef inline bint is_free(Graph graph, int a, bint arrival) noexcept nogil:
-    return (graph.roles[a].side == ARRIVAL) == arrival and graph.nodes[a].fixed[1] == NONE
+cdef int known_values(Auction auction, int a, cost_t* values) noexcept nogil:
+    """Writes the values of the remembered nodes. Returns how many are sure to be the least."""
+    cdef const Bidder* bidder = &auction.memory[a]
+    cdef int k, sure = 0
+    for k in range(REMEMBERED):
+        values[k] = bidder.best[k].cost + auction.lots[bidder.best[k].node].bids[0]
+        sure += values[k] <= bidder.floor
+    return sure
 
 
-cdef bint assign(Assignment state, int origin, StopRule stop) noexcept nogil:
-    """Dijkstra's search from a departure to the nearest free arrival. False if stopped."""
-    cdef int i, b, a = origin, settled = 0
-    cdef cost_t reach = 0
-    for i in range(state.arrivals.shape[0]):
-        state.distances[state.arrivals[i]] = INT64_MAX
-    while a != NONE:
-        if stop.reached():
-            return False
-        b = settle_next(state, a, reach, settled)
-        reach = state.distances[b]
-        a = state.mates[b]
-        settled += 1
+cdef inline void bid(Auction auction, int a, cost_t epsilon, cost_t largest_raise) noexcept nogil:
+    cdef const Bidder* bidder = &auction.memory[a]
+    cdef Lot* lot
+    cdef cost_t value, least = UNKNOWN, second = bidder.floor
+    cdef int k, b = NONE
+    for k in range(REMEMBERED):
+        lot = &auction.lots[bidder.best[k].node]
+        value = bidder.best[k].cost + lot.bids[0]
+        value = UNKNOWN if (lot.holders[0] == a) | (lot.holders[1] == a) else value
+        second = min(second, max(least, value))
+        b = bidder.best[k].node if value < least else b
+        least = min(least, value)
+    auction.work += WORK_A_BID
+    if least > bidder.floor:
+        scan(auction, a)
+        auction.unsold += 1
+        return
+    lot = &auction.lots[b]
+    auction.waiting[auction.unsold] = lot.holders[0]
+    auction.unsold += lot.holders[0] != NONE
+    lot.holders[0] = a
+    lot.bids[0] += min(second - least, largest_raise) + epsilon
+    if auction.wanted[b] == 2 and (lot.bids[0] > lot.bids[1] or lot.holders[1] == NONE):
+        lot.bids[0], lot.bids[1] = lot.bids[1], lot.bids[0]
+        lot.holders[0], lot.holders[1] = lot.holders[1], lot.holders[0]
 
-    state.potentials[origin] += reach
-    for i in range(settled - 1):
-        a = state.arrivals[i]
-        state.potentials[a] -= reach - state.distances[a]
-        state.potentials[state.mates[a]] += reach - state.distances[a]
-    while b != NONE:
-        a = state.mates[b] = state.parents[b]
-        state.mates[a], b = b, state.mates[a]
-    return True
 
-
-cdef inline int settle_next(Assignment state, int a, cost_t reach, int settled) noexcept nogil:
-    """Relaxes the edges of departure a, and settles the nearest arrival: on a tie, a free one."""
-    cdef cost_t cost, least = INT64_MAX
-    cdef int i, b, nearest = settled
-    for i in range(settled, state.arrivals.shape[0]):
-        b = state.arrivals[i]
-        cost = state.graph.cost(a, b)
-        cost = state.graph.scale.impossible if cost == FIXED else cost
-        cost += reach - state.potentials[a] - state.potentials[b]
-        if cost < state.distances[b]:
-            state.distances[b] = cost
-            state.parents[b] = a
-        if state.distances[b] < least or (state.distances[b] == least and state.mates[b] == NONE):
-            least = state.distances[b]
-            nearest = i
-    state.work += WORK_AN_EDGE * (state.arrivals.shape[0] - settled)
-    b = state.arrivals[nearest]
-    state.arrivals[nearest] = state.arrivals[settled]
-    state.arrivals[settled] = b
-    return b
+cdef void scan(Auction auction, int a) noexcept nogil:
+    """Remembers the best nodes. Each bidder begins elsewhere, so that ties are spread out."""
+    cdef Neighbour* best = auction.memory[a].best
+    cdef const int* sold = &auction.sold[0]
+    cdef const Lot* lots = auction.lots
+    cdef cost_t* costs = auction.row
+    cdef cost_t[REMEMBERED + 1] values
+    cdef cost_t value
+    cdef int _, i, k, low, high, count = auction.sold.shape[0]
+    value = 0  # The dearest of the remembered nodes: no dearer one can be among the best.
+    for k in range(REMEMBERED):
+        value = max(value, best[k].cost + lots[best[k].node].bids[0])
+    for k in range(REMEMBERED + 1):
+        values[k], best[k] = min(value + 1, UNKNOWN), Neighbour(UNKNOWN, a)
+    auction.graph.row(a, sold, count, costs)
+    low, high = a % count, count
+    for _ in range(2):
+        for i in range(low, high):
+            value = costs[i] + lots[sold[i]].bids[0]
+            if value >= values[REMEMBERED] or sold[i] == a or auction.graph.is_fixed(a, sold[i]):
+                continue
+            k = REMEMBERED
+            while k > 0 and value < values[k - 1]:
+                values[k], best[k] = values[k - 1], best[k - 1]
+                k -= 1
+            values[k], best[k] = value, Neighbour(costs[i], sold[i])
+        low, high = 0, low
+    auction.memory[a].floor = min(values[REMEMBERED], UNKNOWN - 1)
+    auction.work += WORK_AN_ENTRY * count

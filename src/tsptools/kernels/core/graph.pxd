@@ -28,6 +28,7 @@ cdef struct Role:
     int city
     int side  # BOTH, ARRIVAL or DEPARTURE.
     double potential  # Subtracted from every matrix entry that touches the node.
+    cost_t penalty  # Added to the cost of every such edge. It changes all cycles alike.
 
 
 # Turns a length v into the cost max(v * factor, min(v * fine_factor, fine_limit)), at most
@@ -52,11 +53,15 @@ cdef class Graph:
 
     cdef Graph blank(self, int n)
     cdef cost_t general_cost(self, int a, int b) noexcept nogil
+    cdef void row(self, int a, const int* heads, int count, cost_t* costs) noexcept nogil
+
+    cdef inline bint is_fixed(self, int a, int b) noexcept nogil:
+        return self.nodes[a].fixed[0] == b or self.nodes[a].fixed[1] == b
 
     cdef inline cost_t cost(self, int a, int b) noexcept nogil:
         cdef const Node* u = &self.nodes[a]
         cdef const Node* v = &self.nodes[b]
-        if u.fixed[0] == b or u.fixed[1] == b:
+        if self.is_fixed(a, b):
             return FIXED
         if not self.plain:
             return self.general_cost(a, b)

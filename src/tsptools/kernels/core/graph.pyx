@@ -54,7 +54,7 @@ cdef class Graph:
         graph = graph.blank(cities.shape[0])
         cdef int a
         for a in range(graph.n):
-            graph.roles[a] = Role(cities[a], sides[a], potentials[a])
+            graph.roles[a] = Role(cities[a], sides[a], potentials[a], 0)
         return graph
 
     cdef Graph blank(self, int n):
@@ -74,25 +74,35 @@ cdef class Graph:
     cdef cost_t general_cost(self, int a, int b) noexcept nogil:
         cdef const Role* u = &self.roles[a]
         cdef const Role* v = &self.roles[b]
-        cdef const CostScale* scale = &self.scale
         cdef double length
         if u.side == v.side != BOTH:
-            return scale.impossible
-        if u.city == DUMMY or v.city == DUMMY:
-            return 0
+            return self.scale.impossible
+        if u.city == DUMMY or v.city == DUMMY or u.city == v.city:
+            return u.penalty + v.penalty
         if self.formula != LOOKUP:
             length = distance(self.formula, &self.nodes[a].at, &self.nodes[b].at)
-            return <cost_t>(length * scale.factor + 0.5)
-        if u.city == v.city:
-            return 0
+            return <cost_t>(length * self.scale.factor + 0.5)
         if u.side == ARRIVAL:
             u, v = v, u
-        length = self.matrix[u.city, v.city]
-        if length == INFINITY:
-            return scale.forbidden
-        length = max(0.0, length - u.potential - v.potential)
-        length = max(length * scale.factor, min(length * scale.fine_factor, scale.fine_limit))
-        return <cost_t>(min(length, <double>scale.largest) + 0.5)
+        return entry_cost(self.matrix[u.city, v.city], u, v, &self.scale)
+
+    cdef void row(self, int a, const int* heads, int count, cost_t* costs) noexcept nogil:
+        """A matrix's costs from a node to many, several times faster than one by one.
+
+        The node must be no arrival, and no head a departure. A fixed edge has its plain cost.
+        """
+        cdef Role u = self.roles[a]
+        cdef CostScale scale = self.scale
+        cdef const double* entries = &self.matrix[max(u.city, 0), 0]
+        cdef const Role* roles = self.roles
+        cdef const Role* v
+        cdef int i
+        for i in range(count):
+            v = &roles[heads[i]]
+            if u.city == DUMMY or v.city == DUMMY:
+                costs[i] = u.penalty + v.penalty
+            else:
+                costs[i] = entry_cost(entries[v.city], &u, v, &scale)
 
     @property
     def directed(self):
@@ -119,6 +129,14 @@ cdef class Graph:
         graph.plain = self.formula in (ROUNDED, CEILING) and not has_dummy
         return graph
 
+    def penalised(self, const cost_t[::1] penalties):
+        """A copy of a matrix's graph with these penalties, which must leave no cost below 0."""
+        cdef Graph graph = self.select(np.arange(self.n, dtype=np.int32))
+        cdef int a
+        for a in range(self.n):
+            graph.roles[a].penalty += penalties[a]
+        return graph
+
     def fix(self, const int[::1] a, const int[::1] b):
         """Fixes the edges from a[i] to b[i]. No node may end up with more than two."""
         cdef int i
@@ -142,6 +160,16 @@ cdef class Graph:
             for i in range(1, self.n):
                 total += self.cost(cycle[i - 1], cycle[i])
         return total
+
+
+cdef inline cost_t entry_cost(
+    double length, const Role* u, const Role* v, const CostScale* scale
+) noexcept nogil:
+    if length == INFINITY:
+        return scale.forbidden + u.penalty + v.penalty
+    length = max(0.0, length - u.potential - v.potential)
+    length = max(length * scale.factor, min(length * scale.fine_factor, scale.fine_limit))
+    return <cost_t>(min(length, <double>scale.largest) + 0.5) + u.penalty + v.penalty
 
 
 cdef void attach(Node* node, int other) noexcept:

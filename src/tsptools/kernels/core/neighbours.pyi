@@ -1,5 +1,3 @@
-from numpy.typing import ArrayLike
-
 from tsptools.kernels.core.graph import Graph
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Nodes
@@ -14,11 +12,5 @@ class Neighbours:
     ) -> None: ...
     def table(self) -> Nodes: ...
 
-def nearby(
-    graph: Graph,
-    nearest: int,
-    stop: StopRule,
-    *,
-    sectors: bool = False,
-    potentials: ArrayLike | None = None,
-) -> Nodes: ...
+def nearby(graph: Graph, nearest: int, stop: StopRule, *, sectors: bool = False) -> Nodes: ...
+def bridges(graph: Graph, table: Nodes, nearest: int, stop: StopRule) -> Nodes | None: ...

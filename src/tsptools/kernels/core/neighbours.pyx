@@ -7,6 +7,7 @@ tree, and for a matrix from one scan of all its entries.
 cimport cython
 from libc.stdint cimport INT64_MAX, uint64_t
 
+from .disjoint_sets cimport root_of, unite
 from .distance cimport LOOKUP
 from .graph cimport ARRIVAL, BOTH, DEPARTURE, FIXED, DUMMY, NONE
 from .kdtree cimport SECTOR_SLOTS
@@ -66,52 +67,75 @@ cdef class Neighbours:
         return result
 
 
-def nearby(Graph graph, int nearest, StopRule stop, *, bint sectors=False, potentials=None):
+def nearby(Graph graph, int nearest, StopRule stop, *, bint sectors=False):
     """A table for `Neighbours`: the nearest nodes of each, and those of its sectors if asked.
 
     A dummy node is at distance 0 from every node, so it is added beyond that count. For points the
-    search takes O(n log n) and finds at most 64. For a matrix it takes O(n^2), has no sectors, and
-    may rank edges by reduced cost: the cost minus the `potentials` of both ends.
+    search takes O(n log n) and finds at most 64. For a matrix it takes O(n^2) and has no sectors.
     """
     sectors = sectors and graph.formula != LOOKUP
     result = np.full((graph.n, nearest + SECTOR_SLOTS * sectors + 1), NONE, np.int32)
     if graph.formula == LOOKUP:
-        potentials = np.zeros(graph.n, np.int64) if potentials is None else potentials
-        scan_all(graph, potentials, result, nearest, stop)
+        scan_all(graph, np.arange(graph.n, dtype=np.int32), result, nearest, stop)
     else:
         KdTree(graph, stop).fill(result, nearest, stop)
     propose_dummies(graph, result)
     return result
 
 
-cdef scan_all(
-    Graph graph, const cost_t[::1] potentials, int[:, ::1] table, int nearest, StopRule stop
-):
-    """Offers each edge to both its ends, in the order in which the matrix lies in memory."""
+def bridges(Graph graph, const int[:, ::1] table, int nearest, StopRule stop):
+    """For a matrix: a table of each node's nearest among those to which `table` gives no path.
+
+    None if `table` and the fixed edges connect all nodes. A dummy node connects nothing.
+    """
+    cdef int[::1] groups = np.arange(graph.n, dtype=np.int32)
+    cdef int a, b, k, count = 0
+    for a in range(graph.n):
+        count += graph.roles[a].city != DUMMY
+        for k in range(-2, table.shape[1]):
+            b = table[a, k] if k >= 0 else graph.nodes[a].fixed[k + 2]
+            if b != NONE and graph.roles[a].city != DUMMY != graph.roles[b].city:
+                count -= unite(&groups[0], a, b)
+    if count <= 1:
+        return None
+    for a in range(graph.n):
+        groups[a] = root_of(&groups[0], a)
+    result = np.empty((graph.n, nearest), np.int32)
+    scan_all(graph, groups, result, nearest, stop)
+    return result
+
+
+cdef scan_all(Graph graph, const int[::1] groups, int[:, ::1] table, int nearest, StopRule stop):
+    """Offers each edge between two groups to both its ends, in the matrix's order in memory."""
     cdef Arena arena = Arena()
     cdef Ranked* rows = <Ranked*>arena.take(graph.n, nearest * sizeof(Ranked))
     cdef cost_t[::1] worst = np.full(graph.n, INT64_MAX, np.int64)  # In each row.
-    cdef cost_t cost
-    cdef int a, b, k
+    cdef cost_t[::1] costs = np.empty(graph.n, np.int64)
+    cdef int* heads = arena.ints(graph.n)
+    cdef Ranked entry
+    cdef int a, b, k, first = 0, count = 0
     with nogil:
         for k in range(graph.n * nearest):
             rows[k] = Ranked(INT64_MAX, 0, NONE)
+        for b in range(graph.n):
+            heads[count] = b
+            count += graph.roles[b].side != DEPARTURE and graph.roles[b].city != DUMMY
         for a in range(graph.n):
             if graph.roles[a].side == ARRIVAL or graph.roles[a].city == DUMMY:
                 continue
             if stop.reached():
                 break
-            for b in range(a + 1 if graph.roles[a].side == BOTH else 0, graph.n):
-                if graph.roles[b].side == DEPARTURE or graph.roles[b].city == DUMMY:
+            first += graph.roles[a].side == BOTH  # A symmetric matrix has each edge twice.
+            graph.row(a, &heads[first], count - first, &costs[0])
+            for k in range(count - first):
+                b = heads[first + k]
+                if costs[k] > max(worst[a], worst[b]):
                     continue
-                cost = graph.cost(a, b)
-                if cost == FIXED:
-                    continue
-                cost -= potentials[a] + potentials[b]
-                if cost <= worst[a]:
-                    worst[a] = insert(&rows[a * nearest], nearest, Ranked(cost, tie_break(a, b), b))
-                if cost <= worst[b]:
-                    worst[b] = insert(&rows[b * nearest], nearest, Ranked(cost, tie_break(a, b), a))
+                if groups[a] != groups[b] and not graph.is_fixed(a, b):
+                    entry = Ranked(costs[k], tie_break(a, b), b)
+                    worst[a] = insert(&rows[a * nearest], nearest, entry)
+                    entry.node = a
+                    worst[b] = insert(&rows[b * nearest], nearest, entry)
         for a in range(graph.n):
             for k in range(nearest):
                 table[a, k] = rows[a * nearest + k].node
@@ -144,7 +168,7 @@ cdef propose_dummies(Graph graph, int[:, ::1] table):
             continue
         if graph.nodes[dummy].fixed[0] == NONE or graph.nodes[dummy].fixed[1] == NONE:
             for a in range(graph.n):
-                if a != dummy and graph.cost(a, dummy) == 0:
+                if a != dummy and FIXED != graph.cost(a, dummy) != graph.scale.impossible:
                     table[a, table.shape[1] - 1] = dummy
 
 

@@ -6,7 +6,13 @@ from tsptools.kernels.core.stop import StopRule
 from tsptools.kernels.eax.population import Population
 
 class EdgeAssembly:
-    def __init__(self, population: Population, neighbours: Neighbours, seed: int) -> None: ...
+    def __init__(
+        self,
+        population: Population,
+        neighbours: Neighbours,
+        seed: int,
+        weights: NDArray[np.int64] | None = None,
+    ) -> None: ...
     def cross_pairs(
         self,
         pairs: NDArray[np.int32],

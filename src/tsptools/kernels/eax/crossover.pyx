@@ -13,7 +13,9 @@ a positive benefit, so the number of generations hardly grows with n. The benefi
 
 where f, the edge frequency, is how many members have the edge. The second term is a negative
 entropy: it is low while members differ. So as the temperature falls, the population agrees on the
-clear choices first and on the close ones last.
+clear choices first and on the close ones last. The cost in that term stands for how much the
+choices near an edge differ. Penalised costs do not tell that, so then the weights of the edge's two
+nodes take its place.
 """
 
 cimport cython
@@ -56,11 +58,13 @@ cdef class EdgeAssembly:
     cdef uint16_t* frequencies
     cdef double* entropy_loss  # By frequency: for one more use of an edge, per unit of its cost.
     cdef Evaluation* values[2]  # By parent and cycle.
+    cdef const cost_t[::1] weights
     cdef bint two_cycles
     cdef Rng rng
     cdef Arena arena
 
-    def __init__(self, Population population, Neighbours neighbours, uint64_t seed):
+    def __init__(self, Population population, Neighbours neighbours, uint64_t seed, weights=None):
+        self.weights = weights
         self.population = population
         self.graph = population.graph
         self.neighbours = neighbours
@@ -131,6 +135,9 @@ cdef inline void evaluate(EdgeAssembly search, int c) noexcept nogil:
         frequency_a = frequency_of(search.frequencies, cycle[i], cycle[i + 1])[0]
         frequency_b = frequency_of(search.frequencies, cycle[i + 1], cycle[i + 2])[0]
         gain += cost_a - cost_b
+        if search.weights is not None:
+            cost_a = search.weights[cycle[i]] + search.weights[cycle[i + 1]]
+            cost_b = search.weights[cycle[i + 1]] + search.weights[cycle[i + 2]]
         entropy_a += cost_a * loss[frequency_a - 1] - cost_b * loss[frequency_b]
         entropy_b += cost_b * loss[frequency_b - 1] - cost_a * loss[frequency_a]
     entropy_a = min(entropy_a, UPHILL * entropy_a)

@@ -89,8 +89,10 @@ cdef inline void try_joins(
     cdef int i, k
     for k in range(2):
         for i in range(2):
+            if a.costs[i] == FIXED or c.costs[k] == FIXED:
+                continue
             cost = near.cost + graph.cost(a.links[i], c.links[k]) - a.costs[i] - c.costs[k]
-            if cost < best.cost and a.costs[i] != FIXED and c.costs[k] != FIXED:
+            if cost < best.cost:
                 best[0] = Join(a.node, a.links[i], c.node, c.links[k], cost)
 
 

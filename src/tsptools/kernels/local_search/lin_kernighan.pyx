@@ -209,7 +209,7 @@ cdef inline bint try_t6(
 
 
 cdef inline bint closes(LinKernighan search, int last, int t1, cost_t gain) noexcept nogil:
-    return search.graph.cost(last, t1) < gain
+    return search.graph.cost(t1, last) < gain
 
 
 cdef inline void remember(Chain* chain, int a, int b) noexcept nogil:

@@ -4,7 +4,7 @@ Other packages use only this module. plan.py divides the budget, and docs/solver
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from tsptools.kernels.core.stop import StopRule
@@ -12,11 +12,13 @@ from tsptools.model.arrays import Cities
 from tsptools.model.instance import Instance
 from tsptools.model.solution import Solution
 from tsptools.solvers.auto import plan
+from tsptools.solvers.auto.relaxation import relax
 from tsptools.solvers.auto.search import Search
 from tsptools.solvers.base import Task
 from tsptools.solvers.common import tiny
 from tsptools.solvers.common.budget import Budget
 from tsptools.solvers.common.construction import cycle_from_edges
+from tsptools.solvers.common.incumbent import Watch
 from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.common.reporting import Reporter
 from tsptools.solvers.common.threads import thread_pool
@@ -44,7 +46,7 @@ class Auto:
         budget = self._budget(task)
         reduction, starts = _reduced(task, budget)
         reporter = Reporter(task, reduction, budget.spent)
-        search = Search(reduction.graph, budget, task.seed, reporter)
+        search = _search(reduction, budget, task.seed, reporter)
         for tour in starts:
             search.offer(reduction.cycle(tour))
         top_scored = None
@@ -86,11 +88,19 @@ def shortened(
     if instance.n <= tiny.INSTANT:
         return tiny.solve_tiny(instance).tour
     reduction = Reduction(instance, budget.stop, merge_duplicates=True)
-    search = Search(reduction.graph, budget, seed)
+    search = _search(reduction, replace(budget), seed)  # It may end its own budget early.
     search.offer(reduction.cycle(tour))
     with thread_pool(threads) as search.threads:
         plan.solve(search, None)
+    budget.work = search.budget.work
     return reduction.tour(search.cycle)
+
+
+def _search(reduction: Reduction, budget: Budget, seed: int, watch: Watch | None = None) -> Search:
+    relaxation = relax(reduction.graph, reduction.unit, budget) if reduction.stats else None
+    return Search(
+        relaxation.graph if relaxation else reduction.graph, budget, seed, watch, relaxation
+    )
 
 
 def _reduced(task: Task, budget: Budget) -> tuple[Reduction, list[Cities]]:
@@ -101,7 +111,7 @@ def _reduced(task: Task, budget: Budget) -> tuple[Reduction, list[Cities]]:
     reduction = Reduction(task.instance, budget.stop, merge_duplicates=True)
     starts = [] if task.tour is None else [task.tour]
     if reduction.graph.scale["fine_factor"]:
-        rough = Search(reduction.graph, budget.part(_ROUGH_SHARE * budget.left()), task.seed)
+        rough = _search(reduction, budget.part(_ROUGH_SHARE * budget.left()), task.seed)
         plan.solve(rough, None)
         budget.charge(rough.budget.work)
         if reduction.allows(rough.cycle):

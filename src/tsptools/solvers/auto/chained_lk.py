@@ -5,11 +5,11 @@ from tsptools.kernels.local_search.lin_kernighan import LinKernighan
 from tsptools.solvers.auto.search import Search
 from tsptools.solvers.common.budget import WORK_A_SECOND
 
-_DEEP = 10  # Steps in a move. Longer moves hardly ever pay.
+DEEP = 10  # Steps in a move. Longer moves hardly ever pay.
 
 
 def chained_lk(
-    search: Search, neighbours: Neighbours, seconds: float = 0, depth: int = _DEEP
+    search: Search, neighbours: Neighbours, seconds: float = 0, depth: int = DEEP
 ) -> None:
     """Descends to a local optimum, and kicks it until that much of the budget is spent."""
     budget = search.budget

@@ -10,8 +10,8 @@ import math
 
 from tsptools.kernels.core.neighbours import Neighbours
 from tsptools.model.arrays import Nodes
-from tsptools.solvers.auto.candidates import local_optima
 from tsptools.solvers.auto.generations import Generations
+from tsptools.solvers.auto.local_optima import local_optima
 from tsptools.solvers.auto.search import Search
 
 _HOT = 0.3  # The first temperature. A higher one keeps more entropy, but needs more generations.

@@ -9,6 +9,7 @@ from tsptools.kernels.eax.population import Population
 from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.search import Search
 
+_SPREAD_A_WEIGHT = 4
 _PAIRS_A_THREAD = 4  # With fewer, sharing out a generation costs more than it saves.
 
 
@@ -25,8 +26,10 @@ class Generations:
         self._population = Population(search.graph, members)
         self._frequencies = self._population.frequencies()
         threads = max(1, min(search.threads.count, len(members) // (2 * _PAIRS_A_THREAD)))
+        weights = search.relaxation.spreads // _SPREAD_A_WEIGHT if search.relaxation else None
         self._crossovers = [
-            EdgeAssembly(self._population, neighbours, search.seed()) for _ in range(threads)
+            EdgeAssembly(self._population, neighbours, search.seed(), weights)
+            for _ in range(threads)
         ]
         self._update_best()
 

@@ -1,13 +1,16 @@
 """Chooses what a budget is spent on, by the size of the graph and by what is left."""
 
 from tsptools.kernels.core.neighbours import Neighbours
+from tsptools.kernels.local_search.base import LocalSearch
+from tsptools.kernels.local_search.lin_kernighan import LinKernighan
 from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.candidates import candidates
-from tsptools.solvers.auto.chained_lk import chained_lk
+from tsptools.solvers.auto.chained_lk import DEEP, chained_lk
 from tsptools.solvers.auto.evolution import evolve
 from tsptools.solvers.auto.regions import improve_by_paths
+from tsptools.solvers.auto.relaxation import Relaxation
 from tsptools.solvers.auto.search import LEAST_TO_EVOLVE, Search
-from tsptools.solvers.common.construction import greedy_cycle
+from tsptools.solvers.common.construction import cycle_from_edges, greedy_cycle
 
 _MOST_NODES = 400_000  # In one population. Larger graphs are improved by paths.
 _ROUND_RATIO = 16  # Each round is this many times longer than the one before.
@@ -24,12 +27,27 @@ def solve(search: Search, top_scored: Nodes | None) -> bool:
     neighbours = candidates(search, budget.left() if whole else 0, top_scored)
     search.offer(greedy_cycle(neighbours, budget.stop))
     chained_lk(search, neighbours, depth=1)
+    if search.relaxation:
+        _from_relaxation(search, search.relaxation, neighbours)
     if whole:
-        return _in_rounds(search, neighbours)
+        return _in_rounds(search, neighbours) or search.optimal
     chained_lk(search, neighbours)
     improve_by_paths(search, lambda path: _in_rounds(path, candidates(path, path.budget.left())))
     chained_lk(search, neighbours, budget.left())
     return False
+
+
+def _from_relaxation(search: Search, relaxation: Relaxation, neighbours: Neighbours) -> None:
+    """Joins its subtours. If the tour is then close to the bound, its edges become the backbone."""
+    budget, graph = search.budget, search.graph
+    a, b = relaxation.edges.T.copy()
+    cycle = cycle_from_edges(graph, a, b, budget.stop)
+    descent: LocalSearch = LinKernighan(neighbours, cycle, DEEP, search.seed())
+    descent.descend(budget.stop)
+    budget.charge(descent.work)
+    search.offer(descent.tour.cycle())
+    if relaxation.is_tight(search.cost):
+        search.backbone = relaxation.edges
 
 
 def _in_rounds(search: Search, neighbours: Neighbours) -> bool:

@@ -3,6 +3,8 @@
 from random import Random
 
 from tsptools.kernels.core.graph import Graph
+from tsptools.model.arrays import Nodes
+from tsptools.solvers.auto.relaxation import Relaxation
 from tsptools.solvers.common.budget import Budget
 from tsptools.solvers.common.incumbent import Incumbent, Watch
 from tsptools.solvers.common.threads import Threads
@@ -14,11 +16,31 @@ LEAST_TO_EVOLVE = 6e-6
 class Search(Incumbent):
     """The best cycle so far, with the budget, random numbers and threads to find a better one."""
 
-    def __init__(self, graph: Graph, budget: Budget, seed: int, watch: Watch | None = None) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        budget: Budget,
+        seed: int,
+        watch: Watch | None = None,
+        relaxation: Relaxation | None = None,
+    ) -> None:
         super().__init__(graph, watch)
         self.budget = budget
         self.random = Random(seed)
         self.threads = Threads()
+        self.relaxation = relaxation
+        self.backbone: Nodes | None = None
+        """Edges, a row each, of which a good cycle is known to have nearly all."""
+
+    @property
+    def optimal(self) -> bool:
+        return self.relaxation is not None and self.relaxation.proves(self.cost)
+
+    def offer(self, cycle: Nodes, cost: int | None = None) -> None:
+        """A cycle that meets the bound ends the budget."""
+        super().offer(cycle, cost)
+        if self.optimal:
+            self.budget.seconds = 0
 
     def seed(self) -> int:
         return self.random.getrandbits(64)

@@ -60,6 +60,13 @@ class Reduction:
             self.graph = self._from_points(instance.coords, merge_duplicates)
         self._fix(fixed)
 
+    @property
+    def unit(self) -> int:
+        """The least by which the costs of two cycles can differ, as far as is known."""
+        scale = self.graph.scale
+        whole = self.stats and self.stats.whole and not scale["fine_factor"]
+        return max(1, int(scale["factor"])) if whole else 1
+
     def cycle(self, tour: Cities) -> Nodes:
         """The cycle that stands for a valid tour."""
         if len(self._duplicates):
