@@ -56,6 +56,7 @@ cdef class BestFirst(LocalSearch):
     """Improves a cycle of at least five nodes. At first every node is active."""
 
     cdef int breadth  # The most steps in a tree.
+    cdef cost_t least  # A move starts only at an edge that costs this much.
     cdef int64_t trees  # Grown so far. It is the mark of the tree under way.
     cdef int t1, ahead, origin  # The direction from t1 to t2, and the position of t2.
     cdef cost_t dear  # The cost of t1's last candidate.
@@ -65,9 +66,10 @@ cdef class BestFirst(LocalSearch):
     cdef int branches
     cdef Marks* marks  # By node.
 
-    def __init__(self, neighbours, cycle, int breadth):
+    def __init__(self, neighbours, cycle, int breadth, cost_t least=0):
         LocalSearch.__init__(self, neighbours, cycle, 0, 2 * MOST_STEPS, WORK_A_FLIP, WORK_A_POLL)
         self.breadth = breadth
+        self.least = least
         self.steps = <Step*>self.arena.take(breadth + 1, sizeof(Step))
         self.heap = <Branch*>self.arena.take(breadth + 1, 2 * neighbours.width * sizeof(Branch))
         self.marks = <Marks*>self.arena.take(self.graph.n, sizeof(Marks))
@@ -79,7 +81,7 @@ cdef class BestFirst(LocalSearch):
         cdef Visit edges = self.tour.visits[t1]
         cdef int k
         for k in range(2):
-            if edges.cost[k] != FIXED and move(self, t1, edges.link[k], edges.cost[k]):
+            if edges.cost[k] >= self.least and move(self, t1, edges.link[k], edges.cost[k]):
                 return
 
 

@@ -27,7 +27,7 @@ def candidates(search: Search, seconds: float, top_scored: Nodes | None = None) 
     search.budget.charge(_WORK_TO_LIST * graph.n)
     if graph.formula == Formula.LOOKUP:
         table = _of_matrix(search, max(nearest, _LEAST_NEAREST))
-        width = table.shape[1]
+        width = table.shape[1] + nearest // 2
     else:
         table = nearby(graph, nearest, stop, sectors=True)
     if top_scored is not None:
@@ -36,8 +36,19 @@ def candidates(search: Search, seconds: float, top_scored: Nodes | None = None) 
     return Neighbours(graph, table, width, stop, mutual=True)
 
 
+def with_sample_tours(search: Search, neighbours: Neighbours) -> Neighbours:
+    """Adds the edges of a few local optima: good tours of a matrix need some that look dear."""
+    graph = search.graph
+    links = np.full((graph.n, _SAMPLE_TOURS, 2), NONE, np.int32)
+    for sample, cycle in enumerate(local_optima(search, neighbours, _SAMPLE_TOURS)):
+        search.offer(cycle)
+        links[cycle[:-1], sample, 0], links[cycle[1:], sample, 1] = cycle[1:], cycle[:-1]
+    table = np.hstack([neighbours.table(), links.reshape(graph.n, -1)])
+    return Neighbours(graph, table, table.shape[1], search.budget.stop)
+
+
 def _of_matrix(search: Search, nearest: int) -> Nodes:
-    """A matrix has no quadrants. Bridges and the edges of sample tours link its clusters."""
+    """A matrix has no quadrants. Bridges link its clusters instead."""
     graph, budget, stop = search.graph, search.budget, search.budget.stop
     start = budget.spent()
     tables = [nearby(graph, nearest, stop)]
@@ -48,10 +59,4 @@ def _of_matrix(search: Search, nearest: int) -> Nodes:
             break
         tables.append(table)
         budget.charge(_WORK_TO_SCAN * graph.n**2)
-    table = np.hstack(tables)
-    links = np.full((graph.n, _SAMPLE_TOURS, 2), NONE, np.int32)
-    if budget.left():
-        near = Neighbours(graph, table, table.shape[1], stop)
-        for sample, cycle in enumerate(local_optima(search, near, _SAMPLE_TOURS)):
-            links[cycle[:-1], sample, 0], links[cycle[1:], sample, 1] = cycle[1:], cycle[:-1]
-    return np.hstack([table, links.reshape(graph.n, -1)])
+    return np.hstack(tables)

@@ -2,6 +2,8 @@
 
 from random import Random
 
+import numpy as np
+
 from tsptools.kernels.core.distance import Formula
 from tsptools.kernels.core.fragments import Fragments
 from tsptools.kernels.core.neighbours import Neighbours
@@ -14,40 +16,55 @@ from tsptools.solvers.auto.search import Search
 from tsptools.solvers.common.construction import completed
 
 _LEFT_OUT = 0.01, 0.02, 0.04  # Shares of the relaxation's edges that a start may lack.
-_BREADTH = 300  # Steps in the tree of a best-first move.
+_BREADTH, _BREADTH_FOR_FORBIDDEN = 300, 10_000  # Steps in the tree of a best-first move.
 _WORK_TO_START, _WORK_TO_CALL = 150, 30_000  # For each node, and for each start.
 _WORK_TO_JOIN = 10  # For each pair of paths in a matrix.
 
 
 def local_optima(search: Search, neighbours: Neighbours, count: int) -> list[Nodes]:
-    """For points, 3-opt optima: fewer but deeper ones make no better population.
+    graph = search.graph
 
-    A matrix needs deeper moves. If its relaxation is tight, a start has most of that one's edges.
-    """
-    graph, stop = search.graph, search.budget.stop
-    matrix = graph.formula == Formula.LOOKUP
-
-    def descend(seed: int) -> tuple[Nodes, int]:
+    def build(seed: int) -> tuple[Nodes, int]:
         fragments = Fragments(graph)
         if search.backbone is None:
             fragments.add_at_random(neighbours, seed)
         else:
             fragments.add(*_most_of(search.backbone, Random(seed)).T.copy())
-        work = _WORK_TO_JOIN * fragments.count**2 if matrix else 0
-        cycle = completed(fragments, stop)
-        descent: LocalSearch = LinKernighan(neighbours, cycle, DEEP if matrix else 1, seed)
-        descent.descend(stop)
-        if search.backbone is not None:
-            work += descent.work
-            descent = BestFirst(neighbours, descent.tour.cycle(), _BREADTH)
-            descent.descend(stop)
-        return descent.tour.cycle(), work + descent.work
+        joining = _WORK_TO_JOIN * fragments.count**2 if graph.formula == Formula.LOOKUP else 0
+        cycle, work = descended(neighbours, completed(fragments, search.budget.stop), search)
+        return cycle, work + joining
 
     cycles, work = zip(
-        *search.threads.map(descend, [search.seed() for _ in range(count)]), strict=True
+        *search.threads.map(build, [search.seed() for _ in range(count)]), strict=True
     )
     search.budget.charge(sum(work) + count * (_WORK_TO_START * graph.n + _WORK_TO_CALL))
     return list(cycles)
+
+
+def descended(neighbours: Neighbours, cycle: Nodes, search: Search) -> tuple[Nodes, int]:
+    """A local optimum near a cycle, and the work that it took.
+
+    For points it is a 3-opt optimum: fewer but deeper ones make no better population. A matrix
+    needs deeper moves, above all until a tour without forbidden edges is known, and to improve on
+    a backbone.
+    """
+    graph, work = search.graph, 0
+
+    def result_of(descent: LocalSearch) -> Nodes:
+        nonlocal work
+        descent.descend(search.budget.stop)
+        work += descent.work
+        return descent.tour.cycle()
+
+    if graph.formula != Formula.LOOKUP:
+        return result_of(LinKernighan(neighbours, cycle, 1, 0)), work
+    cycle = result_of(LinKernighan(neighbours, cycle, DEEP, 0))
+    forbidden = 3 * graph.scale["forbidden"] // 4  # Penalties change such a cost a little.
+    if graph.costs(search.cycle, np.roll(search.cycle, 1)).max() > forbidden:
+        cycle = result_of(BestFirst(neighbours, cycle, _BREADTH_FOR_FORBIDDEN, forbidden))
+    if search.backbone is not None:
+        cycle = result_of(BestFirst(neighbours, cycle, _BREADTH))
+    return cycle, work
 
 
 def _most_of(edges: Nodes, random: Random) -> Nodes:

@@ -1,12 +1,12 @@
 """Chooses what a budget is spent on, by the size of the graph and by what is left."""
 
+from tsptools.kernels.core.distance import Formula
 from tsptools.kernels.core.neighbours import Neighbours
-from tsptools.kernels.local_search.base import LocalSearch
-from tsptools.kernels.local_search.lin_kernighan import LinKernighan
 from tsptools.model.arrays import Nodes
-from tsptools.solvers.auto.candidates import candidates
-from tsptools.solvers.auto.chained_lk import DEEP, chained_lk
+from tsptools.solvers.auto.candidates import candidates, with_sample_tours
+from tsptools.solvers.auto.chained_lk import chained_lk
 from tsptools.solvers.auto.evolution import evolve
+from tsptools.solvers.auto.local_optima import descended
 from tsptools.solvers.auto.regions import improve_by_paths
 from tsptools.solvers.auto.relaxation import Relaxation
 from tsptools.solvers.auto.search import LEAST_TO_EVOLVE, Search
@@ -29,6 +29,8 @@ def solve(search: Search, top_scored: Nodes | None) -> bool:
     chained_lk(search, neighbours, depth=1)
     if search.relaxation:
         _from_relaxation(search, search.relaxation, neighbours)
+    if search.graph.formula == Formula.LOOKUP and search.backbone is None and budget.left():
+        neighbours = with_sample_tours(search, neighbours)
     if whole:
         return _in_rounds(search, neighbours) or search.optimal
     chained_lk(search, neighbours)
@@ -42,10 +44,9 @@ def _from_relaxation(search: Search, relaxation: Relaxation, neighbours: Neighbo
     budget, graph = search.budget, search.graph
     a, b = relaxation.edges.T.copy()
     cycle = cycle_from_edges(graph, a, b, budget.stop)
-    descent: LocalSearch = LinKernighan(neighbours, cycle, DEEP, search.seed())
-    descent.descend(budget.stop)
-    budget.charge(descent.work)
-    search.offer(descent.tour.cycle())
+    cycle, work = descended(neighbours, cycle, search)
+    budget.charge(work)
+    search.offer(cycle)
     if relaxation.is_tight(search.cost):
         search.backbone = relaxation.edges
 

@@ -21,6 +21,7 @@ _RANK = 5  # A node's spread is the difference between its best edge and this on
 _RATIO = 5  # Between one epsilon and the next.
 _PATIENCE = 30  # Bids for each node. If these do not sell all, the first epsilon is too small.
 _PRECISION = 1e-6  # The least epsilon, as a share of the typical spread.
+_GRID = 4  # Penalties are rounded to this part of a unit, so that ties stay ties.
 _TIGHT = 0.008  # Typical spreads for each node, between a local optimum and the bound.
 
 
@@ -68,7 +69,9 @@ def relax(graph: Graph, unit: int, budget: Budget) -> Relaxation | None:
     bound = int(values[:, 0].sum() + values[wanted[bidders] == 2, 1].sum() - prices @ wanted)
     if not graph.directed:  # Every edge was bought from both its ends.
         penalties, bound = penalties // 2, bound // 2
-    penalties += 1 - int((values[:, 0] - duals).min()) // 2  # No cost may be negative.
+    grid = max(1, unit // _GRID)
+    penalties = (penalties + grid // 2) // grid * grid
+    penalties += grid - int((values[:, 0] - duals).min()) // 2  # No cost may be negative.
     bound += int(penalties @ wanted) + FIXED * int((2 - wanted).sum()) // 2
 
     graph = graph.penalised(penalties)
