@@ -184,7 +184,8 @@ class Stream:
             new_values, new_widths, used = read_lines(text.removesuffix(b"\n") + b"\n")
             values += new_values.data
             widths += new_widths.data
-            self.drop(used)
+            self.line += len(new_widths) - (used > end)  # The input's last line may have no end.
+            del self.buffer[:used]
             if used < end:
                 break
         return Numbers(np.frombuffer(values), np.frombuffer(widths, np.int32), first_line)

@@ -9,7 +9,7 @@ and needs the GIL.
 """
 
 from cpython.conversion cimport PyOS_string_to_double
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 
 import numpy as np
 
@@ -24,26 +24,28 @@ cdef inline bint is_blank(char c) noexcept:
 cdef inline const char* parse_fast(const char* text, double* value) noexcept:
     """Reads a plain decimal of up to 15 digits. Returns its end, or NULL for anything else."""
     cdef bint negative = text[0] == c"-"
-    cdef bint fraction = False
-    cdef int digits = 0
-    cdef int64_t mantissa = 0
+    cdef uint64_t mantissa = 0
     cdef double divisor = 1
-    text += negative
-    while digits <= EXACT_DIGITS:
-        if c"0" <= text[0] <= c"9":
-            mantissa = 10 * mantissa + (text[0] - c"0")
-            digits += 1
-            if fraction:
-                divisor *= 10
-        elif text[0] == c"." and not fraction:
-            fraction = True
-        elif digits and (is_blank(text[0]) or text[0] == c"\n"):
-            value[0] = -(mantissa / divisor) if negative else mantissa / divisor
-            return text
-        else:
-            break
+    cdef const char* start = text + negative
+    text = add_digits(start, &mantissa)
+    cdef Py_ssize_t _, digits = text - start
+    value[0] = <int64_t>mantissa
+    if text[0] == c".":
+        start = text + 1
+        text = add_digits(start, &mantissa)
+        digits += text - start
+        for _ in range(min(text - start, EXACT_DIGITS)):
+            divisor *= 10
+        value[0] = <int64_t>mantissa / divisor
+    value[0] = -value[0] if negative else value[0]
+    return text if 0 < digits <= EXACT_DIGITS and (is_blank(text[0]) or text[0] == c"\n") else NULL
+
+
+cdef inline const char* add_digits(const char* text, uint64_t* number) noexcept:
+    while c"0" <= text[0] <= c"9":
+        number[0] = 10 * number[0] + (text[0] - c"0")
         text += 1
-    return NULL
+    return text
 
 
 cdef const char* parse_general(const char* text, double* value) noexcept:
@@ -63,7 +65,7 @@ def read_lines(bytes text):
     """
     cdef Py_ssize_t size = text.rfind(b"\n") + 1
     all_values = np.empty(size // 2 + 1)
-    all_widths = np.empty(text.count(b"\n"), dtype=np.int32)
+    all_widths = np.empty(size, dtype=np.int32)
     cdef double[::1] values = all_values
     cdef int[::1] widths = all_widths
     cdef const char* start = text

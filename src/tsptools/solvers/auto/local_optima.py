@@ -68,5 +68,5 @@ def descended(neighbours: Neighbours, cycle: Nodes, search: Search) -> tuple[Nod
 
 
 def _most_of(edges: Nodes, random: Random) -> Nodes:
-    kept = round(len(edges) * (1 - random.choice(_LEFT_OUT)))
-    return edges[random.sample(range(len(edges)), kept)]
+    count = round(len(edges) * random.choice(_LEFT_OUT))
+    return np.delete(edges, random.sample(range(len(edges)), count), axis=0)
