@@ -93,11 +93,13 @@ fuzz: install
 			-max_total_time=$(FUZZ_SECONDS) || exit; \
 	done
 
-# Some 20 minutes on an idle machine. The peers have licences of their own, and a venv too.
+# Some 30 minutes on an idle machine. The peers have licences of their own, and a venv too.
 race: install
 	$(PYTHON) -m venv build/peers
 	build/peers/bin/python -m pip install --quiet elkai fast-tsp numpy
+	$(BIN)/python -m pip install --quiet scipy
 	$(BIN)/python benchmarks/race.py --peers build/peers/bin/python
+	$(BIN)/python benchmarks/race.py --peers build/peers/bin/python --matrices
 
 clean:
 	rm -rf $(VENV)/built build demo.jsonl demo.png src/*.egg-info

@@ -41,9 +41,11 @@ def lkh(path: Path, *parameters: str) -> Run:
 
 
 def tuned_lkh(path: Path) -> Run:
-    return lkh(
-        path, "MAX_TRIALS = 1000000", "CANDIDATE_SET_TYPE = POPMUSIC", "INITIAL_PERIOD = 100"
-    )
+    """A matrix gets the default candidates, and a precision at which no cost overflows."""
+    with path.open() as file:
+        is_matrix = "EXPLICIT" in file.read(1000)
+    setting = "PRECISION = 10" if is_matrix else "CANDIDATE_SET_TYPE = POPMUSIC"
+    return lkh(path, "MAX_TRIALS = 1000000", "INITIAL_PERIOD = 100", setting)
 
 
 def fast_tsp(path: Path) -> Run:

@@ -1,6 +1,7 @@
 """Races tsp-solve against the installed peers at equal wall time, one run at a time.
 
     python benchmarks/race.py --peers PYTHON
+    python benchmarks/race.py --peers PYTHON --matrices
     python benchmarks/race.py --program 'linkern=linkern -s {seed} -t {seconds} -o {tour} {problem}'
 
 Writes table.md and gaps.png. Runs are kept in runs.jsonl, so a race that was cut short goes on.
@@ -19,20 +20,52 @@ from statistics import fmean
 from typing import NamedTuple
 
 from heats import Finish, program_digest, run_program, run_solver, solver_digest
-from instances import gap, optimum_of, tsplib
+from instances import gap, load, optimum_of, tsplib
 
 INSTANCES = [
     *("pcb442", "rat783", "pr1002", "d1291", "fl1577"),
     *("pr2392", "pcb3038", "fnl4461", "rl5915", "usa13509"),
 ]
 PEERS = {"LKH tuned": "elkai", "fast-tsp": "fast_tsp"}
-TABLE_BUDGETS = (1, 10)
 
 
 class Entrant(NamedTuple):
     run: Callable[[Path, float, int], Finish | None]
     digest: str
     """Of the code that it runs."""
+
+
+class Suite(NamedTuple):
+    names: list[str]
+    file: Callable[[str, int], Path]
+    """From a name and a seed."""
+    reference: Callable[[Path, float], float]
+    """The length over which gaps are measured, from the file and the race's shortest tour."""
+    measure: str
+    budgets: list[float]
+    """The last two go into the table."""
+
+
+def points() -> Suite:
+    def file(name: str, seed: int) -> Path:
+        return tsplib() / f"{name}.tsp"
+
+    return Suite(
+        INSTANCES, file, lambda path, _: optimum_of(path), "the optimum", [0.1, 0.3, 1, 10]
+    )
+
+
+def matrices(folder: Path) -> Suite:
+    """Each seed has instances of its own. LKH has no tour to compare with for the flow shop."""
+    from matrices import FAMILIES, assignment_bound, matrix_file
+
+    def reference(path: Path, shortest: float) -> float:
+        return assignment_bound(load(path).matrix) if "flow_shop" in path.stem else shortest
+
+    def file(family: str, seed: int) -> Path:
+        return matrix_file(family, seed + 1, folder)
+
+    return Suite(list(FAMILIES), file, reference, "the shortest tour, or a bound", [1, 5])
 
 
 Gaps = dict[tuple[str, str, float], float | None]
@@ -52,42 +85,47 @@ def entrants(peers: str | None, programs: list[str]) -> dict[str, Entrant]:
     return field
 
 
-def race(field: dict[str, Entrant], budgets: list[float], seeds: int, log: Path) -> Gaps:
+def race(field: dict[str, Entrant], suite: Suite, seeds: int, log: Path) -> Gaps:
     """Solvers take turns on each instance, so that a slow spell of the machine hits all alike."""
     log.touch()
     runs = {tuple(run["key"]): run for run in map(json.loads, log.read_text().splitlines())}
     gaps = defaultdict(list)
-    for seed, seconds, name, solver in product(range(seeds), budgets, INSTANCES, field):
-        key, path = (solver, name, seconds, seed, field[solver].digest), tsplib() / f"{name}.tsp"
-        if key not in runs:
-            finish = field[solver].run(path, seconds, seed)
-            runs[key] = {"key": key, **(finish._asdict() if finish else {"length": None})}
-            with log.open("a") as file:
-                print(json.dumps(runs[key]), file=file)
-        length = runs[key]["length"]
-        gaps[key[:3]].append(None if length is None else gap(length, optimum_of(path)))
+    for seed, name in product(range(seeds), suite.names):
+        path, lengths = suite.file(name, seed), {}
+        for seconds, solver in product(suite.budgets, field):
+            key = (solver, name, seconds, seed, field[solver].digest)
+            if key not in runs:
+                finish = field[solver].run(path, seconds, seed)
+                runs[key] = {"key": key, **(finish._asdict() if finish else {"length": None})}
+                with log.open("a") as file:
+                    print(json.dumps(runs[key]), file=file)
+            lengths[key[:3]] = runs[key]["length"]
+        reference = suite.reference(path, min(filter(None, lengths.values()), default=0))
+        for key, length in lengths.items():
+            gaps[key].append(length and gap(length, reference))
     return {key: None if None in each else fmean(each) for key, each in gaps.items()}
 
 
-def table(gaps: Gaps, solvers: list[str], budgets: list[float]) -> str:
+def table(gaps: Gaps, solvers: list[str], suite: Suite) -> str:
     def cell(solver: str, names: list[str], seconds: float) -> str:
         each = [gaps[solver, name, seconds] for name in names]
-        return "–" if None in each else f"{fmean(each):.3f}" if any(each) else "0"  # noqa: RUF001
+        return "–" if None in each else f"{fmean(each):.4f}" if any(each) else "0"  # noqa: RUF001
 
-    columns = list(product([b for b in budgets if b in TABLE_BUDGETS] or budgets, solvers))
+    columns = list(product(suite.budgets[-2:], solvers))
     rows = [["", *(f"{solver}, {seconds:g} s" for seconds, solver in columns)]]
     rows.append(["---"] * len(rows[0]))
-    for label, names in [*((name, [name]) for name in INSTANCES), ("**mean**", INSTANCES)]:
+    for label, names in [*((name, [name]) for name in suite.names), ("**mean**", suite.names)]:
         rows.append([label, *(cell(solver, names, seconds) for seconds, solver in columns)])
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
-def plot(gaps: Gaps, solvers: list[str], budgets: list[float], target: Path) -> None:
+def plot(gaps: Gaps, solvers: list[str], suite: Suite, target: Path) -> None:
     from matplotlib.figure import Figure
 
+    budgets = suite.budgets
     figure = Figure(figsize=(11, 5), layout="constrained")
-    panels = figure.subplots(2, 5, sharex=True, sharey=True).flat
-    for axes, name in zip(panels, INSTANCES, strict=True):
+    panels = figure.subplots(2, len(suite.names) // 2, sharex=True, sharey=True).flat
+    for axes, name in zip(panels, suite.names, strict=True):
         for rank, (solver, marker) in enumerate(zip(solvers, "osD^v<>", strict=False)):
             each = [gaps[solver, name, seconds] for seconds in budgets]
             style = {"marker": marker, "markersize": 4 + 2 * rank, "zorder": 9 - rank}
@@ -99,7 +137,7 @@ def plot(gaps: Gaps, solvers: list[str], budgets: list[float], target: Path) -> 
         axes.minorticks_off()
         axes.grid(alpha=0.3)
     figure.supxlabel("Time limit in seconds. A missing mark: no tour in time.", size="medium")
-    figure.supylabel("Percent over the optimum", size="medium")
+    figure.supylabel(f"Percent over {suite.measure}", size="medium")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=5)
     figure.savefig(target, dpi=110)
 
@@ -110,17 +148,23 @@ def main() -> None:
     )
     parser.add_argument("--peers", metavar="PYTHON", help="a Python with elkai or fast-tsp")
     parser.add_argument("--program", action="append", default=[], metavar="NAME=COMMAND")
-    parser.add_argument("--budgets", type=float, nargs="+", default=[0.1, 0.3, 1, 10])
+    parser.add_argument("--budgets", type=float, nargs="+")
+    parser.add_argument("--matrices", action="store_true", help="race on matrices; needs SciPy")
     parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--out", type=Path, default=Path("build/race"))
+    parser.add_argument("--out", type=Path, help="build/race, or build/race-matrices")
     options = parser.parse_args()
 
-    options.out.mkdir(parents=True, exist_ok=True)
+    out = options.out or Path("build/race-matrices" if options.matrices else "build/race")
+    out.mkdir(parents=True, exist_ok=True)
+    suite = matrices(out) if options.matrices else points()
+    suite = suite._replace(budgets=options.budgets or suite.budgets)
     field = entrants(options.peers, options.program)
-    gaps = race(field, options.budgets, options.seeds, options.out / "runs.jsonl")
-    text = table(gaps, list(field), options.budgets)
-    (options.out / "table.md").write_text(text)
-    plot(gaps, list(field), options.budgets, options.out / "gaps.png")
+    if options.matrices:
+        field.pop("fast-tsp", None)  # It takes only symmetric costs of 16 bits.
+    gaps = race(field, suite, options.seeds, out / "runs.jsonl")
+    text = table(gaps, list(field), suite)
+    (out / "table.md").write_text(text)
+    plot(gaps, list(field), suite, out / "gaps.png")
     print(text, end="")
 
 

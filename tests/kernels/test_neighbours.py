@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tsptools.kernels.core.graph import NONE
-from tsptools.kernels.core.neighbours import Neighbours, nearby
+from tsptools.kernels.core.neighbours import Neighbours, bridges, nearby
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.instance import Instance
 from tsptools.solvers.common.reduction import Reduction
@@ -45,3 +45,11 @@ def test_sectors_reach_from_one_cluster_to_the_next():
 def test_a_search_that_is_stopped_finds_nothing():
     graph = Reduction(Instance(RNG.random((5000, 2))), StopRule()).graph
     assert (nearby(graph, 5, StopRule(0)) == NONE).all()
+
+
+def test_bridges_lead_to_the_nearest_nodes_of_other_clusters():
+    places = np.array([0, 1, 2, 10, 11, 12, 30, 31, 32])
+    graph = Reduction(Instance(matrix=abs(places - places[:, None])), StopRule()).graph
+    table = bridges(graph, nearby(graph, 2, StopRule()), 1, StopRule())
+    assert table.ravel().tolist() == [3, 3, 3, 2, 2, 2, 5, 5, 5]
+    assert bridges(graph, nearby(graph, 3, StopRule()), 1, StopRule()) is None

@@ -58,12 +58,12 @@ def relax(graph: Graph, unit: int, budget: Budget) -> Relaxation | None:
     _sell(auction, graph, typical, max(1, _PRECISION * typical, unit / graph.n / 4), budget, end)
     values, prices = auction.cheapest(_RANK, budget.stop), auction.prices()
     values, prices = values - prices.min(), prices - prices.min()
-    if budget.stop.reason() or prices.max() > graph.scale["forbidden"] // 2:
-        return None
 
     # A bidder's dual lies between the last edge that it takes and the first that it leaves.
     last, following = np.take_along_axis(values, wanted[bidders, None] + [-1, 0], axis=1).T
     duals = last + np.minimum(following - last, typical) // 2
+    if budget.stop.reason() or max(prices.max(), duals.max()) > graph.scale["forbidden"] // 2:
+        return None
     penalties = prices.copy()
     penalties[bidders] -= duals
     bound = int(values[:, 0].sum() + values[wanted[bidders] == 2, 1].sum() - prices @ wanted)
@@ -71,7 +71,9 @@ def relax(graph: Graph, unit: int, budget: Budget) -> Relaxation | None:
         penalties, bound = penalties // 2, bound // 2
     grid = max(1, unit // _GRID)
     penalties = (penalties + grid // 2) // grid * grid
-    penalties += grid - int((values[:, 0] - duals).min()) // 2  # No cost may be negative.
+    # No cost may be negative, not even at a node whose fixed edges leave it no use for another.
+    penalties += grid - int((values[:, 0] - duals).min()) // 2
+    penalties[wanted == 0] = max(0, -penalties.min())
     bound += int(penalties @ wanted) + FIXED * int((2 - wanted).sum()) // 2
 
     graph = graph.penalised(penalties)

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 _HALF_THE_EQUATOR = 20_016  # In km.
 _ENTRIES_AT_ONCE = 1 << 16  # A block of a matrix stays in the cache for all passes over it.
+_FOR_PENALTIES = 16  # The headroom that a matrix needs, so that penalties fit too.
 _FEWEST_STEPS = 1024  # A typical edge that costs less than this is scaled too coarsely.
 
 
@@ -34,7 +35,7 @@ def graph_of_points(points: Floats, metric: Metric, *, dummy: bool) -> tuple[Gra
 
     The points are scaled in place by 2^k. Returns the graph and k.
     """
-    scale = _base_scale(len(points) + dummy, forbidding=False)
+    scale = _base_scale(len(points) + dummy, headroom=2)
     formula = metric.formula
     doublings = 0
     if formula == Formula.HAVERSINE:
@@ -109,7 +110,8 @@ def graph_of_matrix(
         for side, least in ((DEPARTURE, stats.row_minima), (ARRIVAL, stats.column_minima)):
             potentials[sides == side] = least[cities[sides == side]]
 
-    scale = _base_scale(len(cities), forbidding=stats.forbidding)
+    headroom = max(_FOR_PENALTIES, len(cities) + 1 if stats.forbidding else 0)
+    scale = _base_scale(len(cities), headroom=headroom)
     span = stats.highest - lowest
     if known is not None:
         span = min(span, 2 * float((known - lowest).sum()) or span)
@@ -128,9 +130,10 @@ def graph_of_matrix(
     return Graph.of_matrix(matrix, cities, sides, potentials, scale)
 
 
-def _base_scale(nodes: int, *, forbidding: bool) -> CostScale:
+def _base_scale(nodes: int, *, headroom: int) -> CostScale:
+    """A forbidden edge costs at least `headroom` times as much as any other."""
     forbidden = 2**59 // nodes
-    largest = min(2**50, forbidden // (nodes + 1 if forbidding else 2))
+    largest = min(2**50, forbidden // headroom)
     return {
         "factor": 1,
         "fine_factor": 0,
