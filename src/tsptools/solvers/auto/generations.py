@@ -9,7 +9,7 @@ from tsptools.kernels.eax.population import Population
 from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.search import Search
 
-_SPREAD_A_WEIGHT = 4
+_MARGIN_A_WEIGHT = 4  # Then the entropy of a matrix weighs about as much as that of points.
 _PAIRS_A_THREAD = 4  # With fewer, sharing out a generation costs more than it saves.
 
 
@@ -26,7 +26,7 @@ class Generations:
         self._population = Population(search.graph, members)
         self._frequencies = self._population.frequencies()
         threads = max(1, min(search.threads.count, len(members) // (2 * _PAIRS_A_THREAD)))
-        weights = search.relaxation.spreads // _SPREAD_A_WEIGHT if search.relaxation else None
+        weights = search.relaxation.margins // _MARGIN_A_WEIGHT if search.relaxation else None
         self._crossovers = [
             EdgeAssembly(self._population, neighbours, search.seed(), weights)
             for _ in range(threads)

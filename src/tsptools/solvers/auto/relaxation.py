@@ -17,12 +17,12 @@ from tsptools.solvers.common.budget import WORK_A_SECOND, Budget
 
 _SHARE = 0.5  # Of the budget, at most.
 _LEAST_WORK = 10  # For each entry of the matrix. A budget with less is better spent on a search.
-_RANK = 5  # A node's spread is the difference between its best edge and this one.
+_RANK = 5  # A node's margin is the difference between its best edge and this one.
 _RATIO = 5  # Between one epsilon and the next.
 _PATIENCE = 30  # Bids for each node. If these do not sell all, the first epsilon is too small.
-_PRECISION = 1e-6  # The least epsilon, as a share of the typical spread.
+_PRECISION = 1e-6  # The least epsilon, as a share of the typical margin.
 _GRID = 4  # Penalties are rounded to this part of a unit, so that ties stay ties.
-_TIGHT = 0.008  # Typical spreads for each node, between a local optimum and the bound.
+_TIGHT = 0.008  # Typical margins for each node, between a local optimum and the bound.
 
 
 class Relaxation(NamedTuple):
@@ -34,9 +34,9 @@ class Relaxation(NamedTuple):
     """No cycle costs less."""
     unit: int
     """If one cycle costs less than another, it does so by at least this."""
-    spreads: NDArray[np.int64]
+    margins: NDArray[np.int64]
     """By node: how much its good edges differ in cost."""
-    typical_spread: int
+    typical_margin: int
 
     def proves(self, cost: int) -> bool:
         """Whether a cycle of that cost is optimal."""
@@ -44,7 +44,7 @@ class Relaxation(NamedTuple):
 
     def is_tight(self, cost: int) -> bool:
         """Whether a local optimum of that cost shows that good tours have nearly these edges."""
-        return cost - self.bound < _TIGHT * self.typical_spread * self.graph.n
+        return cost - self.bound < _TIGHT * self.typical_margin * self.graph.n
 
 
 def relax(graph: Graph, unit: int, budget: Budget) -> Relaxation | None:
@@ -54,7 +54,7 @@ def relax(graph: Graph, unit: int, budget: Budget) -> Relaxation | None:
     if not 0 < _LEAST_WORK * len(bidders) ** 2 < _SHARE * budget.left() * WORK_A_SECOND:
         return None
     end = budget.spent() + _SHARE * budget.left()
-    typical = max(unit, int(np.median(_spreads(graph, auction.cheapest(_RANK, budget.stop)))))
+    typical = max(unit, int(np.median(_margins(graph, auction.cheapest(_RANK, budget.stop)))))
     _sell(auction, graph, typical, max(1, _PRECISION * typical, unit / graph.n / 4), budget, end)
     values, prices = auction.cheapest(_RANK, budget.stop), auction.prices()
     values, prices = values - prices.min(), prices - prices.min()
@@ -77,12 +77,12 @@ def relax(graph: Graph, unit: int, budget: Budget) -> Relaxation | None:
     bound += int(penalties @ wanted) + FIXED * int((2 - wanted).sum()) // 2
 
     graph = graph.penalised(penalties)
-    spreads = np.full(graph.n, typical)
-    spreads[bidders] = (_spreads(graph, values) + typical) // 2
-    return Relaxation(graph, _edges(auction, graph), bound, unit, spreads, typical)
+    margins = np.full(graph.n, typical)
+    margins[bidders] = (_margins(graph, values) + typical) // 2
+    return Relaxation(graph, _edges(auction, graph), bound, unit, margins, typical)
 
 
-def _spreads(graph: Graph, values: NDArray[np.int64]) -> NDArray[np.int64]:
+def _margins(graph: Graph, values: NDArray[np.int64]) -> NDArray[np.int64]:
     """Of each row of rising values, without those of forbidden edges."""
     above = values - values[:, :1]
     return np.asarray(above.max(axis=1, where=above <= graph.scale["largest"], initial=0))
