@@ -35,6 +35,13 @@ def test_tour_searches(solver, kind):
     assert solved(solver, instance).length < instance.length(np.arange(instance.n)) / 2
 
 
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_best_first_moves_on_a_tight_relaxation(symmetric):
+    costs = np.random.default_rng(0).random((400, 400))
+    instance = Instance(matrix=np.triu(costs) + np.triu(costs).T if symmetric else costs)
+    assert solved(Auto(effort=0.3), instance).length < 2.3
+
+
 def test_ratsp_as_published():
     instance = uniform(30, scale=1000)
     assert solved(RatspGa(rounds=300), instance).length < instance.length(np.arange(30)) / 2

@@ -16,6 +16,7 @@ from tsptools.solvers.auto.search import Search
 
 _HOT = 0.3  # The first temperature. A higher one keeps more entropy, but needs more generations.
 _TWO_CYCLES = 0.015  # Below this temperature, an E-set may have two AB-cycles.
+_MOST_BUILDING = 0.75  # The greatest share of a round that goes to the initial population.
 _LEAST_COOLING = 0.6  # The least share of the remaining budget that goes to cooling.
 _TRIAL_MEMBERS = 4  # These are crossed once, to measure what a generation costs.
 _TRIAL_FACTOR = 3  # A member of a full population costs this many times more to cross.
@@ -42,7 +43,7 @@ def _initial_population(search: Search, neighbours: Neighbours, seconds: float) 
     Generations(search, neighbours, members).generation(_HOT, two_cycles=False)
     crossing = _TRIAL_FACTOR * (budget.work - work - building)
     generations = _wanted_generations(n, search.per_node(seconds))
-    end = start + seconds * building / (building + generations * crossing)
+    end = start + seconds * min(_MOST_BUILDING, building / (building + generations * crossing))
 
     most = min(max(300, n), _MOST_MEMBERS, _MOST_ENTRIES // n)
     while len(members) < most and budget.spent() < end and budget.left():

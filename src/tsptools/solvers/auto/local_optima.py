@@ -16,7 +16,7 @@ from tsptools.solvers.auto.search import Search
 from tsptools.solvers.common.construction import completed
 
 _LEFT_OUT = 0.05, 0.1, 0.2  # Shares of the relaxation's edges that a start may lack.
-_BREADTH, _BREADTH_FOR_FORBIDDEN = 300, 10_000  # Steps in the tree of a best-first move.
+_BREADTH, _BREADTH_FOR_FORBIDDEN = 150, 10_000  # Steps in the tree of a best-first move.
 _WORK_TO_START, _WORK_TO_CALL = 150, 30_000  # For each node, and for each start.
 _WORK_TO_JOIN = 10  # For each pair of paths in a matrix.
 
