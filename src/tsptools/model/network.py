@@ -7,11 +7,12 @@ field keeps each city's neighbours, and the matrix still holds the costs of thos
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tsptools.model import validation
 from tsptools.model.arrays import Cities, Floats
@@ -130,12 +131,24 @@ def kept_neighbours(record: Record) -> list[Cities] | None:
 
 def has_detours(matrix: Floats) -> bool:
     """Whether some edges are forbidden, and yet a path leads from every city to every other."""
-    for neighbours in map(neighbours_in, (matrix, matrix.T)):
-        search = dijkstra(neighbours, (np.zeros(len(row)) for row in neighbours))
-        complete = all(len(row) == len(matrix) - 1 for row in neighbours)
-        if complete or search.lengths_from(0).any():
-            return False
-    return True
+    complete = np.count_nonzero(matrix == np.inf) == np.count_nonzero(matrix.diagonal() == np.inf)
+    return not complete and all(reachable(each, 0).all() for each in (matrix, matrix.T))
+
+
+def reachable(
+    matrix: Floats, origin: int, stopped: Callable[[], object] = lambda: False
+) -> NDArray[np.bool_]:
+    """The cities to which a path leads. If the search is stopped, only those found so far."""
+    reached = np.zeros(len(matrix), np.bool_)
+    reached[origin] = True
+    found = [origin]
+    for city in found:
+        if len(found) == len(matrix) or stopped():
+            break
+        fresh = np.flatnonzero((matrix[city] != np.inf) & ~reached)
+        reached[fresh] = True
+        found.extend(fresh.tolist())
+    return reached
 
 
 def neighbours_in(matrix: Floats) -> list[Cities]:

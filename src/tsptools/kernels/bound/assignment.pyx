@@ -7,7 +7,7 @@ that a node which is near to everything no longer attracts every search.
 The method is the auction with epsilon-scaling, from Bertsekas, "The Auction Algorithm: A
 Distributed Relaxation Method for the Assignment Problem". A bidder takes the node whose cost plus
 price is least, and raises the price until another would be as good. Prices only rise. So a bidder
-remembers its best few nodes, and scans its row of the matrix again only when they are too dear.
+remembers its best few nodes, and scans its row of the matrix again only when they cost too much.
 """
 
 cimport cython
@@ -29,7 +29,7 @@ cdef cost_t UNKNOWN = 2**62
 
 
 cdef struct Bidder:
-    Neighbour best[REMEMBERED + 1]  # By cost plus price at the last scan. The last is not used.
+    Neighbour best[REMEMBERED + 1]  # By cost plus price at the last scan, and a spare.
     cost_t floor  # No other node's cost plus price is less.
 
 
@@ -82,12 +82,13 @@ cdef class Auction:
                 self.waiting[self.unsold] = self.bidders[i]
                 self.unsold += 1
 
-    def run(self, cost_t epsilon, cost_t largest_raise, int bids, StopRule stop):
-        """Makes up to that many bids. True if all nodes are sold."""
+    def run(self, cost_t epsilon, cost_t largest_raise, int bids, double work, StopRule stop):
+        """Makes up to that many bids, with about that much work. True if all nodes are sold."""
+        cdef double limit = self.work + work
         cdef int i
         with nogil:
             for i in range(bids):
-                if self.unsold == 0 or i % 64 == 0 and stop.reached():
+                if self.unsold == 0 or self.work > limit or i % 64 == 0 and stop.reached():
                     break
                 self.unsold -= 1
                 bid(self, self.waiting[self.unsold], epsilon, largest_raise)
@@ -166,7 +167,7 @@ cdef void scan(Auction auction, int a) noexcept nogil:
     cdef cost_t[REMEMBERED + 1] values
     cdef cost_t value
     cdef int _, i, k, low, high, count = auction.sold.shape[0]
-    value = 0  # The dearest of the remembered nodes: no dearer one can be among the best.
+    value = 0  # The highest among the remembered nodes. No node above it can be among the best.
     for k in range(REMEMBERED):
         value = max(value, best[k].cost + lots[best[k].node].bids[0])
     for k in range(REMEMBERED + 1):

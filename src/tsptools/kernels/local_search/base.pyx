@@ -6,6 +6,8 @@ don't-look bits. A subclass says in `improve_at` which move to make. The other o
 .pxd, so that they are inlined.
 """
 
+from libc.math cimport INFINITY
+
 
 cdef class LocalSearch:
     """Needs at least five nodes. At first no node is active.
@@ -27,11 +29,11 @@ cdef class LocalSearch:
         self.queue = self.arena.ints(self.graph.n)
         self.queued = <unsigned char*>self.arena.take(self.graph.n, 1)
 
-    def descend(self, StopRule stop):
-        """Makes improving moves until no node is active."""
+    def descend(self, StopRule stop, double most_work=INFINITY):
+        """Makes improving moves until no node is active, or the work has reached that much."""
         self.next_poll = 0
         with nogil:
-            while self.active and not must_stop(self, stop):
+            while self.active and self.work < most_work and not must_stop(self, stop):
                 self.improve_at(next_active(self))
                 self.flips = 0
 

@@ -7,7 +7,7 @@ with the most gain, as Dijkstra's search would. It does not change the tour unti
 At each step the tour has become one path, from the step's end to t1, and a few subtours. Imagine
 them in an array: the subtours first, then the path. A step only says how it rearranges that array,
 so a node's place is found by applying the steps from the root on. Subtours let a move swap paths
-without turning them, which is all that an asymmetric problem allows.
+without reversing them, which is all that an asymmetric problem allows.
 """
 
 cimport cython
@@ -59,7 +59,7 @@ cdef class BestFirst(LocalSearch):
     cdef cost_t least  # A move starts only at an edge that costs this much.
     cdef int64_t trees  # Grown so far. It is the mark of the tree under way.
     cdef int t1, ahead, origin  # The direction from t1 to t2, and the position of t2.
-    cdef cost_t dear  # The cost of t1's last candidate.
+    cdef cost_t farthest  # The cost of t1's last candidate.
     cdef Step* steps  # The root is the removal of (t1, t2).
     cdef int step_count
     cdef Branch* heap
@@ -68,7 +68,7 @@ cdef class BestFirst(LocalSearch):
 
     def __init__(self, neighbours, cycle, int breadth, cost_t least=0):
         LocalSearch.__init__(self, neighbours, cycle, 0, 2 * MOST_STEPS, WORK_A_FLIP, WORK_A_POLL)
-        self.breadth = breadth
+        self.breadth = breadth = min(breadth, (MOST_SUBTOURS + 1) * self.graph.n)
         self.least = least
         self.steps = <Step*>self.arena.take(breadth + 1, sizeof(Step))
         self.heap = <Branch*>self.arena.take(breadth + 1, 2 * neighbours.width * sizeof(Branch))
@@ -113,10 +113,10 @@ cdef inline void plant(BestFirst search, int t1, int t2) noexcept nogil:
     search.ahead = heading(search, t1, t2)
     search.origin = search.tour.position(t2)
     search.steps[0].t3, search.steps[0].t4 = t1, t2
-    search.step_count, search.branches, search.dear = 1, 0, 0
+    search.step_count, search.branches, search.farthest = 1, 0, 0
     while near.node != NONE:
         search.marks[near.node].near_t1 = search.trees
-        search.dear = near.cost
+        search.farthest = near.cost
         near += 1
 
 
@@ -147,7 +147,7 @@ cdef inline bint expand(BestFirst search, cost_t gain) noexcept nogil:
 
 cdef inline bint closes(BestFirst search, const Branch* branch) noexcept nogil:
     """Whether the edge from its end to t1 gives a shorter tour. The cheap tests come first."""
-    if branch.gain <= search.dear and search.marks[branch.t4].near_t1 != search.trees:
+    if branch.gain <= search.farthest and search.marks[branch.t4].near_t1 != search.trees:
         return False
     if branch.gain <= search.graph.cost(search.t1, branch.t4) or not take(search, branch):
         return False
@@ -237,7 +237,7 @@ cdef void make(BestFirst search, cost_t gain) noexcept nogil:
             k -= 1
         nodes[k], places[k] = a, place
 
-    # The last path stays. `a` is the end of those in order, and `after` is next to it.
+    # The last path stays. `a` ends the paths that are in place, and `after` follows it.
     cdef int first, last, direction, after = chain[0].t4
     a = search.t1
     for i in range(0, 2 * depth, 2):

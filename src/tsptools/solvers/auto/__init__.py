@@ -62,7 +62,7 @@ class Auto:
             if not reduction.allows(search.cycle):
                 if instance.n <= tiny.FEASIBLE:
                     return tiny.solve_tiny(instance)
-                if not budget.timed:  # Any tour at all is benefit another second.
+                if not budget.timed:  # Any tour at all is worth another second.
                     budget.seconds = budget.spent() + self.effort
                     converged = plan.solve(search, top_scored)
 

@@ -37,7 +37,7 @@ def candidates(search: Search, seconds: float, top_scored: Nodes | None = None) 
 
 
 def with_sample_tours(search: Search, neighbours: Neighbours) -> Neighbours:
-    """Adds the edges of a few local optima: good tours of a matrix need some that look dear."""
+    """Adds the edges of a few local optima: good tours of a matrix need some expensive ones."""
     graph = search.graph
     links = np.full((graph.n, _SAMPLE_TOURS, 2), NONE, np.int32)
     for sample, cycle in enumerate(local_optima(search, neighbours, _SAMPLE_TOURS)):
@@ -59,4 +59,6 @@ def _of_matrix(search: Search, nearest: int) -> Nodes:
             break
         tables.append(table)
         budget.charge(_WORK_TO_SCAN * graph.n**2)
+    if search.relaxation:  # Among many ties, its edges may be none of the nearest.
+        tables.append(search.relaxation.holders)
     return np.hstack(tables)

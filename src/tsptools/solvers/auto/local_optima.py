@@ -13,10 +13,14 @@ from tsptools.kernels.local_search.lin_kernighan import LinKernighan
 from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.chained_lk import DEEP
 from tsptools.solvers.auto.search import Search
+from tsptools.solvers.common.budget import WORK_A_SECOND
 from tsptools.solvers.common.construction import completed
 
 _LEFT_OUT = 0.05, 0.1, 0.2  # Shares of the relaxation's edges that a start may lack.
 _BREADTH, _BREADTH_FOR_FORBIDDEN = 150, 10_000  # Steps in the tree of a best-first move.
+# On some matrices a descent makes countless tiny gains. It is cut short if it takes more than this
+# work for each node, and would not leave time for this many members.
+_LONG_DESCENT, _FEWEST_MEMBERS = 20_000, 8
 _WORK_TO_START, _WORK_TO_CALL = 150, 30_000  # For each node, and for each start.
 _WORK_TO_JOIN = 10  # For each pair of paths in a matrix.
 
@@ -49,10 +53,11 @@ def descended(neighbours: Neighbours, cycle: Nodes, search: Search) -> tuple[Nod
     a backbone.
     """
     graph, work = search.graph, 0
+    most_work = max(_LONG_DESCENT * graph.n, search.budget.left() * WORK_A_SECOND / _FEWEST_MEMBERS)
 
     def result_of(descent: LocalSearch) -> Nodes:
         nonlocal work
-        descent.descend(search.budget.stop)
+        descent.descend(search.budget.stop, most_work)
         work += descent.work
         return descent.tour.cycle()
 

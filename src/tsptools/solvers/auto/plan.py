@@ -14,7 +14,7 @@ from tsptools.solvers.common.construction import cycle_from_edges, greedy_cycle
 
 _MOST_NODES = 400_000  # In one population. Larger graphs are improved by paths.
 _ROUND_RATIO = 16  # Each round is this many times longer than the one before.
-_SHORTEST_TRIAL = 0.02  # Seconds. Nobody waits for a tour that soon.
+_SHORTEST_TRIAL = 0.02  # Seconds. Nobody needs a tour sooner than this.
 _POLISH = 0.03  # The share of a round for chained LK, which repairs faults that all members share.
 _AMPLE = 300e-6  # Seconds a node. With less, several threads skip the polish, which uses only one.
 _AGREEING_ROUNDS = 10  # The search has converged when this many in a row find the best length.
@@ -42,13 +42,14 @@ def solve(search: Search, top_scored: Nodes | None) -> bool:
 def _from_relaxation(search: Search, relaxation: Relaxation, neighbours: Neighbours) -> None:
     """Joins its subtours. If the tour is then close to the bound, its edges become the backbone."""
     budget, graph = search.budget, search.graph
-    a, b = relaxation.edges.T.copy()
+    edges = relaxation.edges()
+    a, b = edges.T.copy()
     cycle = cycle_from_edges(graph, a, b, budget.stop)
     cycle, work = descended(neighbours, cycle, search)
     budget.charge(work)
     search.offer(cycle)
     if relaxation.is_tight(search.cost):
-        search.backbone = relaxation.edges
+        search.backbone = edges
 
 
 def _in_rounds(search: Search, neighbours: Neighbours) -> bool:

@@ -1,12 +1,12 @@
 """Quick proofs that no tour exists. Passing them all does not prove that one does."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import NoTourError
 from tsptools.model.instance import Instance
+from tsptools.model.network import reachable
 
 
 def impossible(reason: str) -> NoTourError:
@@ -43,7 +43,7 @@ def check_allowed_edges(instance: Instance, matrix: Floats, stop: StopRule) -> N
         ends = ((instance.start, False), (instance.end, True))
         searches = [(city, backwards) for city, backwards in ends if city is not None]
     for city, backwards in searches:
-        reached = _reachable(matrix.T if backwards else matrix, city, stop)
+        reached = reachable(matrix.T if backwards else matrix, city, stop.reason)
         if not reached.all() and not stop.reason():
             a, b = (city + 1, reached.argmin() + 1)[:: -1 if backwards else 1]
             raise impossible(f"forbidden edges leave no way from city {a} to city {b}")
@@ -59,16 +59,3 @@ def _check_dead_ends(instance: Instance, matrix: Floats, stop: StopRule) -> None
             ends.add(city)
             if len(ends) > 2 * instance.open:
                 raise impossible(f"city {city + 1} has fewer than two edges that are allowed")
-
-
-def _reachable(matrix: Floats, origin: int, stop: StopRule) -> NDArray[np.bool_]:
-    reached = np.zeros(len(matrix), np.bool_)
-    reached[origin] = True
-    found = [origin]
-    for city in found:
-        if len(found) == len(matrix) or stop.reason():
-            break
-        fresh = np.flatnonzero((matrix[city] != np.inf) & ~reached)
-        reached[fresh] = True
-        found.extend(fresh.tolist())
-    return reached
