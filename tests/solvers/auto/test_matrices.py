@@ -54,3 +54,9 @@ def test_an_auction_that_is_cut_short_leaves_a_valid_search():
         instance = random_problem(seed, 60)
         with suppress(NoTourError):
             assert tour_fault(instance, solve(instance, effort=0.03 * (1 + seed % 9)).tour) is None
+
+
+def test_a_plateau_of_free_edges_does_not_hide_the_few_that_count():
+    matrix = np.triu(np.random.default_rng(0).integers(1, 1000, (300, 300)), 1)
+    solution = solve(matrix)
+    assert (solution.length, solution.stopped) == (9, "converged")

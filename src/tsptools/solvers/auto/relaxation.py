@@ -21,7 +21,7 @@ _RANK = 5  # A node's margin is the difference between its best edge and this on
 _RATIO = 5  # Between one epsilon and the next.
 _PATIENCE = 30  # Bids for each node. If nodes are then unsold, the first epsilon is too small.
 _PRECISION = 1e-6  # The least epsilon, as a share of the typical margin.
-_GRID = 4  # Penalties are rounded to this part of a unit, so that ties stay ties.
+_GRID = 64  # Penalties are rounded to this part of a unit, so that ties stay ties.
 _TIGHT = 0.008  # The widest gap to the bound that counts as tight, in typical margins a node.
 
 
