@@ -10,14 +10,16 @@ from tsptools.kernels.core.held_karp_dp import shortest_cycle
 from tsptools.kernels.core.stop import StopRule
 from tsptools.kernels.exact import cuts as native
 from tsptools.kernels.exact.reduced_costs import ReducedCosts
+from tsptools.kernels.exact.rounding import Rounding
 from tsptools.kernels.exact.subtours import violated_subtours
 from tsptools.kernels.exact.support import Support
 from tsptools.model.instance import Instance
 from tsptools.solvers.bound.edges import distinct, edge_keys, ends
 from tsptools.solvers.bound.integer_costs import IntegerCosts
 from tsptools.solvers.common.reduction import Reduction
+from tsptools.solvers.exact import zero_half
 from tsptools.solvers.exact.lp import Model
-from tsptools.solvers.exact.separation import Separator
+from tsptools.solvers.exact.separation import CutPool, domino_parity_cuts
 from tsptools.solvers.exact.zero_half import zero_half_cuts
 
 
@@ -58,7 +60,7 @@ def some_cuts(n, seeds):
         support = support_of(x)
         met = tuple(compress(cuts, native.slacks(cuts, support) >= 0))
         model = Model(edge_keys(a, b), met, native.rhs(met), np.full(len(met), np.inf))
-        cuts += violated_subtours(support, stop) + Separator(rng, stop).violated(support)
+        cuts += violated_subtours(support, stop) + domino_parity_cuts(support, CutPool(), rng, stop)
         cuts += zero_half_cuts(n, model, x[a, b], model.edges, rng, stop)
     return list(dict.fromkeys(cuts))
 
@@ -90,18 +92,38 @@ def test_a_violated_subtour_is_found_whenever_there_is_one():
 def test_the_blossom_of_a_prism_is_found(length):
     support = support_of(prism(length))
     assert not violated_subtours(support, StopRule())
-    assert (
-        native.slacks(
-            Separator(np.random.default_rng(0), StopRule()).violated(support), support
-        ).min()
-        == -1
-    )
+    cuts = domino_parity_cuts(support, CutPool(), np.random.default_rng(0), StopRule())
+    assert native.slacks(cuts, support).min() == -1
 
 
-def test_no_cycle_violates_any_cut():
+def test_rounding_is_valid_for_any_row_that_cycles_meet():
+    n, rng = 8, np.random.default_rng(0)
+    a, b = np.array(np.triu_indices(n, 1), np.int32)
+
+    def least(row):
+        lengths = np.zeros((n, n))
+        lengths[a, b] = lengths[b, a] = row
+        cycle = shortest_cycle(lengths, np.zeros(n, np.int32))
+        return int(lengths[cycle, np.roll(cycle, 1)].sum())
+
+    tight = 0
+    for _ in range(300):
+        x = two_factors(rng, n, 2)[a, b]
+        weights, row = rng.integers([[1], [-9]], [[4], [9]], (2, len(a)), np.int32)
+        row *= 4 - 3 * (rng.random(len(a)) < 0.2)
+        rounding = Rounding(Support(n, a, b, x), weights, np.flatnonzero(x == 0.5))
+        multipliers = 4 * rng.integers(0, 3, n, np.int32) + (rng.random(n) < 0.1)
+        rhs = rounding.cut(row, least(row), multipliers, rng.integers(0, 2, len(a), np.int8))
+        assert least(row) >= rhs
+        tight += least(row) == rhs
+    assert tight > 10
+
+
+def test_no_cycle_violates_any_cut(monkeypatch):
     """The dynamic program finds the cycle on which a row is least."""
+    monkeypatch.setattr(zero_half, "_DENSITY_PENALTY", 0)  # On so few nodes, every row is dense.
     n = 12
-    cuts = some_cuts(n, range(150))
+    cuts = some_cuts(n, range(300))
     assert sum(len(native.sets_of(cut)) > 1 for cut in cuts) > 100
     assert sum(map(native.is_explicit, cuts)) > 100
     for row, least in zip(dense_rows(cuts, n), native.rhs(cuts), strict=True):

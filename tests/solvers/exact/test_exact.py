@@ -1,5 +1,6 @@
 import csv
 import math
+from itertools import count
 
 import numpy as np
 import pytest
@@ -11,31 +12,33 @@ from tsptools.model.errors import DataError, NoTourError
 from tsptools.model.instance import Instance
 from tsptools.model.tours import tour_fault
 from tsptools.solvers.base import Task
-from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.common.tiny import solve_tiny
-from tsptools.solvers.exact import Exact, branch_and_cut
+from tsptools.solvers.exact import Exact, cutting_planes
+from tsptools.solvers.exact.branch_and_cut import BranchAndCut
 from tsptools.solvers.exact.lp import LP, LPSolution
 from tsptools.solvers.exact.proof_state import ProofState
-from tsptools.solvers.exact.separation import Separator
 
 
 def uniform(n, seed=0):
     return Instance(np.random.default_rng(seed).random((n, 2)))
 
 
-def unaided(instance, tour=None):
-    """Branch and cut with no search to find the optimum for it, and no dynamic program."""
-    state = ProofState(Task(instance, StopRule()), effort=0, gap=0)
+def bare_state(instance, tour=None, threads=1):
+    """A state with no search to find the optimum for the proof."""
+    state = ProofState(Task(instance, StopRule(), threads=threads), effort=0, gap=0)
     state.search = lambda *arguments: None
     if tour is not None:
         state.offer(np.asarray(tour, np.int32))
+    return state
+
+
+def unaided(instance, tour=None, threads=1):
+    """Branch and cut alone, with no search and no dynamic program."""
+    state = bare_state(instance, tour, threads)
     try:
-        reduction = Reduction(instance, StopRule())
+        BranchAndCut(state).advance(StopRule())
     except NoTourError:
         state.bound = math.inf
-        return state
-    state.note_negatives(reduction)
-    branch_and_cut.branch_and_cut(state, reduction)
     return state
 
 
@@ -66,11 +69,8 @@ def test_agrees_with_brute_force_under_every_constraint(n):
 def use_only(method, monkeypatch):
     """Besides subtour cuts, allows "domino-parity" cuts, "zero-half" cuts or only "branching"."""
     monkeypatch.undo()
-    monkeypatch.setattr(
-        branch_and_cut, "_ZERO_HALF_AFTER", 0 if method == "zero-half" else math.inf
-    )
-    if method != "domino-parity":
-        monkeypatch.setattr(Separator, "violated", lambda self, support: [])
+    for kind in {"domino-parity", "zero-half"} - {method}:
+        monkeypatch.setattr(cutting_planes, f"{kind.replace('-', '_')}_cuts", lambda *_: [])
 
 
 @pytest.mark.parametrize("method", ["domino-parity", "zero-half", "branching"])
@@ -92,6 +92,58 @@ def test_cuts_reach_the_same_optima_as_branching_in_fewer_branches(method, monke
         check(a, b.length)
         check(b, a.length)
     assert sum(a.branches for a in by_cutting) < sum(b.branches for b in by_branching)
+
+
+def test_threads_prove_the_same_optimum_and_repeat_their_tree(monkeypatch):
+    """On a grid many tours tie, so the one returned shows the order of the work."""
+    use_only("branching", monkeypatch)
+    cells = np.random.default_rng(1).choice(225, 80, replace=False)
+    instance = Instance(np.column_stack(np.divmod(cells, 15)) * 3, metric="EUC_2D")
+    one, first, second = (unaided(instance, range(80), threads) for threads in (1, 3, 3))
+    check(first, one.length)
+    assert first.branches == second.branches > 10
+    assert first.tour.tolist() == second.tour.tolist()
+
+
+def test_a_proof_that_is_paused_again_and_again_loses_no_branch(monkeypatch):
+    use_only("zero-half", monkeypatch)
+    instance, solve, stops = uniform(60, 3), LP.solve, []
+    optimum, calls = unaided(instance).length, count()
+
+    def pausing(lp):
+        if next(calls) % 3 == 2:
+            stops[-1].interrupt()
+        return solve(lp)
+
+    monkeypatch.setattr(LP, "solve", pausing)
+    proof = BranchAndCut(bare_state(instance, range(60)))
+    while not proof.state.finished and len(stops) < 500:
+        stops.append(StopRule())
+        proof.advance(stops[-1])
+    assert len(stops) > 3
+    check(proof.state, optimum)
+
+
+@pytest.mark.parametrize(
+    ("gaps", "searches"), [((5, 4), 2), ((0.09, 0.08), 2), ((0.5, 0.2), 2), ((0.09, 0.04), 1)]
+)
+def test_only_a_proof_in_reach_keeps_the_second_half_of_a_time_limit(gaps, searches, monkeypatch):
+    """The gaps, in percent, are those after a quarter and after half of the time."""
+    left, search, limits = list(gaps), ProofState.search, []
+
+    def advance(proof, stop):
+        proof.state.branches = 1
+        proof.state.bound = proof.state.length / (1 + (left.pop(0) if left else gaps[-1]) / 100)
+
+    def noted(state, stop, *arguments):
+        limits.append(stop.time_limit)
+        search(state, StopRule(), *arguments)
+
+    monkeypatch.setattr(BranchAndCut, "advance", advance)
+    monkeypatch.setattr(ProofState, "search", noted)
+    Exact()(Task(uniform(120, 2), StopRule(1000)))
+    assert len(limits) == searches
+    assert all(limit >= 500 for limit in limits[1:])
 
 
 def test_no_split_is_made_on_a_sum_that_is_even_but_for_rounding(monkeypatch):

@@ -10,12 +10,13 @@ import pytest
 
 from tsptools import solve
 from tsptools.model.errors import DataWarning
+from tsptools.solvers.exact import cutting_planes
 from tsptools.solvers.exact.lp import LP
 
 ERROR = highspy.HighsStatus.kError
 METHODS = ["run", "clearModel", "addRows", "addCols", "deleteRows", "deleteCols"]
 METHODS += ["getBasicVariables", "changeRowBounds", "setBasis"]
-CITIES = np.random.default_rng(12).random((130, 2))  # Its proof needs branches.
+CITIES = np.random.default_rng(12).random((130, 2))  # It needs branches or zero-half cuts.
 
 
 def prove():
@@ -64,6 +65,7 @@ def test_proofs_run_side_by_side(optimum):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_an_error_leaves_a_warning_a_tour_and_a_valid_bound(method, optimum, monkeypatch):
+    monkeypatch.setattr(cutting_planes, "zero_half_cuts", lambda *_: [])
     fail(monkeypatch, method, lambda call: True)
     with pytest.warns(DataWarning, match="HiGHS could not .* proof is incomplete") as caught:
         solution = prove()

@@ -22,7 +22,8 @@ A small set has fewer edges inside it than leaving it. Subtracting its nodes' de
 the row leaves only the edges inside, which keeps the LP sparse.
 
 An explicit cut has no handle or teeth: it lists its coefficient for each edge. Zero-half cuts are
-stored so. An explicit cut is valid only in the branch for which it was derived.
+stored so, doubled, so that every cut has even values on cycles. An explicit cut is valid only in
+the branch for which it was derived.
 """
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
@@ -84,12 +85,19 @@ def subtour(const int[::1] nodes, int n):
     return pack_cut(places, n)
 
 
-def explicit(a, b, values, int lower):
-    """The cut sum(values * x) >= lower, for sorted edges (a, b). None if a value is too large."""
-    if np.abs(values).max(initial=0) > LARGEST_ENTRY:
-        return None
-    terms = np.column_stack([a, b, values])[values != 0]
-    return np.vstack([[EXPLICIT, 0, lower], terms]).astype(np.int32).tobytes()
+def explicit(Support support, const int[::1] row, int lower):
+    """The cut row * x >= lower, for a support with sorted edges. None if an entry is too large."""
+    cdef Arena arena = Arena()
+    cdef Term* terms = <Term*>arena.take(support.m + 1, sizeof(Term))
+    cdef int e, count = 1
+    terms[0] = Term(EXPLICIT, 0, lower)
+    for e in range(support.m):
+        if abs(row[e]) > LARGEST_ENTRY:
+            return None
+        if row[e]:
+            terms[count] = Term(support.edges[e].a, support.edges[e].b, row[e])
+            count += 1
+    return PyBytes_FromStringAndSize(<char*>terms, count * sizeof(Term))
 
 
 def is_explicit(bytes data):
@@ -129,21 +137,6 @@ def sets_of(bytes data):
             sets.setdefault(lowest_bit(teeth), []).append(cut.members[i].node)
             teeth &= teeth - 1
     return [np.array(nodes, np.int32) for nodes in sets.values()]
-
-
-def with_even_entries(bytes data):
-    """The same inequality with even entries; an explicit cut stays as it is.
-
-    The nodes fall into two classes, and an entry is odd exactly if its edge joins the two. So the
-    degree equations of one class are subtracted once more.
-    """
-    cdef bytes copy = PyBytes_FromStringAndSize(data, len(data))
-    cdef Cut cut = view(copy)
-    cdef Member* members = <Member*>cut.members
-    cdef int i
-    for i in range(cut.count):
-        members[i].place.multiplier += entry(members[i].place, outside()) & 1
-    return copy
 
 
 def rows(cuts, Support support):

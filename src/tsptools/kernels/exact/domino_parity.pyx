@@ -56,33 +56,10 @@ cdef class ParityProblem:
         self.places = <Place*>self.arena.take(n, sizeof(Place))
         for a in range(self.support.original_n):
             self.sizes[self.support.node_of[a]] += 1
-        self.build_forest()
+        self.support.breadth_first(self.order, self.up)  # So fundamental cycles are short.
         edge_vectors, signatures = self.cycle_vectors(seed)
         self.dominoes = Dominoes(self.support, signatures, runs, seed, stop)
         self.list_items(edge_vectors, stop)
-
-    cdef build_forest(self):
-        """Breadth first, so that fundamental cycles are short."""
-        cdef int* seen = self.arena.ints(self.support.n)
-        cdef int root, a, k, done = 0, count = 0
-        cdef Arc arc
-        for root in range(self.support.n):
-            if seen[root]:
-                continue
-            seen[root] = True
-            self.up[root].to = NONE
-            self.order[count] = root
-            count += 1
-            while done < count:
-                a = self.order[done]
-                done += 1
-                for k in range(self.support.first[a], self.support.first[a + 1]):
-                    arc = self.support.arcs[k]
-                    if not seen[arc.to]:
-                        seen[arc.to] = True
-                        self.up[arc.to] = Arc(a, arc.edge, arc.x)
-                        self.order[count] = arc.to
-                        count += 1
 
     cdef cycle_vectors(self, uint64_t seed):
         """Each edge's vector, and its signature: the XOR of a random word for each bit set."""

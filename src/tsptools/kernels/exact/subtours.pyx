@@ -27,6 +27,7 @@ cdef double EPSILON = 1e-7
 def violated_subtours(Support support, StopRule stop):
     cdef Arena arena = Arena()
     cdef int* sets = arena.ints(support.n)
+    cdef int* frontier = arena.ints(support.n)
     cdef double* scratch = <double*>arena.take(support.n, sizeof(double))
     cdef Place* places = <Place*>arena.take(support.original_n, sizeof(Place))
     cdef Support small
@@ -36,7 +37,7 @@ def violated_subtours(Support support, StopRule stop):
         separate(sets, support.n)
         with nogil:
             if not shrink_padberg_rinaldi(support, sets):
-                shrink_by_max_adjacency(support, sets, scratch)
+                shrink_by_max_adjacency(support, sets, scratch, frontier)
         small = support.contracted(sets)
         for a in range(small.n):
             scratch[a] = INFINITY
@@ -61,22 +62,33 @@ cdef bint shrink_padberg_rinaldi(Support support, int* sets) noexcept nogil:
     return joined
 
 
-cdef void shrink_by_max_adjacency(Support support, int* sets, double* attached) noexcept nogil:
-    """Joins at least the last two nodes of each component, in O(n^2)."""
-    cdef int _, a, k, best, previous = NONE
+cdef void shrink_by_max_adjacency(
+    Support support, int* sets, double* attached, int* frontier
+) noexcept nogil:
+    """Joins at least the last two nodes of each component."""
+    cdef int root, a, k, best, size, previous = NONE
     for a in range(support.n):
         attached[a] = 0
-    for _ in range(support.n):
-        best = 0
-        for a in range(support.n):
-            if attached[a] > attached[best]:
-                best = a
-        if attached[best] > 0 and attached[best] >= min(VIOLATED, support.degree[best] - EPSILON):
-            unite(sets, previous, best)
-        attached[best] = -INFINITY
-        for k in range(support.first[best], support.first[best + 1]):
-            attached[support.arcs[k].to] += support.arcs[k].x
-        previous = best
+    for root in range(support.n):
+        frontier[0] = root
+        size = attached[root] == 0
+        while size:
+            best = 0
+            for k in range(size):
+                if attached[frontier[k]] > attached[frontier[best]]:
+                    best = k
+            a = frontier[best]
+            size -= 1
+            frontier[best] = frontier[size]
+            if a != root and attached[a] >= min(VIOLATED, support.degree[a] - EPSILON):
+                unite(sets, previous, a)
+            attached[a] = -INFINITY
+            for k in range(support.first[a], support.first[a + 1]):
+                if attached[support.arcs[k].to] == 0 and support.arcs[k].x > 0:
+                    frontier[size] = support.arcs[k].to
+                    size += 1
+                attached[support.arcs[k].to] += support.arcs[k].x
+            previous = a
 
 
 cdef bytes cut_around(Support support, int node, Place* places):

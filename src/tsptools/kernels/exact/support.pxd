@@ -28,4 +28,5 @@ cdef class Support:
 
     cdef allocate(self, int n, int m, int original_n)
     cdef void build_arcs(self) noexcept nogil
+    cdef void breadth_first(self, int* order, Arc* up) noexcept nogil
     cdef Support contracted(self, int* sets)

@@ -56,6 +56,28 @@ cdef class Support:
             self.degree[edge.a] += edge.x
             self.degree[edge.b] += edge.x
 
+    cdef void breadth_first(self, int* order, Arc* up) noexcept nogil:
+        """A spanning forest: each node after its parent, and its arc to the parent, or to NONE."""
+        cdef int root, a, k, done = 0, count = 0
+        cdef Arc arc
+        for a in range(self.n):
+            up[a].to = a  # Not seen yet.
+        for root in range(self.n):
+            if up[root].to != root:
+                continue
+            up[root].to = NONE
+            order[count] = root
+            count += 1
+            while done < count:
+                a = order[done]
+                done += 1
+                for k in range(self.first[a], self.first[a + 1]):
+                    arc = self.arcs[k]
+                    if up[arc.to].to == arc.to:
+                        up[arc.to] = Arc(a, arc.edge, arc.x)
+                        order[count] = arc.to
+                        count += 1
+
     cdef Support contracted(self, int* sets):
         """A node for each of the disjoint sets, with parallel edges added up, in O(n + m).
 

@@ -18,7 +18,7 @@ from tsptools.model.arrays import Floats
 from tsptools.solvers.bound.edges import Keys, ends
 from tsptools.solvers.exact.certificate import Certificate
 from tsptools.solvers.exact.lp import LP, ZERO, LPSolution, Model
-from tsptools.solvers.exact.separation import Separator
+from tsptools.solvers.exact.separation import CutPool, domino_parity_cuts
 from tsptools.solvers.exact.zero_half import zero_half_cuts
 
 if TYPE_CHECKING:
@@ -29,7 +29,8 @@ _MOST_AGE = 3  # Rounds that a cut may be slack before it is dropped.
 _MOST_EDGES_PER_NODE = 3.0  # An LP with more edges drops the most expensive ones.
 _EDGES_PER_NODE = 2.5  # It keeps about this many.
 
-# Tailing off: branching starts when _WINDOW rounds close less than this share of the gap.
+# Tailing off: cutting ends when _WINDOW rounds close less than this share of the gap. The root
+# then lists its allowed edges, and has a last stage with zero-half cuts and the smaller share.
 _WINDOW = 4
 _LEAST_PROGRESS, _LEAST_PROGRESS_AT_ROOT = 0.05, 0.02
 
@@ -49,18 +50,15 @@ class Branch:
 
 
 class CuttingPlaneLoop:
-    """Works on one branch at a time, in one LP. ``zero_half`` adds the slow zero-half cuts."""
+    """Works on one branch. Cuts that leave the LP go to the pool."""
 
     def __init__(
-        self, graph: Graph, scale: float, seed: int, stop: StopRule, *, zero_half: bool
+        self, lp: LP, graph: Graph, pool: CutPool, rng: np.random.Generator, stop: StopRule
     ) -> None:
-        self.lp = LP(graph, scale, stop)
-        self._graph, self._stop, self._zero_half = graph, stop, zero_half
-        self._tolerance = math.ceil(ZERO / scale)
-        self._rng = np.random.default_rng(seed)
-        self._separator = Separator(self._rng, stop)
+        self.lp, self.pool = lp, pool
+        self._graph, self._rng, self._stop = graph, rng, stop
         self._ages: Counter[bytes] = Counter()  # For how many rounds each cut has been slack.
-        self._values: list[float] = []  # Of the rounds so far, in the current branch.
+        self._values: list[float] = []  # Of the rounds so far.
 
     def raise_bound(self, branch: Branch, cutoff: int) -> LPSolution | None:
         """Raises the branch's bound, and returns a solution of `lp` without subtours.
@@ -69,17 +67,15 @@ class CuttingPlaneLoop:
         """
         lp = self.lp
         lp.load(branch.model, branch.basis)
-        self._ages.clear()
-        self._values.clear()
         while (solution := lp.solve()) is not None:
             if solution.value == math.inf:
                 if self._farkas_pricing(branch, solution.duals):
                     continue
                 return None
             certificate = Certificate(
-                self._graph, lp.model, branch.allowed, solution.duals, self._tolerance, self._stop
+                self._graph, lp.model, branch.allowed, solution.duals, lp.tolerance, self._stop
             )
-            risen = certificate.bound > branch.bound + self._tolerance
+            risen = certificate.bound > branch.bound + lp.tolerance
             branch.bound = max(branch.bound, certificate.bound)
             if branch.bound >= cutoff:
                 return None
@@ -91,7 +87,7 @@ class CuttingPlaneLoop:
                 branch.allowed = certificate.remaining_edges(cutoff)
             if self._stop.reason():
                 return None
-            if done and self._zero_half and all_allowed and branch.allowed is not None:
+            if done and all_allowed and branch.allowed is not None:
                 self._values.clear()  # Zero-half cuts need the list of allowed edges.
             elif done:
                 return self._trimmed(solution, branch.allowed)
@@ -110,11 +106,12 @@ class CuttingPlaneLoop:
         self._values.append(solution.value)
         if len(self._values) > _WINDOW:
             before = self._values[-1 - _WINDOW]
-            least = _LEAST_PROGRESS if branch.depth else _LEAST_PROGRESS_AT_ROOT
+            last_stage = not branch.depth and branch.allowed is not None
+            least = _LEAST_PROGRESS_AT_ROOT if last_stage else _LEAST_PROGRESS
             if solution.value - before < least * (cutoff - before):
                 return cuts
-        cuts += self._separator.violated(support)
-        if self._zero_half and branch.allowed is not None:
+        cuts += domino_parity_cuts(support, self.pool, self._rng, self._stop)
+        if branch.allowed is not None:
             model = self.lp.model
             cuts += zero_half_cuts(
                 support.n, model, solution.x, branch.allowed, self._rng, self._stop
@@ -152,19 +149,19 @@ class CuttingPlaneLoop:
         threshold = math.inf
         if len(model.edges) > _MOST_EDGES_PER_NODE * n:
             threshold = np.sort(solution.reduced_costs)[int(_EDGES_PER_NODE * n)]
-        expensive = solution.reduced_costs > max(threshold, self._tolerance)
+        expensive = solution.reduced_costs > max(threshold, self.lp.tolerance)
         a, b = ends(model.edges)
         removable = (b - a != 1) & (b - a != n - 1)  # The start tour keeps the LP feasible.
-        self._separator.add_to_pool(compress(model.cuts, slack & old))
+        self.pool.add(compress(model.cuts, slack & old))
         self.lp.drop(expensive & removable & (solution.x == 0), slack & old)
 
     def _trimmed(self, solution: LPSolution, allowed: Keys | None) -> LPSolution:
         """Drops slack cuts and eliminated edges. Returns the same solution for the smaller LP."""
         model = self.lp.model
-        edges = (solution.x == 0) & (solution.reduced_costs > self._tolerance)
+        edges = (solution.x == 0) & (solution.reduced_costs > self.lp.tolerance)
         edges &= allowed is not None and ~np.isin(model.edges, allowed)
         cuts = self.lp.slack_cuts()
-        self._separator.add_to_pool(model.cuts)
+        self.pool.add(model.cuts)
         self.lp.drop(edges, cuts)
         duals = np.delete(solution.duals, self._graph.n + np.flatnonzero(cuts))
         return LPSolution(solution.value, solution.x[~edges], duals, solution.reduced_costs[~edges])

@@ -1,7 +1,7 @@
 """The LP relaxation of a branch, on a subset of the edges and cuts. Only this file calls HiGHS.
 
 No result of HiGHS is trusted: certificate.py computes every bound again from the duals.
-An LP must not run on a thread of the user's: see own_thread.py.
+An LP must not run on a thread of the user's: see own_threads.py.
 """
 
 from __future__ import annotations
@@ -31,9 +31,10 @@ _OPTIONS: dict[str, int | str] = {
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": 0,  # The entries are small integers.
-    "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost more than most runs.
 }
+_DEVEX, _STEEPEST_EDGE = 1, 2  # Exact weights save pivots, but cost more than a short run does.
 _WORK_AT_ONCE = 2_000_000  # Pivots times rows between two checks of the stop rule.
+_LEAST_PERTURBATION = 1e-4  # A smaller one is lost in the tolerance of HiGHS.
 
 ZERO = 1e-7
 """HiGHS's tolerance on x and on reduced costs."""
@@ -85,13 +86,22 @@ class LPSolution(NamedTuple):
 
 
 class LP:
-    """HiGHS sees each cost multiplied by ``scale``, so that its tolerances suit them."""
+    """HiGHS sees each cost multiplied by ``scale``, so that its tolerances suit them.
 
-    def __init__(self, graph: Graph, scale: float, stop: StopRule) -> None:
+    Each cost is then lowered by up to ``perturbation``, to break ties. HiGHS would break them anew
+    in every run. Its solution would then jump about, and cuts would chase it without any gain.
+    """
+
+    def __init__(self, graph: Graph, scale: float, perturbation: float, stop: StopRule) -> None:
         self._graph, self._scale, self._stop = graph, scale, stop
+        self._perturbation = perturbation if perturbation >= _LEAST_PERTURBATION else 0
+        self.tolerance = math.ceil(ZERO / scale)
+        """On reduced costs, in the graph's units."""
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in _OPTIONS.items():
             self._set_option(name, value)
+        if self._perturbation:
+            self._set_option("dual_simplex_cost_perturbation_multiplier", 0.0)
         self.model = Model.of_edges(np.empty(0, np.int64))
 
     def load(self, model: Model, basis: highspy.HighsBasis | None = None) -> None:
@@ -101,7 +111,7 @@ class LP:
         self.model = Model.of_edges(model.edges[:0])
         self.add_edges(model.edges)
         self._add_rows(model.cuts, model.lower, model.upper)
-        if basis is not None:
+        if basis is not None and basis.valid:
             _check(self._highs.setBasis(basis), "set a basis")
 
     def basis(self) -> highspy.HighsBasis:
@@ -120,7 +130,7 @@ class LP:
         costs = self._graph.costs(a, b)
         status = self._highs.addCols(
             count,
-            np.maximum(costs, 0) * self._scale,
+            np.maximum(costs, 0) * self._scale - self._perturbation * _hashed(keys),
             (costs == FIXED).astype(float),
             np.ones(count),
             len(order),
@@ -164,7 +174,7 @@ class LP:
         """None if stopped. If HiGHS fails, it gets a second try from scratch."""
         pivots = max(50, _WORK_AT_ONCE // self._highs.getNumRow())
         for _ in range(2):
-            while (status := self._run(pivots)) == Status.kIterationLimit:
+            while (status := self._run(pivots, _STEEPEST_EDGE)) == Status.kIterationLimit:
                 pass
             if status == Status.kOptimal:
                 found = self._highs.getSolution()
@@ -186,7 +196,7 @@ class LP:
     def strong_branch(self, row_bounds: RowBounds, pivots: int, basis: highspy.HighsBasis) -> float:
         """Estimates the LP's value with new bounds on one row, by a few pivots from the basis."""
         self._bound_row(*row_bounds)
-        status = self._run(pivots)
+        status = self._run(pivots, _DEVEX)
         value = self._highs.getObjectiveValue() / self._scale
         row = row_bounds.row
         self._bound_row(row, self.model.lower[row], self.model.upper[row])
@@ -195,9 +205,10 @@ class LP:
             return -math.inf  # No gain is known, so other candidates come first.
         return math.inf if status == Status.kInfeasible else value
 
-    def _run(self, pivots: int) -> Status:
+    def _run(self, pivots: int, weights: int) -> Status:
         if self._stop.reason():
             return Status.kInterrupt
+        self._set_option("simplex_dual_edge_weight_strategy", weights)
         self._set_option("simplex_iteration_limit", pivots)
         self._set_option("time_limit", self._highs.getRunTime() + self._stop.remaining())
         failed = self._highs.run() == highspy.HighsStatus.kError
@@ -233,6 +244,11 @@ def _check(status: highspy.HighsStatus, action: str) -> None:
     """A warning is no failure: HiGHS gives one at every iteration limit, for example."""
     if status == highspy.HighsStatus.kError:
         raise HighsError(f"HiGHS could not {action}")
+
+
+def _hashed(keys: Keys) -> Floats:
+    """For each edge, a number between 0 and 1 that looks random."""
+    return ((keys.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)) ** 2 >> 11) / 2.0**53
 
 
 def _no_entries() -> tuple[NDArray[np.int32], NDArray[np.int32], Floats]:
