@@ -4,6 +4,7 @@ python benchmarks/proofs.py bound --sizes 1000 5000      the Held-Karp bound on 
 python benchmarks/proofs.py exact --sizes 1 450          proofs on TSPLIB, 60 s each at most
 python benchmarks/proofs.py exact pr1002 --concorde      and Concorde's time beside them
 python benchmarks/proofs.py uniform --count 200          100 random cities, against Concorde
+python benchmarks/proofs.py limited u2152 --limit 10     the tour where a proof is out of reach
 python benchmarks/proofs.py stopping usa13509 --limit 20  how late a proof stops
 
 TSPLIB_DIR names a folder of TSPLIB's files. The exit code is 1 if any answer is wrong.
@@ -23,13 +24,14 @@ from contextlib import chdir, contextmanager
 from pathlib import Path
 
 import numpy as np
-from instances import tsplib
+from instances import gap, tsplib
 
 from tsptools.evaluate.optima import known_optimum
 from tsptools.formats.reader import read
 from tsptools.formats.writer import write
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.instance import Instance
+from tsptools.solvers.auto import Auto
 from tsptools.solvers.base import Task
 from tsptools.solvers.bound.held_karp import lower_bound
 from tsptools.solvers.exact import Exact
@@ -151,6 +153,18 @@ def uniform(options: argparse.Namespace) -> bool:
     return agreed == options.count
 
 
+def limited(options: argparse.Namespace) -> bool:
+    right = True
+    for name, instance, optimum in chosen(options):
+        ours = Exact()(Task(instance, StopRule(options.limit)))
+        plain = Auto()(Task(instance, StopRule(options.limit / 2)))
+        least = ours.lower_bound or 0
+        line = f"{name:10} tour {gap(ours.length, optimum):.3f}%, bound {gap(least, optimum):.3f}%"
+        print(f"{line}; plain in half the time {gap(plain.length, optimum):.3f}%", flush=True)
+        right &= not least > optimum
+    return right
+
+
 def stopping(options: argparse.Namespace) -> bool:
     right = True
     for name, instance, optimum in chosen(options):
@@ -160,14 +174,14 @@ def stopping(options: argparse.Namespace) -> bool:
                 threading.Timer(options.limit, stop.interrupt).start()
             solution = Exact(options.effort)(Task(instance, stop))
             late, least = stop.elapsed() - options.limit, solution.lower_bound or 0
-            gap = f"within {100 * (solution.length / least - 1):.2f}%" if least else "no bound"
-            print(f"{name:10} {how:10} {1000 * late:7.0f} ms late, {gap}", flush=True)
+            within = f"within {100 * (solution.length / least - 1):.2f}%" if least else "no bound"
+            print(f"{name:10} {how:10} {1000 * late:7.0f} ms late, {within}", flush=True)
             right &= not least > optimum
     return right
 
 
 def main() -> int:
-    measures = {measure.__name__: measure for measure in (bound, exact, uniform, stopping)}
+    measures = {measure.__name__: measure for measure in (bound, exact, uniform, limited, stopping)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

@@ -13,11 +13,13 @@ import numpy as np
 from tsptools.kernels.bound.rescaling import rescaled
 from tsptools.kernels.core.graph import Graph
 from tsptools.kernels.core.stop import StopRule
+from tsptools.kernels.exact.cuts import is_explicit
 from tsptools.kernels.exact.subtours import violated_subtours
 from tsptools.model.arrays import Floats
 from tsptools.solvers.bound.edges import Keys, ends
 from tsptools.solvers.exact.certificate import Certificate
-from tsptools.solvers.exact.lp import LP, ZERO, LPSolution, Model
+from tsptools.solvers.exact.cut_selection import select_cuts
+from tsptools.solvers.exact.lp import LP, ZERO, LPSolution, Mask, Model
 from tsptools.solvers.exact.separation import CutPool, domino_parity_cuts
 from tsptools.solvers.exact.zero_half import zero_half_cuts
 
@@ -26,13 +28,14 @@ if TYPE_CHECKING:
 
 _FEW_SUBTOURS = 10  # With more of them violated, it is too early for other cuts.
 _MOST_AGE = 3  # Rounds that a cut may be slack before it is dropped.
+_SPARE_CUTS, _MOST_RETURNING = 300, 20  # Explicit cuts: kept by a branch, taken back in a round.
 _MOST_EDGES_PER_NODE = 3.0  # An LP with more edges drops the most expensive ones.
 _EDGES_PER_NODE = 2.5  # It keeps about this many.
 
 # Tailing off: cutting ends when _WINDOW rounds close less than this share of the gap. The root
 # then lists its allowed edges, and has a last stage with zero-half cuts and the smaller share.
 _WINDOW = 4
-_LEAST_PROGRESS, _LEAST_PROGRESS_AT_ROOT = 0.05, 0.02
+_LEAST_PROGRESS, _LEAST_PROGRESS_AT_ROOT = 0.1, 0.04
 
 _RAY_SIZE = 2.0**36  # A ray is scaled to this before it is rounded to integers.
 
@@ -47,6 +50,8 @@ class Branch:
     bound: float = 0
     """Proven: none of them costs less. An integer, or infinite if there are none."""
     depth: int = 0
+    spare_cuts: tuple[bytes, ...] = ()
+    """The latest explicit cuts to leave the LP. They hold in this branch and below it."""
 
 
 class CuttingPlaneLoop:
@@ -90,9 +95,9 @@ class CuttingPlaneLoop:
             if done and all_allowed and branch.allowed is not None:
                 self._values.clear()  # Zero-half cuts need the list of allowed edges.
             elif done:
-                return self._trimmed(solution, branch.allowed)
+                return self._trimmed(branch, solution)
             if risen:  # Dropping rows and columns while the bound stalls could loop for ever.
-                self._purge(solution)
+                self._purge(branch, solution)
             lp.add_edges(certificate.entering)
             lp.add_cuts(list(dict.fromkeys(cuts)))
         return None
@@ -113,6 +118,7 @@ class CuttingPlaneLoop:
         cuts += domino_parity_cuts(support, self.pool, self._rng, self._stop)
         if branch.allowed is not None:
             model = self.lp.model
+            cuts += select_cuts(list(branch.spare_cuts), support, _MOST_RETURNING)
             cuts += zero_half_cuts(
                 support.n, model, solution.x, branch.allowed, self._rng, self._stop
             )
@@ -140,7 +146,7 @@ class CuttingPlaneLoop:
         self.lp.add_edges(certificate.entering)
         return len(certificate.entering) > 0
 
-    def _purge(self, solution: LPSolution) -> None:
+    def _purge(self, branch: Branch, solution: LPSolution) -> None:
         """Drops the cuts that have long been slack, and the edges that are far from being used."""
         model, n = self.lp.model, self._graph.n
         slack = self.lp.slack_cuts()
@@ -152,16 +158,29 @@ class CuttingPlaneLoop:
         expensive = solution.reduced_costs > max(threshold, self.lp.tolerance)
         a, b = ends(model.edges)
         removable = (b - a != 1) & (b - a != n - 1)  # The start tour keeps the LP feasible.
-        self.pool.add(compress(model.cuts, slack & old))
-        self.lp.drop(expensive & removable & (solution.x == 0), slack & old)
+        self._retire(branch, list(compress(model.cuts, slack & old)))
+        unused = expensive & (solution.x == 0) | self._eliminated(branch, solution)
+        self.lp.drop(unused & removable, slack & old)
 
-    def _trimmed(self, solution: LPSolution, allowed: Keys | None) -> LPSolution:
+    def _eliminated(self, branch: Branch, solution: LPSolution) -> Mask:
+        """The LP's edges that are no longer allowed, and that its solution can do without."""
+        edges: Mask = (solution.x == 0) & (solution.reduced_costs > self.lp.tolerance)
+        edges &= branch.allowed is not None and ~np.isin(self.lp.model.edges, branch.allowed)
+        return edges
+
+    def _retire(self, branch: Branch, cuts: list[bytes]) -> None:
+        """Keeps cuts that leave the LP, in case they are violated again."""
+        self.pool.add(cuts)
+        spare = dict.fromkeys([*branch.spare_cuts, *filter(is_explicit, cuts)])
+        branch.spare_cuts = tuple(spare)[-_SPARE_CUTS:]
+
+    def _trimmed(self, branch: Branch, solution: LPSolution) -> LPSolution:
         """Drops slack cuts and eliminated edges. Returns the same solution for the smaller LP."""
         model = self.lp.model
-        edges = (solution.x == 0) & (solution.reduced_costs > self.lp.tolerance)
-        edges &= allowed is not None and ~np.isin(model.edges, allowed)
+        edges = self._eliminated(branch, solution)
         cuts = self.lp.slack_cuts()
         self.pool.add(model.cuts)
+        self._retire(branch, list(compress(model.cuts, cuts)))
         self.lp.drop(edges, cuts)
         duals = np.delete(solution.duals, self._graph.n + np.flatnonzero(cuts))
         return LPSolution(solution.value, solution.x[~edges], duals, solution.reduced_costs[~edges])
