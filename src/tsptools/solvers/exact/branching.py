@@ -26,7 +26,7 @@ from tsptools.solvers.exact.lp import LP, LPSolution, RowBounds
 _EDGES, _CUT_SETS, _INTERVALS = 6, 8, 8
 _FINALISTS = 3
 _FIRST_PIVOTS, _FINAL_PIVOTS = 20, 100
-_ROWS_PER_UNIT = 200  # An LP with k times as many cuts gets k times the pivots.
+_USUAL_CUTS = 200  # An LP with k times as many cuts gets k times the pivots.
 
 _TOP_CUTS = 60  # The handles and teeth of this many cuts, by highest dual, are candidates.
 _LEAST_FRACTIONALITY = 0.3  # A set is not a candidate if d(S) is closer to an even number.
@@ -59,7 +59,7 @@ def split(branch: Branch, solution: LPSolution, lp: LP, graph: Graph, cutoff: in
     floor = 1 + _LEAST_GAIN * min(gap, solution.value / graph.n)
 
     def score(sides: tuple[RowBounds, RowBounds], pivots: int) -> float:
-        pivots = pivots * max(first, _ROWS_PER_UNIT) // _ROWS_PER_UNIT
+        pivots = pivots * max(first, _USUAL_CUTS) // _USUAL_CUTS
         gains = (lp.strong_branch(side, pivots, basis) - solution.value for side in sides)
         return math.prod(min(max(gain, floor), gap) for gain in gains)
 
