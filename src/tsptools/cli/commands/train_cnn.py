@@ -87,7 +87,7 @@ _REINFORCEMENT = "Without labels"
 )
 @option(
     "--validate-every",
-    group=_TRAINING,
+    group=OUTPUT,
     type=whole(1),
     default=500,
     help="Batches between two lines of the log. Default: 500.",
