@@ -52,17 +52,19 @@ def descended(neighbours: Neighbours, cycle: Nodes, search: Search) -> tuple[Nod
     needs deeper moves, above all until a tour without forbidden edges is known, and to improve on
     a backbone.
     """
-    graph, work = search.graph, 0
+    graph, stop, work = search.graph, search.budget.stop, 0
+    if graph.formula != Formula.LOOKUP:
+        shallow = LinKernighan(neighbours, cycle, 1, 0)
+        shallow.descend(stop)
+        return shallow.tour.cycle(), shallow.work
     most_work = max(_LONG_DESCENT * graph.n, search.budget.left() * WORK_A_SECOND / _FEWEST_MEMBERS)
 
     def result_of(descent: LocalSearch) -> Nodes:
         nonlocal work
-        descent.descend(search.budget.stop, most_work)
+        descent.descend(stop, most_work)
         work += descent.work
         return descent.tour.cycle()
 
-    if graph.formula != Formula.LOOKUP:
-        return result_of(LinKernighan(neighbours, cycle, 1, 0)), work
     cycle = result_of(LinKernighan(neighbours, cycle, DEEP, 0))
     forbidden = 3 * graph.scale["forbidden"] // 4  # Penalties change such a cost a little.
     if graph.costs(search.cycle, np.roll(search.cycle, 1)).max() > forbidden:
