@@ -21,15 +21,32 @@ INSTANCES = {
 }
 
 
+@pytest.mark.parametrize("rough", [False, True])
 @pytest.mark.parametrize("instance", INSTANCES.values(), ids=INSTANCES)
-def test_the_nearest_are_found(instance):
+def test_the_nearest_are_found(instance, rough):
     stop = StopRule()
     graph = Reduction(instance, stop).graph
-    table = Neighbours(graph, nearby(graph, 6, stop), 6, stop).table()
+    table = Neighbours(graph, nearby(graph, 6, stop, rough=rough), 6, stop).table()
     nodes = np.arange(graph.n, dtype=np.int32)
     for a in nodes:
         costs = graph.costs(np.full_like(nodes, a), nodes)
-        assert costs[table[a]].tolist() == sorted(costs[(nodes != a) & (costs >= 0)])[:6]
+        least = sorted(costs[(nodes != a) & (costs >= 0)])[:6]
+        assert costs[table[a]].tolist() == pytest.approx(least, rel=1e-4 * rough, abs=0)
+
+
+@pytest.mark.parametrize("n", [3, 8, 9, 17, 500])
+@pytest.mark.parametrize("axes", [2, 3])
+def test_a_rough_search_finds_the_nearest_point_of_each_sector(n, axes):
+    stop = StopRule()
+    graph = Reduction(Instance(np.random.default_rng(n).random((n, axes)) ** 3), stop).graph
+    points, table = graph.points().T, nearby(graph, 2, stop, sectors=True, rough=True)
+    for a, row in enumerate(table):
+        sectors = (points > points[a]) @ [1, 2, 4]
+        sectors[a] = NONE
+        distances = np.linalg.norm(points - points[a], axis=1)
+        for sector in set(sectors) - {NONE}:
+            found = [distances[b] for b in row if b != NONE and sectors[b] == sector]
+            assert min(found) == pytest.approx(distances[sectors == sector].min(), rel=1e-4)
 
 
 def test_sectors_reach_from_one_cluster_to_the_next():
@@ -42,9 +59,10 @@ def test_sectors_reach_from_one_cluster_to_the_next():
         assert crossing.any() == sectors
 
 
-def test_a_search_that_is_stopped_finds_nothing():
+@pytest.mark.parametrize("rough", [False, True])
+def test_a_search_that_is_stopped_finds_nothing(rough):
     graph = Reduction(Instance(RNG.random((5000, 2))), StopRule()).graph
-    assert (nearby(graph, 5, StopRule(0)) == NONE).all()
+    assert (nearby(graph, 5, StopRule(0), rough=rough) == NONE).all()
 
 
 def test_bridges_lead_to_the_nearest_nodes_of_other_clusters():

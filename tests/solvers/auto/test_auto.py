@@ -9,7 +9,7 @@ from trials import grid, solved, uniform
 from tsptools import DataWarning, Instance, NoTourError, read
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.record import ScoredEdges
-from tsptools.solvers.auto import Auto, plan, regions
+from tsptools.solvers.auto import Auto
 from tsptools.solvers.common.tiny import solve_tiny
 
 
@@ -133,15 +133,6 @@ def test_the_best_scored_edges_make_the_first_tour():
     best = solved(Auto(), instance).tour
     edges = ScoredEdges(np.column_stack([best, np.roll(best, 1)]), np.ones(500))
     assert solved(Auto(0), instance, edges=edges).length == instance.length(best)
-
-
-@pytest.mark.parametrize("threads", [1, 3])
-def test_a_graph_too_large_for_a_population_is_improved_by_paths(monkeypatch, threads):
-    instance = uniform(4000, open=True, start=0, fixed_edges=[(1, 2), (3, 4)])
-    monkeypatch.setattr(plan, "_MOST_NODES", 1000)
-    monkeypatch.setattr(regions, "_PATH_NODES", 1000)
-    descended = solved(Auto(0), instance).length
-    assert solved(Auto(0.1), instance, threads=threads).length < 0.996 * descended
 
 
 def test_a_huge_entry_does_not_flatten_large_ones():

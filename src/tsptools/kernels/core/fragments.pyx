@@ -132,6 +132,21 @@ cdef class Fragments:
                 count += 1
         return result[:count]
 
+    def contracted(self):
+        """The ends, and a graph of them in which each path is a fixed edge."""
+        result = self.ends()
+        cdef const int[::1] ends = result
+        cdef Graph graph = self.graph.select(ends)
+        cdef int[::1] renamed = np.empty(self.graph.n, np.int32)
+        cdef int i, far
+        for i in range(graph.n):
+            renamed[ends[i]] = i
+        for i in range(graph.n):
+            far = self.nodes[ends[i]].far_end
+            graph.nodes[i].fixed[0] = NONE if far == ends[i] else renamed[far]
+            graph.nodes[i].fixed[1] = NONE
+        return result, graph
+
     def cycle(self):
         """Joins the paths in the order of their node numbers, entering each at its cheaper end.
 

@@ -72,3 +72,11 @@ cdef class Graph:
         if self.formula == CEILING:
             return <cost_t>length + (<cost_t>length < length)
         return <cost_t>(length + 0.5)
+
+    cdef inline bint is_below(self, int a, int b, cost_t limit) noexcept nogil:
+        # Whether the edge is free and costs less than the limit. A "no" seldom needs a square root.
+        cdef double dx = self.nodes[a].at.x - self.nodes[b].at.x
+        cdef double dy = self.nodes[a].at.y - self.nodes[b].at.y
+        if (dx * dx + dy * dy >= <double>limit * limit) if self.plain else limit <= 0:
+            return False
+        return FIXED < self.cost(a, b) < limit

@@ -109,6 +109,17 @@ cdef class Graph:
         """Whether cities have an arrival and a departure."""
         return self.roles[0].side != BOTH
 
+    def points(self):
+        """A row for each of the three coordinates."""
+        result = np.empty((3, self.n))
+        cdef double[:, ::1] points = result
+        cdef int a
+        for a in range(self.n):
+            points[0, a] = self.nodes[a].at.x
+            points[1, a] = self.nodes[a].at.y
+            points[2, a] = self.nodes[a].at.z
+        return result
+
     def select(self, const int[::1] nodes):
         """The subgraph whose node i is nodes[i], with the fixed edges that lie within it."""
         cdef Graph graph = self.blank(nodes.shape[0])

@@ -34,9 +34,13 @@ cdef struct Query:
 
 @cython.final
 cdef class KdTree:
-    """Holds every node of the graph but the dummy node. If `stop` is reached, it finds nothing."""
+    """Holds every node of the graph but the dummy node. If `stop` is reached, it finds nothing.
 
-    def __init__(self, Graph graph, StopRule stop):
+    With a `batch` above 1, every leaf but the last has exactly that many nodes.
+    """
+
+    def __init__(self, Graph graph, StopRule stop, int batch=1):
+        self.batch = batch
         self.arena = Arena()
         self.items = <Item*>self.arena.take(graph.n, sizeof(Item))
         cdef int a
@@ -48,7 +52,7 @@ cdef class KdTree:
                 self.items[self.count].node = a
                 self.count += 1
         self.first_leaf = 1
-        while self.count > self.first_leaf * LEAF_SIZE:
+        while self.count > self.first_leaf * (LEAF_SIZE if batch == 1 else batch):
             self.first_leaf *= 2
         self.cells = <Cell*>self.arena.take(2 * self.first_leaf, sizeof(Cell))
         with nogil:
@@ -97,14 +101,14 @@ cdef bint build(KdTree tree, int c, int first, int last, StopRule stop) noexcept
         for axis in range(3):
             cell.low[axis] = min(cell.low[axis], tree.items[i].at[axis])
             cell.high[axis] = max(cell.high[axis], tree.items[i].at[axis])
-    if c >= tree.first_leaf:
+    if c >= tree.first_leaf or last - first <= tree.batch != 1:
         return True
     if last - first > 1000 and stop.reached():
         return False
     for axis in range(1, 3):
         if cell.high[axis] - cell.low[axis] > cell.high[longest] - cell.low[longest]:
             longest = axis
-    cdef int middle = (first + last) // 2
+    cdef int middle = first + (last - first + tree.batch - 1) // (2 * tree.batch) * tree.batch
     partition(tree.items, first, last - 1, middle, longest)
     return build(tree, 2 * c, first, middle, stop) and build(tree, 2 * c + 1, middle, last, stop)
 
@@ -168,13 +172,6 @@ cdef inline double gap(const Cell* cell, const double* at) noexcept nogil:
         side = max(0.0, max(cell.low[axis] - at[axis], at[axis] - cell.high[axis]))
         squared += side * side
     return squared
-
-
-cdef inline int sector_of(int sectors, double dx, double dy, double dz) noexcept nogil:
-    """Each half axis belongs to a quadrant of its own, so that grids get all four directions."""
-    cdef bint east = (dx > 0) | ((dx == 0) & (dy < 0))
-    cdef bint north = (dy > 0) | ((dy == 0) & (dx > 0))
-    return (east + 2 * north + 4 * (dz > 0)) & (sectors - 1)
 
 
 cdef inline bint promising(const Cell* cell, double squared, const Query* query) noexcept nogil:

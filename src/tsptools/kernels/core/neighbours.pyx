@@ -16,6 +16,7 @@ from .stop cimport StopRule
 
 import numpy as np
 
+from . import leaf_queries
 from .kdtree import KdTree
 
 
@@ -41,18 +42,17 @@ cdef class Neighbours:
         self.arena = Arena()
         self.rows = <Neighbour*>self.arena.take(graph.n, (width + 1) * sizeof(Neighbour))
         cdef bint stopped = False
-        cdef int a, k
+        cdef int a
         with nogil:
             for a in range(graph.n):
                 stopped = stopped or a % 1024 == 1023 and stop.reached()
                 clear(<Neighbour*>self.of(a), 0 if stopped else width)
-                for k in range(0 if stopped else table.shape[1]):
-                    offer(self, a, table[a, k])
+                if not stopped:
+                    offer_row(self, a, &table[a, 0], table.shape[1])
             for a in range(graph.n if mutual and not stopped else 0):
                 if a % 1024 == 1023 and stop.reached():
                     break
-                for k in range(table.shape[1]):
-                    offer(self, table[a, k], a)
+                offer_back(self, a, &table[0, 0], table.shape[1])
 
     def table(self):
         """A row for each node, cheapest first, padded with NONE."""
@@ -67,16 +67,19 @@ cdef class Neighbours:
         return result
 
 
-def nearby(Graph graph, int nearest, StopRule stop, *, bint sectors=False):
+def nearby(Graph graph, int nearest, StopRule stop, *, bint sectors=False, bint rough=False):
     """A table for `Neighbours`: the nearest nodes of each, and those of its sectors if asked.
 
     A dummy node is at distance 0 from every node, so it is added beyond that count. For points the
     search takes O(n log n) and finds at most 64. For a matrix it takes O(n^2) and has no sectors.
+    A `rough` search of points is faster, but finds at most 16 and may swap near ties.
     """
     sectors = sectors and graph.formula != LOOKUP
     result = np.full((graph.n, nearest + SECTOR_SLOTS * sectors + 1), NONE, np.int32)
     if graph.formula == LOOKUP:
         scan_all(graph, np.arange(graph.n, dtype=np.int32), result, nearest, stop)
+    elif rough:
+        leaf_queries.fill(KdTree(graph, stop, leaf_queries.LANES), result, nearest, stop)
     else:
         KdTree(graph, stop).fill(result, nearest, stop)
     propose_dummies(graph, result)
@@ -178,21 +181,44 @@ cdef inline void clear(Neighbour* row, int width) noexcept nogil:
         row[k] = Neighbour(INT64_MAX, NONE)
 
 
-cdef inline bint listed(const Neighbour* row, int b) noexcept nogil:
-    while row.node != NONE and row.node != b:
-        row += 1
-    return row.node == b
+cdef inline bint contains(const int* nodes, int count, int b) noexcept nogil:
+    cdef int k, found = 0
+    for k in range(count):
+        found |= nodes[k] == b
+    return found
 
 
-cdef inline void offer(Neighbours lists, int a, int b) noexcept nogil:
-    if a == NONE or b == NONE or a == b or listed(lists.of(a), b):
-        return
+cdef inline void offer_row(Neighbours lists, int a, const int* row, int columns) noexcept nogil:
+    cdef int k, count = 0
+    for k in range(columns):
+        if row[k] != NONE:
+            count += offer(lists, a, row[k], min(count, lists.width - 1))
+
+
+cdef inline void offer_back(Neighbours lists, int a, const int* table, int columns) noexcept nogil:
+    """Offers a to the nodes of its row, unless their own rows have done so."""
+    cdef const int* row = &table[<Py_ssize_t>a * columns]
+    cdef int k
+    for k in range(columns):
+        if row[k] != NONE and not contains(&table[<Py_ssize_t>row[k] * columns], columns, a):
+            offer(lists, row[k], a, lists.width - 1)
+
+
+cdef inline bint offer(Neighbours lists, int a, int b, int last) noexcept nogil:
+    """Inserts b into a's list, which has no node beyond `last`. False if b is dropped."""
     cdef Neighbour* row = <Neighbour*>lists.of(a)
     cdef cost_t cost = lists.graph.cost(a, b)
-    cdef int k = lists.width - 1
-    if cost >= row[k].cost or cost == FIXED or cost == lists.graph.scale.impossible:
-        return
-    while k > 0 and row[k - 1].cost > cost:
-        row[k] = row[k - 1]
+    if a == b or cost >= row[last].cost or cost == FIXED or cost == lists.graph.scale.impossible:
+        return False
+    cdef int k, place = last
+    while place > 0 and row[place - 1].cost > cost:
+        place -= 1
+    k = place
+    while k > 0 and row[k - 1].cost == cost:
         k -= 1
-    row[k] = Neighbour(cost, b)
+        if row[k].node == b:
+            return False
+    for k in range(last, place, -1):
+        row[k] = row[k - 1]
+    row[place] = Neighbour(cost, b)
+    return True

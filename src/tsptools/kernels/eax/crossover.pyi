@@ -20,4 +20,5 @@ class EdgeAssembly:
         temperature: float,
         two_cycles: bool,
         stop: StopRule,
+        one_way: bool = False,
     ) -> int: ...

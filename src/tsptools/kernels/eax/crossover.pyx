@@ -3,40 +3,38 @@
 See Nagata and Kobayashi, "A Powerful Genetic Algorithm Using Edge Assembly Crossover for the
 Traveling Salesman Problem".
 
-The edges in which two parents differ fall into AB-cycles. An E-set is one or two of these. A parent
-takes an E-set by replacing its own edges in it with the other's, and then repairing the subtours.
+The edges in which two parents differ fall into AB-cycles. An E-set is one of these or a shortcut of
+one, and perhaps a second AB-cycle, its partner. A parent takes an E-set by replacing its own edges
+in it with the others, and then repairing the subtours.
 
 The paper keeps the best of about thirty children of a pair. Here both parents take every E-set with
-a positive benefit, so the number of generations hardly grows with n. The benefit is the fall in
-
-    the sum of all lengths + temperature * the sum over edges of cost * f * log(f),
-
-where f, the edge frequency, is how many members have the edge. The second term is a negative
-entropy: it is low while members differ. So as the temperature falls, the population agrees on the
-clear choices first and on the close ones last. The cost in that term stands for how much the
-choices near an edge differ. Penalised costs do not tell that, so then the weights of the edge's two
-nodes take its place.
+a positive benefit (see benefits.pyx), so the number of generations hardly grows with n.
 """
 
 cimport cython
-from libc.math cimport log
 from libc.stdint cimport uint16_t, uint64_t
 
 from .ab_cycles cimport ABCycles
+from .benefits cimport Benefits, Effect, benefit_of
 from ..core.arena cimport Arena
-from ..core.graph cimport NONE, Graph, cost_t
+from ..core.graph cimport NONE, cost_t
 from ..core.neighbours cimport Neighbours
 from .offspring cimport Change, Offspring
+from .shortcuts cimport Shortcut, Shortcuts
 from .subtour_repair cimport repair_subtours
-from .population cimport Member, Population, frequency_of
+from .population cimport Member, Population, Room, frequency_of, take_room
 from ..core.rng cimport Rng
 from ..core.stop cimport StopRule
 
 cdef enum:
-    WORK_A_DIFFERENCE = 40
-
-# The part of a rise in entropy that may pay for a longer tour. More explores more, and is slower.
-cdef double UPHILL = 0.5
+    SHORT_CYCLE = 10  # Up to this many edges, an AB-cycle is not searched for shortcuts.
+    # A larger population has more time, so it takes longer partners and repairs with more reach.
+    PARTNER_EDGES_A_MEMBER = 16
+    REACH_A_MEMBER = 3
+    MOST_REACH = 150
+    WORK_A_DIFFERENCE = 58
+    WORK_TO_UNPACK = 4  # For each node of a pair.
+    WORK_A_PARTNER = 10
 
 
 # What an AB-cycle would do for one parent, before subtour repair.
@@ -46,35 +44,44 @@ cdef struct Evaluation:
     bint taken
 
 
+# The search for a partner of cycle `own`.
+cdef struct Choice:
+    int side, own, subtour
+    int best
+    cost_t benefit  # Of the best so far, or the least that would do.
+
+
 @cython.final
 cdef class EdgeAssembly:
     """Crosses members of a population. Each thread has its own."""
 
     cdef Population population
-    cdef Graph graph
     cdef Neighbours neighbours
     cdef ABCycles cycles
+    cdef Benefits benefits
+    cdef Shortcuts shortcuts
     cdef Offspring child
-    cdef uint16_t* frequencies
-    cdef double* entropy_loss  # By frequency: for one more use of an edge, per unit of its cost.
+    cdef Member* parents[2]
+    cdef Room rooms[2]
     cdef Evaluation* values[2]  # By parent and cycle.
-    cdef const cost_t[::1] weights
+    cdef int takers  # How many of the two parents may change.
     cdef bint two_cycles
     cdef Rng rng
     cdef Arena arena
 
     def __init__(self, Population population, Neighbours neighbours, uint64_t seed, weights=None):
-        self.weights = weights
+        cdef int side, n = population.graph.n
         self.population = population
-        self.graph = population.graph
         self.neighbours = neighbours
-        self.cycles = ABCycles(self.graph.n)
-        self.child = Offspring(self.graph.n)
+        self.cycles = ABCycles(n)
+        self.benefits = Benefits(population.graph, population.size, weights)
+        self.shortcuts = Shortcuts(self.cycles, self.benefits, neighbours)
+        self.child = Offspring(n)
         self.rng = Rng(seed)
         self.arena = Arena()
-        self.entropy_loss = <double*>self.arena.take(2 * population.size + 1, sizeof(double))
-        self.values[0] = <Evaluation*>self.arena.take(self.graph.n, sizeof(Evaluation))
-        self.values[1] = <Evaluation*>self.arena.take(self.graph.n, sizeof(Evaluation))
+        for side in range(2):
+            self.rooms[side] = take_room(self.arena, n)
+            self.values[side] = <Evaluation*>self.arena.take(n, sizeof(Evaluation))
 
     def cross_pairs(
         self,
@@ -83,106 +90,147 @@ cdef class EdgeAssembly:
         double temperature,
         bint two_cycles,
         StopRule stop,
+        bint one_way=False,
     ):
         """Crosses each pair of members, updates the edge frequencies, and returns the work done.
 
-        With `two_cycles`, an AB-cycle whose subtours cost too much to repair is tried again with a
-        second AB-cycle that joins them. That is slower, but finds changes that span the whole map.
+        With `two_cycles`, an E-set whose subtours cost too much to repair is tried again with a
+        partner that joins them. That is slower, but finds changes that span the whole map.
+        If `one_way`, only the first member of a pair changes.
         """
-        cdef Member* members = self.population.members
         cdef int i
-        self.frequencies = &frequencies[0]
+        self.benefits.frequencies = &frequencies[0]
         self.two_cycles = two_cycles
+        self.takers = 1 if one_way else 2
         self.child.work = 0
         with nogil:
-            for i in range(1, 2 * self.population.size + 1):
-                self.entropy_loss[i] = temperature * ((i + 1) * log(i + 1) - i * log(i))
+            self.benefits.set_temperature(temperature)
             for i in range(pairs.shape[0]):
-                cross(self, &members[pairs[i, 0]], &members[pairs[i, 1]], stop)
+                if stop.reached():
+                    break
+                if i == 0 or pairs[i, 0] != pairs[i - 1, 0]:
+                    self.parents[0] = self.population.member(pairs[i, 0], self.rooms[0])
+                self.parents[1] = self.population.member(pairs[i, 1], self.rooms[1])
+                cross(self, stop)
         return self.child.work
 
 
-cdef void cross(EdgeAssembly search, Member* a, Member* b, StopRule stop) noexcept nogil:
+cdef void cross(EdgeAssembly search, StopRule stop) noexcept nogil:
     cdef int side, c
-    if stop.reached():
-        return
-    search.cycles.find(a.links, b.links, &search.rng)
-    search.child.work += search.graph.n // 2 + WORK_A_DIFFERENCE * search.cycles.differences
-    for c in range(search.cycles.count):
-        evaluate(search, c)
+    search.cycles.find(search.parents[0].links, search.parents[1].links, &search.rng)
+    search.child.work += search.cycles.n * (WORK_TO_UNPACK if search.population.packed else 1)
+    search.child.work += WORK_A_DIFFERENCE * search.cycles.differences
+    evaluate(search)
     if search.two_cycles:
         search.cycles.index()
-    for side in range(2):
+    for side in range(search.takers):
         for c in range(search.cycles.count):
             if c % 256 == 255 and stop.reached():
                 break
             if search.values[side][c].benefit > 0 and not search.values[side][c].taken:
-                search.child.begin(b if side else a)
-                attempt(search, side, c)
+                try_cycle(search, side, c)
+    for c in range(search.cycles.count):
+        if c % 256 == 255 and stop.reached():
+            break
+        if search.cycles.length(c) > SHORT_CYCLE and not search.values[0][c].taken:
+            try_shortcuts(search, c)
     if search.two_cycles:
         search.cycles.unindex()
 
 
-cdef inline void evaluate(EdgeAssembly search, int c) noexcept nogil:
-    cdef const int* cycle = search.cycles.of(c, 0)
-    cdef const double* loss = search.entropy_loss
-    cdef cost_t cost_a, cost_b, gain = 0
-    cdef double entropy_a = 0, entropy_b = 0
-    cdef int i, frequency_a, frequency_b
-    for i in range(0, search.cycles.length(c), 2):
-        cost_a = search.graph.cost(cycle[i], cycle[i + 1])
-        cost_b = search.graph.cost(cycle[i + 1], cycle[i + 2])
-        frequency_a = frequency_of(search.frequencies, cycle[i], cycle[i + 1])[0]
-        frequency_b = frequency_of(search.frequencies, cycle[i + 1], cycle[i + 2])[0]
-        gain += cost_a - cost_b
-        if search.weights is not None:
-            cost_a = search.weights[cycle[i]] + search.weights[cycle[i + 1]]
-            cost_b = search.weights[cycle[i + 1]] + search.weights[cycle[i + 2]]
-        entropy_a += cost_a * loss[frequency_a - 1] - cost_b * loss[frequency_b]
-        entropy_b += cost_b * loss[frequency_b - 1] - cost_a * loss[frequency_a]
-    entropy_a = min(entropy_a, UPHILL * entropy_a)
-    entropy_b = min(entropy_b, UPHILL * entropy_b)
-    search.values[0][c] = Evaluation(gain, <cost_t>entropy_a + gain, False)
-    search.values[1][c] = Evaluation(-gain, <cost_t>entropy_b - gain, False)
+cdef inline void evaluate(EdgeAssembly search) noexcept nogil:
+    cdef Effect effect
+    cdef int c, side, first
+    search.benefits.sum_up(search.cycles)
+    for c in range(search.cycles.count):
+        first = search.cycles.starts[c]
+        for side in range(2):
+            effect = search.benefits.of_path(side, first, first + search.cycles.length(c))
+            search.values[side][c] = Evaluation(effect.gain, benefit_of(effect), False)
 
 
-cdef inline void attempt(EdgeAssembly search, int side, int c) noexcept nogil:
-    """Has one parent take cycle c, alone or with a second one, if the benefit is positive."""
-    cdef Evaluation* values = search.values[side]
-    cdef int partner = NONE
-    cdef cost_t gain
-    if not intact(search, side, c):
-        return
-    take(search, side, c)
-    if search.two_cycles and search.child.subtour_count > 1:
-        partner = best_partner(search, side, -values[c].benefit)
-    if accept(search, values[c].gain, values[c].benefit):
-        mark_taken(search, c)
-        return
-    if partner != NONE:
-        take(search, side, partner)
-        gain = values[c].gain + values[partner].gain
-        if accept(search, gain, values[c].benefit + values[partner].benefit):
+cdef inline void try_cycle(EdgeAssembly search, int side, int c) noexcept nogil:
+    cdef const Evaluation* value = &search.values[side][c]
+    search.child.begin(search.parents[side])
+    if take(search, search.cycles.of(c, side), search.cycles.length(c)):
+        if complete(search, side, c, value.gain, value.benefit):
             mark_taken(search, c)
-            mark_taken(search, partner)
-            return
-    search.child.undo(0)
 
 
-cdef inline void take(EdgeAssembly search, int side, int c) noexcept nogil:
-    search.child.exchange(search.cycles.of(c, side), search.cycles.length(c))
+cdef inline void try_shortcuts(EdgeAssembly search, int c) noexcept nogil:
+    cdef const Shortcut* shortcut
+    cdef const int* cycle
+    cdef int k
+    search.shortcuts.find(c, search.parents[0].links, search.parents[1].links)
+    for k in range(search.shortcuts.count):
+        shortcut = &search.shortcuts.found[k]
+        if shortcut.parent >= search.takers or repeats(search.shortcuts.found, shortcut):
+            continue
+        search.child.begin(search.parents[shortcut.parent])
+        cycle = search.shortcuts.cycle_of(c, shortcut)
+        if cycle != NULL and take(search, cycle, shortcut.length):
+            complete(search, shortcut.parent, c, shortcut.gain, shortcut.benefit)
+
+
+cdef inline bint repeats(const Shortcut* better, const Shortcut* shortcut) noexcept nogil:
+    """Whether a better shortcut shares over a third of its path, and so has been tried for both."""
+    cdef int shared
+    while better != shortcut:
+        shared = min(better.first + better.length, shortcut.first + shortcut.length)
+        shared -= max(better.first, shortcut.first)
+        if better.parent == shortcut.parent and 3 * shared > max(better.length, shortcut.length):
+            return True
+        better += 1
+    return False
+
+
+cdef inline bint take(EdgeAssembly search, const int* cycle, int length) noexcept nogil:
+    """Exchanges the edges of an alternating cycle, unless earlier changes have broken it."""
+    if not fits(search, cycle, length):
+        return False
+    search.child.exchange(cycle, length)
     search.child.find_subtours()
+    return True
+
+
+cdef inline bint fits(EdgeAssembly search, const int* cycle, int length) noexcept nogil:
+    """Whether the child has all edges that the cycle takes out, and none that it puts in."""
+    cdef int i
+    for i in range(1, length, 2):
+        if not search.child.has(cycle[i], cycle[i - 1]) or search.child.has(cycle[i], cycle[i + 1]):
+            return False
+    return True
 
 
 cdef inline void mark_taken(EdgeAssembly search, int c) noexcept nogil:
     search.values[0][c].taken = search.values[1][c].taken = True
 
 
+cdef bint complete(
+    EdgeAssembly search, int side, int c, cost_t gain, cost_t benefit
+) noexcept nogil:
+    """Makes a tour of a child that has taken all or a part of cycle c, or else undoes that."""
+    cdef const Evaluation* values = search.values[side]
+    cdef int partner = NONE
+    if search.two_cycles and search.child.subtour_count > 1:
+        partner = best_partner(search, side, c, -benefit)
+    if accept(search, gain, benefit):
+        return True
+    if partner != NONE:
+        take(search, search.cycles.of(partner, side), search.cycles.length(partner))
+        if accept(search, gain + values[partner].gain, benefit + values[partner].benefit):
+            mark_taken(search, partner)
+            return True
+    search.child.undo(0)
+    return False
+
+
 cdef bint accept(EdgeAssembly search, cost_t gain, cost_t benefit) noexcept nogil:
     """The child replaces its parent if repair costs less than `benefit`. Else repair is undone."""
     cdef const Change* change
     cdef int i, unrepaired = search.child.change_count
-    cdef cost_t spent = repair_subtours(search.child, search.neighbours, benefit)
+    cdef int reach = min(MOST_REACH, REACH_A_MEMBER * search.population.size)
+    cdef cost_t spent = repair_subtours(search.child, search.neighbours, benefit, reach)
     if spent >= benefit:
         search.child.undo(unrepaired)
         return False
@@ -190,45 +238,55 @@ cdef bint accept(EdgeAssembly search, cost_t gain, cost_t benefit) noexcept nogi
     search.child.parent.cost += spent - gain
     for i in range(search.child.change_count):
         change = &search.child.changes[i]
-        frequency_of(search.frequencies, change.a, change.b)[0] -= 1
-        frequency_of(search.frequencies, change.b, change.c)[0] += 1
+        frequency_of(search.benefits.frequencies, change.a, change.b)[0] -= 1
+        frequency_of(search.benefits.frequencies, change.b, change.c)[0] += 1
     assert search.population.is_sound(search.child.parent)
     return True
 
 
-cdef int best_partner(EdgeAssembly search, int side, cost_t least) noexcept nogil:
-    """The AB-cycle of most benefit, above `least`, that enters and leaves the smallest subtour."""
-    cdef const Evaluation* values = search.values[side]
-    cdef const int* through
-    cdef int subtour = search.child.smallest_subtour()
-    cdef int offset, k, c, best = NONE, s = search.child.subtours[subtour].first
-    search.child.work += 4 * search.child.subtours[subtour].size
+cdef int best_partner(EdgeAssembly search, int side, int own, cost_t least) noexcept nogil:
+    """The other AB-cycle of most benefit, above `least`, that leaves the smallest subtour.
+
+    It looks at the cycles through the subtour's nodes, or at all cycles if they are fewer.
+    """
+    cdef Choice choice = Choice(side, own, search.child.smallest_subtour(), NONE, least)
+    cdef int size = search.child.subtours[choice.subtour].size
+    cdef int c, offset, node, s = search.child.subtours[choice.subtour].first
+    search.child.work += WORK_A_PARTNER * min(size, 2 * search.cycles.count)
+    if size > 2 * search.cycles.count:
+        for c in range(search.cycles.count):
+            consider(search, c, &choice)
+        return choice.best
     while s != NONE:
         for offset in range(search.child.bounds[s], search.child.bounds[s + 1]):
-            through = &search.cycles.through[2 * search.child.node_at(offset)]
-            for k in range(2):
-                c = through[k]
-                if c != NONE and values[c].benefit > least and not values[c].taken:
-                    if intact(search, side, c) and leaves(search, c, subtour):
-                        best = c
-                        least = values[c].benefit
+            node = search.child.node_at(offset)
+            consider(search, search.cycles.through[2 * node], &choice)
+            consider(search, search.cycles.through[2 * node + 1], &choice)
         s = search.child.segments[s].following
-    return best
+    return choice.best
 
 
-cdef inline bint leaves(EdgeAssembly search, int c, int subtour) noexcept nogil:
+cdef inline void consider(EdgeAssembly search, int c, Choice* choice) noexcept nogil:
+    if c == NONE or c == choice.own:
+        return
+    cdef const Evaluation* value = &search.values[choice.side][c]
+    cdef const int* cycle = search.cycles.of(c, choice.side)
+    cdef int length = search.cycles.length(c)
+    if value.benefit <= choice.benefit or value.taken:
+        return
+    if length <= PARTNER_EDGES_A_MEMBER * search.population.size:
+        if crosses(search, cycle, length, choice.subtour) and fits(search, cycle, length):
+            choice.best = c
+            choice.benefit = value.benefit
+
+
+cdef inline bint crosses(
+    EdgeAssembly search, const int* cycle, int length, int subtour
+) noexcept nogil:
+    """Whether a cycle has nodes both in and outside a subtour."""
+    cdef bint inside = search.child.subtour_of(cycle[0]) == subtour
     cdef int i
-    for i in range(0, search.cycles.length(c), 2):
-        if search.child.subtour_of(search.cycles.of(c, 0)[i]) != subtour:
+    for i in range(2, length, 2):
+        if (search.child.subtour_of(cycle[i]) == subtour) != inside:
             return True
     return False
-
-
-cdef inline bint intact(EdgeAssembly search, int side, int c) noexcept nogil:
-    """Whether the child still has all of its own edges in the cycle, and none of the other's."""
-    cdef const int* cycle = search.cycles.of(c, side)
-    cdef int i
-    for i in range(1, search.cycles.length(c), 2):
-        if not search.child.has(cycle[i], cycle[i - 1]) or search.child.has(cycle[i], cycle[i + 1]):
-            return False
-    return True

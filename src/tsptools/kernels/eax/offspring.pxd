@@ -13,6 +13,8 @@ cdef struct Change:
 
 # A path of the parent's order that the changes have left whole.
 cdef struct Segment:
+    int ends[2]  # Its first and last node.
+    int beyond[2]  # The nodes outside it that these are linked to.
     int subtour
     int following  # Another segment of that subtour, or NONE.
 
@@ -33,6 +35,7 @@ cdef class Offspring:
     cdef int* bounds  # Segment s has the offsets from bounds[s] up to bounds[s + 1].
     cdef Segment* segments
     cdef int segment_count
+    cdef int* segment_ending  # By node. It is up to date only for the ends of segments.
     cdef Subtour* subtours
     cdef int subtour_count
     cdef int* buffer

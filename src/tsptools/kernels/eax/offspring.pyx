@@ -11,7 +11,7 @@ from ..core.graph cimport NONE
 from .population cimport linking
 
 cdef enum:
-    WORK_A_CHANGE = 60
+    WORK_A_CHANGE = 70
     FEW = 24  # Up to this many numbers are sorted by insertion.
 
 
@@ -19,7 +19,6 @@ cdef enum:
 cdef struct Walk:
     int segment
     bint forward
-    int last, before  # The node by which it leaves the segment, and the one before that.
 
 
 @cython.final
@@ -31,6 +30,7 @@ cdef class Offspring:
         self.changes = <Change*>self.arena.take(2 * n, sizeof(Change))
         self.bounds = self.arena.ints(2 * n + 1)
         self.segments = <Segment*>self.arena.take(n, sizeof(Segment))
+        self.segment_ending = self.arena.ints(n)
         self.subtours = <Subtour*>self.arena.take(n, sizeof(Subtour))
         self.buffer = self.arena.ints(2 * n)
 
@@ -59,17 +59,16 @@ cdef class Offspring:
         cdef Subtour* subtour
         cdef Walk walk
         cdef int s
-        for s in range(self.segment_count):
-            segments[s].subtour = NONE
         self.subtour_count = 0
         for s in range(self.segment_count):
             if segments[s].subtour != NONE:
                 continue
             subtour = &self.subtours[self.subtour_count]
             subtour[0] = Subtour(0, NONE)
-            walk = walk_from(self, s)
+            walk = Walk(s, True)
             while segments[walk.segment].subtour == NONE:
-                segments[walk.segment] = Segment(self.subtour_count, subtour.first)
+                segments[walk.segment].subtour = self.subtour_count
+                segments[walk.segment].following = subtour.first
                 subtour.first = walk.segment
                 subtour.size += size_of(self, walk.segment)
                 advance(self, &walk)
@@ -87,7 +86,8 @@ cdef class Offspring:
         cdef int following, s = self.subtours[small].first
         while s != NONE:
             following = self.segments[s].following
-            self.segments[s] = Segment(large, self.subtours[large].first)
+            self.segments[s].subtour = large
+            self.segments[s].following = self.subtours[large].first
             self.subtours[large].first = s
             s = following
         self.subtours[large].size += self.subtours[small].size
@@ -109,7 +109,7 @@ cdef class Offspring:
         for s in range(self.segment_count):
             if size_of(self, s) > size_of(self, longest):
                 longest = s
-        cdef Walk walk = walk_from(self, longest)
+        cdef Walk walk = Walk(longest, True)
         advance(self, &walk)
         while walk.segment != longest:
             copy_segment(self, walk.segment, walk.forward, &self.buffer[count])
@@ -151,7 +151,24 @@ cdef void cut(Offspring child) noexcept nogil:
         bounds[last] = high
     child.segment_count = last + 1
     bounds[last + 1] = child.n
+    for i in range(child.segment_count):
+        describe(child, i)
     child.work += WORK_A_CHANGE * child.change_count
+
+
+cdef inline void describe(Offspring child, int s) noexcept nogil:
+    cdef Segment* segment = &child.segments[s]
+    cdef int low = child.bounds[s], high = child.bounds[s + 1] - 1
+    cdef int first = child.node_at(low), last = child.node_at(high)
+    cdef Links at_first = child.parent.links[first], at_last = child.parent.links[last]
+    cdef int second = child.node_at(low + (low < high))
+    cdef int last_but_one = child.node_at(high - (low < high))
+    segment.ends[0] = first
+    segment.ends[1] = last
+    segment.beyond[0] = at_first.low ^ at_first.high ^ second if low < high else at_first.low
+    segment.beyond[1] = at_last.low ^ at_last.high ^ last_but_one if low < high else at_last.high
+    segment.subtour = NONE
+    child.segment_ending[first] = child.segment_ending[last] = s
 
 
 cdef void sort(int* values, int count, int* spare) noexcept nogil:
@@ -178,20 +195,12 @@ cdef void sort(int* values, int count, int* spare) noexcept nogil:
         i += 1 - later
 
 
-cdef inline Walk walk_from(Offspring child, int s) noexcept nogil:
-    cdef int last = child.node_at(child.bounds[s + 1] - 1)
-    if size_of(child, s) == 1:
-        return Walk(s, True, last, child.parent.links[last].low)
-    return Walk(s, True, last, child.node_at(child.bounds[s + 1] - 2))
-
-
 cdef inline void advance(Offspring child, Walk* walk) noexcept nogil:
-    cdef Links links = child.parent.links[walk.last]
-    cdef int offset = child.offset_of(links.low ^ links.high ^ walk.before)
-    cdef int s = child.segment_at(offset)
-    cdef int far = child.bounds[s] + child.bounds[s + 1] - 1 - offset
-    cdef int inner = child.node_at(far + (far < offset) - (far > offset))
-    walk[0] = Walk(s, far >= offset, child.node_at(far), inner if far != offset else walk.last)
+    cdef int left = child.segments[walk.segment].ends[walk.forward]
+    cdef int entered = child.segments[walk.segment].beyond[walk.forward]
+    walk.segment = child.segment_ending[entered]
+    cdef const Segment* segment = &child.segments[walk.segment]
+    walk.forward = (segment.ends[0] == entered) & (segment.beyond[0] == left)
 
 
 cdef inline void copy_segment(Offspring child, int s, bint forward, int* target) noexcept nogil:

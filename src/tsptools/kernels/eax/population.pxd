@@ -20,14 +20,27 @@ cdef struct Member:
     Links* links
 
 
+# Memory for the positions and links of one member.
+cdef struct Room:
+    int* position
+    Links* links
+
+
 @cython.final
 cdef class Population:
     cdef readonly Graph graph
     cdef readonly int size
+    cdef list cycles
+    cdef bint packed
     cdef Member* members
     cdef Arena arena
 
+    cdef Member* member(self, int m, Room room) noexcept nogil
     cdef bint is_sound(self, const Member* member) noexcept nogil
+
+
+cdef inline Room take_room(Arena arena, int n):
+    return Room(arena.ints(n), <Links*>arena.take(n, sizeof(Links)))
 
 
 cdef inline Links linking(int a, int b) noexcept nogil:

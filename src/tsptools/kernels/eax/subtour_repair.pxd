@@ -3,4 +3,6 @@ from ..core.neighbours cimport Neighbours
 from .offspring cimport Offspring
 
 
-cdef cost_t repair_subtours(Offspring child, Neighbours neighbours, cost_t allowance) noexcept nogil
+cdef cost_t repair_subtours(
+    Offspring child, Neighbours neighbours, cost_t allowance, int reach
+) noexcept nogil

@@ -8,8 +8,10 @@ from ..core.graph cimport FIXED, NONE, Graph
 from ..core.neighbours cimport Neighbour
 
 cdef enum:
-    REACH = 50  # A long segment is searched only this far from its ends, where cheap joins are.
-    WORK_A_NODE = 65
+    USUAL = 4  # Few nodes need more candidates than this.
+    BATCH = 8
+    WORK_A_JOIN = 60
+    WORK_A_NODE = 30
 
 
 # A node with its two edges in the child.
@@ -19,22 +21,31 @@ cdef struct Joint:
     cost_t costs[2]
 
 
+# A node of the subtour, and a candidate outside its segment.
+cdef struct Opening:
+    int a
+    const Neighbour* near
+
+
 cdef struct Join:
     int a, b, c, d
     cost_t cost  # What it adds to the length.
 
 
 cdef cost_t repair_subtours(
-    Offspring child, Neighbours neighbours, cost_t allowance
+    Offspring child, Neighbours neighbours, cost_t allowance, int reach
 ) noexcept nogil:
-    """Returns the cost of the joins. Gives up and returns `allowance` once that is spent."""
+    """Returns the cost of the joins. Gives up and returns `allowance` once that is spent.
+
+    A long segment is searched only `reach` nodes from its ends, where most cheap joins are.
+    """
     cdef cost_t spent = 0
     cdef Join join
     cdef int[5] cycle
     cdef int _, subtour
     for _ in range(child.subtour_count - 1):
         subtour = child.smallest_subtour()
-        join = cheapest_join(child, neighbours, subtour, allowance - spent)
+        join = cheapest_join(child, neighbours, subtour, allowance - spent, reach)
         if join.a == NONE:
             return allowance
         spent += join.cost
@@ -45,16 +56,16 @@ cdef cost_t repair_subtours(
 
 
 cdef Join cheapest_join(
-    Offspring child, Neighbours neighbours, int subtour, cost_t allowance
+    Offspring child, Neighbours neighbours, int subtour, cost_t allowance, int reach
 ) noexcept nogil:
     cdef Join best = Join(NONE, NONE, NONE, NONE, allowance)
     cdef int low, high, s = child.subtours[subtour].first
     while s != NONE:
         low = child.bounds[s]
         high = child.bounds[s + 1]
-        if high - low > 2 * REACH:
-            scan(child, neighbours, s, low, low + REACH, &best)
-            low = high - REACH
+        if high - low > 2 * reach:
+            scan(child, neighbours, s, low, low + reach, &best)
+            low = high - reach
         scan(child, neighbours, s, low, high, &best)
         s = child.segments[s].following
     return best
@@ -64,26 +75,56 @@ cdef void scan(
     Offspring child, Neighbours neighbours, int s, int low, int high, Join* best
 ) noexcept nogil:
     """Tries as a the nodes of segment s from one offset up to another."""
+    cdef const int* position = child.parent.position
+    cdef int first = position[child.segments[s].ends[0]]
+    cdef int size = child.bounds[s + 1] - child.bounds[s]
+    cdef int usual = min(USUAL, neighbours.width)
     cdef const Neighbour* near
-    cdef Joint a
-    cdef cost_t limit
-    cdef int offset
+    cdef Opening[BATCH] openings  # Collected without a branch, which could not be predicted.
+    cdef int offset, a, k, ahead, count = 0, after = child.node_at(low)
+    cdef cost_t limit, entering, leaving = neighbours.graph.cost(along(child, s, low - 1), after)
     child.work += WORK_A_NODE * (high - low)
     for offset in range(low, high):
-        a = joint_at(child, neighbours.graph, child.node_at(offset))
+        neighbours.expect(child.node_at(offset))
+    for offset in range(low + 1, high + 1):
+        a, after = after, along(child, s, offset)
+        entering, leaving = leaving, neighbours.graph.cost(a, after)
         # A join replaces two edges. One of the two replacements costs at most half the total.
-        limit = max(a.costs[0], a.costs[1]) + best.cost // 2
-        near = neighbours.of(a.node)
-        while near.cost < limit:
-            if not child.bounds[s] <= child.offset_of(near.node) < child.bounds[s + 1]:
-                if child.subtour_of(near.node) != child.segments[s].subtour:
-                    try_joins(child, neighbours.graph, &a, near, best)
-            near += 1
+        limit = max(entering, leaving) + best.cost // 2
+        near = neighbours.of(a)
+        k = 0
+        while k < usual or near[k].cost < limit:
+            ahead = position[max(0, near[k].node)] - first
+            openings[count] = Opening(a, &near[k])
+            count += (near[k].cost < limit) & (ahead + (child.n if ahead < 0 else 0) >= size)
+            k += 1
+            if count == BATCH:
+                try_openings(child, neighbours.graph, s, openings, count, best)
+                count = 0
+    try_openings(child, neighbours.graph, s, openings, count, best)
+
+
+cdef inline int along(Offspring child, int s, int offset) noexcept nogil:
+    """The node at an offset of segment s, or beyond one of its ends."""
+    if child.bounds[s] <= offset < child.bounds[s + 1]:
+        return child.node_at(offset)
+    return child.segments[s].beyond[offset >= child.bounds[s]]
+
+
+cdef void try_openings(
+    Offspring child, Graph graph, int s, const Opening* openings, int count, Join* best
+) noexcept nogil:
+    cdef int i
+    for i in range(count):
+        if child.subtour_of(openings[i].near.node) != child.segments[s].subtour:
+            child.work += WORK_A_JOIN
+            try_joins(child, graph, openings[i].a, openings[i].near, best)
 
 
 cdef inline void try_joins(
-    Offspring child, Graph graph, const Joint* a, const Neighbour* near, Join* best
+    Offspring child, Graph graph, int node, const Neighbour* near, Join* best
 ) noexcept nogil:
+    cdef Joint a = joint_at(child, graph, node)
     cdef Joint c = joint_at(child, graph, near.node)
     cdef cost_t cost
     cdef int i, k

@@ -52,6 +52,7 @@ cdef struct Step:
 cdef struct Chain:
     cost_t start  # The tour's cost before the move.
     int length
+    bint final  # No step may follow the next.
     int added[2 * MOST_STEPS][2]
 
 
@@ -100,11 +101,12 @@ cdef bint move(LinKernighan search, int t1, int t2, cost_t gain) noexcept nogil:
     chain.length = 0
     chain.start = search.tour.cost
     for level in range(search.depth):
+        chain.final = level == search.depth - 1
         if best_step(search, t1, t2, gain, &chain, &step):
             make(search, t1, t2, &step)
             assert search.tour.cost == chain.start - step.gain + search.graph.cost(step.t6, t1)
             return True
-        if step.t6 == NONE or level == search.depth - 1:
+        if step.t6 == NONE or chain.final:
             break
         make(search, t1, t2, &step)
         remember(&chain, t2, step.t3)
@@ -136,7 +138,7 @@ cdef bint best_step(
                 if visit.cost[side] == FIXED or was_added(chain, t3, t4):
                     continue
                 gain2 = gain - third.cost + visit.cost[side]
-                if k == 0 and closes(search, t4, t1, gain2):
+                if k == 0 and search.graph.is_below(t1, t4, gain2):
                     best[0] = Step(TWO_OPT, t3, t4, t4, t4, gain2)
                     return True
                 if third_exchange(search, t1, t2, t3, t4, ahead, k == 0, gain2, chain, best):
@@ -163,7 +165,7 @@ cdef inline bint third_exchange(
     cdef int start = search.tour.position(t2 if ahead else t3)
     cdef unsigned span = search.tour.position(t3 if ahead else t2) - start
     cdef int t5
-    cdef bint inside
+    cdef bint allowed, inside  # Neither can be predicted, so they cause as few branches as may be.
     cdef Step step
     step.t3 = t3
     step.t4 = t4
@@ -172,44 +174,43 @@ cdef inline bint third_exchange(
         step.gain = gain - fifth.cost
         fifth += 1
         search.work += WORK_A_TRY
-        if search.tour.adjacent(t4, t5) or t5 == t1:
-            continue
+        allowed = (search.tour.adjacent(t4, t5) == 0) & (t5 != t1)
         inside = <unsigned>(search.tour.position(t5) - start) <= span
         if closable:
             step.shape = TWO_FLIPS
-            if try_t6(search, t1, step, ahead if inside else 1 - ahead, chain, best):
+            if try_t6(search, t1, step, ahead ^ inside ^ 1, allowed, chain, best):
                 return True
-        elif inside:
+        elif allowed & inside:
             step.shape = SWAP
-            if try_t6(search, t1, step, ahead, chain, best):
+            if try_t6(search, t1, step, ahead, True, chain, best):
                 return True
             step.shape = TURN_BOTH
-            if t5 != t2 and try_t6(search, t1, step, 1 - ahead, chain, best):
+            if try_t6(search, t1, step, 1 - ahead, t5 != t2, chain, best):
                 return True
     return False
 
 
 cdef inline bint try_t6(
-    LinKernighan search, int t1, Step step, int direction, const Chain* chain, Step* best
+    LinKernighan search,
+    int t1,
+    Step step,
+    int direction,
+    bint allowed,
+    const Chain* chain,
+    Step* best,
 ) noexcept nogil:
     """Completes a step by the t6 in that direction from t5. True if it closes with a gain."""
     cdef int side = search.tour.side(step.t5, direction)
     cdef cost_t removed = search.tour.visits[step.t5].cost[side]
-    if removed == FIXED:
-        return False
     step.t6 = search.tour.visits[step.t5].link[side]
-    step.gain += removed
-    if closes(search, step.t6, t1, step.gain):
+    step.gain = (step.gain + removed) * (allowed & (removed != FIXED))
+    if search.graph.is_below(t1, step.t6, step.gain):
         best[0] = step
         return True
-    if step.gain > best.gain and step.gain > search.neighbours.of(step.t6).cost:
+    if not chain.final and step.gain > max(best.gain, search.neighbours.of(step.t6).cost):
         if not was_added(chain, step.t5, step.t6):
             best[0] = step
     return False
-
-
-cdef inline bint closes(LinKernighan search, int last, int t1, cost_t gain) noexcept nogil:
-    return search.graph.cost(t1, last) < gain
 
 
 cdef inline void remember(Chain* chain, int a, int b) noexcept nogil:

@@ -10,89 +10,101 @@ import math
 
 from tsptools.kernels.core.neighbours import Neighbours
 from tsptools.model.arrays import Nodes
+from tsptools.solvers.auto.chained_lk import chained_lk
 from tsptools.solvers.auto.generations import Generations
-from tsptools.solvers.auto.local_optima import local_optima
+from tsptools.solvers.auto.local_optima import LocalOptima
 from tsptools.solvers.auto.search import Search
 
-_HOT = 0.3  # The first temperature. A higher one keeps more entropy, but needs more generations.
-_TWO_CYCLES = 0.015  # Below this temperature, an E-set may have two AB-cycles.
-_MOST_BUILDING = 0.75  # The greatest share of a round that goes to the initial population.
+_HOT = 0.17  # The first temperature. A higher one keeps more entropy, but needs more generations.
+_HE = -0.3
+_MOST_BUILDING = 0.7  # The greatest share of a round that goes to the initial population.
 _LEAST_COOLING = 0.6  # The least share of the remaining budget that goes to cooling.
-_TRIAL_MEMBERS = 4  # These are crossed once, to measure what a generation costs.
-_TRIAL_FACTOR = 3  # A member of a full population costs this many times more to cross.
+_FEWEST_MEMBERS = 4
+_WORK_TO_CROSS = 30  # For each node of a member, in a typical generation.
 _PATIENCE = 3  # Converging ends after this many generations without progress.
 _PROGRESS = 0.9  # A shorter best tour is progress, and so is a spread that falls to this share.
+_COMBINING = 2  # What it costs to combine the members at the end, in generations.
 _MOST_MEMBERS = 1000  # More would help less than another round does.
-_MOST_ENTRIES = 16_000_000  # Members times nodes, at 20 bytes each.
+_MOST_ENTRIES = 100_000_000  # Members times nodes, at 4 bytes each.
+_POLISH = 0.03  # The share of a round for chained LK, which repairs faults that all members share.
+_AMPLE = 150e-6  # Seconds a node for each thread. With less, the polish does not pay.
+_GENS, _EN, _ET, _COLD, _CONV, _TWO_CYCLES, _MG = 50, 0.14, 0.3, 1, 0.6, 1, 4
 
 
 def evolve(search: Search, neighbours: Neighbours, seconds: float) -> int:
     """Spends about that much of the budget. Returns the least cost that this round found itself."""
-    start = search.budget.spent()
+    budget = search.budget
+    start = budget.spent()
+    polish = _POLISH if search.per_node(seconds) > _AMPLE * search.threads.count else 0
+    seconds *= 1 - polish
     generations = Generations(search, neighbours, _initial_population(search, neighbours, seconds))
     _cool(search, generations, start + seconds)
-    return _converge(search, generations)
+    _converge(search, generations, start + seconds)
+    found = generations.best
+    generations.combine()
+    if polish:
+        chained_lk(search, neighbours, polish * (budget.spent() - start))
+    return found
 
 
 def _initial_population(search: Search, neighbours: Neighbours, seconds: float) -> list[Nodes]:
-    """As many members as leave time for enough generations. A trial measures their cost."""
+    """As many members as leave time for enough generations. The first ones show what they cost."""
     budget, n = search.budget, search.graph.n
-    start, work = budget.spent(), budget.work
-    members = local_optima(search, neighbours, _TRIAL_MEMBERS)
-    building = budget.work - work
-    Generations(search, neighbours, members).generation(_HOT, two_cycles=False)
-    crossing = _TRIAL_FACTOR * (budget.work - work - building)
-    generations = _wanted_generations(n, search.per_node(seconds))
-    end = start + seconds * min(_MOST_BUILDING, building / (building + generations * crossing))
+    start, optima = budget.spent(), LocalOptima(search, neighbours, seconds)
+    work = budget.work
+    members = optima.take(_FEWEST_MEMBERS - 1)
+    building = (budget.work - work) / len(members)
+    crossing = _WORK_TO_CROSS * n * _wanted_generations(n, search.per_node(seconds))
+    end = start + seconds * min(_MOST_BUILDING, building / (building + crossing))
+    # The best cycle so far saves one start. A better one would pull the population towards itself.
+    ordinary = search.cost > min(map(search.graph.cycle_cost, members))
+    members += [search.cycle.copy()] if ordinary else optima.take(1)
 
     most = min(max(300, n), _MOST_MEMBERS, _MOST_ENTRIES // n)
-    while len(members) < most and budget.spent() < end and budget.left():
+    while len(members) < most and budget.left():
         # Batches grow with the population, so that threads seldom wait for one another.
-        pairs = search.threads.count * max(1, len(members) // (12 * search.threads.count))
+        pairs = max(1, search.threads.count // 2, len(members) // 12)
         pairs = min(pairs, (most - len(members) + 1) // 2)
-        members += local_optima(search, neighbours, 2 * pairs)
+        if start + (budget.spent() - start) * (1 + pairs / len(members)) > end:
+            break
+        members += optima.take(2 * pairs)
     return members
 
 
 def _wanted_generations(n: int, per_node: float) -> float:
     """Large graphs and long rounds need more generations, which leaves less for the population."""
-    return 22 * math.pow(n / 100, 0.14) * math.pow(per_node / 100e-6, 0.3)
+    return _GENS * math.pow(n / 10_000, _EN) * math.pow(per_node / 100e-6, _ET)
 
 
 def _cool(search: Search, generations: Generations, end: float) -> None:
     """Lowers the temperature geometrically, and leaves time to converge before `end`."""
     budget, n = search.budget, search.graph.n
     start = budget.spent()
-    cold = min(max(0.003, 0.4 / n**0.5), 0.02)  # Larger graphs have closer choices.
-    most_generations = min(4 * n**0.5, 400)
-    converging_generations = 0.15 * n**0.45  # What converging costs, in generations.
+    hot = _HOT * (generations.size / 12) ** _HE
+    cold = _COLD * min(max(0.003, 0.4 / n**0.5), 0.02)  # Larger graphs have closer choices.
+    most_generations = min(_MG * n**0.5, 400)
+    converging_generations = _CONV * 0.15 * n**0.45  # What converging costs, in generations.
     count, progress = 0, 0.0
     while progress < 1 and budget.left():
-        before = budget.spent()
-        temperature = _HOT * (cold / _HOT) ** progress
+        temperature = hot * (cold / hot) ** progress
         generations.generation(temperature, two_cycles=temperature < _TWO_CYCLES)
         count += 1
-        now = budget.spent()
         cooling = max(
-            end - start - converging_generations * (now - before), (end - start) * _LEAST_COOLING
+            end - start - converging_generations * generations.seconds,
+            (end - start) * _LEAST_COOLING,
         )
-        progress = max((now - start) / max(cooling, 1e-9), count / most_generations)
+        progress = max((budget.spent() - start) / max(cooling, 1e-9), count / most_generations)
 
 
-def _converge(search: Search, generations: Generations) -> int:
-    """Selects by length alone.
-
-    The best cycle of earlier rounds joins only when this round has stalled. Earlier, it would pull
-    the population towards itself.
-    """
-    own_best = None
-    idle = 0
-    while idle < _PATIENCE and search.budget.left():
+def _converge(search: Search, generations: Generations, end: float) -> None:
+    """Selects by length alone, until that stalls or it is time to combine the members."""
+    budget, idle = search.budget, 0
+    while (
+        idle < _PATIENCE
+        and budget.left()
+        and budget.spent() + _COMBINING * generations.seconds < end
+    ):
         best, spread = generations.best, generations.spread
         generations.generation(0, two_cycles=True)
-        stalled = generations.best == best
-        idle = idle + 1 if stalled and generations.spread >= _PROGRESS * spread else 0
-        if stalled and own_best is None:
-            own_best = best
-            generations.admit(search.cycle)
-    return generations.best if own_best is None else own_best
+        stalled = generations.best == best and generations.spread >= _PROGRESS * spread
+        idle = idle + 1 if stalled else 0

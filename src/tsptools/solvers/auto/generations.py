@@ -14,16 +14,22 @@ _PAIRS_A_THREAD = 4  # With fewer, sharing out a generation costs more than it s
 
 
 class Generations:
-    """An EAX population. It offers its best member to the search whenever that is better."""
+    """An EAX population. It offers its best member to the search whenever that is better.
+
+    A copy of the search's best cycle is kept beside the members. It is never paired, so it cannot
+    pull them towards itself.
+    """
 
     best: int
     """The least cost of a member."""
     spread: int
     """The sum over all members of their cost minus `best`."""
+    seconds = 0.0
+    """What the last generation took."""
 
     def __init__(self, search: Search, neighbours: Neighbours, members: list[Nodes]) -> None:
-        self._search = search
-        self._population = Population(search.graph, members)
+        self._search, self.size = search, len(members)
+        self._population = Population(search.graph, [*members, search.cycle.copy()])
         self._frequencies = self._population.frequencies()
         threads = max(1, min(search.threads.count, len(members) // (2 * _PAIRS_A_THREAD)))
         weights = search.relaxation.margins // _MARGIN_A_WEIGHT if search.relaxation else None
@@ -36,6 +42,7 @@ class Generations:
     def generation(self, temperature: float, *, two_cycles: bool) -> None:
         """Crosses all members in random pairs."""
         budget = self._search.budget
+        start = budget.spent()
         pairs = self._population.pairs(self._search.seed())
         if len(self._crossovers) == 1:
             work = self._crossovers[0].cross_pairs(
@@ -44,12 +51,21 @@ class Generations:
         else:
             work = self._share_out(pairs, temperature, two_cycles)
         budget.charge(work)
+        self.seconds = budget.spent() - start
         self._update_best()
 
-    def admit(self, cycle: Nodes) -> None:
-        """Puts a cycle in the place of the worst member."""
-        self._population.replace(int(np.argmax(self._population.costs())), cycle)
-        self._frequencies = self._population.frequencies()
+    def combine(self) -> None:
+        """The best cycle takes from each of the others whatever makes it shorter."""
+        costs = self._population.costs()
+        best = costs.index(min(costs))
+        self._take_from(best, [m for m in reversed(range(len(costs))) if m != best])
+
+    def _take_from(self, taker: int, givers: list[int]) -> None:
+        budget = self._search.budget
+        pairs = np.array([(taker, giver) for giver in givers], np.int32)
+        budget.charge(
+            self._crossovers[0].cross_pairs(pairs, self._frequencies, 0, True, budget.stop, True)
+        )
         self._update_best()
 
     def _share_out(self, pairs: Nodes, temperature: float, two_cycles: bool) -> int:
@@ -72,7 +88,7 @@ class Generations:
 
     def _update_best(self) -> None:
         costs = self._population.costs()
-        self.best = min(costs)
-        self.spread = sum(costs) - self.best * len(costs)
-        if self.best < self._search.cost:
-            self._search.offer(self._population.cycle(costs.index(self.best)), self.best)
+        self.best = min(costs[:-1])
+        self.spread = sum(cost - self.best for cost in costs[:-1])
+        if (least := min(costs)) < self._search.cost:
+            self._search.offer(self._population.cycle(costs.index(least)), least)

@@ -1,5 +1,7 @@
-"""Quick local optima from random starts: the members of a population."""
+"""Quick local optima import math
+from random starts: the members of a population."""
 
+import math
 from random import Random
 
 import numpy as np
@@ -12,10 +14,13 @@ from tsptools.kernels.local_search.best_first import BestFirst
 from tsptools.kernels.local_search.lin_kernighan import LinKernighan
 from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.chained_lk import DEEP
+from tsptools.solvers.auto.multilevel import Multilevel
 from tsptools.solvers.auto.search import Search
 from tsptools.solvers.common.budget import WORK_A_SECOND
 from tsptools.solvers.common.construction import completed
 
+_LEAST_NOISE, _MOST_NOISE = 0.28, 1.0
+_NOISE = 6.0  # Times the fourth root of the seconds a node: a long round can use more variety.
 _LEFT_OUT = 0.05, 0.1, 0.2  # Shares of the relaxation's edges that a start may lack.
 _BREADTH, _BREADTH_FOR_FORBIDDEN = 150, 10_000  # Steps in the tree of a best-first move.
 # On some matrices a descent makes countless tiny gains. It is cut short if it takes more than this
@@ -25,38 +30,44 @@ _WORK_TO_START, _WORK_TO_CALL = 150, 30_000  # For each node, and for each start
 _WORK_TO_JOIN = 10  # For each pair of paths in a matrix.
 
 
-def local_optima(search: Search, neighbours: Neighbours, count: int) -> list[Nodes]:
-    graph = search.graph
+class LocalOptima:
+    """For a round of that many seconds."""
 
-    def build(seed: int) -> tuple[Nodes, int]:
+    def __init__(self, search: Search, neighbours: Neighbours, seconds: float) -> None:
+        self._search, self._neighbours = search, neighbours
+        self._multilevel = None
+        if search.graph.formula != Formula.LOOKUP:
+            noise = _NOISE * math.sqrt(math.sqrt(search.per_node(seconds)))
+            noise = min(max(_LEAST_NOISE, noise), _MOST_NOISE)
+            self._multilevel = Multilevel(neighbours, noise, search.budget.stop)
+
+    def take(self, count: int) -> list[Nodes]:
+        search = self._search
+        results = search.threads.map(self._one, [search.seed() for _ in range(count)])
+        search.budget.charge(sum(work for _, work in results))
+        return [cycle for cycle, _ in results]
+
+    def _one(self, seed: int) -> tuple[Nodes, int]:
+        if self._multilevel:
+            return self._multilevel.local_optimum(seed)
+        search, graph = self._search, self._search.graph
         fragments = Fragments(graph)
         if search.backbone is None:
-            fragments.add_at_random(neighbours, seed)
+            fragments.add_at_random(self._neighbours, seed)
         else:
             fragments.add(*_most_of(search.backbone, Random(seed)).T.copy())
-        joining = _WORK_TO_JOIN * fragments.count**2 if graph.formula == Formula.LOOKUP else 0
-        cycle, work = descended(neighbours, completed(fragments, search.budget.stop), search)
-        return cycle, work + joining
-
-    cycles, work = zip(
-        *search.threads.map(build, [search.seed() for _ in range(count)]), strict=True
-    )
-    search.budget.charge(sum(work) + count * (_WORK_TO_START * graph.n + _WORK_TO_CALL))
-    return list(cycles)
+        work = _WORK_TO_CALL + _WORK_TO_START * graph.n + _WORK_TO_JOIN * fragments.count**2
+        cycle, more = descended(self._neighbours, completed(fragments, search.budget.stop), search)
+        return cycle, work + more
 
 
 def descended(neighbours: Neighbours, cycle: Nodes, search: Search) -> tuple[Nodes, int]:
-    """A local optimum near a cycle, and the work that it took.
+    """A local optimum near a cycle of a matrix, and the work that it took.
 
-    For points it is a 3-opt optimum: fewer but deeper ones make no better population. A matrix
-    needs deeper moves, above all until a tour without forbidden edges is known, and to improve on
-    a backbone.
+    A matrix needs deeper moves than points do, above all until a tour without forbidden edges is
+    known, and to improve on a backbone.
     """
     graph, stop, work = search.graph, search.budget.stop, 0
-    if graph.formula != Formula.LOOKUP:
-        shallow = LinKernighan(neighbours, cycle, 1, 0)
-        shallow.descend(stop)
-        return shallow.tour.cycle(), shallow.work
     most_work = max(_LONG_DESCENT * graph.n, search.budget.left() * WORK_A_SECOND / _FEWEST_MEMBERS)
 
     def result_of(descent: LocalSearch) -> Nodes:

@@ -6,37 +6,54 @@ from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.candidates import candidates, with_sample_tours
 from tsptools.solvers.auto.chained_lk import chained_lk
 from tsptools.solvers.auto.evolution import evolve
-from tsptools.solvers.auto.local_optima import descended
-from tsptools.solvers.auto.regions import improve_by_paths
+from tsptools.solvers.auto.local_optima import LocalOptima, descended
+from tsptools.solvers.auto.passes import in_passes, needs_regions
 from tsptools.solvers.auto.relaxation import Relaxation
 from tsptools.solvers.auto.search import LEAST_TO_EVOLVE, Search
 from tsptools.solvers.common.construction import cycle_from_edges, greedy_cycle
 
-_MOST_NODES = 400_000  # In one population. Larger graphs are improved by paths.
 _ROUND_RATIO = 16  # Each round is this many times longer than the one before.
 _SHORTEST_TRIAL = 0.02  # Seconds. Nobody needs a tour sooner than this.
-_POLISH = 0.03  # The share of a round for chained LK, which repairs faults that all members share.
-_AMPLE = 300e-6  # Seconds a node. With less, several threads skip the polish, which uses only one.
+_LEAST_FOR_TRIAL = 12e-6  # Seconds a node.
 _AGREEING_ROUNDS = 10  # The search has converged when this many in a row find the best length.
 
 
 def solve(search: Search, top_scored: Nodes | None) -> bool:
     """Spends the budget, from nothing or from a cycle offered before. True if it converged."""
     budget = search.budget
-    whole = search.graph.n <= _MOST_NODES
-    neighbours = candidates(search, budget.left() if whole else 0, top_scored)
+    if search.graph.formula == Formula.LOOKUP:
+        return _in_rounds(search, _start_on_matrix(search, top_scored)) or search.optimal
+    if not needs_regions(search, budget.left()):
+        return _in_rounds(search, _start_on_points(search, budget.left(), top_scored))
+    neighbours = _start_on_points(search, 0, top_scored)
+    if search.per_node(budget.left()) <= LEAST_TO_EVOLVE:
+        return _in_rounds(search, neighbours)
+    nearest = neighbours.table()
+    del neighbours  # Each region has its own.
+    in_passes(search, nearest)
+    return False
+
+
+def _start_on_points(search: Search, seconds: float, top_scored: Nodes | None) -> Neighbours:
+    """Finds a first cycle, with candidates that suit that much of the budget."""
+    neighbours = candidates(search, seconds, top_scored)
+    (cycle,) = LocalOptima(search, neighbours, 0).take(1)
+    search.offer(cycle)
+    if search.cycle is not cycle:
+        chained_lk(search, neighbours, depth=1)
+    return neighbours
+
+
+def _start_on_matrix(search: Search, top_scored: Nodes | None) -> Neighbours:
+    budget = search.budget
+    neighbours = candidates(search, budget.left(), top_scored)
     search.offer(greedy_cycle(neighbours, budget.stop))
     chained_lk(search, neighbours, depth=1)
     if search.relaxation:
         _from_relaxation(search, search.relaxation, neighbours)
-    if search.graph.formula == Formula.LOOKUP and search.backbone is None and budget.left():
-        neighbours = with_sample_tours(search, neighbours)
-    if whole:
-        return _in_rounds(search, neighbours) or search.optimal
-    chained_lk(search, neighbours)
-    improve_by_paths(search, lambda path: _in_rounds(path, candidates(path, path.budget.left())))
-    chained_lk(search, neighbours, budget.left())
-    return False
+    if search.backbone is None and budget.left():
+        return with_sample_tours(search, neighbours)
+    return neighbours
 
 
 def _from_relaxation(search: Search, relaxation: Relaxation, neighbours: Neighbours) -> None:
@@ -55,17 +72,15 @@ def _from_relaxation(search: Search, relaxation: Relaxation, neighbours: Neighbo
 def _in_rounds(search: Search, neighbours: Neighbours) -> bool:
     """A round has no good tour until it ends, so short rounds go before the long one."""
     budget = search.budget
-    agreeing, longest = 0, 0.0
-    while search.per_node(seconds := budget.left()) > LEAST_TO_EVOLVE:
-        least = max(_SHORTEST_TRIAL, 2 * longest, 2 * LEAST_TO_EVOLVE / search.per_node(1))
+    agreeing, longest, last = 0, 0.0, 0.0
+    while search.per_node(seconds := budget.left()) > LEAST_TO_EVOLVE and seconds > last / 8:
+        least = max(_SHORTEST_TRIAL, 2 * longest, _LEAST_FOR_TRIAL / search.per_node(1))
         while search.watch and seconds / _ROUND_RATIO > least:
             seconds /= _ROUND_RATIO
         longest = max(longest, seconds)
         best, start = search.cost, budget.spent()
-        polish = _POLISH if search.threads.count == 1 or search.per_node(seconds) > _AMPLE else 0
-        found = evolve(search, neighbours, (1 - polish) * seconds)
-        if polish:
-            chained_lk(search, neighbours, polish * (budget.spent() - start))
+        found = evolve(search, neighbours, seconds)
+        last = budget.spent() - start
         agreeing = agreeing + 1 if found == search.cost == best else 0
         if agreeing == _AGREEING_ROUNDS:
             return True

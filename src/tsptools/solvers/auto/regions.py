@@ -1,60 +1,141 @@
-"""Tour segment partitioning, for graphs that are too large for one population.
+"""Improves a large cycle region by region, since a population that fits the cache is faster.
 
-The cycle is cut into paths. With its ends joined by a fixed edge, a path is a problem of its own
-that fits the cache. Any order of it fits back into the cycle, whatever happens to the other paths.
+A region is a compact part of the map. Each way that the cycle takes through other regions becomes
+a fixed edge, so any order of the region's nodes fits back into the cycle. Edges across a border
+cannot change. So each pass has other borders.
 """
 
-import math
 from collections.abc import Callable
+from dataclasses import dataclass
+from random import Random
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tsptools.model.arrays import Nodes
-from tsptools.solvers.auto.search import LEAST_TO_EVOLVE, Search
+from tsptools.kernels.core.graph import Graph
+from tsptools.kernels.core.neighbours import Neighbours, nearby
+from tsptools.kernels.core.pieces import Pieces
+from tsptools.kernels.core.stop import StopRule
+from tsptools.model.arrays import Floats, Nodes
+from tsptools.solvers.auto.search import Search
 from tsptools.solvers.common.budget import Budget
 
-_PATH_NODES = 50_000  # Longer paths have less border, where nothing can change, but run slower.
-_MOST_A_NODE = 500e-6  # Seconds in one pass. Beyond it, new borders help more than time does.
-_SHORTEST_PATH = 1000  # Nodes, however many threads there are.
+_BLOCK = 4  # This many nodes in a row stay together. That is faster, but makes borders longer.
+_NEAREST = 8  # Candidates for joining subtours.
+_WORK_TO_CUT = 150  # For each node.
+_OFFER_GAP = 1e-6  # Seconds a node between two offers of the whole cycle: 100 times what one takes.
 
 
-def improve_by_paths(search: Search, improve: Callable[[Search], object]) -> None:
-    """Passes over the whole cycle, cutting it elsewhere each time, while the budget allows."""
-    while (per_node := search.per_node(search.budget.left())) > LEAST_TO_EVOLVE:
-        passes = math.ceil(per_node / _MOST_A_NODE)
-        _one_pass(search, improve, search.budget.left() / passes)
+@dataclass(frozen=True)
+class Region:
+    """A problem of its own. It shares nothing with the others."""
+
+    graph: Graph
+    cycle: Nodes
+    budget: Budget
+    seed: int
+    improve: Callable[[Search], object]
+
+    def improved(self) -> tuple[Nodes, int]:
+        """The best cycle that the budget finds, and the work that it took."""
+        search = Search(self.graph, self.budget, self.seed)
+        search.offer(self.cycle)
+        self.improve(search)
+        return search.cycle, self.budget.work
 
 
-def _one_pass(search: Search, improve: Callable[[Search], object], seconds: float) -> None:
-    budget, threads = search.budget, search.threads.count
+def improve_regions(
+    search: Search, improve: Callable[[Search], object], size: float, seconds: float
+) -> Nodes:
+    """Improves regions of about that size, one a thread. Returns the nodes at their borders."""
+    budget, n, threads = search.budget, search.graph.n, search.threads.count
     end = budget.spent() + seconds
-    cycle = np.roll(search.cycle, search.random.randrange(search.graph.n))
-    waves = max(1, round(search.graph.n / (_PATH_NODES * threads)))
-    paths = np.array_split(cycle, min(waves * threads, search.graph.n // _SHORTEST_PATH))
+    waves = max(1, round(n / (size * threads)))
+    pieces = Pieces(search.graph, search.cycle, _regions(search, waves * threads))
+    budget.charge(_WORK_TO_CUT * n)
+    borders = pieces.borders()
+    offered = budget.spent()
+    for wave in range(waves):
+        if not budget.left():
+            break
+        share = max(0.0, end - budget.spent()) / (waves - wave) / (1 if budget.timed else threads)
+        # Regions that are far apart seldom split the cycle when they change at the same time.
+        numbers = range(wave, waves * threads, waves)
+        regions = [
+            Region(*pieces.subproblem(number), _share(budget, share), search.seed(), improve)
+            for number in numbers
+        ]
+        results = search.threads.map(Region.improved, regions)
+        for number, region, (cycle, work) in zip(numbers, regions, results, strict=True):
+            _put_back(pieces, number, region, cycle)
+            budget.charge(work)
+        if budget.spent() > offered + _OFFER_GAP * n:
+            search.offer(pieces.cycle())
+            offered = budget.spent()
+    search.offer(pieces.cycle())
+    return borders
 
-    def work_on(job: tuple[Nodes, Budget, int]) -> None:
-        _reorder(search, improve, *job)
 
-    while paths and budget.left():
-        wave, paths = paths[:threads], paths[threads:]
-        share = max(0.0, end - budget.spent()) / (len(wave) + len(paths))
-        share *= len(wave) if budget.timed else 1
-        jobs = [(path, budget.part(share), search.seed()) for path in wave]
-        search.threads.map(work_on, jobs)
-        budget.charge(sum(part.work for _, part, _ in jobs))
-        search.offer(cycle.copy())
-
-
-def _reorder(
-    whole: Search, improve: Callable[[Search], object], path: Nodes, budget: Budget, seed: int
+def improve_subset(
+    search: Search, improve: Callable[[Search], object], subset: NDArray[np.bool_], seconds: float
 ) -> None:
-    """Shortens a path in place."""
-    nodes = np.sort(path)
-    cycle = np.searchsorted(nodes, path).astype(np.int32)
-    graph = whole.graph.select(nodes)
-    graph.fix(cycle[:1], cycle[-1:])
-    search = Search(graph, budget, seed)
-    search.offer(cycle)
-    improve(search)
-    better = np.roll(search.cycle, -int(np.argmax(search.cycle == cycle[0])))
-    path[1:] = nodes[better[1:] if better[-1] == cycle[-1] else better[:0:-1]]
+    """Improves the edges among some nodes, on all threads."""
+    nodes = [np.flatnonzero(mask).astype(np.int32) for mask in (subset, ~subset)]
+    pieces = Pieces(search.graph, search.cycle, nodes)
+    graph, cycle = pieces.subproblem(0)
+    part = Search(graph, _share(search.budget, seconds), search.seed())
+    part.threads = search.threads
+    part.offer(cycle)
+    improve(part)
+    search.budget.charge(part.budget.work + _WORK_TO_CUT * search.graph.n // 3)
+    pieces.replace(0, graph, part.cycle)
+    search.offer(pieces.cycle())
+
+
+def _share(budget: Budget, seconds: float) -> Budget:
+    """Unlike `Budget.part`, it has no deadline of its own, so a last step is not cut short."""
+    return Budget(StopRule(None, budget.stop), seconds, budget.timed)
+
+
+def _put_back(pieces: Pieces, number: int, region: Region, cycle: Nodes) -> None:
+    """Keeps the new cycle, unless it has made subtours that cost too much to join."""
+    graph, stop = region.graph, StopRule()
+    if pieces.replace(number, graph, cycle):
+        return
+    neighbours = Neighbours(graph, nearby(graph, _NEAREST, stop, rough=True), _NEAREST, stop)
+    joins = pieces.join_subtours(number, neighbours)
+    if joins is None or graph.cycle_cost(cycle) + joins > graph.cycle_cost(region.cycle):
+        pieces.replace(number, graph, region.cycle)
+
+
+def _regions(search: Search, count: int) -> list[Nodes]:
+    """Equal regions, cut as by a k-d tree whose axes are turned at random."""
+    n = search.graph.n
+    points = _turned(search.graph.points()[:, ::_BLOCK], search.random)
+    regions = []
+    for blocks in _halved(points, np.arange(points.shape[1], dtype=np.int32), count):
+        nodes = (blocks[:, None] * _BLOCK + np.arange(_BLOCK, dtype=np.int32)).ravel()
+        regions.append(nodes[nodes < n].astype(np.int32))
+    return regions
+
+
+def _turned(points: Floats, random: Random) -> Floats:
+    """Without a sine or a matrix product, which round differently on different machines."""
+    t = random.random()
+    x, y, z = points
+    cos, sin = (1 - t * t) / (1 + t * t), 2 * t / (1 + t * t)
+    return np.array([cos * x - sin * y, sin * x + cos * y, z])
+
+
+def _halved(points: Floats, blocks: Nodes, count: int) -> list[Nodes]:
+    if count == 1:
+        return [blocks]
+    values = points[np.ptp(points, axis=1).argmax()]
+    rank = len(blocks) * (count // 2) // count
+    cut = np.partition(values, rank)[rank]
+    low = values < cut
+    low[np.flatnonzero(values == cut)[: rank - np.count_nonzero(low)]] = True
+    return [
+        *_halved(points.compress(low, axis=1), blocks[low], count // 2),
+        *_halved(points.compress(~low, axis=1), blocks[~low], count - count // 2),
+    ]

@@ -9,7 +9,7 @@ from tsptools.solvers.common.budget import Budget
 from tsptools.solvers.common.incumbent import Incumbent, Watch
 from tsptools.solvers.common.threads import Threads
 
-LEAST_TO_EVOLVE = 6e-6
+LEAST_TO_EVOLVE = 2e-6
 """Seconds a node. With less, chained Lin-Kernighan does better than EAX."""
 
 

@@ -1,0 +1,6 @@
+from tsptools.kernels.core.fragments import Fragments
+from tsptools.kernels.core.neighbours import Neighbours
+
+class RandomGreedy:
+    def __init__(self, neighbours: Neighbours) -> None: ...
+    def fragments(self, noise: float, seed: int) -> Fragments: ...

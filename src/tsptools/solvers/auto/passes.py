@@ -1,0 +1,81 @@
+"""Divides the budget of a graph that is too large for one fast population.
+
+A pass improves every region by itself, and then the seams along the regions' borders.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tsptools.model.arrays import Nodes
+from tsptools.solvers.auto.candidates import candidates
+from tsptools.solvers.auto.evolution import evolve
+from tsptools.solvers.auto.regions import improve_regions, improve_subset
+from tsptools.solvers.auto.search import LEAST_TO_EVOLVE, Search
+
+# Larger regions lose less at their borders, but run slower. The first matters more with more time.
+_LEAST_REGION, _MOST_REGION = 5000, 200_000
+_REGION_A_SECOND = 1e9  # More nodes in a region, for each second that a node gets.
+_PASS_RATIO = 12  # Each pass is this many times longer than the one before.
+_LEAST_FOR_TRIAL = 8e-6  # Seconds a node, in a pass that is not the last.
+_MOST_A_NODE = 3e-3  # Seconds in one pass. Beyond it, new borders help more than time does.
+_SEAM = 3  # A seam reaches this many candidate edges from the border.
+_SEAM_AREA = 5  # Nodes in a seam, for each such edge and for the square root of a region's size.
+_FEWEST_NODES = 100  # Smaller seams are not worth a search.
+
+
+def needs_regions(search: Search, seconds: float) -> bool:
+    return search.graph.n > 2 * _region_size(search, seconds)
+
+
+def in_passes(search: Search, nearest: Nodes) -> None:
+    """Spends the budget. `nearest` has a row of near nodes for each node.
+
+    A pass leaves some regions as they were until it ends, so short passes go before the long one.
+    """
+    budget, longest = search.budget, 0.0
+    while search.per_node(seconds := budget.left()) > LEAST_TO_EVOLVE:
+        seconds = min(seconds, _MOST_A_NODE / search.per_node(1))
+        least = max(2 * longest, _LEAST_FOR_TRIAL / search.per_node(1))
+        while search.watch and seconds / _PASS_RATIO > least:
+            seconds /= _PASS_RATIO
+        longest = max(longest, seconds)
+        _one_pass(search, nearest, seconds)
+
+
+def _region_size(search: Search, seconds: float) -> float:
+    return min(_LEAST_REGION + _REGION_A_SECOND * search.per_node(seconds), _MOST_REGION)
+
+
+def _one_pass(search: Search, nearest: Nodes, seconds: float) -> None:
+    budget, size = search.budget, _region_size(search, seconds)
+    end = budget.spent() + seconds
+    seams = _SEAM_AREA * _SEAM / math.sqrt(size)
+    borders = improve_regions(search, _one_round, size, seconds / (1 + seams))
+    if budget.left():
+        subset = _around(borders, nearest, _SEAM)
+        if np.count_nonzero(subset) >= _FEWEST_NODES and budget.spent() < end:
+            improve_subset(search, _without_seams, subset, end - budget.spent())
+
+
+def _around(nodes: Nodes, nearest: Nodes, steps: int) -> NDArray[np.bool_]:
+    """These nodes, and those that so many steps to near nodes reach."""
+    reached = np.zeros(len(nearest) + 1, bool)  # The last is for NONE.
+    reached[nodes] = True
+    for _ in range(steps):
+        reached[nearest[np.flatnonzero(reached[:-1])]] = True
+    return reached[:-1]
+
+
+def _without_seams(search: Search) -> None:
+    seconds = search.budget.left()
+    if needs_regions(search, seconds):
+        improve_regions(search, _one_round, _region_size(search, seconds), seconds)
+    else:
+        _one_round(search)
+
+
+def _one_round(search: Search) -> None:
+    neighbours = candidates(search, search.budget.left())
+    evolve(search, neighbours, search.budget.left())
