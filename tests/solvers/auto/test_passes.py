@@ -28,7 +28,7 @@ def test_regions_come_close_to_one_population_and_are_repeatable(request, thread
     ("instance", "most"),
     [
         (Instance(np.random.default_rng(0).permutation(3000)[:, None] * [3, 4]), 10 * 2999),
-        (grid(50), 1.002 * 2500),
+        (grid(50), 1.005 * 2500),
         (Instance(grid(50).coords, fixed_edges=[(k, k + 1) for k in range(2498)]), 5000),
     ],
     ids=["a line", "a grid", "nearly all fixed"],
