@@ -26,9 +26,7 @@ def test_members_stay_tours_with_true_costs_and_edge_frequencies(n, temperature)
     first = population.costs()
     for generation in range(12):
         before = population.costs()
-        crossover.cross_pairs(
-            population.pairs(generation), frequencies, temperature, generation % 2, StopRule()
-        )
+        crossover.cross_pairs(population.pairs(generation), frequencies, temperature, StopRule())
         for m, cost in enumerate(population.costs()):
             assert sorted(population.cycle(m)) == list(range(n))
             assert cost == graph.cycle_cost(population.cycle(m))
@@ -42,7 +40,7 @@ def test_crossing_one_way_shortens_the_taker_alone(size):
     graph, population, crossover, frequencies = start(400, size)
     before = population.costs()
     pairs = np.array([[0, 1], [0, 2], [3, 0], [0, 3]], np.int32)
-    crossover.cross_pairs(pairs, frequencies, 0, True, StopRule(), True)
+    crossover.cross_pairs(pairs, frequencies, 0, StopRule(), one_way=True)
     costs = [graph.cycle_cost(population.cycle(m)) for m in range(4)]
     assert costs == population.costs()[:4]
     assert np.sign(np.subtract(costs, before[:4])).tolist() == [-1, 0, 0, -1]

@@ -18,7 +18,7 @@ class EdgeAssembly:
         pairs: NDArray[np.int32],
         frequencies: NDArray[np.uint16],
         temperature: float,
-        two_cycles: bool,
         stop: StopRule,
+        *,
         one_way: bool = False,
     ) -> int: ...

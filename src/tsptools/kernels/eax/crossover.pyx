@@ -65,7 +65,6 @@ cdef class EdgeAssembly:
     cdef Room rooms[2]
     cdef Evaluation* values[2]  # By parent and cycle.
     cdef int takers  # How many of the two parents may change.
-    cdef bint two_cycles
     cdef Rng rng
     cdef Arena arena
 
@@ -88,19 +87,16 @@ cdef class EdgeAssembly:
         const int[:, ::1] pairs,
         uint16_t[::1] frequencies,
         double temperature,
-        bint two_cycles,
         StopRule stop,
+        *,
         bint one_way=False,
     ):
         """Crosses each pair of members, updates the edge frequencies, and returns the work done.
 
-        With `two_cycles`, an E-set whose subtours cost too much to repair is tried again with a
-        partner that joins them. That is slower, but finds changes that span the whole map.
         If `one_way`, only the first member of a pair changes.
         """
         cdef int i
         self.benefits.frequencies = &frequencies[0]
-        self.two_cycles = two_cycles
         self.takers = 1 if one_way else 2
         self.child.work = 0
         with nogil:
@@ -121,8 +117,7 @@ cdef void cross(EdgeAssembly search, StopRule stop) noexcept nogil:
     search.child.work += search.cycles.n * (WORK_TO_UNPACK if search.population.packed else 1)
     search.child.work += WORK_A_DIFFERENCE * search.cycles.differences
     evaluate(search)
-    if search.two_cycles:
-        search.cycles.index()
+    search.cycles.index()
     for side in range(search.takers):
         for c in range(search.cycles.count):
             if c % 256 == 255 and stop.reached():
@@ -134,8 +129,7 @@ cdef void cross(EdgeAssembly search, StopRule stop) noexcept nogil:
             break
         if search.cycles.length(c) > SHORT_CYCLE and not search.values[0][c].taken:
             try_shortcuts(search, c)
-    if search.two_cycles:
-        search.cycles.unindex()
+    search.cycles.unindex()
 
 
 cdef inline void evaluate(EdgeAssembly search) noexcept nogil:
@@ -209,10 +203,13 @@ cdef inline void mark_taken(EdgeAssembly search, int c) noexcept nogil:
 cdef bint complete(
     EdgeAssembly search, int side, int c, cost_t gain, cost_t benefit
 ) noexcept nogil:
-    """Makes a tour of a child that has taken all or a part of cycle c, or else undoes that."""
+    """Makes a tour of a child that has taken all or a part of cycle c, or else undoes that.
+
+    If its subtours cost too much to repair, it tries again with a partner that joins them.
+    """
     cdef const Evaluation* values = search.values[side]
     cdef int partner = NONE
-    if search.two_cycles and search.child.subtour_count > 1:
+    if search.child.subtour_count > 1:
         partner = best_partner(search, side, c, -benefit)
     if accept(search, gain, benefit):
         return True

@@ -8,6 +8,7 @@ benchmarks/tuning.py refits the constants.
 
 import math
 
+from tsptools.kernels.core.distance import Formula
 from tsptools.kernels.core.neighbours import Neighbours
 from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.chained_lk import chained_lk
@@ -15,20 +16,19 @@ from tsptools.solvers.auto.generations import Generations
 from tsptools.solvers.auto.local_optima import LocalOptima
 from tsptools.solvers.auto.search import Search
 
-_HOT = 0.17  # The first temperature. A higher one keeps more entropy, but needs more generations.
-_HE = -0.3
+_HOT = 0.3  # The first temperature. A higher one keeps more entropy, but needs more generations.
 _MOST_BUILDING = 0.7  # The greatest share of a round that goes to the initial population.
 _LEAST_COOLING = 0.6  # The least share of the remaining budget that goes to cooling.
 _FEWEST_MEMBERS = 4
-_WORK_TO_CROSS = 30  # For each node of a member, in a typical generation.
+# For each node of a member, in a typical generation. The members of a matrix differ in more edges.
+_WORK_TO_CROSS, _WORK_TO_CROSS_MATRIX = 30, 80
 _PATIENCE = 3  # Converging ends after this many generations without progress.
 _PROGRESS = 0.9  # A shorter best tour is progress, and so is a spread that falls to this share.
 _COMBINING = 2  # What it costs to combine the members at the end, in generations.
 _MOST_MEMBERS = 1000  # More would help less than another round does.
 _MOST_ENTRIES = 100_000_000  # Members times nodes, at 4 bytes each.
 _POLISH = 0.03  # The share of a round for chained LK, which repairs faults that all members share.
-_AMPLE = 150e-6  # Seconds a node for each thread. With less, the polish does not pay.
-_GENS, _EN, _ET, _COLD, _CONV, _TWO_CYCLES, _MG = 50, 0.14, 0.3, 1, 0.6, 1, 4
+_AMPLE = 40e-6  # Seconds a node for each thread. With less, the polish does not pay.
 
 
 def evolve(search: Search, neighbours: Neighbours, seconds: float) -> int:
@@ -54,7 +54,8 @@ def _initial_population(search: Search, neighbours: Neighbours, seconds: float) 
     work = budget.work
     members = optima.take(_FEWEST_MEMBERS - 1)
     building = (budget.work - work) / len(members)
-    crossing = _WORK_TO_CROSS * n * _wanted_generations(n, search.per_node(seconds))
+    crossing = _WORK_TO_CROSS_MATRIX if search.graph.formula == Formula.LOOKUP else _WORK_TO_CROSS
+    crossing *= n * _wanted_generations(n, search.per_node(seconds))
     end = start + seconds * min(_MOST_BUILDING, building / (building + crossing))
     # The best cycle so far saves one start. A better one would pull the population towards itself.
     ordinary = search.cost > min(map(search.graph.cycle_cost, members))
@@ -73,21 +74,22 @@ def _initial_population(search: Search, neighbours: Neighbours, seconds: float) 
 
 def _wanted_generations(n: int, per_node: float) -> float:
     """Large graphs and long rounds need more generations, which leaves less for the population."""
-    return _GENS * math.pow(n / 10_000, _EN) * math.pow(per_node / 100e-6, _ET)
+    return 50 * math.pow(n / 10_000, 0.14) * math.pow(per_node / 100e-6, 0.3)
 
 
 def _cool(search: Search, generations: Generations, end: float) -> None:
     """Lowers the temperature geometrically, and leaves time to converge before `end`."""
     budget, n = search.budget, search.graph.n
     start = budget.spent()
-    hot = _HOT * (generations.size / 12) ** _HE
-    cold = _COLD * min(max(0.003, 0.4 / n**0.5), 0.02)  # Larger graphs have closer choices.
-    most_generations = min(_MG * n**0.5, 400)
-    converging_generations = _CONV * 0.15 * n**0.45  # What converging costs, in generations.
+    # More members keep their entropy more easily, and larger graphs have closer choices.
+    hot = _HOT * (12 / generations.size) ** 0.3 * min(1, 2000 / n) ** 0.15
+    cold = min(max(0.002, 0.3 / n**0.5), 0.02)
+    most_generations = min(4 * n**0.5, 400)
+    converging_generations = 0.07 * n**0.45 + _COMBINING  # What converging costs, in generations.
     count, progress = 0, 0.0
     while progress < 1 and budget.left():
         temperature = hot * (cold / hot) ** progress
-        generations.generation(temperature, two_cycles=temperature < _TWO_CYCLES)
+        generations.generation(temperature)
         count += 1
         cooling = max(
             end - start - converging_generations * generations.seconds,
@@ -105,6 +107,6 @@ def _converge(search: Search, generations: Generations, end: float) -> None:
         and budget.spent() + _COMBINING * generations.seconds < end
     ):
         best, spread = generations.best, generations.spread
-        generations.generation(0, two_cycles=True)
+        generations.generation(0)
         stalled = generations.best == best and generations.spread >= _PROGRESS * spread
         idle = idle + 1 if stalled else 0

@@ -39,17 +39,17 @@ class Generations:
         ]
         self._update_best()
 
-    def generation(self, temperature: float, *, two_cycles: bool) -> None:
+    def generation(self, temperature: float) -> None:
         """Crosses all members in random pairs."""
         budget = self._search.budget
         start = budget.spent()
         pairs = self._population.pairs(self._search.seed())
         if len(self._crossovers) == 1:
             work = self._crossovers[0].cross_pairs(
-                pairs, self._frequencies, temperature, two_cycles, budget.stop
+                pairs, self._frequencies, temperature, budget.stop
             )
         else:
-            work = self._share_out(pairs, temperature, two_cycles)
+            work = self._share_out(pairs, temperature)
         budget.charge(work)
         self.seconds = budget.spent() - start
         self._update_best()
@@ -64,20 +64,18 @@ class Generations:
         budget = self._search.budget
         pairs = np.array([(taker, giver) for giver in givers], np.int32)
         budget.charge(
-            self._crossovers[0].cross_pairs(pairs, self._frequencies, 0, True, budget.stop, True)
+            self._crossovers[0].cross_pairs(pairs, self._frequencies, 0, budget.stop, one_way=True)
         )
         self._update_best()
 
-    def _share_out(self, pairs: Nodes, temperature: float, two_cycles: bool) -> int:
+    def _share_out(self, pairs: Nodes, temperature: float) -> int:
         """Each thread has its own copy of the frequencies, so timing cannot change the result."""
         shares = np.array_split(pairs, len(self._crossovers))
         stop = self._search.budget.stop
 
         def cross_pairs(k: int) -> tuple[int, NDArray[np.uint16]]:
             frequencies = self._frequencies.copy()
-            work = self._crossovers[k].cross_pairs(
-                shares[k], frequencies, temperature, two_cycles, stop
-            )
+            work = self._crossovers[k].cross_pairs(shares[k], frequencies, temperature, stop)
             frequencies -= self._frequencies
             return work, frequencies
 

@@ -19,8 +19,11 @@ from tsptools.solvers.auto.search import Search
 from tsptools.solvers.common.budget import WORK_A_SECOND
 from tsptools.solvers.common.construction import completed
 
-_LEAST_NOISE, _MOST_NOISE = 0.28, 1.0
+_LEAST_NOISE, _MOST_NOISE = 0.28, 0.65
 _NOISE = 6.0  # Times the fourth root of the seconds a node: a long round can use more variety.
+# In a graph of up to this size, all multilevel starts may share a wrong order of its few clusters.
+# So after this many of them, every second start is a plain one.
+_MOST_MIXED, _ALL_MULTILEVEL = 8000, 24
 _LEFT_OUT = 0.05, 0.1, 0.2  # Shares of the relaxation's edges that a start may lack.
 _BREADTH, _BREADTH_FOR_FORBIDDEN = 150, 10_000  # Steps in the tree of a best-first move.
 # On some matrices a descent makes countless tiny gains. It is cut short if it takes more than this
@@ -35,6 +38,7 @@ class LocalOptima:
 
     def __init__(self, search: Search, neighbours: Neighbours, seconds: float) -> None:
         self._search, self._neighbours = search, neighbours
+        self._taken, self._mixed = 0, search.graph.n <= _MOST_MIXED
         self._multilevel = None
         if search.graph.formula != Formula.LOOKUP:
             noise = _NOISE * math.sqrt(math.sqrt(search.per_node(seconds)))
@@ -43,12 +47,14 @@ class LocalOptima:
 
     def take(self, count: int) -> list[Nodes]:
         search = self._search
-        results = search.threads.map(self._one, [search.seed() for _ in range(count)])
+        numbers = range(self._taken, self._taken + count)
+        results = search.threads.map(self._one, numbers, [search.seed() for _ in numbers])
         search.budget.charge(sum(work for _, work in results))
+        self._taken += count
         return [cycle for cycle, _ in results]
 
-    def _one(self, seed: int) -> tuple[Nodes, int]:
-        if self._multilevel:
+    def _one(self, number: int, seed: int) -> tuple[Nodes, int]:
+        if self._multilevel and not (self._mixed and number >= _ALL_MULTILEVEL and number % 2):
             return self._multilevel.local_optimum(seed)
         search, graph = self._search, self._search.graph
         fragments = Fragments(graph)
@@ -56,18 +62,23 @@ class LocalOptima:
             fragments.add_at_random(self._neighbours, seed)
         else:
             fragments.add(*_most_of(search.backbone, Random(seed)).T.copy())
-        work = _WORK_TO_CALL + _WORK_TO_START * graph.n + _WORK_TO_JOIN * fragments.count**2
-        cycle, more = descended(self._neighbours, completed(fragments, search.budget.stop), search)
-        return cycle, work + more
+        joining = _WORK_TO_JOIN * fragments.count**2 if graph.formula == Formula.LOOKUP else 0
+        cycle, work = descended(self._neighbours, completed(fragments, search.budget.stop), search)
+        return cycle, work + joining + _WORK_TO_START * graph.n + _WORK_TO_CALL
 
 
 def descended(neighbours: Neighbours, cycle: Nodes, search: Search) -> tuple[Nodes, int]:
-    """A local optimum near a cycle of a matrix, and the work that it took.
+    """A local optimum near a cycle, and the work that it took.
 
-    A matrix needs deeper moves than points do, above all until a tour without forbidden edges is
-    known, and to improve on a backbone.
+    For points it is a 3-opt optimum: fewer but deeper ones make no better population. A matrix
+    needs deeper moves, above all until a tour without forbidden edges is known, and to improve on
+    a backbone.
     """
     graph, stop, work = search.graph, search.budget.stop, 0
+    if graph.formula != Formula.LOOKUP:
+        shallow = LinKernighan(neighbours, cycle, 1, 0)
+        shallow.descend(stop)
+        return shallow.tour.cycle(), shallow.work
     most_work = max(_LONG_DESCENT * graph.n, search.budget.left() * WORK_A_SECOND / _FEWEST_MEMBERS)
 
     def result_of(descent: LocalSearch) -> Nodes:

@@ -16,7 +16,7 @@ from tsptools.solvers.common.construction import completed
 
 _FEW_PATHS = 10  # This many need no level of their own.
 _MOST_PATHS = 0.45  # For each node. With more, the next level would hardly be smaller.
-_NEAREST, _WIDTH, _DEPTH = 8, 12, 3  # Candidates and steps in a move, on the levels above.
+_NEAREST, _WIDTH, _DEPTH = 8, 12, 4  # Candidates and steps in a move, on the levels above.
 _WORK_TO_START, _WORK_TO_CALL = 100, 20_000  # For each node, and for each level.
 _WORK_TO_LIST = 800  # For each node.
 
