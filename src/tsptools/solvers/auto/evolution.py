@@ -55,8 +55,8 @@ def _initial_population(search: Search, neighbours: Neighbours, seconds: float) 
     members = optima.take(_FEWEST_MEMBERS - 1)
     building = (budget.work - work) / len(members)
     crossing = _WORK_TO_CROSS_MATRIX if search.graph.formula == Formula.LOOKUP else _WORK_TO_CROSS
-    crossing *= n * _wanted_generations(n, search.per_node(seconds))
-    end = start + seconds * min(_MOST_BUILDING, building / (building + crossing))
+    generations = _wanted_generations(n, search.per_node(seconds))
+    end = start + seconds * min(_MOST_BUILDING, building / (building + generations * crossing * n))
     # The best cycle so far saves one start. A better one would pull the population towards itself.
     ordinary = search.cost > min(map(search.graph.cycle_cost, members))
     members += [search.cycle.copy()] if ordinary else optima.take(1)
@@ -90,6 +90,8 @@ def _cool(search: Search, generations: Generations, end: float) -> None:
     while progress < 1 and budget.left():
         temperature = hot * (cold / hot) ** progress
         generations.generation(temperature)
+        if search.watch:
+            generations.keep_up()
         count += 1
         cooling = max(
             end - start - converging_generations * generations.seconds,

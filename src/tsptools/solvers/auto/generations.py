@@ -10,6 +10,7 @@ from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.search import Search
 
 _MARGIN_A_WEIGHT = 4  # Then the entropy of a matrix weighs about as much as that of points.
+_MEMBERS_A_GIVER = 30  # For each thread. So keeping up takes about 4% of the time.
 _PAIRS_A_THREAD = 4  # With fewer, sharing out a generation costs more than it saves.
 
 
@@ -53,6 +54,11 @@ class Generations:
         budget.charge(work)
         self.seconds = budget.spent() - start
         self._update_best()
+
+    def keep_up(self) -> None:
+        """The copy of the best cycle takes from a few members, for a search that is interrupted."""
+        if count := self.size // (_MEMBERS_A_GIVER * len(self._crossovers)):
+            self._take_from(self.size, self._search.random.sample(range(self.size), count))
 
     def combine(self) -> None:
         """The best cycle takes from each of the others whatever makes it shorter."""

@@ -1,5 +1,4 @@
-"""Quick local optima import math
-from random starts: the members of a population."""
+"""Quick local optima from random starts: the members of a population."""
 
 import math
 from random import Random

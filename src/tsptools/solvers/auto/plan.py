@@ -12,7 +12,7 @@ from tsptools.solvers.auto.relaxation import Relaxation
 from tsptools.solvers.auto.search import LEAST_TO_EVOLVE, Search
 from tsptools.solvers.common.construction import cycle_from_edges, greedy_cycle
 
-_ROUND_RATIO = 16  # Each round is this many times longer than the one before.
+_ROUND_RATIO = 12  # Each round is this many times longer than the one before.
 _SHORTEST_TRIAL = 0.02  # Seconds. Nobody needs a tour sooner than this.
 _LEAST_FOR_TRIAL = 12e-6  # Seconds a node.
 _AGREEING_ROUNDS = 10  # The search has converged when this many in a row find the best length.
