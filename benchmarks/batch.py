@@ -12,7 +12,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
@@ -89,8 +90,9 @@ def signal() -> None:
             print(f"from SIGTERM to exit at {n:,} cities: {time.perf_counter() - sent:.3f} s")
 
 
-def dask() -> None:
-    """The CPU that a record costs the client and the scheduler, which all workers share."""
+@contextmanager
+def loopback_cluster() -> Iterator[psutil.Process]:
+    """Starts two workers and their scheduler, which it yields. That writes cluster.json."""
     loopback = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
     roles = ["scheduler --port 0", *["worker --no-nanny --nthreads 1 --local-directory ."] * 2]
     servers = [
@@ -104,13 +106,19 @@ def dask() -> None:
         while not Path("cluster.json").exists():
             time.sleep(0.1)
         time.sleep(1)
-        solve(instances(50), "--scheduler=cluster.json", "--quiet")
-        _on_cluster(servers[0], "short records, in chunks", 600)
-        _on_cluster(servers[0], "long records, one task each", 60, "--time-limit=0.15")
+        yield servers[0]
     finally:
         for server in servers:
             server.kill()
             server.wait()
+
+
+def dask() -> None:
+    """The CPU that a record costs the client and the scheduler, which all workers share."""
+    with loopback_cluster() as scheduler:
+        solve(instances(50), "--scheduler=cluster.json", "--quiet")
+        _on_cluster(scheduler, "short records, in chunks", 600)
+        _on_cluster(scheduler, "long records, one task each", 60, "--time-limit=0.15")
 
 
 def _on_cluster(scheduler: psutil.Process, title: str, count: int, *options: str) -> None:

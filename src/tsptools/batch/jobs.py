@@ -3,12 +3,13 @@
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 from tsptools.batch.shards import Shard
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
-from tsptools.solvers.base import Settings, Solver, apply
+from tsptools.solvers.base import Cluster, Settings, Solver, apply
 
 SEEDS = 2**64
 
@@ -28,6 +29,8 @@ class Job:
     """When it began to run here, on the monotonic clock."""
     best: float | None = None
     """The shortest length so far, while it runs here."""
+    cluster: Cluster | None = None
+    """Workers to which it may send errands, while it runs here."""
 
     @property
     def size(self) -> int:
@@ -35,6 +38,21 @@ class Job:
         instance = self.record.instance
         arrays = (instance.coords, instance.matrix, *(self.record.edges or ()))
         return sum(array.nbytes for array in arrays if array is not None)
+
+
+@dataclass(frozen=True)
+class Errand:
+    """A part of a job that a worker does, such as improving one region of a large tour."""
+
+    call: Callable[[StopRule], Any]
+    seconds: float
+
+    def perform(self, stop: StopRule) -> Any:
+        """The call's result, or its exception."""
+        try:
+            return self.call(StopRule(self.seconds, stop))
+        except Exception as error:
+            return error
 
 
 Done = Callable[[Job, Outcome], None]
@@ -69,7 +87,7 @@ def perform(solver: Solver, job: Job, stop: StopRule) -> Outcome:
         return None
     job.started = time.monotonic()
     try:
-        return apply(solver, job.record, job.settings, stop, watch)
+        return apply(solver, job.record, job.settings, stop, watch, job.cluster)
     except DataError as error:
         if stop.reason():  # A search that was cut short may simply have had too little time.
             return None

@@ -16,7 +16,7 @@ import time
 import uuid
 import warnings
 from collections import deque
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Sequence
 from contextlib import suppress
 from pathlib import Path
 from threading import Thread
@@ -25,7 +25,7 @@ from typing import Any, NamedTuple
 from distributed import Client, KilledWorker
 from distributed.comm.core import FatalCommClosedError
 
-from tsptools.batch.jobs import Done, Job, Outcome
+from tsptools.batch.jobs import Done, Errand, Job, Outcome
 from tsptools.batch.pools import READ_AHEAD
 from tsptools.batch.remote_tasks import SOURCES, check_sources, solve_chunk, stop_run
 from tsptools.batch.worker import unpack
@@ -88,6 +88,7 @@ class DaskPool:
         self._waiting: deque[_Pending] = deque()
         self._tasks: set[asyncio.Task[None]] = set()
         self._background: set[asyncio.Task[None]] = set()
+        self._threads: dict[str, int] = {}  # By the worker's address.
         self._seconds_per_byte = math.inf
         self._more = True
         self._stopped = False
@@ -148,7 +149,8 @@ class DaskPool:
         return threads
 
     async def _count_threads(self) -> int:
-        threads: int = sum((await self._client.nthreads()).values())
+        self._threads = await self._client.nthreads()
+        threads = sum(self._threads.values())
         self.concurrency = max(1, min(threads, self._most or threads))
         self.capacity = max(self.capacity, READ_AHEAD * self.concurrency)
         return threads
@@ -159,12 +161,15 @@ class DaskPool:
             with suppress(Exception):  # The tasks report a lost scheduler.
                 await self._count_threads()
 
-    def _begin(self, coroutine: Coroutine[Any, Any, None], kept: set[asyncio.Task[None]]) -> None:
+    def _begin(
+        self, coroutine: Coroutine[Any, Any, Any], kept: set[asyncio.Task[Any]]
+    ) -> asyncio.Task[Any]:
         """Starts a coroutine and keeps it in `kept`. The loop holds only a weak reference."""
         task = self._loop.create_task(coroutine)
         kept.add(task)
         task.add_done_callback(kept.discard)
         task.add_done_callback(lambda _: self._send())
+        return task
 
     def _send(self) -> None:
         while self._waiting and self._stopped:
@@ -202,13 +207,8 @@ class DaskPool:
 
     async def _remotely(self, jobs: list[Job], lost: int = 0) -> list[Outcome]:
         """`lost` counts the workers that were lost while they held these jobs."""
-        payload = pickle.dumps((self._solver, jobs), pickle.HIGHEST_PROTOCOL)
-        call = bytes(_Call(solve_chunk, SOURCES, self._run, payload))
-        del payload
-        key = f"{self._solver.tool}-{uuid.uuid4().hex}"
-        future = self._client.submit(pickle.loads, call, key=key, priority=-jobs[0].number)
         try:
-            seconds, answer = await future
+            seconds, outcomes = await self._task(jobs, priority=-jobs[0].number)
         except KilledWorker as error:  # Dask gives up after a few, even if Slurm has ended them.
             lost += error.allowed_failures + 1
             if lost < _MOST_LOST_WORKERS:
@@ -216,10 +216,21 @@ class DaskPool:
             cause = f"{lost} workers ended before this record was solved: "
             cause += "give them more wall time or memory"
             return [DataError(cause, job.record.source) for job in jobs]
+        self._seconds_per_byte = seconds / sum(job.size for job in jobs)
+        return outcomes
+
+    async def _task(self, jobs: Sequence[Job | Errand], **options: Any) -> tuple[float, list[Any]]:
+        """Runs one Dask task. Returns the seconds that it took on the worker, and the outcomes."""
+        payload = pickle.dumps((self._solver, jobs), pickle.HIGHEST_PROTOCOL)
+        call = bytes(_Call(solve_chunk, SOURCES, self._run, payload))
+        del payload
+        key = f"{self._solver.tool}-{uuid.uuid4().hex}"
+        future = self._client.submit(pickle.loads, call, key=key, **options)
+        try:
+            seconds, answer = await future
         finally:
             future.release()
-        self._seconds_per_byte = seconds / sum(job.size for job in jobs)
-        return [unpack(reply) for reply in pickle.loads(answer)]
+        return seconds, [unpack(reply) for reply in pickle.loads(answer)]
 
     async def _failure(self, error: BaseException) -> OSError:
         cause = f"Dask failed: {error!r}"

@@ -17,7 +17,7 @@ from contextlib import suppress
 from threading import Thread
 from typing import IO, Any
 
-from tsptools.batch.jobs import Job, Outcome, perform
+from tsptools.batch.jobs import Errand, Job, Outcome, perform
 from tsptools.batch.signals import SIGNALS
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.errors import DataError
@@ -59,7 +59,7 @@ class WorkerProcess:
     def perform(self, job: Job) -> Outcome:
         return unpack(self.solve(job))
 
-    def solve(self, job: Job) -> Reply:
+    def solve(self, job: Job | Errand) -> Reply:
         try:
             reply: Reply = self._ask(job)
         except (OSError, EOFError, pickle.UnpicklingError):
@@ -67,7 +67,7 @@ class WorkerProcess:
             how = signal.strsignal(-code) if code < 0 else f"exit code {code}"
             hint = "; does it need more memory?" if code == -signal.SIGKILL else ""
             cause = f"the process that was solving this record died ({how}){hint}"
-            return DataError(cause, job.record.source), []
+            return DataError(cause, job.record.source if isinstance(job, Job) else None), []
         return reply
 
     def kill(self) -> None:
@@ -78,7 +78,7 @@ class WorkerProcess:
         with suppress(OSError), self._process:  # It closes the pipes.
             self._process.kill()
 
-    def _ask(self, request: Solver | Job) -> Any:
+    def _ask(self, request: Solver | Job | Errand) -> Any:
         assert self._process.stdin and self._process.stdout
         _send(self._process.stdin, request)
         return pickle.load(self._process.stdout)
@@ -97,12 +97,15 @@ def serve(stop_pipe: int) -> None:
     Thread(target=watch, daemon=True).start()
     with suppress(OSError, EOFError, pickle.UnpicklingError):  # The parent has gone.
         while request := pickle.load(requests):
-            if not isinstance(request, Job):
+            if not isinstance(request, Job | Errand):
                 solver = request
                 _send(replies, None)
                 continue
             with warnings.catch_warnings(record=True) as caught:
-                outcome = perform(solver, request, stop)
+                if isinstance(request, Job):
+                    outcome = perform(solver, request, stop)
+                else:
+                    outcome = request.perform(stop)
             _send(replies, (outcome, [warning.message for warning in caught]))
             del request, outcome  # Frees a large record while the worker is idle.
     os._exit(0)

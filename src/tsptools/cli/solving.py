@@ -71,11 +71,14 @@ class Batch:
     def settings(self) -> Settings:
         return Settings(self.time_limit, self.seed, self.threads or 1, self.restart, self.trace)
 
-    def run(self, solver: Solver) -> int:
-        """Solves every record, and returns the exit code."""
+    def run(self, solver: Solver, has_regions: bool = False) -> int:
+        """Solves every record, and returns the exit code.
+
+        `has_regions` says that the solver can share one large record among a cluster's workers.
+        """
         if self.resume and not self.output.is_file:
             raise click.UsageError("--resume needs -o with a regular file")
-        with closing(self._pool(solver)) as pool, ExitStack() as stack:
+        with closing(self._pool(solver, has_regions)) as pool, ExitStack() as stack:
             runner = Runner(pool)
             stack.enter_context(deferred_signals(runner.interrupt))
             store = stack.enter_context(self._resuming(solver))
@@ -111,9 +114,9 @@ class Batch:
                 _note_result(result)
         return failures
 
-    def _pool(self, solver: Solver) -> Pool:
+    def _pool(self, solver: Solver, has_regions: bool) -> Pool:
         if self.scheduler is not None:
-            return self._cluster(solver, self.scheduler)
+            return self._cluster(solver, self.scheduler, has_regions)
         cores = granted_cores()
         jobs = self.jobs or max(1, cores // self.settings.threads)
         messages.note(f"{counted(cores, 'core')} granted; up to {counted(jobs, 'record')} at once")
@@ -122,13 +125,17 @@ class Batch:
         idle = _IDLE_SECONDS + _IDLE_SHARE * self.time_limit
         return SharingPool(solver, jobs, cores, math.inf if self.source.is_stored else idle)
 
-    def _cluster(self, solver: Solver, scheduler: str) -> Pool:
+    def _cluster(self, solver: Solver, scheduler: str, has_regions: bool) -> Pool:
         try:
             from tsptools.batch.remote import DaskPool
+            from tsptools.batch.remote_regions import RegionPool
         except ModuleNotFoundError as error:
             raise click.ClickException(
                 f"--scheduler needs Dask ({error}): pip install 'dask[distributed]'"
             ) from None
+        one_run = self.runs == 1 and self.shard.total == 1
+        if has_regions and self.time_limit is not None and one_run and self.jobs != 1:
+            return RegionPool(solver, scheduler, self.jobs, messages.warn, messages.inform)
         return DaskPool(solver, scheduler, self.jobs, messages.warn)
 
     @contextmanager

@@ -5,9 +5,9 @@ the rest: it turns a record into a task, and the solution into the next record.
 """
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol, TypeVar
 
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities
@@ -23,12 +23,27 @@ from tsptools.model.tours import oriented, tour_fault
 from tsptools.version import VERSION
 
 Report = Callable[[float], None]
+Result = TypeVar("Result")
 
 _FINISHING = 0.2e-6  # Seconds a city that are kept back from a time limit, to return the tour.
 
 
 def ignore(length: float) -> None:
     """The report of a task that nobody watches."""
+
+
+class Cluster(Protocol):
+    """Workers on other machines, which may come and go."""
+
+    def free_workers(self) -> int: ...
+
+    def map(
+        self, calls: Sequence[Callable[[StopRule], Result]], seconds: float, patience: float
+    ) -> list[Result | None]:
+        """Pickles each call and runs it on a worker of its own, with a time limit of `seconds`.
+
+        A result is None if its worker failed, or did not answer within `patience` seconds.
+        """
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +66,8 @@ class Task:
     routing: RoutingConstraints | None = None
     salesmen: int | None = None
     """The number that the record asks for."""
+    cluster: Cluster | None = None
+    """Workers that a solver may use. Only a task with a time limit has them."""
 
 
 class Solver(Protocol):
@@ -81,6 +98,7 @@ def apply(
     settings: Settings,
     within: StopRule | None = None,
     watch: Report = ignore,
+    cluster: Cluster | None = None,
 ) -> Record:
     """Solves a record. The clock starts here; interrupting ``within`` ends the search early."""
     if solver.tool != "tsp-mtsp":  # Its methods each honour or refuse `routing`.
@@ -108,6 +126,7 @@ def apply(
         routes=_given_routes(record, settings),
         routing=record.routing,
         salesmen=record.salesmen,
+        cluster=cluster,
     )
     if (vehicles := several_vehicles(record)) and solver.tool != "tsp-mtsp":
         _warn(record, f"there are {vehicles} vehicles, but this finds a single tour: use tsp-mtsp")

@@ -60,4 +60,4 @@ def command(
         from tsptools.solvers.bound.bounded import Bounded
 
         return batch.run(Bounded(effort, stop_gap))
-    return batch.run(Auto(effort))
+    return batch.run(Auto(effort), has_regions=True)

@@ -9,6 +9,7 @@ No kernel may remove a fixed edge, which it knows by the cost FIXED.
 
 cimport cython
 from libc.math cimport INFINITY
+from libc.string cimport memcpy
 
 from .distance cimport LOOKUP, ROUNDED, distance
 
@@ -56,6 +57,29 @@ cdef class Graph:
         for a in range(graph.n):
             graph.roles[a] = Role(cities[a], sides[a], potentials[a], 0)
         return graph
+
+    def __reduce__(self):
+        """Only a graph of points can be pickled. It takes 36 bytes a node."""
+        if self.formula == LOOKUP:
+            raise TypeError("the graph of a matrix cannot be pickled")
+        cdef int[::1] cities = np.empty(self.n, np.int32)
+        cdef int a
+        for a in range(self.n):
+            cities[a] = self.roles[a].city
+        nodes = (<char*>self.nodes)[:self.n * sizeof(Node)]
+        return Graph, (), (self.formula, self.scale, self.plain, nodes, cities.base)
+
+    def __setstate__(self, state):
+        cdef const unsigned char[::1] nodes
+        cdef const int[::1] cities
+        self.formula, self.scale, self.plain, nodes, cities = state
+        self.n, self.matrix = cities.shape[0], None
+        self.nodes = <Node*>self.arena.take(self.n, sizeof(Node))
+        self.roles = <Role*>self.arena.take(self.n, sizeof(Role))
+        memcpy(self.nodes, &nodes[0], self.n * sizeof(Node))
+        cdef int a
+        for a in range(self.n):
+            self.roles[a].city = cities[a]
 
     cdef Graph blank(self, int n):
         """A graph with this one's formula, scale and matrix, and n nodes yet to be filled in."""

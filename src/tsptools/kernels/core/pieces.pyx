@@ -109,16 +109,20 @@ cdef class Pieces:
         cdef const int[::1] nodes = self.regions[region]
         cdef cost_t cost = 0
         cdef Join join
-        while (subtours := self.subtours(region)).any():
+        subtours = self.subtours(region)
+        for _ in range(subtours.max()):
             join = self.cheapest_join(nodes, subtours, neighbours)
             if join.a == NONE:
+                find_far_ends(self.places, nodes)
                 return None
             relink(self.places, join.a, join.b, join.c)
             relink(self.places, join.b, join.a, join.d)
             relink(self.places, join.c, join.d, join.a)
             relink(self.places, join.d, join.c, join.b)
-            find_far_ends(self.places, nodes)
+            merged = subtours == subtours[self.places[join.c].index]
+            subtours[merged] = subtours[self.places[join.a].index]
             cost += join.cost
+        find_far_ends(self.places, nodes)
         return cost
 
     cdef int follow(self, int first, int[::1] visited, unsigned char[::1] leaves) noexcept:

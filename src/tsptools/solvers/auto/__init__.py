@@ -12,6 +12,7 @@ from tsptools.model.arrays import Cities
 from tsptools.model.instance import Instance
 from tsptools.model.solution import Solution
 from tsptools.solvers.auto import plan
+from tsptools.solvers.auto.passes import LEAST_REMOTE_REGION
 from tsptools.solvers.auto.relaxation import relax
 from tsptools.solvers.auto.search import Search
 from tsptools.solvers.base import Task
@@ -47,6 +48,9 @@ class Auto:
         reduction, starts = _reduced(task, budget)
         reporter = Reporter(task, reduction, budget.spent)
         search = _search(reduction, budget, task.seed, reporter)
+        if task.cluster:
+            search.cluster = task.cluster
+            search.most_workers = search.graph.n // LEAST_REMOTE_REGION
         for tour in starts:
             search.offer(reduction.cycle(tour))
         top_scored = None

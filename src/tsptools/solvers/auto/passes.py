@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.candidates import candidates
 from tsptools.solvers.auto.evolution import evolve
-from tsptools.solvers.auto.regions import improve_regions, improve_subset
+from tsptools.solvers.auto.regions import improve_regions, improve_subset, overhead
 from tsptools.solvers.auto.search import LEAST_TO_EVOLVE, Search
 
 # Larger regions lose less at their borders, but run slower. The first matters more with more time.
@@ -23,10 +23,16 @@ _MOST_A_NODE = 3e-3  # Seconds in one pass. Beyond it, new borders help more tha
 _SEAM = 3  # A seam reaches this many candidate edges from the border.
 _SEAM_AREA = 5  # Nodes in a seam, for each such edge and for the square root of a region's size.
 _FEWEST_NODES = 100  # Smaller seams are not worth a search.
+_OVERHEADS = (
+    5  # On a cluster, a pass that is not the last takes at least this many times its overhead.
+)
+
+LEAST_REMOTE_REGION = 20_000
+"""Nodes. More workers do not get smaller regions, which would lose too much at their borders."""
 
 
 def needs_regions(search: Search, seconds: float) -> bool:
-    return search.graph.n > 2 * _region_size(search, seconds)
+    return search.most_workers > 0 or search.graph.n > 2 * _region_size(search, seconds)
 
 
 def in_passes(search: Search, nearest: Nodes) -> None:
@@ -35,9 +41,10 @@ def in_passes(search: Search, nearest: Nodes) -> None:
     A pass leaves some regions as they were until it ends, so short passes go before the long one.
     """
     budget, longest = search.budget, 0.0
-    while search.per_node(seconds := budget.left()) > LEAST_TO_EVOLVE:
+    reserve = overhead(search.graph.n) if search.most_workers else 0.0
+    while (seconds := budget.left() - reserve) > max(reserve, LEAST_TO_EVOLVE / search.per_node(1)):
         seconds = min(seconds, _MOST_A_NODE / search.per_node(1))
-        least = max(2 * longest, _LEAST_FOR_TRIAL / search.per_node(1))
+        least = max(2 * longest, _LEAST_FOR_TRIAL / search.per_node(1), _OVERHEADS * reserve)
         while search.watch and seconds / _PASS_RATIO > least:
             seconds /= _PASS_RATIO
         longest = max(longest, seconds)
@@ -50,6 +57,8 @@ def _region_size(search: Search, seconds: float) -> float:
 
 def _one_pass(search: Search, nearest: Nodes, seconds: float) -> None:
     budget, size = search.budget, _region_size(search, seconds)
+    if workers := search.workers():
+        size = min(max(size, LEAST_REMOTE_REGION), search.graph.n / workers)
     end = budget.spent() + seconds
     seams = _SEAM_AREA * _SEAM / math.sqrt(size)
     borders = improve_regions(search, _one_round, size, seconds / (1 + seams))

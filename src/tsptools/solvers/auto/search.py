@@ -5,6 +5,7 @@ from random import Random
 from tsptools.kernels.core.graph import Graph
 from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.relaxation import Relaxation
+from tsptools.solvers.base import Cluster
 from tsptools.solvers.common.budget import Budget
 from tsptools.solvers.common.incumbent import Incumbent, Watch
 from tsptools.solvers.common.threads import Threads
@@ -28,6 +29,9 @@ class Search(Incumbent):
         self.budget = budget
         self.random = Random(seed)
         self.threads = Threads()
+        self.cluster: Cluster | None = None
+        self.most_workers = 0
+        """How many of the cluster's workers this graph has regions for."""
         self.relaxation = relaxation
         self.backbone: Nodes | None = None
         """Edges, a row each, of which a good cycle is known to have nearly all."""
@@ -45,6 +49,11 @@ class Search(Incumbent):
     def seed(self) -> int:
         return self.random.getrandbits(64)
 
+    def workers(self) -> int:
+        """How many workers can take a region now. Each has as many threads as this search."""
+        return min(self.cluster.free_workers(), self.most_workers) if self.cluster else 0
+
     def per_node(self, seconds: float) -> float:
         """The seconds of one core that this much of the budget gives each node."""
-        return seconds * (self.threads.count if self.budget.timed else 1) / self.graph.n
+        cores = self.threads.count * max(1, self.workers()) if self.budget.timed else 1
+        return seconds * cores / self.graph.n
