@@ -93,11 +93,10 @@ def main(n: int, *counts: int) -> None:
     print(f"first tour: {start:.1f} s; sending a pass, modelled: {sent:.1f} s")
     for workers in counts:
         serial, gain = one_pass(first, nearest, workers)
-        cores = min(workers, n // SIZE) * (1 - (start + PASSES * (serial + sent)) / LIMIT)
-        print(
-            f"{workers} workers: serial part {serial:.2f} s, tour {gain:.4%} shorter; "
-            f"modelled: {cores:.1f} busy cores in {LIMIT} s"
-        )
+        print(f"waves of {workers}: serial part {serial:.2f} s, tour {gain:.4%} shorter")
+        busy = 1 - (start + PASSES * (serial + sent)) / LIMIT
+        cores = ", ".join(f"{min(w, n // SIZE) * busy:.1f} of {w}" for w in (8, 64, 512))
+        print(f"  modelled for {LIMIT} s, the workers that are busy: {cores}")
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 A piece is a longest path within one region. Seen from a region, each way through the other regions
 is a fixed edge. The ends of a piece know each other, so finding these ways takes one step for each
-piece, and not for each node.
+piece, and not for each node. These steps read only the ports, which are few enough for the cache.
 
 Regions that were solved at the same time may together split the cycle, since each took the old
 order of the other for granted. 2-opt moves then join the subtours.
@@ -22,7 +22,13 @@ cdef struct Place:
     int link[2]
     int region
     int index  # Among the nodes of its region.
-    int far_end  # For the end of a piece, its other end.
+    int port[2]  # For each link that crosses a border.
+
+
+# One end of an edge across a border. Such edges never change. Port p ^ 1 is the edge's other end.
+cdef struct Port:
+    int node, region
+    int far_end  # The port at the other end of the piece.
 
 
 # Takes out (a, b) and (c, d), and puts in (a, c) and (b, d).
@@ -38,6 +44,7 @@ cdef class Pieces:
     cdef Graph graph
     cdef list regions
     cdef Place* places
+    cdef Port* ports
     cdef Arena arena
 
     def __init__(self, Graph graph, const int[::1] cycle, list regions):
@@ -55,8 +62,9 @@ cdef class Pieces:
             for i in range(nodes.shape[0]):
                 self.places[nodes[i]].region = r
                 self.places[nodes[i]].index = i
+        self.number_ports()
         for nodes in regions:
-            find_far_ends(self.places, nodes)
+            self.find_far_ends(nodes)
 
     def cycle(self):
         result = np.empty(self.graph.n, np.int32)
@@ -101,7 +109,7 @@ cdef class Pieces:
             if not graph.is_fixed(a, b):
                 relink(self.places, nodes[a], NONE, nodes[b])
                 relink(self.places, nodes[b], NONE, nodes[a])
-        find_far_ends(self.places, nodes)
+        self.find_far_ends(nodes)
         return not self.subtours(region).any()
 
     def join_subtours(self, int region, Neighbours neighbours):
@@ -113,7 +121,7 @@ cdef class Pieces:
         for _ in range(subtours.max()):
             join = self.cheapest_join(nodes, subtours, neighbours)
             if join.a == NONE:
-                find_far_ends(self.places, nodes)
+                self.find_far_ends(nodes)
                 return None
             relink(self.places, join.a, join.b, join.c)
             relink(self.places, join.b, join.a, join.d)
@@ -122,8 +130,34 @@ cdef class Pieces:
             merged = subtours == subtours[self.places[join.c].index]
             subtours[merged] = subtours[self.places[join.a].index]
             cost += join.cost
-        find_far_ends(self.places, nodes)
+        self.find_far_ends(nodes)
         return cost
+
+    cdef number_ports(self):
+        """Link 1 of each node must still lead forward, to link 0 of the next."""
+        cdef Place* places = self.places
+        cdef int a, b, count = 0
+        for a in range(self.graph.n):
+            count += 2 * (not is_inside(places, a, 1))
+        self.ports = <Port*>self.arena.take(count, sizeof(Port))
+        for a in range(self.graph.n):
+            if not is_inside(places, a, 1):
+                b = places[a].link[1]
+                count -= 2
+                places[a].port[1], places[b].port[0] = count, count + 1
+                self.ports[count] = Port(a, places[a].region, NONE)
+                self.ports[count + 1] = Port(b, places[b].region, NONE)
+
+    cdef void find_far_ends(self, const int[::1] nodes) noexcept:
+        cdef const Place* places = self.places
+        cdef int i, k, before, node
+        for i in range(nodes.shape[0]):
+            for k in range(2):
+                if not is_inside(places, nodes[i], k):
+                    before, node = places[nodes[i]].link[k], nodes[i]
+                    while places[beyond(places, before, node)].region == places[node].region:
+                        before, node = node, beyond(places, before, node)
+                    self.ports[places[nodes[i]].port[k]].far_end = way_out(places, before, node)
 
     cdef int follow(self, int first, int[::1] visited, unsigned char[::1] leaves) noexcept:
         """Follows a subtour, and returns how many nodes it has in the region of `first`.
@@ -132,17 +166,18 @@ cdef class Pieces:
         """
         cdef const Place* places = self.places
         cdef int region = places[first].region
-        cdef int far, count = 0, node = first, before = places[first].link[0]
+        cdef int port, count = 0, node = first, before = places[first].link[0]
         while count == 0 or node != first:
             visited[count] = places[node].index
-            before, node = node, beyond(places, before, node)
-            leaves[count] = places[node].region != region
+            leaves[count] = places[beyond(places, before, node)].region != region
+            if leaves[count]:
+                port = way_out(places, before, node) ^ 1
+                while self.ports[port].region != region:
+                    port = self.ports[port].far_end ^ 1
+                before, node = self.ports[port ^ 1].node, self.ports[port].node
+            else:
+                before, node = node, beyond(places, before, node)
             count += 1
-            while places[node].region != region:
-                far = places[node].far_end
-                if far != node:
-                    before = places[far].link[is_inside(places, far, 1)]
-                before, node = far, beyond(places, before, far)
         return count
 
     cdef subtours(self, int region):
@@ -191,20 +226,14 @@ cdef inline int beyond(const Place* places, int before, int node) noexcept:
     return places[node].link[0] ^ places[node].link[1] ^ before
 
 
+cdef inline int way_out(const Place* places, int before, int node) noexcept:
+    """The port of the edge to the node beyond, which must be in another region."""
+    return places[node].port[places[node].link[0] == before]
+
+
 cdef inline bint is_inside(const Place* places, int a, int k) noexcept:
     return places[places[a].link[k]].region == places[a].region
 
 
 cdef inline void relink(Place* places, int a, int old, int new) noexcept:
     places[a].link[places[a].link[0] != old] = new
-
-
-cdef void find_far_ends(Place* places, const int[::1] nodes) noexcept:
-    cdef int i, k, before, node
-    for i in range(nodes.shape[0]):
-        for k in range(2):
-            if not is_inside(places, nodes[i], k):
-                before, node = places[nodes[i]].link[k], nodes[i]
-                while places[beyond(places, before, node)].region == places[node].region:
-                    before, node = node, beyond(places, before, node)
-                places[nodes[i]].far_end = node

@@ -23,9 +23,7 @@ _MOST_A_NODE = 3e-3  # Seconds in one pass. Beyond it, new borders help more tha
 _SEAM = 3  # A seam reaches this many candidate edges from the border.
 _SEAM_AREA = 5  # Nodes in a seam, for each such edge and for the square root of a region's size.
 _FEWEST_NODES = 100  # Smaller seams are not worth a search.
-_OVERHEADS = (
-    5  # On a cluster, a pass that is not the last takes at least this many times its overhead.
-)
+_OVERHEADS = 5  # On a cluster, a pass before the last is this many times longer than its overhead.
 
 LEAST_REMOTE_REGION = 20_000
 """Nodes. More workers do not get smaller regions, which would lose too much at their borders."""
