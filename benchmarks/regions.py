@@ -32,7 +32,7 @@ from tsptools.solvers.common.threads import Threads
 SIZE = passes.LEAST_REMOTE_REGION
 WORK_A_NODE = 4e-6  # Seconds. A longer pass would not change what is cut and sent.
 SENT = 1.1  # Nodes sent in a pass, for each city: the seams are sent again.
-LIMIT, PASSES = 600, 3  # For the model.
+LIMIT, PASSES = 600, 4  # For the model.
 NETWORK = 125e6  # Bytes a second, for the model.
 
 

@@ -1,19 +1,26 @@
 """A real Dask scheduler and workers, on loopback."""
 
 import json
+import logging
 import os
 import shutil
 import signal
 import subprocess
-from contextlib import ExitStack
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 import psutil
 import pytest
 from shell import PATIENCE, lines, run, started, wait_for
+from trials import uniform
 
 import tsptools
-from tsptools.batch import remote
+from tsptools.batch import remote, remote_regions
+from tsptools.batch.jobs import Job
+from tsptools.batch.runner import Runner
+from tsptools.model.record import Record
+from tsptools.solvers.auto import Auto
+from tsptools.solvers.base import Settings
 
 LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
 PACKAGE = Path(tsptools.__file__).parent
@@ -74,6 +81,15 @@ def solving(worker):
     enough = child.cpu_times().user + 0.6
     wait_for(lambda: child.cpu_times().user > enough)
     return child
+
+
+@contextmanager
+def region_pool(cluster, said):
+    """In this process. `said` collects its messages."""
+    file = str(cluster.file)
+    with closing(remote_regions.RegionPool(Auto(), file, None, said.append, said.append)) as pool:
+        yield pool
+    logging.disable(logging.NOTSET)
 
 
 def without_seconds(records):
@@ -152,7 +168,11 @@ def test_a_worker_with_other_code_of_the_same_version_is_named(empty, tmp_path, 
     module.write_text(text + "#" if change == "edited" else "")
     empty.add_worker(PYTHONPATH=str(copy.parent))
     result = run(f"tsp-gen | tsp-solve --scheduler {empty.file}", code=1)
+    with region_pool(empty, said := []) as pool:
+        assert pool.map([id], 1, PATIENCE) == [None]
+        assert pool.free_workers() == 0
     empty.workers[-1].kill()
+    assert "is left out: it does not have the same tsptools code" in said[0]
     assert "the worker tcp://127.0.0.1:" in result.stderr
     assert "does not have the same tsptools code" in result.stderr
 
@@ -187,6 +207,44 @@ def test_a_run_waits_for_workers_and_ends_on_a_signal(empty, tmp_path):
         assert b"no workers yet" in process.stderr.readline()
         process.send_signal(signal.SIGINT)
         assert process.wait(PATIENCE) == 130
+
+
+@pytest.mark.parametrize(("sizes", "shared"), [([50], True), ([49], False), ([50, 50], False)])
+def test_only_a_single_large_record_is_shared(cluster, monkeypatch, sizes, shared):
+    monkeypatch.setattr(remote_regions, "_FEWEST_CITIES", 50)
+    monkeypatch.setattr(remote_regions, "_HOLD_SECONDS", PATIENCE)
+    jobs = [Job(k, Record(uniform(n)), Settings(0.01)) for k, n in enumerate(sizes)]
+    with region_pool(cluster, said := []) as pool:
+        assert [len(result.tour) for result in Runner(pool).results(jobs)] == sizes
+    assert len(said) == shared == (jobs[0].cluster is pool)
+
+
+def test_a_late_worker_is_not_waited_for_and_gets_nothing_until_it_answers(cluster):
+    worker = psutil.Process(cluster.workers[0].pid)
+    with region_pool(cluster, said := []) as pool:
+        worker.suspend()
+        late, free = pool.map([bool], 1, patience=0.05), pool.free_workers()
+        worker.resume()
+        assert (late, free, len(said)) == ([None], 0, 1)
+        wait_for(pool.free_workers)
+        assert pool.map([bool, bool], 1, PATIENCE) == [True, None]
+
+
+def test_a_large_tour_outlives_its_worker_and_its_scheduler(tmp_path):
+    run("tsp-gen -n 200000 -o in", cwd=tmp_path)
+    with Cluster(tmp_path) as cluster:
+        cluster.start(workers=1)
+        solve = "tsp-solve in --time-limit 1000 --scheduler scheduler.json -o out"
+        with started(solve, cwd=tmp_path) as process:
+            assert b"sharing the regions of 200,000 cities" in process.stderr.readline()
+            solving(cluster.workers[0])
+            cluster.workers[0].kill()
+            assert b"a worker gave no result" in process.stderr.readline()
+            cluster.scheduler.kill()
+            assert b"the scheduler was lost" in process.stderr.readline()
+            process.terminate()
+            assert process.wait(PATIENCE) == 143
+    assert sorted(json.loads((tmp_path / "out").read_text())["tour"]) == list(range(1, 200_001))
 
 
 def test_the_wait_for_a_scheduler_file_ends(tmp_path, monkeypatch):

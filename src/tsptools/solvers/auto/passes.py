@@ -23,7 +23,9 @@ _MOST_A_NODE = 3e-3  # Seconds in one pass. Beyond it, new borders help more tha
 _SEAM = 3  # A seam reaches this many candidate edges from the border.
 _SEAM_AREA = 5  # Nodes in a seam, for each such edge and for the square root of a region's size.
 _FEWEST_NODES = 100  # Smaller seams are not worth a search.
-_OVERHEADS = 5  # On a cluster, a pass before the last is this many times longer than its overhead.
+# On a cluster, in multiples of the overhead of a pass:
+_SHORTEST_TRIAL, _SHORTEST_FULL_PASS = 3, 10
+_RESERVE = 0.25  # Kept back from the time limit, for the last answers to arrive.
 
 LEAST_REMOTE_REGION = 20_000
 """Nodes. More workers do not get smaller regions, which would lose too much at their borders."""
@@ -39,10 +41,12 @@ def in_passes(search: Search, nearest: Nodes) -> None:
     A pass leaves some regions as they were until it ends, so short passes go before the long one.
     """
     budget, longest = search.budget, 0.0
-    reserve = overhead(search.graph.n) if search.most_workers else 0.0
-    while (seconds := budget.left() - reserve) > max(reserve, LEAST_TO_EVOLVE / search.per_node(1)):
-        seconds = min(seconds, _MOST_A_NODE / search.per_node(1))
-        least = max(2 * longest, _LEAST_FOR_TRIAL / search.per_node(1), _OVERHEADS * reserve)
+    serial = overhead(search.graph.n) if search.most_workers else 0.0
+    while search.per_node(seconds := budget.left() - _RESERVE * serial) > LEAST_TO_EVOLVE:
+        if seconds < serial:
+            break
+        seconds = min(seconds, max(_MOST_A_NODE / search.per_node(1), _SHORTEST_FULL_PASS * serial))
+        least = max(2 * longest, _LEAST_FOR_TRIAL / search.per_node(1), _SHORTEST_TRIAL * serial)
         while search.watch and seconds / _PASS_RATIO > least:
             seconds /= _PASS_RATIO
         longest = max(longest, seconds)

@@ -31,7 +31,7 @@ _WORK_TO_CUT = 150  # For each node.
 _OFFER_GAP = 1e-6  # Seconds a node between two offers of the whole cycle: 100 times what one takes.
 
 # On a cluster:
-_OVERHEAD, _OVERHEAD_A_NODE = 0.05, 0.5e-6  # Seconds to cut, send and put back regions.
+_OVERHEAD, _OVERHEAD_A_NODE = 0.05, 1.5e-6  # Seconds to cut, send and put back regions.
 _PATIENCE = 1.0  # Seconds that a wave waits for a late worker, which may be starting its process.
 _PLANNED = 0.98  # A worker plans for this share of its time, so that its last step can end.
 _LEAST_SEAM = 1000  # Nodes for a worker. Seams are narrow, so they lose little by being cut.
