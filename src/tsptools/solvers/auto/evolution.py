@@ -27,15 +27,15 @@ _PROGRESS = 0.9  # A shorter best tour is progress, and so is a spread that fall
 _COMBINING = 2  # What it costs to combine the members at the end, in generations.
 _MOST_MEMBERS = 1000  # More would help less than another round does.
 _MOST_ENTRIES = 100_000_000  # Members times nodes, at 4 bytes each.
-_POLISH = 0.03  # The share of a round for chained LK, which repairs faults that all members share.
-_AMPLE = 40e-6  # Seconds a node for each thread. With less, the polish does not pay.
+_POLISH = 0.03  # Of one thread's time: for chained LK, which repairs faults that all members share.
+_AMPLE = 40e-6  # Seconds a node. With less, the polish does not pay.
 
 
 def evolve(search: Search, neighbours: Neighbours, seconds: float) -> int:
     """Spends about that much of the budget. Returns the least cost that this round found itself."""
     budget = search.budget
     start = budget.spent()
-    polish = _POLISH if search.per_node(seconds) > _AMPLE * search.threads.count else 0
+    polish = _POLISH / search.threads.count if search.per_node(seconds) > _AMPLE else 0
     seconds *= 1 - polish
     generations = Generations(search, neighbours, _initial_population(search, neighbours, seconds))
     _cool(search, generations, start + seconds)
@@ -61,14 +61,14 @@ def _initial_population(search: Search, neighbours: Neighbours, seconds: float) 
     ordinary = search.cost > min(map(search.graph.cycle_cost, members))
     members += [search.cycle.copy()] if ordinary else optima.take(1)
 
-    most = min(max(300, n), _MOST_MEMBERS, _MOST_ENTRIES // n)
+    most = min(max(300, n), _MOST_MEMBERS, _MOST_ENTRIES // n) // 2 * 2
     while len(members) < most and budget.left():
-        # Batches grow with the population, so that threads seldom wait for one another.
-        pairs = max(1, search.threads.count // 2, len(members) // 12)
-        pairs = min(pairs, (most - len(members) + 1) // 2)
-        if start + (budget.spent() - start) * (1 + pairs / len(members)) > end:
+        # Half of those that seem to fit at a time, so that threads seldom wait for one another.
+        more = len(members) * ((end - start) / max(budget.spent() - start, 1e-9) - 1)
+        if more < 1:
             break
-        members += optima.take(2 * pairs)
+        pairs = max(1, search.threads.count // 2, int(min(more, 4 * len(members)) / 4))
+        members += optima.take(min(2 * pairs, most - len(members)))
     return members
 
 

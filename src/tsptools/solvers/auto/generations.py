@@ -11,7 +11,8 @@ from tsptools.solvers.auto.search import Search
 
 _MARGIN_A_WEIGHT = 4  # Then the entropy of a matrix weighs about as much as that of points.
 _MEMBERS_A_GIVER = 30  # For each thread. So keeping up takes about 4% of the time.
-_PAIRS_A_THREAD = 4  # With fewer, sharing out a generation costs more than it saves.
+_NODES_A_THREAD = 5000  # In its pairs. With fewer, sharing out costs more than it saves.
+_PORTIONS = 8  # For each thread.
 
 
 class Generations:
@@ -32,7 +33,10 @@ class Generations:
         self._search, self.size = search, len(members)
         self._population = Population(search.graph, [*members, search.cycle.copy()])
         self._frequencies = self._population.frequencies()
-        threads = max(1, min(search.threads.count, len(members) // (2 * _PAIRS_A_THREAD)))
+        pairs = len(members) // 2
+        threads = max(
+            1, min(search.threads.count, pairs, pairs * search.graph.n // _NODES_A_THREAD)
+        )
         weights = search.relaxation.margins // _MARGIN_A_WEIGHT if search.relaxation else None
         self._crossovers = [
             EdgeAssembly(self._population, neighbours, search.seed(), weights)
@@ -75,17 +79,24 @@ class Generations:
         self._update_best()
 
     def _share_out(self, pairs: Nodes, temperature: float) -> int:
-        """Each thread has its own copy of the frequencies, so timing cannot change the result."""
-        shares = np.array_split(pairs, len(self._crossovers))
-        stop = self._search.budget.stop
+        """Each thread has its own copy of the frequencies.
+
+        With a time limit, a thread takes the next portion of pairs when it is free. Without one, it
+        has a fixed share, so timing cannot change the result.
+        """
+        budget, threads = self._search.budget, len(self._crossovers)
+        portions = iter(np.array_split(pairs, min(len(pairs), _PORTIONS * threads)))
 
         def cross_pairs(k: int) -> tuple[int, NDArray[np.uint16]]:
             frequencies = self._frequencies.copy()
-            work = self._crossovers[k].cross_pairs(shares[k], frequencies, temperature, stop)
+            work = sum(
+                self._crossovers[k].cross_pairs(portion, frequencies, temperature, budget.stop)
+                for portion in (portions if budget.timed else [np.array_split(pairs, threads)[k]])
+            )
             frequencies -= self._frequencies
             return work, frequencies
 
-        results = self._search.threads.map(cross_pairs, range(len(shares)))
+        results = self._search.threads.map(cross_pairs, range(threads))
         for _, changes in results:
             self._frequencies += changes
         return sum(work for work, _ in results)

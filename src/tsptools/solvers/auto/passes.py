@@ -10,22 +10,29 @@ from numpy.typing import NDArray
 
 from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.candidates import candidates
+from tsptools.solvers.auto.chained_lk import chained_lk
 from tsptools.solvers.auto.evolution import evolve
 from tsptools.solvers.auto.regions import improve_regions, improve_subset, overhead
-from tsptools.solvers.auto.search import LEAST_TO_EVOLVE, Search
+from tsptools.solvers.auto.search import Search
 
 # Larger regions lose less at their borders, but run slower. The first matters more with more time.
-_LEAST_REGION, _MOST_REGION = 5000, 200_000
+_LEAST_REGION, _MOST_REGION = 15_000, 200_000
 _REGION_A_SECOND = 1e9  # More nodes in a region, for each second that a node gets.
 _PASS_RATIO = 12  # Each pass is this many times longer than the one before.
 _LEAST_FOR_TRIAL = 8e-6  # Seconds a node, in a pass that is not the last.
 _MOST_A_NODE = 3e-3  # Seconds in one pass. Beyond it, new borders help more than time does.
+_LEAST_FOR_POPULATION = 3e-6  # Seconds a node. With less, a region gets only Lin-Kernighan moves,
+_A_STEP = 0.3e-6  # which have one more step for each time this much.
+_LEAST_FOR_SEAMS = 10e-6  # Seconds a node. With less, seams are not much worse than the rest.
 _SEAM = 3  # A seam reaches this many candidate edges from the border.
 _SEAM_AREA = 5  # Nodes in a seam, for each such edge and for the square root of a region's size.
 _FEWEST_NODES = 100  # Smaller seams are not worth a search.
 # On a cluster, in multiples of the overhead of a pass:
 _SHORTEST_TRIAL, _SHORTEST_FULL_PASS = 3, 10
 _RESERVE = 0.25  # Kept back from the time limit, for the last answers to arrive.
+
+LEAST_FOR_PASS = 1e-6
+"""Seconds a node."""
 
 LEAST_REMOTE_REGION = 20_000
 """Nodes. More workers do not get smaller regions, which would lose too much at their borders."""
@@ -42,7 +49,7 @@ def in_passes(search: Search, nearest: Nodes) -> None:
     """
     budget, longest = search.budget, 0.0
     serial = overhead(search.graph.n) if search.most_workers else 0.0
-    while search.per_node(seconds := budget.left() - _RESERVE * serial) > LEAST_TO_EVOLVE:
+    while search.per_node(seconds := budget.left() - _RESERVE * serial) > LEAST_FOR_PASS:
         if seconds < serial:
             break
         seconds = min(seconds, max(_MOST_A_NODE / search.per_node(1), _SHORTEST_FULL_PASS * serial))
@@ -62,9 +69,10 @@ def _one_pass(search: Search, nearest: Nodes, seconds: float) -> None:
     if workers := search.workers():
         size = min(max(size, LEAST_REMOTE_REGION), search.graph.n / workers)
     end = budget.spent() + seconds
-    seams = _SEAM_AREA * _SEAM / math.sqrt(size)
+    ample = search.per_node(seconds) > _LEAST_FOR_SEAMS
+    seams = _SEAM_AREA * _SEAM / math.sqrt(size) if ample else 0
     borders = improve_regions(search, _one_round, size, seconds / (1 + seams))
-    if budget.left():
+    if seams and budget.left():
         subset = _around(borders, nearest, _SEAM)
         if np.count_nonzero(subset) >= _FEWEST_NODES and budget.spent() < end:
             improve_subset(search, _without_seams, subset, end - budget.spent())
@@ -88,5 +96,9 @@ def _without_seams(search: Search) -> None:
 
 
 def _one_round(search: Search) -> None:
-    neighbours = candidates(search, search.budget.left())
-    evolve(search, neighbours, search.budget.left())
+    budget = search.budget
+    neighbours = candidates(search, budget.left())
+    if (per_node := search.per_node(budget.left())) > _LEAST_FOR_POPULATION:
+        evolve(search, neighbours, budget.left())
+    else:
+        chained_lk(search, neighbours, budget.left(), 2 + int(per_node / _A_STEP))

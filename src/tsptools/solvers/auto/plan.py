@@ -7,7 +7,7 @@ from tsptools.solvers.auto.candidates import candidates, with_sample_tours
 from tsptools.solvers.auto.chained_lk import chained_lk
 from tsptools.solvers.auto.evolution import evolve
 from tsptools.solvers.auto.local_optima import LocalOptima, descended
-from tsptools.solvers.auto.passes import in_passes, needs_regions
+from tsptools.solvers.auto.passes import LEAST_FOR_PASS, in_passes, needs_regions
 from tsptools.solvers.auto.relaxation import Relaxation
 from tsptools.solvers.auto.search import LEAST_TO_EVOLVE, Search
 from tsptools.solvers.common.construction import cycle_from_edges, greedy_cycle
@@ -26,7 +26,7 @@ def solve(search: Search, top_scored: Nodes | None) -> bool:
     if not needs_regions(search, budget.left()):
         return _in_rounds(search, _start_on_points(search, budget.left(), top_scored))
     neighbours = _start_on_points(search, 0, top_scored)
-    if search.per_node(budget.left()) <= LEAST_TO_EVOLVE:
+    if search.per_node(budget.left()) <= LEAST_FOR_PASS:
         return _in_rounds(search, neighbours)
     nearest = neighbours.table()
     del neighbours  # Each region has its own.
