@@ -1,14 +1,12 @@
-"""tsp-solve beyond the race: whole test sets, huge and tiny instances, threads and time limits.
+"""tsp-solve beyond the race: whole test sets, tiny instances and time limits.
 
-    python benchmarks/solving.py tsplib atsp large million uniform bulk threads limits effort
+    python benchmarks/solving.py tsplib atsp uniform bulk limits effort
 
 TSPLIB_DIR names TSPLIB's folder. `uniform` takes UNIFORM_SET, a file of instances with reference
 tours, and `bulk` takes PEERS, a Python with elkai. SEEDS changes the number of seeds from 3.
 """
 
-import json
 import os
-import subprocess
 import sys
 import tempfile
 import time
@@ -35,8 +33,8 @@ def timed(instance: Instance, **options: float) -> tuple[float, float]:
     return solve(instance, **options).length, time.perf_counter() - started
 
 
-def gaps_of(path: Path, seconds: float, threads: int = 1) -> list[float]:
-    lengths = (solve(load(path), time_limit=seconds, seed=s, threads=threads).length for s in SEEDS)
+def gaps_of(path: Path, seconds: float) -> list[float]:
+    lengths = (solve(load(path), time_limit=seconds, seed=s).length for s in SEEDS)
     return [gap(length, optimum_of(path)) for length in lengths]
 
 
@@ -56,22 +54,6 @@ def small_tsplib() -> None:
 
 def atsp() -> None:
     whole_set("ATSP", tsplib().glob("*.atsp"), 5)
-
-
-def large() -> None:
-    for name in ("usa13509", "pla85900"):
-        whole_set(name, [tsplib() / f"{name}.tsp"], 60)
-
-
-def million() -> None:
-    n = 1_000_000
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["tsp-gen", "-n", str(n), "-o", f"{folder}/in"], check=True)
-        options = ["--time-limit", "60", "--threads", "1", "-o", f"{folder}/out"]
-        usage = os.wait4(subprocess.Popen(["tsp-solve", f"{folder}/in", *options]).pid, 0)[2]
-        length = json.loads(Path(folder, "out").read_text())["length"]
-    excess, megabytes = gap(length, 0.7124 * n**0.5), usage.ru_maxrss * 1024 / 1e6
-    print(f"a million cities, 60 s: {excess:.2f}% over 0.7124 sqrt(n), {megabytes:.0f} MB")
 
 
 def uniform() -> None:
@@ -98,16 +80,6 @@ def bulk(count: int = 500) -> None:
         print(f"100 cities, {label}: {mean:.4f}%, {1000 * took:.1f} ms, {means[0, 1] / took:.1f} x")
 
 
-def threads(seconds: float = 1.5) -> None:
-    runs = [(1, seconds), (2, 0.6 * seconds), (1, 0.6 * seconds)]
-    rows = {
-        name: [fmean(gaps_of(tsplib() / f"{name}.tsp", t, threads=k)) for k, t in runs]
-        for name in ("rl5915", "pla7397", "rl11849", "usa13509", "brd14051", "d18512")
-    }
-    for name, means in (rows | {"mean": np.mean([*rows.values()], axis=0)}).items():
-        print(name, *(f"{k} x {t:g} s: {m:.3f}%" for (k, t), m in zip(runs, means, strict=True)))
-
-
 def limits() -> None:
     rng = np.random.default_rng(0)
     instances = {f"{n:,} points": uniform_points(n) for n in (1000, 20_000, 200_000, 1_000_000)}
@@ -123,8 +95,7 @@ def effort() -> None:
 
 
 SUITES = {"tsplib": small_tsplib} | {
-    suite.__name__: suite
-    for suite in (atsp, large, million, uniform, bulk, threads, limits, effort)
+    suite.__name__: suite for suite in (atsp, uniform, bulk, limits, effort)
 }
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """The candidate lists of a search."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tsptools.kernels.core.distance import Formula
@@ -9,33 +11,49 @@ from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.local_optima import LocalOptima
 from tsptools.solvers.auto.search import LEAST_TO_EVOLVE, Search
 
-# Each row: the least seconds a node, the nearest nodes to find, and the candidates to keep.
+
+class _Lists(NamedTuple):
+    nearest: int
+    width: int
+    sectors: bool = True
+    rough: bool = False
+
+
 # Longer lists make every move slower, but reach optima that shorter ones cannot.
-_WIDTHS = [(300e-6, 10, 24), (LEAST_TO_EVOLVE, 6, 12), (0, 6, 8)]
+_LONG, _USUAL = _Lists(10, 24), _Lists(6, 18)
+_QUICK, _QUICKEST = _Lists(6, 12, rough=True), _Lists(6, 8, sectors=False, rough=True)
+_LEAST_FOR_LONG = 300e-6  # Seconds a node.
+_MOST_FOR_USUAL = 2000  # Nodes.
 _LEAST_NEAREST = 8  # In a matrix.
 _CLUSTERING = 3  # A cluster is a set of nodes that their this many nearest connect.
 _BRIDGES, _LEVELS = 4, 3  # Edges from each node to other clusters, then to clusters of these.
 _SAMPLE_TOURS = 8  # Local optima whose edges join the lists of a matrix.
-_WORK_TO_LIST = 700  # For each node.
+_WORK_TO_LIST, _WORK_TO_LIST_ROUGHLY = 1500, 700  # For each node.
 _WORK_TO_SCAN = 2  # For each pair of nodes in a matrix.
 
 
 def candidates(search: Search, seconds: float, top_scored: Nodes | None = None) -> Neighbours:
     """Lists that suit that much of the budget, with room for `top_scored`."""
     graph, stop = search.graph, search.budget.stop
-    nearest, width = next(row[1:] for row in _WIDTHS if search.per_node(seconds) >= row[0])
-    search.budget.charge(_WORK_TO_LIST * graph.n)
+    nearest, width, sectors, rough = _lists_for(graph.n, search.per_node(seconds))
+    search.budget.charge((_WORK_TO_LIST_ROUGHLY if rough else _WORK_TO_LIST) * graph.n)
     if graph.formula == Formula.LOOKUP:
         table = _of_matrix(search, max(nearest, _LEAST_NEAREST))
         width = table.shape[1] + nearest // 2
     else:
-        table = nearby(
-            graph, nearest, stop, sectors=width > _WIDTHS[-1][2], rough=width < _WIDTHS[0][2]
-        )
+        table = nearby(graph, nearest, stop, sectors=sectors, rough=rough)
     if top_scored is not None:
         table = np.hstack([table, top_scored])
         width += top_scored.shape[1]
     return Neighbours(graph, table, width, stop, mutual=True)
+
+
+def _lists_for(n: int, per_node: float) -> _Lists:
+    if per_node >= _LEAST_FOR_LONG:
+        return _LONG
+    if per_node < LEAST_TO_EVOLVE:
+        return _QUICKEST
+    return _USUAL if n <= _MOST_FOR_USUAL else _QUICK
 
 
 def with_sample_tours(search: Search, neighbours: Neighbours) -> Neighbours:

@@ -82,7 +82,7 @@ def _cool(search: Search, generations: Generations, end: float) -> None:
     budget, n = search.budget, search.graph.n
     start = budget.spent()
     # More members keep their entropy more easily, and larger graphs have closer choices.
-    hot = _HOT * (12 / generations.size) ** 0.3 * min(1, 2000 / n) ** 0.15
+    hot = _HOT * (12 / generations.size) ** 0.3 * (2000 / n) ** 0.15
     cold = min(max(0.002, 0.3 / n**0.5), 0.02)
     most_generations = min(4 * n**0.5, 400)
     converging_generations = 0.07 * n**0.45 + _COMBINING  # What converging costs, in generations.

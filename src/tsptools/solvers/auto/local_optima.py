@@ -20,9 +20,9 @@ from tsptools.solvers.common.construction import completed
 
 _LEAST_NOISE, _MOST_NOISE = 0.28, 0.65
 _NOISE = 6.0  # Times the fourth root of the seconds a node: a long round can use more variety.
-# In a graph of up to this size, all multilevel starts may share a wrong order of its few clusters.
-# So after this many of them, every second start is a plain one.
-_MOST_MIXED, _ALL_MULTILEVEL = 8000, 24
+# All multilevel starts may share one wrong order of some clusters. So small graphs get only plain
+# starts, and in a large population every second start is plain after this many multilevel ones.
+_MOST_PLAIN, _ALL_MULTILEVEL = 2500, 80
 _LEFT_OUT = 0.05, 0.1, 0.2  # Shares of the relaxation's edges that a start may lack.
 _BREADTH, _BREADTH_FOR_FORBIDDEN = 150, 10_000  # Steps in the tree of a best-first move.
 # On some matrices a descent makes countless tiny gains. It is cut short if it takes more than this
@@ -37,9 +37,9 @@ class LocalOptima:
 
     def __init__(self, search: Search, neighbours: Neighbours, seconds: float) -> None:
         self._search, self._neighbours = search, neighbours
-        self._taken, self._mixed = 0, search.graph.n <= _MOST_MIXED
+        self._taken = 0
         self._multilevel = None
-        if search.graph.formula != Formula.LOOKUP:
+        if search.graph.formula != Formula.LOOKUP and search.graph.n > _MOST_PLAIN:
             noise = _NOISE * math.sqrt(math.sqrt(search.per_node(seconds)))
             noise = min(max(_LEAST_NOISE, noise), _MOST_NOISE)
             self._multilevel = Multilevel(neighbours, noise, search.budget.stop)
@@ -53,7 +53,7 @@ class LocalOptima:
         return [cycle for cycle, _ in results]
 
     def _one(self, number: int, seed: int) -> tuple[Nodes, int]:
-        if self._multilevel and not (self._mixed and number >= _ALL_MULTILEVEL and number % 2):
+        if self._multilevel and (number < _ALL_MULTILEVEL or number % 2):
             return self._multilevel.local_optimum(seed)
         search, graph = self._search, self._search.graph
         fragments = Fragments(graph)
