@@ -18,7 +18,7 @@ from tsptools.solvers.auto.search import Search
 
 _HOT = 0.3  # The first temperature. A higher one keeps more entropy, but needs more generations.
 _MOST_BUILDING = 0.7  # The greatest share of a round that goes to the initial population.
-_LEAST_COOLING = 0.6  # The least share of the remaining budget that goes to cooling.
+_LEAST_COOLING = 0.8  # The least share of the remaining budget that goes to cooling.
 _FEWEST_MEMBERS = 4
 # For each node of a member, in a typical generation. The members of a matrix differ in more edges.
 _WORK_TO_CROSS, _WORK_TO_CROSS_MATRIX = 30, 80
