@@ -1,41 +1,44 @@
 """The greedy rule with noise: many different sets of paths, each in O(n) and of mostly good edges.
 
-An edge is ranked by its reduced cost in the relaxation that only asks for two edges at each node.
-A few sweeps estimate the duals. Unlike the cost itself, that favours the edges of nodes that have
-no other choice. The unit is the local spacing of the nodes, so dense and sparse areas are alike.
+A short Held-Karp ascent ranks the edges. Each iteration finds a minimum spanning tree, and moves
+each node's penalty in the direction of degree - 2. An edge is good if it is in many of these trees,
+and cheap with its penalties. That favours edges which a short tour needs but local search seldom
+finds. The unit is the local spacing of the nodes, so dense and sparse areas are alike.
 """
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from .arena cimport Arena
+from .boruvka cimport Forest, Link, spanning_tree, take_forest
 from .fragments cimport Fragments
 from .graph cimport DUMMY, NONE, Graph
 from .neighbours cimport Neighbour, Neighbours
 from .rng cimport Rng, random_below
+from .stop cimport StopRule
 
 import numpy as np
 
 cdef enum:
-    WIDTH = 5  # Candidates of a node. Longer edges are better chosen among the ends of the paths.
-    SWEEPS = 3
-    RANKS_A_SPACING = 64
+    WIDTH = 10  # The most candidates of a node that are ranked.
+    UNIT = 64  # The ranks between an edge that is in every tree and one that is in none.
     RANKS = 256
 
-cdef float DAMPING = 0.7  # How far a dual moves to its new estimate.
-cdef float WORST = 0.25  # The greatest reduced cost, in spacings. The least that counts is -1.
+cdef float FIRST_STEP = 0.18  # In spacings. Later steps are shorter.
+cdef float MOMENTUM = 0.4  # More of it damps the zigzag, and overshoots further.
+cdef float WORST = 2.5  # In units. An edge of this rank is never taken.
+cdef double TRIED = 2.3  # Edges for each path. Worse ones are better chosen among the paths' ends.
 
 
 cdef struct Site:
-    int near[WIDTH]  # Cheapest first, padded with NONE.
-    float costs[WIDTH]
     float spacing  # The mean cost of its three cheapest edges.
-    float dual
+    float penalty, direction
 
 
 cdef struct Edge:
-    int a, b, rank
+    int a, b
+    float cost  # Far below 0 for a fixed edge.
+    int rank  # During the ascent, the number of trees that have it.
 
 
 @cython.final
@@ -47,30 +50,64 @@ cdef class RandomGreedy:
     cdef int count
     cdef Arena arena
 
-    def __init__(self, Neighbours neighbours):
+    def __init__(self, Neighbours neighbours, int iterations, StopRule stop):
+        cdef int a, n = neighbours.graph.n, width = min(neighbours.width, WIDTH)
         self.graph = neighbours.graph
         self.arena = Arena()
-        self.edges = <Edge*>self.arena.take(self.graph.n, WIDTH * sizeof(Edge))
+        self.edges = <Edge*>self.arena.take(n, (width + 2) * sizeof(Edge))
         cdef Arena scratch = Arena()
-        cdef Site* sites = <Site*>scratch.take(self.graph.n + 1, sizeof(Site)) + 1  # One for NONE.
-        cdef int _, a
+        cdef Site* sites = <Site*>scratch.take(n, sizeof(Site))
         with nogil:
-            for a in range(self.graph.n):
-                describe(&sites[a], a, neighbours)
-            for _ in range(SWEEPS):
-                for a in range(self.graph.n):
-                    update_dual(sites, a, self.graph)
-            for a in range(self.graph.n):
-                self.count += list_edges(sites, a, &self.edges[self.count])
+            for a in range(n):
+                self.count += list_edges(neighbours, width, a, &self.edges[self.count])
+                sites[a].spacing = spacing_of(neighbours, a)
+        cdef double left
+        cdef Forest forest = take_forest(scratch, n, self.count)
+        with nogil:
+            for a in range(iterations):
+                if stop.reached():
+                    break
+                left = 1 - a / (iterations + 3.0)
+                self.iterate(sites, &forest, FIRST_STEP * left * left)
+            self.rank(sites, iterations)
+
+    cdef void iterate(self, Site* sites, Forest* forest, float step) noexcept nogil:
+        cdef Edge* edge
+        cdef int i
+        for i in range(self.count):
+            edge = &self.edges[i]
+            forest.links[i] = Link(penalised(edge, sites), edge.a, edge.b, i)
+        for i in range(self.graph.n):
+            sites[i].direction = MOMENTUM * sites[i].direction - 2
+        for i in range(spanning_tree(forest, self.count)):
+            edge = &self.edges[forest.tree[i]]
+            edge.rank += 1
+            sites[edge.a].direction += 1
+            sites[edge.b].direction += 1
+        for i in range(self.graph.n):
+            sites[i].penalty += step * sites[i].spacing * sites[i].direction
+
+    cdef void rank(self, const Site* sites, int iterations) noexcept nogil:
+        """Ranks the edges, and drops the fixed ones and those that are too bad to be taken."""
+        cdef Edge edge
+        cdef float value
+        cdef int i, kept = 0
+        for i in range(self.count):
+            edge = self.edges[i]
+            value = penalised(&edge, sites) / (sites[edge.a].spacing + sites[edge.b].spacing)
+            value = max(0, min(WORST, value + 1 - edge.rank / <float>iterations))
+            self.edges[kept] = Edge(edge.a, edge.b, edge.cost, <int>(UNIT * value))
+            kept += (edge.cost >= 0) & (value < WORST)
+        self.count = kept
 
     def fragments(self, double noise, uint64_t seed):
-        """Takes the edges in the order of their ranks, each raised by up to `noise` spacings."""
+        """Takes the edges in the order of their ranks, each raised by up to `noise` units."""
         cdef Fragments fragments = Fragments(self.graph)
         cdef Rng rng = Rng(seed)
         cdef unsigned char[::1] ranks = np.empty(self.count, np.uint8)
         cdef int[::1] order = np.empty(self.count, np.int32)
         cdef int[::1] starts = np.zeros(RANKS + 1, np.int32)
-        cdef int i, spread = <int>(RANKS_A_SPACING * noise)
+        cdef int i, spread = <int>(UNIT * noise)
         with nogil:
             for i in range(self.count):
                 ranks[i] = min(RANKS - 1, self.edges[i].rank + random_below(&rng, spread))
@@ -80,56 +117,44 @@ cdef class RandomGreedy:
             for i in range(self.count):
                 order[starts[ranks[i]]] = i
                 starts[ranks[i]] += 1
-            for i in range(self.count):
+            for i in range(min(self.count, <int>(TRIED * fragments.count))):
                 fragments.join(self.edges[order[i]].a, self.edges[order[i]].b)
         return fragments
 
 
-cdef inline void describe(Site* site, int a, Neighbours neighbours) noexcept nogil:
+cdef inline float penalised(const Edge* edge, const Site* sites) noexcept nogil:
+    return edge.cost + sites[edge.a].penalty + sites[edge.b].penalty
+
+
+cdef inline bint takes_edges(Graph graph, int a) noexcept nogil:
+    cdef const int* fixed = graph.nodes[a].fixed
+    return (fixed[0] == NONE or fixed[1] == NONE) and graph.roles[a].city != DUMMY
+
+
+cdef inline float spacing_of(Neighbours neighbours, int a) noexcept nogil:
+    cdef float total = 1  # Never 0.
+    cdef int k
+    for k in range(min(3, neighbours.width)):
+        if neighbours.of(a)[k].node != NONE:
+            total += neighbours.of(a)[k].cost
+    return total / 3
+
+
+cdef inline int list_edges(Neighbours neighbours, int width, int a, Edge* edges) noexcept nogil:
+    """The fixed edges and candidates of a, except those that another node lists."""
     cdef const Neighbour* near = neighbours.of(a)
-    cdef int k
-    site.spacing = 1  # Never 0.
-    for k in range(WIDTH):
-        if near.node != NONE and neighbours.graph.roles[near.node].city == DUMMY:
-            near += 1
-        if near.node == NONE or neighbours.graph.roles[a].city == DUMMY:
-            site.near[k] = NONE
-            site.costs[k] = INFINITY
-        else:
-            site.near[k] = near.node
-            site.costs[k] = near.cost
-            site.spacing += site.costs[k] / 3 if k < 3 else 0
-            near += 1
-
-
-cdef inline void update_dual(Site* sites, int a, Graph graph) noexcept nogil:
-    """A dual lies between the last edge that its node takes and the first that it leaves."""
-    cdef Site* site = &sites[a]
-    cdef float value, first = INFINITY, second = INFINITY, third = INFINITY
-    cdef int k
-    for k in range(WIDTH):
-        value = site.costs[k] - sites[site.near[k]].dual
-        third = min(third, max(second, value))
-        second = min(second, max(first, value))
-        first = min(first, value)
-    cdef bint takes_two = graph.nodes[a].fixed[0] == graph.nodes[a].fixed[1]
-    value = (second + (third if takes_two else first)) / 2
-    site.dual += DAMPING * (max(0, min(value, 2 * site.spacing)) - site.dual)
-
-
-cdef inline int list_edges(const Site* sites, int a, Edge* edges) noexcept nogil:
-    """Those of a's edges that are good enough, and that no earlier node has listed."""
-    cdef const Site* other
-    cdef float reduced
     cdef int k, i, b, listed, count = 0
-    for k in range(WIDTH):
-        b = sites[a].near[k]
-        other = &sites[b]
+    for k in range(2):
+        b = neighbours.graph.nodes[a].fixed[k]
+        edges[count] = Edge(a, b, -1e30, 0)
+        count += b > a
+    for k in range(width if takes_edges(neighbours.graph, a) else 0):
+        b = near[k].node
+        if b == NONE:
+            break
         listed = False
-        for i in range(WIDTH):
-            listed |= other.near[i] == a
-        reduced = sites[a].costs[k] - sites[a].dual - other.dual
-        reduced = min(WORST, max(-1, 2 * reduced / (sites[a].spacing + other.spacing)))
-        edges[count] = Edge(a, b, <int>(RANKS_A_SPACING * (reduced + 1)))
-        count += (reduced < WORST) & ((listed == 0) | (a < b))
+        for i in range(width):
+            listed |= neighbours.of(b)[i].node == a
+        edges[count] = Edge(a, b, near[k].cost, 0)
+        count += takes_edges(neighbours.graph, b) & ((listed == 0) | (a < b))
     return count

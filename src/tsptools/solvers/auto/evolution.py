@@ -16,12 +16,12 @@ from tsptools.solvers.auto.generations import Generations
 from tsptools.solvers.auto.local_optima import LocalOptima
 from tsptools.solvers.auto.search import Search
 
-_HOT = 0.3  # The first temperature. A higher one keeps more entropy, but needs more generations.
+_HOT = 0.4  # The first temperature. A higher one keeps more entropy, but needs more generations.
 _MOST_BUILDING = 0.7  # The greatest share of a round that goes to the initial population.
 _LEAST_COOLING = 0.8  # The least share of the remaining budget that goes to cooling.
 _FEWEST_MEMBERS = 4
 # For each node of a member, in a typical generation. The members of a matrix differ in more edges.
-_WORK_TO_CROSS, _WORK_TO_CROSS_MATRIX = 30, 80
+_WORK_TO_CROSS, _WORK_TO_CROSS_MATRIX = 26, 80
 _PATIENCE = 3  # Converging ends after this many generations without progress.
 _PROGRESS = 0.9  # A shorter best tour is progress, and so is a spread that falls to this share.
 _COMBINING = 2  # What it costs to combine the members at the end, in generations.

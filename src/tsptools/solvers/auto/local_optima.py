@@ -13,13 +13,14 @@ from tsptools.kernels.local_search.best_first import BestFirst
 from tsptools.kernels.local_search.lin_kernighan import LinKernighan
 from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.chained_lk import DEEP
-from tsptools.solvers.auto.multilevel import Multilevel
+from tsptools.solvers.auto.multilevel import WORK_AN_ITERATION, Multilevel
 from tsptools.solvers.auto.search import Search
 from tsptools.solvers.common.budget import WORK_A_SECOND
 from tsptools.solvers.common.construction import completed
 
-_LEAST_NOISE, _MOST_NOISE = 0.28, 0.65
-_NOISE = 6.0  # Times the fourth root of the seconds a node: a long round can use more variety.
+_LEAST_NOISE, _MOST_NOISE = 0.2, 1.7  # A long round can use more variety.
+_ASCENT_SHARE = 0.065  # Of a round, for the ascent that ranks the edges of multilevel starts.
+_FEWEST_ITERATIONS, _MOST_ITERATIONS = 3, 70
 # All multilevel starts may share one wrong order of some clusters. So small graphs get only plain
 # starts, and in a large population every second start is plain after this many multilevel ones.
 _MOST_PLAIN, _ALL_MULTILEVEL = 2500, 80
@@ -40,9 +41,7 @@ class LocalOptima:
         self._taken = 0
         self._multilevel = None
         if search.graph.formula != Formula.LOOKUP and search.graph.n > _MOST_PLAIN:
-            noise = _NOISE * math.sqrt(math.sqrt(search.per_node(seconds)))
-            noise = min(max(_LEAST_NOISE, noise), _MOST_NOISE)
-            self._multilevel = Multilevel(neighbours, noise, search.budget.stop)
+            self._multilevel = _multilevel(search, neighbours, seconds)
 
     def take(self, count: int) -> list[Nodes]:
         search = self._search
@@ -64,6 +63,15 @@ class LocalOptima:
         joining = _WORK_TO_JOIN * fragments.count**2 if graph.formula == Formula.LOOKUP else 0
         cycle, work = descended(self._neighbours, completed(fragments, search.budget.stop), search)
         return cycle, work + joining + _WORK_TO_START * graph.n + _WORK_TO_CALL
+
+
+def _multilevel(search: Search, neighbours: Neighbours, seconds: float) -> Multilevel:
+    noise = min(max(_LEAST_NOISE, 6 * math.pow(search.per_node(seconds), 0.15)), _MOST_NOISE)
+    affordable = _ASCENT_SHARE * seconds * WORK_A_SECOND / (WORK_AN_ITERATION * search.graph.n)
+    iterations = int(min(_FEWEST_ITERATIONS + affordable, _MOST_ITERATIONS))
+    multilevel = Multilevel(neighbours, noise, iterations, search.budget.stop)
+    search.budget.charge(multilevel.work)
+    return multilevel
 
 
 def descended(neighbours: Neighbours, cycle: Nodes, search: Search) -> tuple[Nodes, int]:

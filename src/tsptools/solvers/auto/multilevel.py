@@ -1,4 +1,4 @@
-"""Good cycles through points in about a microsecond a node, each from a random start.
+"""Good cycles through points in under a microsecond a node, each from a random start.
 
 The greedy rule leaves paths. Joining them is a much smaller problem of the same kind, on their
 ends, and is solved first. So the long edges between clusters are chosen at the level at which
@@ -16,17 +16,26 @@ from tsptools.solvers.common.construction import completed
 
 _FEW_PATHS = 10  # This many need no level of their own.
 _MOST_PATHS = 0.45  # For each node. With more, the next level would hardly be smaller.
-_NEAREST, _WIDTH, _DEPTH = 8, 12, 4  # Candidates and steps in a move, on the levels above.
+# On the levels above the first:
+_NEAREST, _WIDTH, _DEPTH = 8, 12, 4  # Candidates, and steps in a move.
+_NOISE, _ITERATIONS = 1.0, 5
 _WORK_TO_START, _WORK_TO_CALL = 100, 20_000  # For each node, and for each level.
 _WORK_TO_LIST = 800  # For each node.
+
+WORK_AN_ITERATION = 80
+"""Of the ascent that ranks the edges, for each node."""
 
 
 class Multilevel:
     """More `noise` makes the cycles more varied, and longer. Threads may share one."""
 
-    def __init__(self, neighbours: Neighbours, noise: float, stop: StopRule) -> None:
+    def __init__(
+        self, neighbours: Neighbours, noise: float, iterations: int, stop: StopRule
+    ) -> None:
         self._neighbours, self._noise, self._stop = neighbours, noise, stop
-        self._greedy = RandomGreedy(neighbours)
+        self._greedy = RandomGreedy(neighbours, iterations, stop)
+        self.work = (iterations + 2) * WORK_AN_ITERATION * neighbours.graph.n
+        """What it took to rank the edges."""
 
     def local_optimum(self, seed: int, depth: int = 1) -> tuple[Nodes, int]:
         """A cycle that no Lin-Kernighan move of that many steps shortens, and the work for it."""
@@ -36,12 +45,11 @@ class Multilevel:
         if _FEW_PATHS < fragments.count < _MOST_PATHS * n and not stop.reason():
             ends, graph = fragments.contracted()
             table = nearby(graph, _NEAREST, stop, sectors=True, rough=True)
-            above = Multilevel(
-                Neighbours(graph, table, _WIDTH, stop, mutual=True), self._noise, stop
-            )
+            neighbours = Neighbours(graph, table, _WIDTH, stop, mutual=True)
+            above = Multilevel(neighbours, min(self._noise, _NOISE), _ITERATIONS, stop)
             joins, work_above = above.local_optimum(seed ^ n, _DEPTH)
             fragments.add(ends[joins], ends[np.roll(joins, 1)])
-            work += work_above + _WORK_TO_LIST * graph.n
+            work += _WORK_TO_LIST * graph.n + above.work + work_above
         cycle = completed(fragments, stop)
         if stop.reason():
             return cycle, work
