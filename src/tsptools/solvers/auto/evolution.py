@@ -21,7 +21,7 @@ _MOST_BUILDING = 0.7  # The greatest share of a round that goes to the initial p
 _LEAST_COOLING = 0.8  # The least share of the remaining budget that goes to cooling.
 _FEWEST_MEMBERS = 4
 # For each node of a member, in a typical generation. The members of a matrix differ in more edges.
-_WORK_TO_CROSS, _WORK_TO_CROSS_MATRIX = 26, 80
+_WORK_TO_CROSS, _WORK_TO_CROSS_MATRIX = 30, 80
 _PATIENCE = 3  # Converging ends after this many generations without progress.
 _PROGRESS = 0.9  # A shorter best tour is progress, and so is a spread that falls to this share.
 _COMBINING = 2  # What it costs to combine the members at the end, in generations.
@@ -50,13 +50,14 @@ def evolve(search: Search, neighbours: Neighbours, seconds: float) -> int:
 def _initial_population(search: Search, neighbours: Neighbours, seconds: float) -> list[Nodes]:
     """As many members as leave time for enough generations. The first ones show what they cost."""
     budget, n = search.budget, search.graph.n
-    start, optima = budget.spent(), LocalOptima(search, neighbours, seconds)
-    work = budget.work
+    last, optima = budget.spent() + seconds, LocalOptima(search, neighbours, seconds)
+    start, work = budget.spent(), budget.work
     members = optima.take(_FEWEST_MEMBERS - 1)
     building = (budget.work - work) / len(members)
     crossing = _WORK_TO_CROSS_MATRIX if search.graph.formula == Formula.LOOKUP else _WORK_TO_CROSS
     generations = _wanted_generations(n, search.per_node(seconds))
-    end = start + seconds * min(_MOST_BUILDING, building / (building + generations * crossing * n))
+    share = min(_MOST_BUILDING, building / (building + generations * crossing * n))
+    end = start + share * (last - start)
     # The best cycle so far saves one start. A better one would pull the population towards itself.
     ordinary = search.cost > min(map(search.graph.cycle_cost, members))
     members += [search.cycle.copy()] if ordinary else optima.take(1)

@@ -22,7 +22,7 @@ _NOISE, _ITERATIONS = 1.0, 5
 _WORK_TO_START, _WORK_TO_CALL = 100, 20_000  # For each node, and for each level.
 _WORK_TO_LIST = 800  # For each node.
 
-WORK_AN_ITERATION = 80
+WORK_AN_ITERATION = 110
 """Of the ascent that ranks the edges, for each node."""
 
 
