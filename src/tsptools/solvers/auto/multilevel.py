@@ -18,7 +18,8 @@ _FEW_PATHS = 10  # This many need no level of their own.
 _MOST_PATHS = 0.45  # For each node. With more, the next level would hardly be smaller.
 # On the levels above the first:
 _NEAREST, _WIDTH, _DEPTH = 8, 12, 4  # Candidates, and steps in a move.
-_NOISE, _ITERATIONS = 1.0, 5
+_ITERATIONS = 5
+_VARIED = 1.5  # From this noise on, moves have one step. Deep ones make the long edges too alike.
 _WORK_TO_START, _WORK_TO_CALL = 100, 20_000  # For each node, and for each level.
 _WORK_TO_LIST = 800  # For each node.
 
@@ -46,8 +47,9 @@ class Multilevel:
             ends, graph = fragments.contracted()
             table = nearby(graph, _NEAREST, stop, sectors=True, rough=True)
             neighbours = Neighbours(graph, table, _WIDTH, stop, mutual=True)
-            above = Multilevel(neighbours, min(self._noise, _NOISE), _ITERATIONS, stop)
-            joins, work_above = above.local_optimum(seed ^ n, _DEPTH)
+            above = Multilevel(neighbours, self._noise, _ITERATIONS, stop)
+            depth_above = _DEPTH if self._noise < _VARIED else 1
+            joins, work_above = above.local_optimum(seed ^ n, depth_above)
             fragments.add(ends[joins], ends[np.roll(joins, 1)])
             work += _WORK_TO_LIST * graph.n + above.work + work_above
         cycle = completed(fragments, stop)
