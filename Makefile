@@ -93,7 +93,7 @@ fuzz: install
 			-max_total_time=$(FUZZ_SECONDS) || exit; \
 	done
 
-# Some 30 minutes on an idle machine. The peers have licences of their own, and a venv too.
+# Some 15 minutes on an idle machine. The peers have licences of their own, and a venv too.
 race: install
 	$(PYTHON) -m venv build/peers
 	build/peers/bin/python -m pip install --quiet elkai fast-tsp numpy

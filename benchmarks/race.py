@@ -9,6 +9,7 @@ A run is reused only while its solver is unchanged.
 """
 
 import argparse
+import gzip
 import json
 import sys
 from collections import defaultdict
@@ -20,12 +21,9 @@ from statistics import fmean
 from typing import NamedTuple
 
 from heats import Finish, program_digest, run_program, run_solver, solver_digest
-from instances import gap, load, optimum_of, tsplib
+from instances import BEST_KNOWN, gap, large, load
 
-INSTANCES = [
-    *("pcb442", "rat783", "pr1002", "d1291", "fl1577"),
-    *("pr2392", "pcb3038", "fnl4461", "rl5915", "usa13509"),
-]
+INSTANCES = ["lu980", "xit1083", "dca1389", "C10k.0"]
 PEERS = {"LKH tuned": "elkai", "fast-tsp": "fast_tsp"}
 
 
@@ -46,13 +44,15 @@ class Suite(NamedTuple):
     """The last two go into the table."""
 
 
-def points() -> Suite:
-    def file(name: str, seed: int) -> Path:
-        return tsplib() / f"{name}.tsp"
+def points(folder: Path) -> Suite:
+    """The peers cannot read gzip, so they get a copy."""
 
-    return Suite(
-        INSTANCES, file, lambda path, _: optimum_of(path), "the optimum", [0.1, 0.3, 1, 10]
-    )
+    def file(name: str, seed: int) -> Path:
+        (path := folder / f"{name}.tsp").write_bytes(gzip.decompress(large(name).read_bytes()))
+        return path
+
+    best = "the best known length"
+    return Suite(INSTANCES, file, lambda path, _: BEST_KNOWN[path.stem], best, [0.1, 0.3, 1, 10])
 
 
 def matrices(folder: Path) -> Suite:
@@ -156,7 +156,7 @@ def main() -> None:
 
     out = options.out or Path("build/race-matrices" if options.matrices else "build/race")
     out.mkdir(parents=True, exist_ok=True)
-    suite = matrices(out) if options.matrices else points()
+    suite = matrices(out) if options.matrices else points(out)
     suite = suite._replace(budgets=options.budgets or suite.budgets)
     field = entrants(options.peers, options.program)
     if options.matrices:

@@ -59,6 +59,9 @@ cdef class RandomGreedy:
         cdef Site* sites = <Site*>scratch.take(n, sizeof(Site))
         with nogil:
             for a in range(n):
+                if a % 4096 == 0 and stop.reached():
+                    self.count = 0
+                    break
                 self.count += list_edges(neighbours, width, a, &self.edges[self.count])
                 sites[a].spacing = spacing_of(neighbours, a)
         cdef double left

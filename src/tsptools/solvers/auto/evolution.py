@@ -31,13 +31,16 @@ _POLISH = 0.03  # Of one thread's time: for chained LK, which repairs faults tha
 _AMPLE = 40e-6  # Seconds a node. With less, the polish does not pay.
 
 
-def evolve(search: Search, neighbours: Neighbours, seconds: float) -> int:
-    """Spends about that much of the budget. Returns the least cost that this round found itself."""
+def evolve(search: Search, neighbours: Neighbours, seconds: float) -> int | None:
+    """Spends about that much of the budget. Returns the least cost that its members reached."""
     budget = search.budget
     start = budget.spent()
     polish = _POLISH / search.threads.count if search.per_node(seconds) > _AMPLE else 0
     seconds *= 1 - polish
-    generations = Generations(search, neighbours, _initial_population(search, neighbours, seconds))
+    members = _initial_population(search, neighbours, seconds)
+    if budget.stop.reason():
+        return None
+    generations = Generations(search, neighbours, members)
     _cool(search, generations, start + seconds)
     _converge(search, generations, start + seconds)
     found = generations.best

@@ -34,9 +34,7 @@ class Generations:
         self._population = Population(search.graph, [*members, search.cycle.copy()])
         self._frequencies = self._population.frequencies()
         pairs = len(members) // 2
-        threads = max(
-            1, min(search.threads.count, pairs, pairs * search.graph.n // _NODES_A_THREAD)
-        )
+        threads = min(search.threads.count, pairs, pairs * search.graph.n // _NODES_A_THREAD) or 1
         weights = search.relaxation.margins // _MARGIN_A_WEIGHT if search.relaxation else None
         self._crossovers = [
             EdgeAssembly(self._population, neighbours, search.seed(), weights)

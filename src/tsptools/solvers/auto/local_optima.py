@@ -52,9 +52,11 @@ class LocalOptima:
         return [cycle for cycle, _ in results]
 
     def _one(self, number: int, seed: int) -> tuple[Nodes, int]:
+        search, graph = self._search, self._search.graph
+        if number and search.budget.stop.reason():
+            return search.cycle, 0  # The search is over, so any cycle will do.
         if self._multilevel and (number < _ALL_MULTILEVEL or number % 2):
             return self._multilevel.local_optimum(seed)
-        search, graph = self._search, self._search.graph
         fragments = Fragments(graph)
         if search.backbone is None:
             fragments.add_at_random(self._neighbours, seed)
