@@ -2,7 +2,7 @@
 
 Each point of the leaf has a lane, and all lanes see the same points. A key holds a squared distance
 in its high bits and the point's turn in its low bits, so a minimum and a maximum insert it into a
-sorted list, without a branch. That is several times faster than the queries of kdtree.pyx. The
+sorted list, without a branch. That is about twice as fast as the queries of kdtree.pyx. The
 price is that distances within about 0.01% of each other count as equal.
 
 The instructions are chosen at run time. All of them round alike, so the result is always the same.
