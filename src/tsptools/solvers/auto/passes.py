@@ -18,7 +18,6 @@ from tsptools.solvers.auto.search import Search
 # Larger regions lose less at their borders, but run slower. The first matters more with more time.
 _LEAST_REGION, _MOST_REGION = 15_000, 200_000
 _REGION_A_SECOND = 1e9  # More nodes in a region, for each second that a node gets.
-_PASS_RATIO = 12  # Each pass is this many times longer than the one before.
 _LEAST_FOR_TRIAL = 8e-6  # Seconds a node, in a pass that is not the last.
 _MOST_A_NODE = 3e-3  # Seconds in one pass. Beyond it, new borders help more than time does.
 _LEAST_FOR_POPULATION = 3e-6  # Seconds a node. With less, a region gets only Lin-Kernighan moves,
@@ -54,8 +53,7 @@ def in_passes(search: Search, nearest: Nodes) -> None:
             break
         seconds = min(seconds, max(_MOST_A_NODE / search.per_node(1), _SHORTEST_FULL_PASS * serial))
         least = max(2 * longest, _LEAST_FOR_TRIAL / search.per_node(1), _SHORTEST_TRIAL * serial)
-        while search.watch and seconds / _PASS_RATIO > least:
-            seconds /= _PASS_RATIO
+        seconds = search.next_round(seconds, least)
         longest = max(longest, seconds)
         _one_pass(search, nearest, seconds)
 

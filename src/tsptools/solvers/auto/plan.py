@@ -12,7 +12,6 @@ from tsptools.solvers.auto.relaxation import Relaxation
 from tsptools.solvers.auto.search import LEAST_TO_EVOLVE, Search
 from tsptools.solvers.common.construction import cycle_from_edges, greedy_cycle
 
-_ROUND_RATIO = 12  # Each round is this many times longer than the one before.
 _SHORTEST_TRIAL = 0.02  # Seconds. Nobody needs a tour sooner than this.
 _LEAST_FOR_TRIAL = 12e-6  # Seconds a node.
 _AGREEING_ROUNDS = 10  # The search has converged when this many in a row find the best length.
@@ -75,8 +74,7 @@ def _in_rounds(search: Search, neighbours: Neighbours) -> bool:
     agreeing, longest, last = 0, 0.0, 0.0
     while search.per_node(seconds := budget.left()) > LEAST_TO_EVOLVE and seconds > last / 8:
         least = max(_SHORTEST_TRIAL, 2 * longest, _LEAST_FOR_TRIAL / search.per_node(1))
-        while search.watch and seconds / _ROUND_RATIO > least:
-            seconds /= _ROUND_RATIO
+        seconds = search.next_round(seconds, least)
         longest = max(longest, seconds)
         best, start = search.cost, budget.spent()
         found = evolve(search, neighbours, seconds)

@@ -13,6 +13,8 @@ from tsptools.solvers.common.threads import Threads
 LEAST_TO_EVOLVE = 2e-6
 """Seconds a node. With less, chained Lin-Kernighan does better than EAX."""
 
+_ROUND_RATIO = 12  # Each round or pass is this many times longer than the one before.
+
 
 class Search(Incumbent):
     """The best cycle so far, with the budget, random numbers and threads to find a better one."""
@@ -48,6 +50,12 @@ class Search(Incumbent):
 
     def seed(self) -> int:
         return self.random.getrandbits(64)
+
+    def next_round(self, seconds: float, least: float) -> float:
+        """How much of `seconds` the next round gets. A watched search begins with short ones."""
+        while self.watch and seconds / _ROUND_RATIO > least:
+            seconds /= _ROUND_RATIO
+        return seconds
 
     def workers(self) -> int:
         """How many workers can take a region now. Each has as many threads as this search."""
