@@ -45,7 +45,15 @@ def test_an_older_record_keeps_its_own_field_of_that_name(schema):
 @pytest.mark.parametrize(
     ("routing", "cause"),
     [
-        ({"depots": [1, 3], "capacity": 0}, "cannot honour .*capacity"),
+        ({"depots": [1, 3], "breaks": 0}, "cannot honour .*breaks"),
+        ({"capacity": 0}, "above 0"),
+        ({"demands": [1, 2]}, "one demand for each of the 5"),
+        ({"demands": [1, 2, -3, 4, 5]}, "city 3 has the demand -3"),
+        ({"service": -1}, "every stop has the service time -1"),
+        ({"windows": [None, None, [3, 2], None, None]}, "city 3 closes before it opens"),
+        ({"windows": [1, 2, 3, 4, 5]}, "for each of the 5"),
+        ({"durations": [[0, 1], [1, 0]]}, "5 rows of 5"),
+        ({"objective": "cheap"}, "minmax or minsum"),
         ({"depots": [1, 1]}, "twice"),
         ({"depots": [1, 6]}, "a depot"),
         ({"depots": [1, 3], "salesmen": [1]}, "one count for each"),

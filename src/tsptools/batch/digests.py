@@ -43,9 +43,12 @@ def problem_digest(record: Record) -> str:
         _real(record.optimum),
     ]
     facts += [] if record.depot is None else [record.depot]
-    if record.routing is not None:  # Without absent keys, so that a new key changes no digest.
-        facts.append({key: value for key, value in vars(record.routing).items() if value})
     arrays = [it.coords, it.matrix, it.fixed_edges, record.reference_tour, record.display]
+    if record.routing is not None:  # Without absent keys, so that a new key changes no digest.
+        stated = record.routing.stated()
+        tables = {key: value for key, value in stated.items() if isinstance(value, np.ndarray)}
+        facts.append(stated | dict.fromkeys(tables))
+        arrays += tables.values()
     return _digest([facts, dict(record.extra)], *arrays)
 
 

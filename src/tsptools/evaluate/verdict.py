@@ -9,8 +9,7 @@ from tsptools.formats.numbers import is_whole, json_length
 from tsptools.model.arrays import Cities
 from tsptools.model.record import Record
 from tsptools.model.references import stated_optimum, undercuts
-from tsptools.model.routes import Balance, Routes, lengths_of, routes_fault
-from tsptools.model.tours import tour_fault
+from tsptools.model.routes import Balance, Routes, lengths_of, routed_tour_fault, routes_fault
 
 FIELDS = (
     "name",
@@ -109,9 +108,9 @@ def judge(record: Record, optimum: float | None = None) -> Verdict:
         return _judge_routes(record, record.routes)
     instance = record.instance
     tour = solution(record)
-    fault = "there is no tour" if tour is None else tour_fault(instance, tour)
-    if record.routing is not None:
-        fault = "there are no routes, which the record's routing asks for"
+    fault = (
+        "there is no tour" if tour is None else routed_tour_fault(instance, tour, record.routing)
+    )
     length = None if tour is None or fault else instance.length(tour)
     is_reference = record.tour is None and tour is not None
     false_optimum = None

@@ -15,7 +15,7 @@ from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
 from tsptools.model.record import ROUTING_SCHEMA, SCHEMA, Record, ScoredEdges
 from tsptools.model.routes import Routes
-from tsptools.model.routing import RoutingConstraints
+from tsptools.model.routing import RoutingConstraints, Salesmen
 from tsptools.model.validation import city_numbers
 
 _REPORT_FIELDS = ({"name", "n", "length", "seconds", "method"}, {"method", "count", "invalid"})
@@ -107,8 +107,23 @@ def _routing_field(routing: RoutingConstraints | None) -> dict[str, Any]:
     """Without constraints the name stays free, for a field of the user's own."""
     if routing is None:
         return {}
-    keys = {"depots": [depot + 1 for depot in routing.depots], "salesmen": routing.salesmen}
-    return {"routing": {key: value for key, value in keys.items() if value}}
+    keys = routing.stated()
+    if routing.depots:
+        keys["depots"] = [depot + 1 for depot in routing.depots]
+    for name in ("demands", "capacity", "service", "windows", "speed"):
+        if name in keys:
+            keys[name] = _plain(keys[name])
+    return {"routing": keys}
+
+
+def _plain(amounts: float | Floats) -> Any:
+    """Whole numbers are written without a decimal point, and inf as null."""
+    values = np.asarray(amounts)
+    finite = np.isfinite(values)
+    plain = np.where(finite, values, 0)
+    if np.all((plain == np.rint(plain)) & (plain < 2**53)):
+        plain = plain.astype(np.int64)
+    return np.where(finite, plain, np.array(None)).tolist()
 
 
 def _json_lengths(instance: Instance, lengths: Sequence[float] | None) -> list[float | None] | None:
@@ -223,17 +238,45 @@ def _routing(fields: dict[str, Any]) -> RoutingConstraints | None:
             f"this version cannot honour {excerpt(', '.join(sorted(unknown)))} in routing: "
             "upgrade tsptools, or remove that from the record"
         )
-    cities = _cities(keys, "depots")
-    depots = () if cities is None else tuple(cities.tolist())
-    salesmen = keys.get("salesmen")
-    if salesmen is None:
-        return RoutingConstraints(depots=depots) if depots else None
-    each = isinstance(salesmen, list)
-    counts = salesmen if each else [salesmen]
+    depots = _cities(keys, "depots")
+    routing = RoutingConstraints(
+        depots=() if depots is None else tuple(depots.tolist()),
+        salesmen=_salesmen(keys.get("salesmen")),
+        objective=_typed(keys, "objective", (str,), "text"),
+        demands=_amounts(keys, "demands"),
+        capacity=_number(keys, "capacity"),
+        service=(_amounts if isinstance(keys.get("service"), list) else _number)(keys, "service"),
+        windows=_windows(keys),
+        speed=_number(keys, "speed"),
+        durations=_amounts(keys, "durations", none=np.inf),
+        clock=_flag(keys, "clock"),
+    )
+    return routing if routing.stated() else None
+
+
+def _salesmen(value: Any) -> Salesmen | None:
+    if value is None:
+        return None
+    counts = value if isinstance(value, list) else [value]
     if not all(type(n) is int or (type(n) is float and n.is_integer()) for n in counts):
-        raise DataError(f"salesmen must be whole numbers, not {excerpt(str(salesmen))}")
-    return RoutingConstraints(
-        depots=depots, salesmen=tuple(map(int, counts)) if each else int(salesmen)
+        raise DataError(f"salesmen must be whole numbers, not {excerpt(str(value))}")
+    return tuple(map(int, counts)) if isinstance(value, list) else int(value)
+
+
+def _amounts(fields: dict[str, Any], key: str, none: float | None = None) -> Floats | None:
+    values = _typed(fields, key, (list,), "a list")
+    return None if values is None else validation.numbers(values, key, none=none)
+
+
+def _windows(fields: dict[str, Any]) -> Floats | None:
+    """null is no limit: in place of a time, or of a whole window."""
+    rows = _typed(fields, "windows", (list,), "a list of [earliest, latest]")
+    if rows is None:
+        return None
+    rows = [[None, None] if row is None else row for row in rows]
+    windows = validation.numbers(rows, "windows", none=np.nan)
+    return (
+        np.where(np.isnan(windows), [0, np.inf], windows) if windows.shape[1:] == (2,) else windows
     )
 
 

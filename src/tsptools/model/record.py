@@ -15,7 +15,7 @@ from tsptools.model.instance import Instance
 from tsptools.model.routes import Routes, depots_of, lengths_of, routes_fault
 from tsptools.model.routing import RoutingConstraints
 from tsptools.model.tours import oriented, permutation_fault, tour_fault
-from tsptools.model.validation import city, city_numbers
+from tsptools.model.validation import city_numbers
 
 SCHEMA = 1
 ROUTING_SCHEMA = 2
@@ -73,17 +73,22 @@ class Record:
                 raise DataError(f"{name} must be a flat list of city numbers")
         if self.routing is None:
             return
-        for depot in self.routing.depots:
-            city(depot, self.instance.n, "a depot")
+        self.routing.check(self.instance.n)
         if self.routing.depots and self.depot is not None:
             raise DataError("the record has both depot and routing's depots: remove one of them")
         if "routing" in self.extra:
-            raise DataError("several depots need the field routing: rename the record's own")
+            raise DataError("the constraints need the field routing: rename the record's own")
 
     @property
     def depots(self) -> tuple[int, ...]:
         """The one depot, or those of `routing`, or none."""
         return depots_of(self.depot, self.routing)
+
+    @property
+    def is_directed(self) -> bool:
+        """Whether `routing` may allow a tour in one direction only."""
+        routing = self.routing or RoutingConstraints()
+        return routing.windows is not None or routing.durations is not None
 
     @property
     def salesmen(self) -> int | None:
@@ -96,9 +101,10 @@ class Record:
 def refuse_routing(record: Record, who: str, advice: str = "use tsp-mtsp") -> None:
     """For all that would ignore a record's `routing`."""
     if record.routing is not None:
+        *others, last = [key for key in record.routing.stated() if key != "clock"] or ["clock"]
+        keys = f"{', '.join(others)} and {last}" if others else last
         raise DataError(
-            f"{who} would ignore the depots and salesmen in the record's routing: {advice}",
-            record.source,
+            f"{who} would ignore the {keys} in the record's routing: {advice}", record.source
         )
 
 
@@ -142,7 +148,7 @@ def with_instance(record: Record, instance: Instance) -> Record:
     if tour is not None and permutation_fault(instance.n, tour) is None:
         tour = _cut_open(instance, tour) if instance.open and not record.instance.open else tour
         if instance.start != record.instance.start or instance.end != record.instance.end:
-            tour = oriented(instance, tour)
+            tour = oriented(instance, tour, directed=record.is_directed)
     if _same_solutions(record.instance, instance):
         return replace(record, instance=instance, tour=tour)
     bare = Record(
@@ -158,6 +164,13 @@ def with_instance(record: Record, instance: Instance) -> Record:
     if routes is not None and not routes_fault(instance, routes, record.depot, record.routing):
         return with_routes(replace(bare, depot=record.depot), routes, lengths_of(instance, routes))
     return bare if tour is None or tour_fault(instance, tour) else with_tour(bare, tour)
+
+
+def with_routing(record: Record, routing: RoutingConstraints | None) -> Record:
+    """The record with other constraints. What it said of the old optimum is dropped."""
+    return replace(
+        record, routing=routing, optimum=None, lower_bound=None, optimal=False, reference_tour=None
+    )
 
 
 def _same_solutions(a: Instance, b: Instance) -> bool:

@@ -10,7 +10,8 @@ import numpy as np
 from tsptools.model.arrays import Cities
 from tsptools.model.instance import Instance
 from tsptools.model.routing import RoutingConstraints
-from tsptools.model.tours import constraint_fault, legs_of, permutation_fault
+from tsptools.model.schedule import schedule_fault
+from tsptools.model.tours import constraint_fault, legs_of, oriented, permutation_fault, tour_fault
 
 Routes = tuple[Cities, ...]
 """A route for each salesman. With depots, each begins with its own and does not repeat it."""
@@ -62,6 +63,32 @@ def routes_fault(
                 return f"route {number} does not begin at {which}"
         visits = (np.array(depots, np.int32), *(route[1:] for route in routes))
     fault = permutation_fault(instance.n, np.concatenate(visits))
-    if routing is not None:
-        fault = fault or routing.salesmen_fault([int(route[0]) for route in routes if len(route)])
-    return fault or constraint_fault(instance, routes, "a route")
+    if routing is None:
+        return fault or constraint_fault(instance, routes, "a route")
+    return (
+        fault
+        or routing.salesmen_fault([int(route[0]) for route in routes if len(route)])
+        or constraint_fault(instance, routes, "a route")
+        or schedule_fault(instance, routing, routes, depots)
+    )
+
+
+def as_route(instance: Instance, tour: Cities) -> tuple[Routes, tuple[int, ...]]:
+    """A single tour as routes, and its depots.
+
+    The depot is the start. A cycle without a start has city 1 as its depot, and a path has none.
+    """
+    if instance.open:
+        return (tour,), () if instance.start is None else (instance.start,)
+    return (oriented(instance, tour, directed=True),), (instance.start or 0,)
+
+
+def routed_tour_fault(
+    instance: Instance, tour: Cities, routing: RoutingConstraints | None
+) -> str | None:
+    """`tour_fault`, which also checks the constraints of ``routing``."""
+    if routing is not None and routing.needs_routes:
+        return "there are no routes, which the record's routing asks for"
+    if (fault := tour_fault(instance, tour)) or routing is None:
+        return fault
+    return schedule_fault(instance, routing, *as_route(instance, tour))

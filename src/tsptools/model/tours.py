@@ -31,21 +31,28 @@ def permutation_fault(n: int, tour: Cities) -> str | None:
     return "; ".join(faults) or None
 
 
-def oriented(instance: Instance, tour: Cities) -> Cities:
+def oriented(instance: Instance, tour: Cities, *, directed: bool = False) -> Cities:
     """The tour in canonical form, so that equal tours are written in the same way.
 
     A cycle begins at ``start`` or the first city. Where the direction is free, the lower-numbered
-    neighbour comes second, or the lower-numbered end comes first.
+    neighbour comes second, or the lower-numbered end comes first. It is not free if ``directed``.
     """
+    free = instance.symmetric and not directed
     if instance.open:
         backwards = tour[0] > tour[-1]
         if instance.start is not None or instance.end is not None:
             backwards = tour[-1] == instance.start or tour[0] == instance.end
-        return tour[::-1].copy() if backwards and instance.symmetric else tour
+        return tour[::-1].copy() if backwards and free else tour
     tour = np.roll(tour, -int(np.argmax(tour == (instance.start or 0))))
-    if len(tour) > 2 and tour[1] > tour[-1] and instance.symmetric:
+    if len(tour) > 2 and tour[1] > tour[-1] and free:
         tour[1:] = tour[:0:-1].copy()
     return tour
+
+
+def name_of(instance: Instance, city: int) -> str:
+    """For messages: the city's number from 1, and its label if it has one."""
+    label = instance.labels and instance.labels[city]
+    return f"city {city + 1}" + (f" ({label!r})" if label else "")
 
 
 def existing(instance: Instance, order: Cities) -> Cities:

@@ -4,10 +4,13 @@ A solver is a frozen dataclass whose fields are its parameters, called with a ta
 the rest: it turns a record into a task, and the solution into the next record.
 """
 
+import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, ClassVar, Protocol, TypeVar
+
+import numpy as np
 
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities
@@ -16,10 +19,11 @@ from tsptools.model.instance import Instance
 from tsptools.model.network import has_detours
 from tsptools.model.record import Record, ScoredEdges, refuse_routing, with_routes, with_tour
 from tsptools.model.references import not_optimal, several_vehicles, stated_optimum, undercuts
-from tsptools.model.routes import Routes, routes_fault
+from tsptools.model.routes import Routes, as_route, routed_tour_fault, routes_fault
 from tsptools.model.routing import RoutingConstraints
+from tsptools.model.schedule import demands_at_stops, is_over, travel_times
 from tsptools.model.solution import HeatMap, Routing, Solution
-from tsptools.model.tours import oriented, tour_fault
+from tsptools.model.tours import oriented
 from tsptools.version import VERSION
 
 Report = Callable[[float], None]
@@ -102,7 +106,7 @@ def apply(
 ) -> Record:
     """Solves a record. The clock starts here; interrupting ``within`` ends the search early."""
     if solver.tool != "tsp-mtsp":  # Its methods each honour or refuse `routing`.
-        refuse_routing(record, solver.tool)
+        _check_single_tour(solver, record)
     instance = record.instance
     limit = settings.time_limit
     stop = StopRule(None if limit is None else max(0.0, limit - _FINISHING * instance.n), within)
@@ -151,6 +155,28 @@ def apply(
     return replace(solved, steps=(*record.steps, step))
 
 
+def _check_single_tour(solver: Solver, record: Record) -> None:
+    """Refuses `routing`, unless every tour keeps it or the solver has an engine for it.
+
+    The order of a tour changes neither its load nor its time at the stops.
+    """
+    routing, instance = record.routing, record.instance
+    if routing is None:
+        return
+    if routing.needs_routes:
+        refuse_routing(record, solver.tool)
+    if record.is_directed and not getattr(solver, "takes_windows", False):
+        refuse_routing(record, "this method", "use tsp-solve without --exact and --bound")
+    _, depots = as_route(instance, np.arange(instance.n, dtype=np.int32))
+    load = math.fsum(demands_at_stops(routing, instance.n, depots))
+    if routing.capacity is not None and is_over(load, routing.capacity):
+        raise NoTourError(
+            f"no tour exists: the demands total {load:.12g}, and one salesman carries "
+            f"{routing.capacity:.12g}; use tsp-mtsp"
+        )
+    travel_times(instance, routing, 0, 0)  # Raises if it needs a speed.
+
+
 def _warn(record: Record, cause: str) -> None:
     where = f"{record.source}: " if record.source else ""
     warnings.warn(where + cause, DataWarning, stacklevel=2)
@@ -173,7 +199,7 @@ def _with_solution(record: Record, solution: Solution, given: Cities | None) -> 
     tour = solution.tour
     if given is not None and instance.length(given) < solution.length:
         tour = given
-    solved = with_tour(record, oriented(instance, tour))
+    solved = with_tour(record, oriented(instance, tour, directed=record.is_directed))
     solved = replace(solved, optimal=solved.optimal or solution.optimal)
     return _with_bound(_without_false_optimum(solved), solution.lower_bound)
 
@@ -190,7 +216,8 @@ def _without_false_optimum(solved: Record) -> Record:
 def _given_tour(record: Record, settings: Settings) -> Cities | None:
     if record.tour is None or settings.restart:
         return None
-    return None if tour_fault(record.instance, record.tour) else record.tour
+    routing = None if record.routing and record.routing.needs_routes else record.routing
+    return None if routed_tour_fault(record.instance, record.tour, routing) else record.tour
 
 
 def _given_routes(record: Record, settings: Settings) -> Routes | None:

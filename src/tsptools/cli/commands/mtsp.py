@@ -13,11 +13,12 @@ from tsptools.cli.methods import MOST_WORK, configured, method_option
 from tsptools.cli.solving import Batch, solver_options
 from tsptools.cli.values import amount, nonempty, whole
 from tsptools.model.errors import DataError, Source
+from tsptools.model.routing import OBJECTIVES
 from tsptools.solvers.base import Solver
 from tsptools.solvers.mtsp.clusters import Assign, KMeans
 from tsptools.solvers.mtsp.moead import PICKS, Moead
 from tsptools.solvers.mtsp.network import Network
-from tsptools.solvers.mtsp.search import OBJECTIVES, RouteSearch
+from tsptools.solvers.mtsp.search import RouteSearch
 
 _SEARCH = "For search"
 _MOEAD = "For moead"

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, count
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
-from tsptools.model.record import Record, without_routes
+from tsptools.model.record import Record, with_routing, without_routes
 from tsptools.model.routing import RoutingConstraints, Salesmen
 from tsptools.model.tours import permutation_fault
 
@@ -24,14 +25,15 @@ def with_depots(record: Record, depots: Sequence[int], salesmen: Salesmen | None
     """
     if set(depots) != set(record.depots):
         record = without_routes(record)
-    depot, routing = None, None
-    if len(depots) > 1:
-        routing = RoutingConstraints(depots=tuple(depots), salesmen=salesmen)
-    else:
-        depot = depots[0] if depots else None
-        routing = None if salesmen is None else RoutingConstraints(salesmen=salesmen)
-    record = replace(record, depot=depot, routing=routing)
-    return replace(record, optimum=None, lower_bound=None, optimal=False, reference_tour=None)
+    several = len(depots) > 1
+    routing = replace(
+        record.routing or RoutingConstraints(),
+        depots=tuple(depots) if several else (),
+        salesmen=salesmen,
+    )
+    depot = depots[0] if len(depots) == 1 else None
+    record = with_routing(replace(record, depot=None), routing if routing.stated() else None)
+    return replace(record, depot=depot)
 
 
 def with_city_at(record: Record, place: Floats) -> tuple[Record, int]:
@@ -56,7 +58,7 @@ def with_city_at(record: Record, place: Floats) -> tuple[Record, int]:
         larger,
         tour=tour,
         depot=record.depot,
-        routing=record.routing,
+        routing=record.routing and _with_new_depot(record.routing),
         edges=record.edges,
         steps=record.steps,
         extra={
@@ -66,6 +68,19 @@ def with_city_at(record: Record, place: Floats) -> tuple[Record, int]:
         source=record.source,
     )
     return grown, instance.n
+
+
+def _with_new_depot(routing: RoutingConstraints) -> RoutingConstraints:
+    """The constraints with one more city, which is always open."""
+    if routing.durations is not None:
+        raise DataError("the record has no durations to a new place: --depot must name a city")
+    rows: dict[str, Any] = {"demands": [0], "service": [0], "windows": [[0, np.inf]]}
+    grown: dict[str, Any] = {
+        name: np.concatenate([values, rows[name]])
+        for name, values in routing.stated().items()
+        if isinstance(values, np.ndarray)
+    }
+    return replace(routing, **grown)
 
 
 def _coords(instance: Instance) -> Floats:

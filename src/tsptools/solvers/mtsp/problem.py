@@ -1,5 +1,6 @@
 """A checked task for several salesmen: the cities, the depots and the limits on each route."""
 
+import math
 import operator
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -10,7 +11,16 @@ import numpy as np
 from tsptools.model.arrays import Cities
 from tsptools.model.errors import DataError, NoTourError
 from tsptools.model.routes import Balance, Routes, depots_of, lengths_of
+from tsptools.model.routing import RoutingConstraints
+from tsptools.model.schedule import (
+    TOLERANCE,
+    demands_at_stops,
+    is_over,
+    schedules,
+    service_at_stops,
+)
 from tsptools.model.solution import Routing
+from tsptools.model.tours import name_of
 from tsptools.solvers.base import Task
 
 MOST_SALESMEN = 10_000
@@ -20,6 +30,7 @@ class Problem:
     """A customer is any city but a depot. Without a depot, the routes have no city in common.
 
     Every route has between ``min_customers`` and ``max_customers``. Users know these as stops.
+    Only a method that is ``constrained`` gets several depots, a capacity or times.
     """
 
     def __init__(
@@ -29,16 +40,17 @@ class Problem:
         min_customers: int = 1,
         max_customers: int | None = None,
         *,
-        several_depots: bool = False,
+        constrained: bool = False,
     ) -> None:
         self.instance = task.instance
+        self.routing = task.routing or RoutingConstraints()
         self.depots = depots_of(task.depot, task.routing)
-        if len(self.depots) > 1 and not several_depots:
-            raise DataError("this method takes one depot: for several, use --method search")
+        if not constrained:
+            self._refuse_constraints()
         self.depot = self.depots[0] if self.depots else None
         """The first depot, which is the only one for most methods."""
         self.salesmen = _salesmen(task, salesmen)
-        self.counts = task.routing.counts if task.routing else {}
+        self.counts = self.routing.counts
         """The salesmen of each depot, if they are fixed."""
         self.homes = tuple(depot for depot in self.depots if self.counts.get(depot, 1))
         """The depots at which a route may begin."""
@@ -47,9 +59,13 @@ class Problem:
         self.max_customers = (
             self.customers if max_customers is None else min(max_customers, self.customers)
         )
+        self.demands = demands_at_stops(self.routing, self.instance.n, self.depots)
+        self.service = service_at_stops(self.routing, self.instance.n, self.depots)
+        self.capacity = self.routing.capacity or math.inf
         self._check_instance()
         self._check_counts()
-        self.given = task.routes if task.routes and self._admits(task.routes) else None
+        self._check_loads()
+        self.given = task.routes and self._admitted(task.routes)
         """The routes that the record brought, if they are valid for this problem."""
 
     def route(self, customers: Cities, depot: int | None = None) -> Cities:
@@ -57,23 +73,24 @@ class Problem:
         depot = self.depot if depot is None else depot
         return customers if depot is None else np.append(np.int32(depot), customers)
 
-    def idle_routes(self) -> Routes:
-        """Every salesman stays at a depot."""
-        starts = [*Counter(self.counts).elements()] or [self.depots[0]] * self.salesmen
-        return tuple(self.route(np.empty(0, np.int32), depot) for depot in starts)
+    def with_idle(self, routes: Routes = ()) -> Routes:
+        """The routes, and then one for each salesman who is left over and stays at a depot."""
+        left = Counter(self.counts) - Counter(int(route[0]) for route in routes)
+        starts = [*left.elements()] or [self.homes[0]] * (self.salesmen - len(routes))
+        return (*routes, *(self.route(np.empty(0, np.int32), depot) for depot in starts))
 
     def customers_of(self, route: Cities) -> Cities:
         return route if self.depot is None else route[1:]
 
     def name_of(self, city: int) -> str:
-        labels = self.instance.labels
-        return f"city {city + 1}" + (f" ({labels[city]!r})" if labels and labels[city] else "")
+        return name_of(self.instance, city)
 
-    def _admits(self, routes: Routes) -> bool:
-        """Whether there is a route for each salesman, within the limits on customers."""
-        counts = [len(self.customers_of(route)) for route in routes]
-        fit = self.min_customers <= min(counts) and max(counts) <= self.max_customers
-        return fit and len(routes) == self.salesmen
+    def durations_of(self, routes: Routes) -> Sequence[float]:
+        """What minmax and --max-length measure. Without times in `routing`, these are lengths."""
+        if not self.routing.is_timed:
+            return lengths_of(self.instance, routes)
+        found = schedules(self.instance, self.routing, routes, self.depots)
+        return [schedule.duration for schedule in found]
 
     def solution(
         self,
@@ -85,15 +102,38 @@ class Problem:
         **details: Any,
     ) -> Routing:
         """A solver's result. It keeps the given routes if they are as good by every measure."""
-        lengths = lengths_of(self.instance, routes)
-        own = Balance.of(lengths)
+        lengths, own = self._measured(routes)
+        details = {"longest": max(lengths), **details}
+        if self.routing.is_timed:
+            details["longest_duration"] = own.longest
         if self.given is not None:
-            theirs = lengths_of(self.instance, self.given)
-            if all(map(operator.le, Balance.of(theirs), own)):
-                routes, lengths = self.given, theirs
+            their_lengths, theirs = self._measured(self.given)
+            if all(map(operator.le, theirs, own)):
+                routes, lengths = self.given, their_lengths
         value = own.total if by_total else own.longest
-        details = {"longest": own.longest, **details}
         return Routing(routes, lengths, own.total, value, stopped, details, front)
+
+    def _measured(self, routes: Routes) -> tuple[tuple[float, ...], Balance]:
+        """The lengths and their balance, in which `longest` is the longest duration."""
+        lengths = lengths_of(self.instance, routes)
+        balance = Balance.of(lengths)
+        if self.routing.is_timed:
+            balance = balance._replace(longest=max(self.durations_of(routes)))
+        return lengths, balance
+
+    def _admitted(self, routes: Routes) -> Routes | None:
+        """The routes, if there is one for each salesman within the limits on customers."""
+        if self.depots and not self.min_customers:
+            routes = self.with_idle(tuple(route for route in routes if len(route) > 1))
+        counts = [len(self.customers_of(route)) for route in routes]
+        fit = self.min_customers <= min(counts) and max(counts) <= self.max_customers
+        return routes if fit and len(routes) == self.salesmen else None
+
+    def _refuse_constraints(self) -> None:
+        if len(self.depots) > 1:
+            raise DataError("this method takes one depot: for several, use --method search")
+        if self.routing.capacity is not None or self.routing.is_timed:
+            raise DataError("this method takes no capacity and no times: use --method search")
 
     def _check_instance(self) -> None:
         instance = self.instance
@@ -128,6 +168,22 @@ class Problem:
             raise NoTourError(
                 f"{who} with --max-stops {self.max_customers} cannot visit {cities}: "
                 f"it takes {needed:,}"
+            )
+
+    def _check_loads(self) -> None:
+        if self.routing.capacity is None:
+            return
+        heaviest, total = int(self.demands.argmax()), math.fsum(self.demands)
+        if is_over(self.demands[heaviest], self.capacity):
+            raise NoTourError(
+                f"no routes exist: {self.name_of(heaviest)} has the demand "
+                f"{self.demands[heaviest]:.12g}, but the capacity is {self.capacity:.12g}"
+            )
+        if is_over(total, self.salesmen * self.capacity):
+            needed = math.ceil(total / self.capacity - TOLERANCE)
+            raise NoTourError(
+                f"no routes exist: the demands total {total:.12g}, so a capacity of "
+                f"{self.capacity:.12g} takes at least {needed:,} salesmen, not {self.salesmen:,}"
             )
 
 

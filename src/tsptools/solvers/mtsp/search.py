@@ -20,8 +20,6 @@ from tsptools.solvers.mtsp.search_data import SearchData
 from tsptools.solvers.mtsp.splitting import Splitter
 from tsptools.solvers.mtsp.successive_halving import Result, SuccessiveHalving
 
-OBJECTIVES = ("minmax", "minsum")
-
 # Each of these two stages gets a share of the budget, but at most so many seconds a city.
 _GIANT_TOUR_SHARE, _GIANT_TOUR_A_CITY = 0.4, 100e-6
 _POLISH_SHARE, _POLISH_A_CITY = 0.04, 1e-3
@@ -49,12 +47,17 @@ class RouteSearch:
     def __call__(self, task: Task) -> Routing:
         if not depots_of(task.depot, task.routing) and not self.min_stops:
             raise DataError("--min-stops 0 needs a depot, at which idle salesmen can stay")
-        problem = Problem(task, self.salesmen, self.min_stops, self.max_stops, several_depots=True)
+        problem = Problem(task, self.salesmen, self.min_stops, self.max_stops, constrained=True)
         if not problem.customers:
-            return problem.solution(problem.idle_routes(), "converged")
-        budget = budget_of(task, self.effort * _usual_seconds(task.instance.n))
+            return problem.solution(problem.with_idle(), "converged")
         max_length = math.inf if self.max_length is None else self.max_length
-        minmax = self.objective == "minmax"
+        minmax = (problem.routing.objective or self.objective) == "minmax"
+        if problem.routing.windows is not None:
+            from tsptools.solvers.windows import routes_in_windows
+
+            routes, stopped = routes_in_windows(problem, task, minmax, max_length, self.effort)
+            return problem.solution(_in_order(problem, routes), stopped, by_total=not minmax)
+        budget = budget_of(task, self.effort * _usual_seconds(task.instance.n))
         with thread_pool(task.threads) as threads:
             search = _Search(problem, task, budget, max_length, threads)
             plan, converged = search.minmax() if minmax else search.minsum()
