@@ -88,7 +88,7 @@ sanitize: $(VENV)/installed-dev
 # Ten minutes for each parser. The corpus is kept, so that a later run goes on from it.
 fuzz: install
 	$(BIN)/python -m pip install --quiet atheris
-	for parser in tsplib json csv ml4co xml binary returned tours; do \
+	for parser in tsplib solomon tsptw json csv ml4co xml binary returned tours sol; do \
 		PYTHONPATH=tests $(BIN)/python -m formats.fuzz $$parser $(FUZZ_CORPUS)/$$parser \
 			-max_total_time=$(FUZZ_SECONDS) || exit; \
 	done

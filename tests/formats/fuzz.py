@@ -15,7 +15,7 @@ from importlib import import_module
 from pathlib import Path
 from pkgutil import walk_packages
 
-from formats import workbooks
+from formats import routing_samples, workbooks
 from formats.maps.seeds import seed_files
 
 RECORDS = Path(__file__).with_name("format1.jsonl").read_bytes().splitlines(keepends=True)
@@ -45,7 +45,11 @@ SEEDS = {
         gzip.compress(POINTS, mtime=0),
         NETWORK,
         NETWORK.replace(b"EDGE_LIST", b"ADJ_LIST").replace(b" 5\n", b" -1\n"),
+        *(text.encode() for text in routing_samples.VRPLIB),
     ],
+    "solomon": [routing_samples.SOLOMON.encode()],
+    "tsptw": [routing_samples.TSPTW.encode()],
+    "sol": [b"Route #1: 2\nRoute #2: 0 1 0\nCost 16\n", b"Name : a\nRoute 1 : 2 1\n"],
     "json": [
         *RECORDS,
         b"[" + b",".join(RECORDS[2:]) + b"]",
@@ -88,7 +92,8 @@ def exercise(parser, data):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", DataWarning)
-        {"tours": read_tour, "returned": read_solution}.get(parser, read_records)(parser, data)
+        readers = {"tours": read_tour, "returned": read_solution, "sol": read_sol}
+        readers.get(parser, read_records)(parser, data)
 
 
 def read_tour(parser, data):
@@ -98,6 +103,18 @@ def read_tour(parser, data):
 
     with suppress(DataError):
         assert take_tour(Stream(io.BytesIO(data), "fuzz"), 3).ndim == 1
+
+
+def read_sol(parser, data):
+    from tsptools import DataError, Instance, Record
+    from tsptools.evaluate.verdict import judge
+    from tsptools.formats.sol import SolFile, is_sol
+    from tsptools.formats.stream import Stream
+
+    stream = Stream(io.BytesIO(data), "fuzz")
+    with suppress(DataError):
+        if is_sol(stream):
+            judge(SolFile(stream).applied_to(Record(Instance([(0, 0), (3, 4), (3, 0)]))))
 
 
 def read_solution(parser, data):

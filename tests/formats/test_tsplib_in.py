@@ -172,7 +172,7 @@ def test_a_scan_goes_on_after_a_bad_problem():
         ("EOF", "FIXED_EDGES_SECTION\n1\n-1", ":11: a fixed edge lacks"),
         ("EOF", "EDGE_DATA_SECTION\n1 2\n-1", "no edge has id 3"),
         (": TSP", ": TOUR", "tsp-eval --tour"),
-        *((": TSP", f": {kind}", f":2: TYPE {kind} is a") for kind in ("CVRP", "SOP")),
+        *((": TSP", f": {kind}", f":2: TYPE {kind} is a") for kind in ("PDPTW", "SOP")),
     ],
 )
 def test_faults_are_named_with_their_line(old, new, message):

@@ -1,6 +1,7 @@
 """Known optima. TSPLIB's are looked up by an instance's content, and a user's own by its name."""
 
 import csv
+import re
 import unicodedata
 import warnings
 from collections.abc import Mapping
@@ -11,6 +12,7 @@ from typing import NamedTuple
 from tsptools.evaluate.fingerprint import fingerprint
 from tsptools.model.errors import DataWarning
 from tsptools.model.instance import Instance
+from tsptools.model.record import Record
 
 TSPLIB_TABLE = Path(__file__).with_name("tsplib_optima.csv")
 
@@ -30,18 +32,47 @@ def known_optimum(instance: Instance, listed: Mapping[str, float] | None = None)
 
     A listed value is ignored if it is TSPLIB's optimum for a different problem of the same name.
     """
-    entry = _entry(instance)
     key = name_key(instance.name)
-    if listed and key in listed:
-        if entry or (key, listed[key]) not in _names_and_optima():
-            return listed[key]
-        warnings.warn(
-            f"{instance.name}: the listed optimum is not used: it is TSPLIB's, and this problem "
-            "differs from TSPLIB's in its cities, metric or constraints",
-            DataWarning,
-            stacklevel=2,
+    return _chosen(instance.name, key, listed.get(key) if listed else None, _entry(instance))
+
+
+def record_optimum(record: Record, listed: Mapping[str, float] | None = None) -> float | None:
+    """As `known_optimum`, but TSPLIB's is not used if `routing` may rule out the best tour.
+
+    A record with `routing` may also be listed under its file's path, as benchmarks do.
+    """
+    instance, routing = record.instance, record.routing
+    if routing is None:
+        return known_optimum(instance, listed)
+    key = _stem(name_key(instance.name))
+    named = {name: value for name, value in (listed or {}).items() if key in name}
+    values = {named[name] for name in named if name != key == _stem(name)}
+    if len(values) > 1:
+        _warn_unused(instance.name, "several files of this name have different optima")
+    several = routing.needs_routes or record.routes is not None
+    restricted = several or record.is_directed or routing.capacity is not None
+    value = values.pop() if len(values) == 1 else None if values else named.get(key)
+    return _chosen(instance.name, key, value, None if restricted else _entry(instance))
+
+
+def _chosen(name: str, key: str, listed: float | None, entry: Entry | None) -> float | None:
+    if listed is not None:
+        if entry or (key, listed) not in _names_and_optima():
+            return listed
+        _warn_unused(
+            name,
+            "it is TSPLIB's, and this problem differs from TSPLIB's in its cities, metric or "
+            "constraints",
         )
     return float(entry.optimum) if entry else None
+
+
+def _warn_unused(name: str, reason: str) -> None:
+    warnings.warn(f"{name}: the listed optimum is not used: {reason}", DataWarning, stacklevel=4)
+
+
+def _stem(path: str) -> str:
+    return re.sub(r"^.*[/\\]|\.(vrp|vrptw|tsptw|tw|txt|dat)$", "", path)
 
 
 def name_key(name: str) -> str:

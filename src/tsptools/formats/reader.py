@@ -16,6 +16,8 @@ from tsptools.model.record import Record
 _PARSERS = {
     "json": "json_in",
     "tsplib": "tsplib_in",
+    "solomon": "solomon",
+    "tsptw": "tsptw",
     "csv": "sheets.csv_in",
     "ml4co": "ml4co",
     "gpx": "maps.gpx_in",
@@ -38,8 +40,8 @@ def read(
 
     Args:
         source: A path, ``-`` for standard input, or an open binary file; gzipped or not.
-        format: Of text: ``json``, ``tsplib``, ``csv``, ``ml4co``, ``gpx`` or ``kml``. By default it
-            is detected. Workbooks, KMZ and NumPy files are always detected.
+        format: Of text: ``json``, ``tsplib``, ``solomon``, ``tsptw``, ``csv``, ``ml4co``, ``gpx``
+            or ``kml``. By default it is detected. Workbooks, KMZ and NumPy files always are.
         metric: Measures distances this way, whatever the file says.
         columns: A spreadsheet's coordinate columns, by name or by number from 1:
             ``"east,north"``, ``"2,3"``, or with roles, ``"lat=3,lon=2,label=Town"``.

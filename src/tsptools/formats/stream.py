@@ -18,7 +18,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tsptools.formats import limits
-from tsptools.formats.text import BINARY, CHUNK_BYTES, decode_line, plain_chunks, unpacked
+from tsptools.formats.text import (
+    BINARY,
+    CHUNK_BYTES,
+    decode_line,
+    excerpt,
+    first_non_number,
+    plain_chunks,
+    unpacked,
+)
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError, DataWarning, Source
 
@@ -82,13 +90,17 @@ class Stream:
         self.encoding = encoding
         self.warn(f"read as {encoding}; {_IF_GARBLED}")
 
+    @property
+    def is_binary(self) -> bool:
+        """Whether the input is a workbook, a zip archive or a NumPy file."""
+        return self._bytes[0].startswith(BINARY)
+
     def take_binary(self) -> bytes | None:
-        """The whole input if it is a workbook, a zip archive or a NumPy file. Call it first."""
-        head, chunks = self._bytes
-        if not head.startswith(BINARY):
+        """The whole input if it is binary. Call it first."""
+        if not self.is_binary:
             return None
         whole = io.BytesIO()
-        for chunk in chunks:
+        for chunk in self._bytes[1]:
             if whole.write(chunk) and whole.tell() > limits.MAX_BINARY_BYTES:
                 raise DataError(f"the file is over the limit of {limits.MAX_BINARY_BYTES:,} bytes")
         return whole.getvalue()
@@ -166,9 +178,38 @@ class Stream:
     def peek_line(self) -> bytes:
         return bytes(self.buffer[: self.line_end()])
 
+    def peek_lines(self) -> Iterator[bytes]:
+        """The lines that come next, stripped, without blank lines and # comments. Takes nothing."""
+        start = 0
+        while (end := self.line_end(start)) > start:
+            line = bytes(self.buffer[start:end]).removeprefix(BOM).strip(b" \t\n\x1a")
+            if line and not line.startswith(b"#"):
+                yield line
+            start = end
+
+    def skip_comments(self) -> bool:
+        """As `skip_blank`, but also skips lines that begin with #."""
+        while self.skip_blank() and self.buffer.startswith(b"#"):
+            self.take_line()
+        return bool(self.buffer)
+
     def take_line(self) -> bytes:
         """The next line with its line feed; empty at the end of the input."""
         return self.take(self.line_end())
+
+    def take_row(self, count: int, what: str) -> Floats:
+        """Takes the next line that is not blank or a comment. It must hold ``count`` numbers."""
+        from tsptools.kernels.io.float_parser import read_lines
+
+        self.skip_comments()
+        line, text = self.line, self.take_line().strip()
+        values, _, used = read_lines(text + b"\n")
+        if not used:
+            raise self.error(f"expected {what}, not {excerpt(first_non_number(text))}", line)
+        if len(values) != count:
+            found = f"the line has {len(values)}" if text else "the input ends"
+            raise self.error(f"expected {what}, but {found}", line)
+        return values.copy()
 
     def take_numbers(self, most: int) -> Numbers:
         """Takes lines while they hold only numbers. Stops soon after more than ``most`` numbers."""

@@ -14,11 +14,12 @@ _ENTRY = re.compile(rb"([A-Za-z]\w*)[ \t]*([:=]?)[ \t]*")
 _KEYS = ("NAME", "TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_DATA_FORMAT")
 POINTS, WEIGHTS, EDGES = "NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "EDGE_DATA_SECTION"
 DISPLAY, FIXED, TOUR = "DISPLAY_DATA_SECTION", "FIXED_EDGES_SECTION", "TOUR_SECTION"
-_OTHER_TYPES = {"CVRP": "a vehicle routing problem", "SOP": "a sequential ordering problem"}
+_SECTIONS = (POINTS, WEIGHTS, EDGES, DISPLAY, FIXED, TOUR)
+_ROUTING_TYPE = re.compile(r"A?((MD)?D?C?VRP(TW)?|TSPTW)")
 
 # An unknown key that gives numbers may change the problem, unless it is one of the remarks.
 _NUMBERS = re.compile(r"([-+.,\s]*+\d++(e[-+]?\d++)?)++\.?(\s.*)?", re.IGNORECASE)
-_REMARK = re.compile(r"OPT|BEST|BKS|BOUND|SEED|DATE|YEAR|VERSION|SOURCE|AUTHOR|COMMENT|^ID$")
+REMARK = re.compile(r"OPT|BEST|BKS|BOUND|SEED|DATE|YEAR|VERSION|SOURCE|AUTHOR|COMMENT|^ID$")
 _VEHICLES = re.compile(r"((NUM|NUMBER|NO)_(OF_)?)?(VEHICLES|SALESMEN)")
 
 
@@ -33,6 +34,12 @@ class Problem:
     sections: dict[str, Numbers] = field(default_factory=dict)
     n: int | None = None
     vehicles: int | None = None
+    others: list[tuple[str, str | Numbers, int]] = field(default_factory=list)
+    """The key, value and line of all that a plain TSP does not have. Prose has no key."""
+
+    @property
+    def is_vrplib(self) -> bool:
+        return bool(_ROUTING_TYPE.fullmatch(self.word("TYPE")))
 
     @property
     def is_hcp(self) -> bool:
@@ -72,24 +79,35 @@ def take_entries(stream: Stream, problem: Problem) -> None:
             raise stream.error(f"expected KEYWORD : value, not {excerpt(text)}", line)
         elif entry and (entry[2] or " " not in value):  # Else it is prose.
             _take_other_key(stream, problem, key, value, line)
+        elif entry and re.search(r"[:=]|\s[\d.]+$", value):  # Such as "MAX. LENGTH : 210".
+            problem.others.append(("", decode_line(text).strip(), line))
 
 
 def _take_other_key(stream: Stream, problem: Problem, key: str, value: str, line: int) -> None:
-    """Keeps the number of vehicles, and warns of any other key that may change the problem."""
-    is_count = _VEHICLES.fullmatch(key)
-    if is_count and (count := re.match(r"\+?0*([1-9][0-9]{0,8})(\.0*)?(\s|$)", value)):
+    """Keeps the number of vehicles. What any other key means depends on the TYPE."""
+    count = re.match(r"\+?0*([1-9][0-9]{0,8})(\.0*)?(\s|$)", value)
+    if count and _VEHICLES.fullmatch(key):
         if problem.vehicles not in (None, int(count[1])):
             raise stream.error(f"{key} is {count[1]}, but was given as {problem.vehicles}", line)
         problem.vehicles = int(count[1])
-    elif is_count or (_NUMBERS.fullmatch(value) and not _REMARK.search(key)):
-        _warn_ignored(stream, key, line)
+    else:
+        problem.others.append((key, value, line))
 
 
-def _warn_ignored(stream: Stream, key: str, line: int) -> None:
+def warn_of_others(stream: Stream, problem: Problem) -> None:
+    """Warns of each key and section that may change a plain TSP, but is not read."""
     flags = {"DEPOT": "--depot", "DISTANCE": "--max-length", "VEHICLES": "--salesmen"}
-    flag = flags.get(key.removesuffix("_SECTION"))
-    advice = f"tsp-mtsp has {flag} for it" if flag else "delete it if that is what you want"
-    stream.warn(f"{key[:40]} is ignored, so the problem is read without it: {advice}", line)
+    for key, value, line in () if problem.is_vrplib else problem.others:
+        if (
+            isinstance(value, Numbers)
+            or _VEHICLES.fullmatch(key)
+            or (_NUMBERS.fullmatch(value) and not REMARK.search(key))
+        ):
+            flag = flags.get(key.removesuffix("_SECTION"))
+            advice = f"tsp-mtsp has {flag} for it" if flag else "delete it if that is what you want"
+            if key in ("DEMAND_SECTION", "TIME_WINDOW_SECTION") and not problem.word("TYPE"):
+                advice = "add TYPE : VRP to have it read"
+            stream.warn(f"{key[:40]} is ignored, so the problem is read without it: {advice}", line)
 
 
 def _is_ignorable(text: bytes, entry: re.Match[bytes] | None, problem: Problem) -> bool:
@@ -105,9 +123,10 @@ def _check_entry(stream: Stream, problem: Problem, key: str) -> None:
         raise stream.error(
             "TYPE TOUR is a tour without its cities: give it to tsp-eval --tour", line
         )
-    if key == "TYPE" and word not in ("TSP", "ATSP", "STSP", "HCP", ""):
-        what = _OTHER_TYPES.get(word, "another kind of problem")
-        raise stream.error(f"TYPE {word[:40]} is {what}: only TSP, ATSP and HCP can be read", line)
+    if key == "TYPE" and word not in ("TSP", "ATSP", "STSP", "HCP", "") and not problem.is_vrplib:
+        what = "a sequential ordering problem" if word == "SOP" else "another kind of problem"
+        known = "TSP, ATSP, HCP, TSPTW, CVRP, DCVRP, VRPTW and MDVRP"
+        raise stream.error(f"TYPE {word[:40]} is {what}: only {known} can be read", line)
     if key == "DIMENSION":
         if not (digits := re.match(r"\+?([0-9]{1,30})(\.0*)?(\s|$)", problem.values[key])):
             found = excerpt(problem.values[key])
@@ -131,13 +150,15 @@ def _take_section(stream: Stream, problem: Problem, key: str) -> None:
         check_size(stream, problem, matrix=True)
         most = (problem.n or MAX_MATRIX_SIDE) ** 2
         most = most if key == WEIGHTS else 3 * most + 2
+    elif problem.is_vrplib and key not in _SECTIONS:  # It may have a line for each vehicle.
+        most = 4 * MAX_POINTS
     else:
         most = 4 * (problem.n or MAX_POINTS) + 2
     numbers = stream.take_numbers(most)
-    if key in (POINTS, WEIGHTS, EDGES, DISPLAY, FIXED, TOUR):
+    if key in _SECTIONS:
         problem.sections[key] = numbers
     else:
-        _warn_ignored(stream, key, numbers.first_line)
+        problem.others.append((key, numbers, numbers.first_line))
     if len(numbers.values) > most:
         # The numbers taken so far are enough to find the first extra line.
         if problem.n and key in (POINTS, DISPLAY):

@@ -1,4 +1,4 @@
-"""Reads TSPLIB problems (Reinelt, "TSPLIB 95"), one or several in a row."""
+"""Reads TSPLIB problems (Reinelt, "TSPLIB 95") and VRPLIB's, one or several in a row."""
 
 import re
 from collections.abc import Iterator
@@ -20,6 +20,7 @@ from tsptools.formats.tsplib_entries import (
     check_size,
     skip_to_next_problem,
     take_entries,
+    warn_of_others,
 )
 from tsptools.model import validation
 from tsptools.model.arrays import Floats
@@ -38,9 +39,11 @@ def scan(stream: Stream, options: Options) -> Iterator[Record | DataError]:
         try:
             take_entries(stream, problem)
         except DataError as error:
+            warn_of_others(stream, problem)
             yield error
             skip_to_next_problem(stream)
             continue
+        warn_of_others(stream, problem)
         if problem.values or problem.sections:
             try:
                 yield _record(stream, problem, options)
@@ -71,7 +74,8 @@ def _record(stream: Stream, problem: Problem, options: Options) -> Record:
     if problem.word("TYPE") == "TSP" and not instance.symmetric:
         cause = "TYPE is TSP but the matrix is asymmetric: it is read as asymmetric"
         stream.warn(cause, problem.lines["TYPE"])
-    extra = {"comment": "\n".join(filter(None, problem.comments)), "vehicles": problem.vehicles}
+    vehicles = None if problem.is_vrplib else problem.vehicles
+    extra = {"comment": "\n".join(filter(None, problem.comments)), "vehicles": vehicles}
     record = Record(
         instance,
         display=display,
@@ -80,6 +84,10 @@ def _record(stream: Stream, problem: Problem, options: Options) -> Record:
     )
     if TOUR in found:
         record = with_tour(record, sections.cities(stream, found[TOUR], first_id))
+    if problem.is_vrplib:
+        from tsptools.formats.vrplib_in import with_constraints
+
+        record = with_constraints(stream, problem, record, first_id)
     return options.remeasured(record) if options.wants_matrix else record
 
 

@@ -14,24 +14,28 @@ from tsptools.formats.tsplib_in import FORBIDDEN_NOTE
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
-from tsptools.model.record import Record, refuse_routing
+from tsptools.model.record import Record
 from tsptools.model.references import several_vehicles
 
 # Up to this size, haversine distances are written as a matrix, which every program reads.
 # Larger instances are written as GEOM, which is compact.
-_MOST_CITIES_AS_MATRIX = 2000
+MOST_CITIES_AS_MATRIX = 2000
 _LONGEST_TEXT = 230  # Concorde reads a line in pieces of 254 bytes.
 # tsplib95 finds its keywords anywhere in a line.
 _KEYWORD = re.compile(r"EOF|NAME|COMMENT|TYPE|DIMENSION|CAPACITY|_SECTION|_FORMAT")
 
 
 def pieces(record: Record) -> Iterator[bytes]:
-    refuse_routing(record, "TSPLIB", "write JSON")
     instance = record.instance
     if instance.open:
         raise DataError("TSPLIB has no open paths: write JSON, or the path alone with --to tour")
     comment = record.extra.get("comment")
     notes = [comment] if isinstance(comment, str) else []
+    if record.routing is not None:
+        from tsptools.formats import vrplib_out
+
+        yield from vrplib_out.pieces(record, record.routing, notes)
+        return
     display = record.display
     if display is None and instance.metric == "matrix":
         display = instance.coords
@@ -41,14 +45,14 @@ def pieces(record: Record) -> Iterator[bytes]:
     if instance.metric == "matrix":
         assert instance.matrix is not None
         yield from _matrix_problem(instance, instance.matrix, notes, entries)
-    elif instance.metric == "haversine" and instance.n <= _MOST_CITIES_AS_MATRIX:
+    elif instance.metric == "haversine" and instance.n <= MOST_CITIES_AS_MATRIX:
         cities = np.arange(instance.n)
         kilometres = instance.distances(cities[:, None], cities)
         yield from _matrix_problem(instance, kilometres, ["great circles in km", *notes], entries)
     else:
         yield from _point_problem(instance, notes, entries)
     if display is not None:
-        yield from _point_section("DISPLAY_DATA_SECTION", display[:, :2])
+        yield from numbered_section("DISPLAY_DATA_SECTION", display[:, :2])
     yield b"EOF\n"
 
 
@@ -86,8 +90,8 @@ def _point_problem(
     if coords.shape[1] == 3:
         entries = {"NODE_COORD_TYPE": "THREED_COORDS", **entries}
     yield header(instance, "TSP", notes, EDGE_WEIGHT_TYPE=metric, **entries)
-    yield _fixed_edges(instance)
-    yield from _point_section("NODE_COORD_SECTION", coords)
+    yield fixed_edges_section(instance)
+    yield from numbered_section("NODE_COORD_SECTION", coords)
 
 
 def _matrix_problem(
@@ -106,11 +110,11 @@ def _matrix_problem(
         EDGE_WEIGHT_FORMAT="FULL_MATRIX",
         **entries,
     )
-    yield _fixed_edges(instance) + b"EDGE_WEIGHT_SECTION\n"
+    yield fixed_edges_section(instance) + b"EDGE_WEIGHT_SECTION\n"
     yield from map(number_lines, weights.rows(matrix))
 
 
-def _fixed_edges(instance: Instance) -> bytes:
+def fixed_edges_section(instance: Instance) -> bytes:
     """The FIXED_EDGES_SECTION, which must come before the data.
 
     There Concorde refuses it. After the data, Concorde would silently ignore it.
@@ -119,7 +123,7 @@ def _fixed_edges(instance: Instance) -> bytes:
     return f"FIXED_EDGES_SECTION\n{lines}-1\n".encode() if lines else b""
 
 
-def _point_section(name: str, coords: Floats) -> Iterator[bytes]:
+def numbered_section(name: str, table: Floats) -> Iterator[bytes]:
     yield f"{name}\n".encode()
-    for first, rows in blocks(coords):
+    for first, rows in blocks(table):
         yield number_lines(np.column_stack([first + 1 + np.arange(len(rows)), rows]))

@@ -24,15 +24,23 @@ LAYOUTS = ("FULL_MATRIX", *_TRIANGLES)
 
 def points(stream: Stream, numbers: Numbers, n: int | None) -> tuple[Floats, int]:
     """The coordinates in the order of their ids, and the first id: 1 or 0."""
+    count = 3 if 4 in numbers.widths[np.flatnonzero(numbers.widths)[:1]] else 2
+    return table(stream, numbers, n, count, f"{count} coordinates")
+
+
+def table(
+    stream: Stream, numbers: Numbers, n: int | None, count: int, what: str
+) -> tuple[Floats, int]:
+    """As `points`, for any lines that have an id and ``count`` more numbers."""
     filled = np.flatnonzero(numbers.widths)
     if not len(filled):
         raise stream.error("the section has no cities", numbers.first_line)
     lines = numbers.first_line + filled
     widths = numbers.widths[filled]
-    width = 4 if widths[0] == 4 else 3
+    width = 1 + count
     if (widths != width).any():
         row = np.argmax(widths != width)
-        cause = f"expected an id and {width - 1} coordinates, not {widths[row]} numbers"
+        cause = f"expected an id and {what}, not {widths[row]} numbers"
         raise stream.error(cause, int(lines[row]))
     if n is not None and len(lines) > n:
         raise stream.error(f"there are more cities than DIMENSION {n}", int(lines[n]))
@@ -60,7 +68,7 @@ def points(stream: Stream, numbers: Numbers, n: int | None) -> tuple[Floats, int
 
 
 def line_of_city(numbers: Numbers, city: int) -> int:
-    """The line of a city in a section that `points` has accepted."""
+    """The line of a city in a section that `table` has accepted."""
     width = int(numbers.widths.max())
     return numbers.line_of(width * int(np.argsort(numbers.values[::width])[city]))
 

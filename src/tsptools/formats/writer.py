@@ -22,13 +22,15 @@ _ENCODERS = {
     "json": "jsonl",
     "tsplib": "tsplib_out",
     "tour": "tours",
+    "sol": "sol",
     "csv": "sheets.csv_out",
     "xlsx": "sheets.xlsx_out",
     "geojson": "maps.geojson_out",
     "gpx": "maps.gpx_out",
     "ml4co": "ml4co",
 }
-_ENDINGS = {f".{name}": name for name in _ENCODERS} | {".tsp": "tsplib", ".atsp": "tsplib"}
+_ENDINGS = {f".{name}": name for name in _ENCODERS}
+_ENDINGS |= dict.fromkeys((".tsp", ".atsp", ".vrp"), "tsplib")
 _UNSUPPORTED_ENDINGS = {
     **dict.fromkeys((".xls", ".xlsm", ".xlsb", ".ods", ".tsv"), "write .xlsx or .csv"),
     **dict.fromkeys((".png", ".svg", ".pdf"), "pipe the records into tsp-render"),
@@ -126,7 +128,7 @@ def write(
         records: Taken one at a time, so a generator may be endless.
         target: A path, ``-`` for standard output, or an open binary file. A path is replaced
             atomically, and gzipped if it ends in ``.gz``.
-        format: ``json``, ``tsplib``, ``tour``, ``csv``, ``xlsx``, ``geojson``, ``gpx`` or
+        format: ``json``, ``tsplib``, ``tour``, ``sol``, ``csv``, ``xlsx``, ``geojson``, ``gpx`` or
             ``ml4co``. By default the path's ending decides. Without a known one, it is JSON Lines.
 
     Raises:

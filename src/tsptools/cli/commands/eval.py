@@ -14,7 +14,7 @@ from tsptools.cli.inputs import STDIN, Input, input_options
 from tsptools.cli.outputs import format_option, is_terminal, output_path_option, write_pieces
 from tsptools.cli.values import amount, nonempty
 from tsptools.evaluate import report
-from tsptools.evaluate.optima import known_optimum
+from tsptools.evaluate.optima import record_optimum
 from tsptools.evaluate.optima_file import read_optima
 from tsptools.evaluate.summary import STATISTICS, Summary
 from tsptools.evaluate.verdict import Verdict, judge, misstates_length, solution
@@ -24,7 +24,7 @@ from tsptools.formats.text import excerpt
 from tsptools.formats.writer import format_for
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
-from tsptools.model.record import Record
+from tsptools.model.record import Record, refuse_routing
 from tsptools.model.references import not_optimal
 
 _FORMATS = ("json", "csv", "table")
@@ -43,7 +43,7 @@ _FORMATS = ("json", "csv", "table")
     "--tour",
     type=nonempty,
     metavar="FILE",
-    help="Judge this file's solution instead: city numbers, or our CSV, xlsx, GeoJSON or GPX.",
+    help="Judge this solution instead: city numbers, .sol, or our CSV, xlsx, GeoJSON or GPX.",
 )
 @option(
     "--optima",
@@ -114,7 +114,7 @@ class _Checks:
     def over(self, records: Iterable[Record]) -> Iterator[tuple[Record, Verdict]]:
         record = None
         for record in records:
-            verdict = judge(record, known_optimum(record.instance, self.optima))
+            verdict = judge(record, record_optimum(record, self.optima))
             where = f"{record.source}: {verdict.name}"
             if verdict.length is not None and misstates_length(record, verdict.length):
                 lengths = f"{verdict.length:.15g}, not {record.length:.15g}"
@@ -172,10 +172,11 @@ def _scan_sheet(stream: Stream, options: Options) -> Iterator[Record | DataError
 def _with_tour(source: Input, path: str) -> Iterator[Record]:
     """Gives each record the file's next solution, and drops the record's own solution and steps."""
     from tsptools.formats.returned.reading import TourFile
+    from tsptools.formats.sol import SolFile, is_sol
 
     options = Options(columns=source.columns.split(",") if source.columns else ())
     with open_stream(path, source.encoding) as stream:
-        tours = TourFile(stream, options)
+        tours = SolFile(stream) if is_sol(stream) else TourFile(stream, options)
         for record in source:
             bare = replace(record, length=None, optimum=judge(record).optimum, optimal=False)
             yield tours.applied_to(replace(bare, route_lengths=None, front=None, steps=()))
@@ -192,7 +193,8 @@ def _with_labels(fault: str, instance: Instance) -> str:
 def _with_bound(record: Record) -> Record:
     from tsptools.solvers.bound.bounded import with_bound
 
-    return with_bound(record) if record.routes is None or record.routing else record
+    refuse_routing(record, "--bound", "give a known optimum with --optima")
+    return with_bound(record) if record.routes is None else record
 
 
 def _summarised(
