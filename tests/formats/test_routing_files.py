@@ -87,7 +87,7 @@ def test_several_problems_are_detected_when_compressed_with_windows_line_ends(te
     [
         (changed(sections="BACKHAUL_SECTION\n1 0\n"), ":16: BACKHAUL_SECTION cannot be honoured"),
         (changed("SCALE : 100\n"), ":6: SCALE cannot"),
-        (changed("OPEN : yes\n"), ":6: OPEN cannot"),
+        (changed("OPTIONAL_STOPS : yes\n"), ":6: OPTIONAL_STOPS cannot"),
         (changed("MAX. LENGTH : 210\n"), ":6: 'MAX. LENGTH : 210' cannot"),
         (changed("DISTANCE : 40\n", WINDOWS), ":6: DISTANCE together with"),
         (changed("VEHICLES_MAX_DISTANCE : 40\n", SERVICE), ":6: VEHICLES_MAX_DISTANCE together"),

@@ -19,7 +19,7 @@ _ROUTING_TYPE = re.compile(r"A?((MD)?D?C?VRP(TW)?|TSPTW)")
 
 # An unknown key that gives numbers may change the problem, unless it is one of the remarks.
 _NUMBERS = re.compile(r"([-+.,\s]*+\d++(e[-+]?\d++)?)++\.?(\s.*)?", re.IGNORECASE)
-REMARK = re.compile(r"OPT|BEST|BKS|BOUND|SEED|DATE|YEAR|VERSION|SOURCE|AUTHOR|COMMENT|^ID$")
+_REMARK = re.compile(r"OPT|BEST|BKS|BOUND|SEED|DATE|YEAR|VERSION|SOURCE|AUTHOR|COMMENT|^ID$")
 _VEHICLES = re.compile(r"((NUM|NUMBER|NO)_(OF_)?)?(VEHICLES|SALESMEN)")
 
 
@@ -101,7 +101,7 @@ def warn_of_others(stream: Stream, problem: Problem) -> None:
         if (
             isinstance(value, Numbers)
             or _VEHICLES.fullmatch(key)
-            or (_NUMBERS.fullmatch(value) and not REMARK.search(key))
+            or (_NUMBERS.fullmatch(value) and not _REMARK.search(key))
         ):
             flag = flags.get(key.removesuffix("_SECTION"))
             advice = f"tsp-mtsp has {flag} for it" if flag else "delete it if that is what you want"

@@ -9,7 +9,7 @@ import numpy as np
 from tsptools.formats import tsplib_sections as sections
 from tsptools.formats.stream import Numbers, Stream
 from tsptools.formats.text import excerpt
-from tsptools.formats.tsplib_entries import POINTS, REMARK, Problem
+from tsptools.formats.tsplib_entries import POINTS, Problem
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
@@ -26,7 +26,10 @@ _LIMITS = ("DISTANCE", "VEHICLES_MAX_DURATION", "VEHICLES_MAX_DISTANCE")
 _DEPOT_COUNTS = ("DEPOTS", "NUM_DEPOTS")
 _KEYS = ("CAPACITY", "SERVICE_TIME", *_LIMITS, *_DEPOT_COUNTS)
 _AMOUNT = re.compile(r"\+?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
-_HARMLESS = ("NODE_COORD_TYPE", "DISPLAY_DATA_TYPE")
+_REMARK = re.compile(
+    r"(OPT(IMUM|IMAL)?|BEST|BKS|(LOWER|UPPER)_BOUND|SEED|DATE|YEAR|VERSION|SOURCE|AUTHORS?)(_\w+)?"
+    r"|NODE_COORD_TYPE|DISPLAY_DATA_TYPE"
+)
 
 
 def with_least_total(record: Record, routing: RoutingConstraints, depot: int = 0) -> Record:
@@ -106,7 +109,7 @@ def _entries(stream: Stream, problem: Problem) -> tuple[dict[str, float], dict[s
             if not _AMOUNT.fullmatch(value) or (key == "CAPACITY" and not float(value)):
                 raise stream.error(f"{key} must be a number above 0, not {excerpt(value)}", line)
             amounts[key] = float(value)
-        elif key not in _HARMLESS and not REMARK.search(key):
+        elif not _REMARK.fullmatch(key):
             raise _unsupported(stream, key[:40] if key else excerpt(value), line)
     return amounts, found
 
