@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 
 from tsptools.cli import messages
 from tsptools.cli.command import INPUT, bundle, option
+from tsptools.cli.values import Duration, amount, duration
 from tsptools.formats.reader import INPUT_FORMATS, scan
 from tsptools.formats.text import codec_name
 from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRIC_NAMES, metric_name
-from tsptools.model.record import Record, with_instance
+from tsptools.model.record import Record, with_instance, with_routing
+from tsptools.model.routing import RoutingConstraints
 
 STDIN = "-"
 
@@ -35,6 +38,11 @@ class Input:
     open: bool = False
     start: str | None = None
     end: str | None = None
+    capacity: float | None = None
+    service: Duration | None = None
+    speed: float | None = None
+    clock: bool = False
+    """One of the command's own options was a clock time, so the other flags mean minutes too."""
 
     def __post_init__(self) -> None:
         if not self.paths and sys.stdin.isatty():
@@ -73,18 +81,85 @@ class Input:
                 yield DataError(error.strerror or str(error), Source(path))
 
     def _posed(self, record: Record) -> Record | DataError:
-        """The record after --open, --start and --end have been applied."""
+        """The record with the problem that the flags ask for."""
+        try:
+            return self._with_ends(self._with_constraints(record))
+        except DataError as error:
+            return DataError(error.cause, record.source)
+
+    def _with_ends(self, record: Record) -> Record:
+        """Applies --open, --start and --end."""
         if not self.open and self.start is None and self.end is None:
             return record
         instance = record.instance
         changes: dict[str, Any] = {"open": self.open or instance.open}
-        try:
-            for role, name in (("start", self.start), ("end", self.end)):
-                if name is not None:
-                    changes[role] = find_city(instance, name, f"--{role}")
-            return with_instance(record, instance.replace(**changes))
-        except DataError as error:
-            return DataError(error.cause, record.source)
+        for role, name in (("start", self.start), ("end", self.end)):
+            if name is not None:
+                changes[role] = find_city(instance, name, f"--{role}")
+        record = with_instance(record, instance.replace(**changes))
+        # A single tour's start is its depot, so with constraints another start is another problem.
+        moved = (record.instance.start or 0) != (instance.start or 0)
+        return with_routing(record, record.routing) if moved and record.routing else record
+
+    def _with_constraints(self, record: Record) -> Record:
+        """Applies --capacity, --service, --speed and the columns of constraints."""
+        named: dict[str, str] = {}
+        if self.columns:
+            from tsptools.formats.sheets.columns import split_constraints
+
+            named, _ = split_constraints(self.columns.split(","))
+        if not (named or self.capacity or self.service or self.speed or self.clock):
+            return record
+        from tsptools.formats.sheets.constraints import table_routing
+        from tsptools.formats.sheets.times import HOUR
+
+        service, clock = self.service or Duration(0)
+        clock |= self.clock
+        routing = old = record.routing or RoutingConstraints()
+        if named:  # The readers of sheets and maps have read them once, but without the flags.
+            routing = table_routing(record, named, clock=clock, service=service)
+        elif clock:
+            routing = with_clock(routing)
+        if self.capacity:
+            routing = replace(routing, capacity=self.capacity)
+        if self.service and "service" not in named:
+            routing = replace(routing, service=service)
+        if self.speed:
+            routing = replace(routing, speed=self.speed / (HOUR if routing.clock else 1))
+        kept = old.service is not None and not self.service and "service" not in named
+        if kept and old.speed and routing.clock and not old.clock:
+            messages.warn("the record's service times are taken as hours; --service replaces them")
+        _warn_of_units(record.instance, routing, old)
+        same = all(np.array_equal(value, vars(old)[key]) for key, value in vars(routing).items())
+        return record if same else with_routing(record, routing)
+
+
+def with_clock(routing: RoutingConstraints | None) -> RoutingConstraints:
+    """The routing in minutes. It raises if the windows are plain numbers.
+
+    If it has a speed, its times were hours, and are converted. So this must
+    come before --speed and --service are applied, as it does with `Input.clock`.
+    """
+    from tsptools.formats.sheets.times import in_minutes
+
+    return in_minutes(routing or RoutingConstraints())
+
+
+def _warn_of_units(
+    instance: Instance, routing: RoutingConstraints, old: RoutingConstraints
+) -> None:
+    if routing.durations is not None:
+        if routing.clock and not old.clock:
+            messages.warn("routing's durations are taken as minutes, since there are clock times")
+        return
+    if routing.clock and instance.metric == "matrix" and routing.speed is None:
+        messages.warn("the matrix is taken as minutes; if it holds distances, give --speed")
+    longest = 0 if routing.service is None else np.max(routing.service)
+    if not routing.clock and instance.metric == "haversine" and longest > 1:
+        messages.warn(
+            f"the service time {longest:g} is taken as hours, as the speed is in km/h; "
+            "for minutes, write a time like 0:15"
+        )
 
 
 def find_city(instance: Instance, name: str, flag: str) -> int:
@@ -132,7 +207,10 @@ def _metrics(context: click.Context, parameter: click.Parameter, begun: str) -> 
     return [name for name in METRIC_NAMES if name.startswith(begun)]
 
 
-_COLUMNS_HELP = "By name or number: east,north or lat=3,lon=2,label=Town or from=1,to=2,cost=3."
+_COLUMNS_HELP = (
+    "By name or number: east,north or lat=3,lon=2,label=Town or from=1,to=2,cost=3. "
+    "Constraints: demand=A,service=B,earliest=C,latest=D."
+)
 
 _READING = (
     click.argument("paths", nargs=-1, metavar="[FILE]...", type=click.Path(readable=False)),
@@ -172,8 +250,18 @@ _PATH = (
     option("--start", group=INPUT, metavar="CITY", help="The first city: a label or a number."),
     option("--end", group=INPUT, metavar="CITY", help="The last city of an open path."),
 )
+_ROUTING = (
+    option("--capacity", group=INPUT, type=amount(zero=False), help="The most load on one route."),
+    option("--service", group=INPUT, type=duration(), help="The time at every stop, such as 0:15."),
+    option(
+        "--speed",
+        group=INPUT,
+        type=amount(zero=False),
+        help="The distance in a unit of time: in an hour with clock times, km/h on the globe.",
+    ),
+)
 
-input_options = bundle("source", Input, *_READING, *_PATH)
+input_options = bundle("source", Input, *_READING, *_PATH, *_ROUTING)
 """Gives a command `source: Input`."""
 closed_input_options = bundle("source", Input, *_READING)
-"""The same, for a command that takes no open paths."""
+"""The same, for a command that takes no open paths and no constraints."""

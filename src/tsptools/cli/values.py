@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -40,6 +40,31 @@ def amount(*, zero: bool = True, most: float = math.inf) -> Callable[[str], floa
         if number > most:
             raise click.BadParameter(f"{text} is more than {most:g}")
         return number
+
+    return x
+
+
+class Duration(NamedTuple):
+    value: float
+    clock: bool = False
+    """It was written like 8:00, and the value is in minutes."""
+
+
+def duration(*, zero: bool = True) -> Callable[[str], Duration]:
+    """An option's type: a number as for `amount`, or a duration such as 8:00."""
+
+    def x(text: str) -> Duration:
+        from tsptools.formats.sheets.times import minutes_in
+
+        minutes = minutes_in(text)
+        try:
+            value = amount(zero=zero)(text if minutes is None else str(minutes))
+        except click.BadParameter:
+            least = "from 0 up" if zero else "above 0"
+            raise click.BadParameter(
+                f"{text!r} is not a number {least} or a duration such as 1:30"
+            ) from None
+        return Duration(value, minutes is not None)
 
     return x
 

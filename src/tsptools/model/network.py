@@ -54,6 +54,14 @@ def _with_shortest_paths(record: Record, matrix: Floats) -> Record:
         closure[city] = lengths
         if instance.symmetric:  # The two directions of a path may be rounded differently.
             closure[city, :city] = closure[:city, city]
+    if record.routing and record.routing.durations is not None:
+        shortened = closure < matrix * (1 - _SUM_TOLERANCE)
+        np.fill_diagonal(shortened, False)
+        if shortened.any():
+            raise DataError(
+                f"metric {SHORTEST_PATH} would replace edges by paths, for which routing has no "
+                "durations: remove the durations and give --speed, or leave out the metric"
+            )
     for a, b in instance.fixed_edges:
         if closure[a, b] < matrix[a, b] * (1 - _SUM_TOLERANCE):
             raise DataError(

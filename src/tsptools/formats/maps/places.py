@@ -9,6 +9,7 @@ import numpy as np
 
 from tsptools.formats.doubts import warn_of_strays
 from tsptools.formats.options import Options
+from tsptools.formats.sheets.columns import positions, split_constraints
 from tsptools.formats.stream import Stream
 from tsptools.formats.text import excerpt, listing
 from tsptools.model.arrays import Floats
@@ -21,7 +22,10 @@ from tsptools.model.record import Record
 MAX_TABLE_CELLS = 50_000_000
 
 _LABEL_NAMES = ("name", "label", "title", "address")
-_USAGE = "for a map, --columns takes label=NAME, and lat=NAME,lon=NAME"
+_USAGE = (
+    "for a map, --columns takes label=NAME, and lat=NAME,lon=NAME, "
+    "and demand=, service=, earliest=, latest="
+)
 
 Item = TypeVar("Item")
 
@@ -63,7 +67,11 @@ def to_record(
         if not any(h.lower().startswith(heading) and c == cells for h, c in properties.items()):
             columns[free_heading(heading, columns)] = cells
 
-    chosen = _chosen(options.columns, axes | columns)
+    named, wanted = split_constraints(options.columns)
+    header = list(columns)
+    for column in positions(named, header, len(header)).values():
+        properties.pop(header[column], None)  # Labels never come from a constraint.
+    chosen = _chosen(wanted, axes | columns)
     if "lat" in chosen:
         lat, lon = chosen["lat"], chosen["lon"]
     pairs = zip(lat, lon, strict=True) if spherical else zip(lon, lat, strict=True)
@@ -79,13 +87,19 @@ def to_record(
     except DataError as error:
         line = places[error.city or 0].line
         raise stream.error(error.cause + _advice(coords, spherical), line) from None
-    warn_of_strays(stream, instance, [place.line for place in places])
+    lines = [place.line for place in places]
+    warn_of_strays(stream, instance, lines)
     table: dict[str, Any] = {
-        "header": list(columns),
+        "header": header,
         "rows": list(zip(*columns.values(), strict=True)),
         **(itinerary._asdict() if itinerary else {}),
     }
-    return Record(instance, extra={"table": table}, source=Source(stream.name, places[0].line))
+    record = Record(instance, extra={"table": table}, source=Source(stream.name, lines[0]))
+    if not named:
+        return record
+    from tsptools.formats.sheets.constraints import with_constraints
+
+    return with_constraints(record, named, lines)
 
 
 def free_heading(heading: str, taken: Mapping[str, Any]) -> str:

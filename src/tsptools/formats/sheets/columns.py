@@ -1,7 +1,7 @@
-"""Decides which columns of a point list hold the coordinates, and which the labels."""
+"""Decides which columns of a point list hold the coordinates, the labels and the constraints."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from tsptools.formats.sheets.angles import halves, is_pair
@@ -21,13 +21,15 @@ from tsptools.model.errors import DataError
 LEG_COLUMNS = ("leg", "running_distance")
 """What `--to csv` adds to each row."""
 ROUTE_COLUMNS = ("route", *LEG_COLUMNS)
+CONSTRAINTS = ("demand", "service", "earliest", "latest")
+"""The roles in `--columns` whose cells go into the record's `routing`."""
 
 _PAIR_ROWS = 20
 _MINUTES = re.compile(r"(?i)(?:^|lat|long?|[\W_])m(?:in\w*)?\W*$|^$|['\u2032分]|\bmin\w* l")
 _SECONDS = re.compile(r'(?i)(?:^|lat|long?|[\W_])s(?:e[ckg]\w*)?\W*$|^$|["\u2033秒]|\bsec\w* l')
 _USAGE = (
-    "--columns takes X,Y[,Z] or lat=A,lon=B, and label=C; or from=A,to=B,cost=C: "
-    "names, or numbers from 1"
+    "--columns takes X,Y[,Z] or lat=A,lon=B, and label=, demand=, service=, earliest=, latest=; "
+    "or from=A,to=B,cost=C: names, or numbers from 1"
 )
 
 
@@ -67,8 +69,43 @@ def has_wanted_names(header: Cells, wanted: Sequence[str]) -> bool:
     return bool(names) and {name.casefold() for name in names} <= set(map(str.casefold, header))
 
 
-def choose(header: Cells | None, rows: Sequence[Cells], wanted: Sequence[str]) -> Columns:
-    """Takes the columns from ``--columns``, else from the header, else from the rows' content."""
+def split_constraints(wanted: Sequence[str]) -> tuple[dict[str, str], list[str]]:
+    """The column that ``--columns`` names for each constraint, and its other entries."""
+    named, others = {}, []
+    for entry in wanted:
+        role, name = role_and_name(entry)
+        if role not in CONSTRAINTS:
+            others.append(entry)
+        elif role in named or not name:
+            raise DataError(f"--columns takes one column for {role}: a name, or a number from 1")
+        else:
+            named[role] = name
+    return named, others
+
+
+def positions(named: Mapping[str, str], header: Cells | None, width: int) -> dict[str, int]:
+    return {role: find(name, header, width) for role, name in named.items()}
+
+
+def no_rows_error(named: Mapping[str, str], found: str = "this input has none") -> DataError:
+    return DataError(
+        f"--columns {next(iter(named))}= needs a sheet or a map with a row for each point, but "
+        f"{found}; the field routing of a JSON record can hold constraints for any problem"
+    )
+
+
+def blanked(cells: Cells, hidden: Collection[int]) -> Cells:
+    """The row with these cells empty, so that nothing is detected in them."""
+    return ["" if c in hidden else cell for c, cell in enumerate(cells)] if hidden else cells
+
+
+def choose(
+    header: Cells | None, rows: Sequence[Cells], wanted: Sequence[str], hidden: Collection[int] = ()
+) -> Columns:
+    """Takes the columns from ``--columns``, else from the header, else from the rows' content.
+
+    The ``hidden`` columns hold constraints.
+    """
     width = len(header or rows[0])
     roles: dict[str, int] = {}
     unnamed = []
@@ -83,6 +120,11 @@ def choose(header: Cells | None, rows: Sequence[Cells], wanted: Sequence[str]) -
     label = roles.pop("label", None)
     if unnamed and roles:
         raise DataError(_USAGE)
+    if both := [column for column in (*unnamed, *roles.values()) if column in hidden]:
+        raise DataError(
+            f"column {describe(header, both[:1])} cannot be a coordinate and a constraint"
+        )
+    header, rows = header and blanked(header, hidden), [blanked(row, hidden) for row in rows]
     pairs = _pair_columns(rows)
     if unnamed:
         one_cell = len(unnamed) == 1 and halves(rows[0][unnamed[0]])

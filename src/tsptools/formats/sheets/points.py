@@ -28,10 +28,12 @@ class PointLayout(NamedTuple):
     listing: Listing
     columns: Columns
     metric: str
+    constraints: dict[str, str]
+    """The name or number of the column for each of `columns.CONSTRAINTS` that the user gave."""
 
 
 def read(layout: PointLayout) -> Record:
-    listing, chosen, metric = layout
+    listing, chosen, metric, named = layout
     sheet, stream, header = listing.sheet, listing.sheet.stream, listing.header
     first_rows = [row.cells for row in listing.first]
     spelled = chain.from_iterable(map(chosen.cells, first_rows))
@@ -39,6 +41,7 @@ def read(layout: PointLayout) -> Record:
 
     keep = header is not None or listing.width > len(chosen.coordinates)
     taken = [*chosen.coordinates, *(c for c in chosen.hemispheres if c is not None)]
+    taken += columns.positions(named, header, listing.width).values()
     label_columns = columns.label_columns(header, first_rows[:SAMPLE_ROWS], taken)
     # The columns that may hold labels, and whether each has held just 1, 2, 3, ... so far.
     numbering = dict.fromkeys(label_columns if chosen.label is None else [chosen.label], True)
@@ -71,7 +74,12 @@ def read(layout: PointLayout) -> Record:
     warn_of_strays(stream, instance, lines)
     header = header or _headings(listing.width, chosen)
     extra = {"table": _table(sheet, header, kept, notation)} if keep else {}
-    return Record(instance, extra=extra, source=Source(stream.name, listing.line))
+    record = Record(instance, extra=extra, source=Source(stream.name, listing.line))
+    if not named:
+        return record
+    from tsptools.formats.sheets.constraints import with_constraints
+
+    return with_constraints(record, named, lines.tolist())
 
 
 def _coordinates(listing: Listing, batch: Batch, chosen: Columns, notation: Notation) -> Floats:
