@@ -124,15 +124,15 @@ def choose(
         raise DataError(
             f"column {describe(header, both[:1])} cannot be a coordinate and a constraint"
         )
-    header, rows = header and blanked(header, hidden), [blanked(row, hidden) for row in rows]
+    shown, rows = header and blanked(header, hidden), [blanked(row, hidden) for row in rows]
     pairs = _pair_columns(rows)
     if unnamed:
         one_cell = len(unnamed) == 1 and halves(rows[0][unnamed[0]])
         columns = _from_list(unnamed * 2 if one_cell else unnamed, header)
     elif roles:
         columns = _from_roles(roles)
-    elif header and names_coordinates(header):
-        columns = _from_header(header, rows)
+    elif shown and names_coordinates(shown):
+        columns = _from_header(shown, rows)
     elif len(pairs) == 1:
         columns = _from_list(pairs * 2, header)
     else:
