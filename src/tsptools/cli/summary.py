@@ -14,10 +14,12 @@ import click
 
 from tsptools.cli.messages import counted, printable
 from tsptools.evaluate.optima import known_optimum
+from tsptools.formats.timetable import schedules_of, time_cell
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
-from tsptools.model.routes import Balance, Routes, lengths_of, routes_fault
-from tsptools.model.tours import tour_fault
+from tsptools.model.routes import Balance, Routes, lengths_of, routed_tour_fault, routes_fault
+from tsptools.model.routing import RoutingConstraints
+from tsptools.model.schedule import Schedule
 
 _INDENT = 10
 _MOST_CITIES = 60  # Of a longer tour, only the two ends are shown.
@@ -73,11 +75,14 @@ def _rows(record: Record) -> Iterator[tuple[str, str]]:
     elif record.tour is None:
         if record.length is not None:
             yield "length", _length(record, record.length)
-    elif fault := tour_fault(instance, record.tour):
+    elif fault := routed_tour_fault(instance, record.tour, record.routing):
         yield "tour", f"invalid: {fault}"
     else:
         yield "length", _length(record, instance.length(record.tour))
-        yield "path" if instance.open else "tour", _route(instance, record.tour.tolist())
+        schedules = schedules_of(record, record.tour)
+        yield from _peaks(record.routing, schedules)
+        tour = schedules[0].cities[: instance.n] if schedules else record.tour
+        yield "path" if instance.open else "tour", _route(instance, tour.tolist())
     if record.front is not None:
         yield "front", counted(len(record.front), "solution")
     if record.edges is not None:
@@ -106,7 +111,9 @@ def _length(record: Record, length: float) -> str:
     if record.optimal:
         facts.append("proven optimal")
     else:
-        optimum = known_optimum(record.instance) if record.optimum is None else record.optimum
+        optimum = record.optimum
+        if optimum is None and record.routing is None:
+            optimum = known_optimum(record.instance)
         for name, reference in (("optimum", optimum), ("lower bound", record.lower_bound)):
             if reference == length:
                 facts.append(f"equal to the {name}")
@@ -125,15 +132,45 @@ def _routes(record: Record, routes: Routes) -> Iterator[tuple[str, str]]:
     balance, unit = Balance.of(lengths), _unit(instance)
     longest = _style(number(balance.longest) + unit, bold=True)
     yield "longest", f"{longest}; the shortest is {balance.f2:.2%} less"
-    yield (
-        "total",
-        f"{number(balance.total)}{unit} for {counted(len(routes), 'salesman', 'salesmen')}",
-    )
-    for place, (route, length) in enumerate(zip(routes[:_MOST_ROUTES], lengths, strict=False), 1):
+    routing, schedules = record.routing, schedules_of(record, None)
+    minsum = routing is not None and routing.objective == "minsum"
+    total = f"{_length(record, balance.total)}," if minsum else number(balance.total) + unit
+    yield "total", f"{total} for {counted(len(routes), 'salesman', 'salesmen')}"
+    yield from _peaks(routing, schedules)
+    for index, route in enumerate(routes[:_MOST_ROUTES]):
         if len(route):
-            yield f"route {place}", _route(instance, route.tolist(), f"{number(length)}:")
+            facts = [number(lengths[index])]
+            if routing and routing.is_timed:
+                facts.append(_hours(routing, schedules[index]))
+            if routing and routing.demands is not None:
+                facts.append(f"load {number(schedules[index].load[-1])}")
+            yield f"route {index + 1}", _route(instance, route.tolist(), f"{', '.join(facts)}:")
     if len(routes) > _MOST_ROUTES:
         yield "", f"and {counted(len(routes) - _MOST_ROUTES, 'more route')}"
+
+
+def _peaks(
+    routing: RoutingConstraints | None, schedules: list[Schedule]
+) -> Iterator[tuple[str, str]]:
+    """The longest working day and the largest load."""
+    used = [schedule for schedule in schedules if len(schedule.cities)]
+    lead = "up to " * (len(used) > 1)
+    if routing and routing.is_timed:
+        longest = max(used, key=lambda schedule: schedule.duration)
+        duration = _time(routing, longest.duration) + " h" * routing.clock
+        yield "time", f"{lead}{duration}, from {_hours(routing, longest)}"
+    if routing and routing.demands is not None:
+        limit = f" of {number(routing.capacity)}" if routing.capacity else ""
+        yield "load", f"{lead}{number(max(schedule.load[-1] for schedule in used))}{limit}"
+
+
+def _hours(routing: RoutingConstraints, schedule: Schedule) -> str:
+    start = schedule.arrival[0]
+    return f"{_time(routing, start)} to {_time(routing, start + schedule.duration)}"
+
+
+def _time(routing: RoutingConstraints, time: float) -> str:
+    return str(time_cell(routing, time)) if routing.clock else number(time)
 
 
 def _unit(instance: Instance) -> str:

@@ -4,6 +4,7 @@ import io
 import shutil
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, repeat
 
 from rich import box
 from rich.cells import cell_len
@@ -22,6 +23,8 @@ Columns = dict[str, list[str]]
 _UNKNOWN = "-"
 _WIDTHS = {"name": 16, "n": 7, "length": 11, "optimum": 11, "gap": 8, "seconds": 7}
 _ROUTE_TITLES = ("name", "n", "total", "longest", "f2", "seconds")  # In the same columns.
+_PEAK_TITLES = {"longest_duration": "duration", "max_load": "load"}  # In further columns.
+_PEAK_WIDTH = 8
 _WORST_GAP = "worst\ngap"  # This column is dropped on a narrow terminal.
 _UNLIMITED = 1000  # Columns. A file has no right edge.
 
@@ -40,10 +43,12 @@ def verdict_lines(rows: Iterable[Row], *, terminal: bool) -> Iterator[bytes]:
     last_titles = last_method = None
     room = _available_width(terminal)
     for row in rows:
-        titles = _ROUTE_TITLES if "salesmen" in row else tuple(_WIDTHS)
+        peaks = {title: _length(row[key]) for key, title in _PEAK_TITLES.items() if key in row}
+        titles = (*(_ROUTE_TITLES if _shows_balance(row) else _WIDTHS), *peaks)
         if titles != last_titles:
             yield rendered(Text(f"{_aligned(titles)}  method", "bold"), terminal=terminal)
-        figures, method = _aligned(_verdict_cells(row)), printable(row["method"] or _UNKNOWN)
+        figures = _aligned([*_verdict_cells(row), *peaks.values()])
+        method = printable(row["method"] or _UNKNOWN)
         line = f"{figures}  {method}"
         if cell_len(line) > room:
             repeated = (titles, method) == (last_titles, last_method)
@@ -75,8 +80,13 @@ def _available_width(terminal: bool) -> int:
     return shutil.get_terminal_size().columns if terminal else _UNLIMITED
 
 
+def _shows_balance(row: Row) -> bool:
+    """Routes show their balance in place of the optimum and the gap, unless they have those."""
+    return "salesmen" in row and row["optimum"] is None
+
+
 def _verdict_cells(row: Row) -> list[str]:
-    if "salesmen" in row:
+    if _shows_balance(row):
         measures = [_length(row["longest"]), _fraction(row["f2"])]
     elif row["optimum"] is None and row["bound_gap"] is not None:
         measures = [f"≥{_length(row['lower_bound'])}", f"≤{_percent(row['bound_gap'])}"]
@@ -90,7 +100,7 @@ def _aligned(cells: Sequence[str]) -> str:
     """A cell that is too wide uses the padding of the next cells, so that they stay aligned."""
     line, *figures = cells
     edge, *widths = _WIDTHS.values()
-    for figure, width in zip(figures, widths, strict=True):
+    for figure, width in zip(figures, chain(widths, repeat(_PEAK_WIDTH)), strict=False):
         edge += 1 + width
         line += " " + figure.rjust(edge - cell_len(line) - 1)
     return line

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from tsptools.formats.numbers import is_whole, json_length
+from tsptools.formats.timetable import schedules_of, tidy
 from tsptools.model.arrays import Cities
 from tsptools.model.record import Record
 from tsptools.model.references import stated_optimum, undercuts
@@ -47,6 +48,10 @@ class Verdict:
     """Set only for valid routes."""
     false_optimum: float | None = None
     """What the record gives as its optimum, if the tour is shorter."""
+    has_optimum: bool = True
+    """False for routes, unless their problem asks for the least total length."""
+    peaks: Mapping[str, float | None] = field(default_factory=dict)
+    """`longest_duration` if the record has times, and `max_load` if it has demands."""
 
     @property
     def valid(self) -> bool:
@@ -62,11 +67,11 @@ class Verdict:
 
     def row(self) -> dict[str, Any]:
         """The fields that are written. Routes have a few more than tours."""
-        row = {field: getattr(self, field) for field in FIELDS}
-        if self.salesmen is None:
-            return row
-        balance = self.balance._asdict() if self.balance else dict.fromkeys(Balance._fields)
-        return row | {"salesmen": self.salesmen, **balance}
+        row = {name: getattr(self, name) for name in FIELDS}
+        if self.salesmen is not None:
+            balance = self.balance._asdict() if self.balance else dict.fromkeys(Balance._fields)
+            row |= {"salesmen": self.salesmen, **balance}
+        return {**row, **self.peaks}
 
     def bound_fault(self) -> str | None:
         """A message if the tour is shorter than its lower bound, else None."""
@@ -77,7 +82,7 @@ class Verdict:
 
     def gap_fault(self, limit: float) -> str | None:
         """None if the gap is known to be at most ``limit`` percent, else the reason why not."""
-        if self.salesmen is not None:
+        if not self.has_optimum:
             return "the gap is unknown, since optima and lower bounds are those of single tours"
         if self.optimum is not None:
             base, gap, what = self.optimum, self.gap, "the optimum"
@@ -102,10 +107,11 @@ def solution(record: Record) -> Cities | None:
 def judge(record: Record, optimum: float | None = None) -> Verdict:
     """Checks and measures the record's routes, or else its `solution`.
 
-    Without ``optimum``, the optimum is taken from the record.
+    Without ``optimum``, the optimum is taken from the record. Routes have an optimum only
+    if their routing's objective is minsum.
     """
     if record.routes is not None:
-        return _judge_routes(record, record.routes)
+        return _judge_routes(record, record.routes, optimum)
     instance = record.instance
     tour = solution(record)
     fault = (
@@ -130,10 +136,11 @@ def judge(record: Record, optimum: float | None = None) -> Verdict:
         seconds=None if is_reference else _total_seconds(record),
         method="reference" if is_reference else method_name(record),
         false_optimum=false_optimum,
+        peaks=_peaks(record, tour, valid=not fault),
     )
 
 
-def _judge_routes(record: Record, routes: Routes) -> Verdict:
+def _judge_routes(record: Record, routes: Routes, optimum: float | None) -> Verdict:
     instance = record.instance
     fault = routes_fault(instance, routes, record.depot, record.routing)
     balance = None
@@ -141,18 +148,39 @@ def _judge_routes(record: Record, routes: Routes) -> Verdict:
         exact = Balance.of(lengths_of(instance, routes))
         longest, total = (json_length(instance, length) or 0 for length in exact[:2])
         balance = exact._replace(longest=longest, total=total)
+    length = balance.total if balance else None
+    has_optimum = record.routing is not None and record.routing.objective == "minsum"
+    false_optimum = None
+    if not has_optimum:
+        optimum = None
+    elif optimum is None:
+        optimum = record.optimum
+        false_optimum = optimum if undercuts(length, optimum) else None
     return Verdict(
         name=instance.name,
         n=instance.n,
         fault=fault,
-        length=balance.total if balance else None,
-        optimum=None,
+        length=length,
+        optimum=json_length(instance, optimum),
         lower_bound=None,
         seconds=_total_seconds(record),
         method=method_name(record),
         salesmen=len(routes),
         balance=balance,
+        false_optimum=false_optimum,
+        has_optimum=has_optimum,
+        peaks=_peaks(record, None, valid=not fault),
     )
+
+
+def _peaks(record: Record, tour: Cities | None, *, valid: bool) -> dict[str, float | None]:
+    schedules = schedules_of(record, tour) if valid else []
+    peaks = {}
+    if record.routing and record.routing.is_timed:
+        peaks["longest_duration"] = [each.duration for each in schedules]
+    if record.routing and record.routing.demands is not None:
+        peaks["max_load"] = [float(each.load.max(initial=0)) for each in schedules]
+    return {name: tidy(max(values)) if values else None for name, values in peaks.items()}
 
 
 def misstates_length(record: Record, length: float) -> bool:

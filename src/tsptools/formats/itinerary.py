@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
+from tsptools.formats.timetable import Cell, schedules_of, timetable
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
-from tsptools.model.routes import routes_fault
-from tsptools.model.tours import legs_of, tour_fault
+from tsptools.model.routes import routed_tour_fault, routes_fault
+from tsptools.model.tours import legs_of
 
 
 class Trip(NamedTuple):
@@ -15,6 +16,8 @@ class Trip(NamedTuple):
     cities: Cities
     legs: Floats
     """From each city to the next. The last leads back to the first, or is 0 on an open path."""
+    timetable: dict[str, list[Cell]]
+    """The times and loads at each city and at the return, if the record's routing has any."""
 
 
 def trips(record: Record) -> list[Trip]:
@@ -26,8 +29,17 @@ def trips(record: Record) -> list[Trip]:
         orders = list(record.routes)
     elif record.tour is None:
         return []
-    elif fault := tour_fault(instance, record.tour):
+    elif fault := routed_tour_fault(instance, record.tour, record.routing):
         raise DataError(f"the tour is invalid: {fault}")
     else:
         orders = [record.tour]
-    return [Trip(order, instance.distances(*legs_of(instance, [order]).T)) for order in orders]
+
+    def trip(order: Cities, columns: dict[str, list[Cell]]) -> Trip:
+        return Trip(order, instance.distances(*legs_of(instance, [order]).T), columns)
+
+    if record.routing is None or not (schedules := schedules_of(record, record.tour)):
+        return [trip(order, {}) for order in orders]
+    return [  # A schedule begins at the depot, wherever the tour was written to begin.
+        trip(schedule.cities[: len(order)], timetable(record.routing, schedule))
+        for order, schedule in zip(orders, schedules, strict=True)
+    ]

@@ -1,4 +1,4 @@
-"""The texts that the styles share: a record's caption, and its cities' labels."""
+"""What the styles share: a record's caption, its depots and its cities' labels."""
 
 from collections.abc import Iterator, Sequence
 
@@ -8,7 +8,7 @@ from tsptools.model.instance import Instance
 from tsptools.model.record import Record
 from tsptools.render.labels import MOST_LABELS
 from tsptools.render.layout import Layout
-from tsptools.render.panel import Label
+from tsptools.render.panel import INK, Dots, Label
 from tsptools.render.ticks import number
 
 _NUMBERED_UP_TO = 30  # Cities. More numbers than this are clutter.
@@ -19,9 +19,14 @@ def counted(count: int, one: str, several: str) -> str:
     return f"1 {one}" if count == 1 else f"{count:,} {several}"
 
 
+def tsplib_optimum(record: Record) -> float | None:
+    """TSPLIB's optima do not hold under the constraints of `routing`."""
+    return None if record.routing else known_optimum(record.instance)
+
+
 def caption(record: Record, *facts: str) -> str:
     """The number of cities, a style's own facts, and the solution's recomputed length."""
-    optimum = known_optimum(record.instance)
+    optimum = tsplib_optimum(record)
     verdict = judge(record, optimum)
     unit = _UNITS.get(record.instance.metric, "")
     parts = [counted(verdict.n, "city", "cities"), *facts]
@@ -42,7 +47,7 @@ def caption(record: Record, *facts: str) -> str:
     else:
         what = "path" if record.instance.open else "length"
         parts.append(f"{what} {number(verdict.length)}{unit}")
-        parts.append(_gap(verdict, proven=record.optimal or optimum is not None))
+    parts.append(_gap(verdict, proven=record.optimal or optimum is not None))
     return " · ".join(filter(None, [*parts, verdict.method]))
 
 
@@ -50,6 +55,20 @@ def _gap(verdict: Verdict, *, proven: bool) -> str:
     if verdict.gap is None:
         return ""
     return "optimal" if proven and verdict.gap == 0 else f"gap {verdict.gap:.3g}%"
+
+
+def marked_depots(record: Record) -> list[int]:
+    """The depots of the routes or of `routing`, or else that of a single tour with `routing`."""
+    if record.routes is not None or (record.routing and record.depots):
+        return list(record.depots)
+    instance = record.instance
+    if record.routing is None or (instance.open and instance.start is None):
+        return []
+    return [instance.start or 0]
+
+
+def depot_dots(view: Layout, depots: list[int]) -> list[Dots]:
+    return [Dots(view.points[depots], INK, "square", "depot")] if depots else []
 
 
 def city_labels(instance: Instance, view: Layout, ends: Sequence[int] = ()) -> Iterator[Label]:

@@ -22,8 +22,7 @@ from tsptools.cli.outputs import (
 from tsptools.cli.values import whole
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
-from tsptools.model.routes import routes_fault
-from tsptools.model.tours import tour_fault
+from tsptools.model.routes import routed_tour_fault, routes_fault
 from tsptools.render.names import NamePattern, is_pattern
 from tsptools.render.panel import Panel
 from tsptools.render.styles import STYLES, style_named
@@ -117,7 +116,7 @@ def _checked(records: Iterable[Record], invalid: list[str]) -> Iterator[Record]:
                 routes_fault(instance, record.routes, record.depot, record.routing),
             )
         elif record.tour is not None:
-            fault = tour_fault(instance, record.tour)
+            fault = routed_tour_fault(instance, record.tour, record.routing)
         if fault:
             invalid.append(instance.name)
             messages.error(f"{record.source}: {instance.name}: invalid {what}: {fault}")

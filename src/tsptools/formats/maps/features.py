@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from tsptools.formats.maps.places import free_heading, number
+from tsptools.formats.timetable import timetable_columns
 from tsptools.model import validation
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError
@@ -46,7 +47,10 @@ def users_columns(record: Record) -> dict[str, list[str]]:
     if set(columns.get("city", ())) == set(numbers):
         omitted.add("city")
     # These describe an earlier solution.
-    if columns and "trips" in record.extra["table"]:
+    header = list(columns)
+    from_map = bool(columns) and "trips" in record.extra["table"]
+    omitted |= {header[column] for column in timetable_columns(header, from_map=from_map)}
+    if from_map:
         omitted |= {"route", "stop", "depot"}
     elif "running_distance" in columns:
         omitted.add("route")

@@ -10,6 +10,7 @@ from tsptools.formats.itinerary import Trip, trips
 from tsptools.formats.jsonl import dumps
 from tsptools.formats.maps import features
 from tsptools.formats.numbers import blocks, json_length
+from tsptools.formats.timetable import headings
 from tsptools.model.arrays import Floats
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
@@ -32,15 +33,20 @@ def pieces(record: Record) -> Iterator[bytes]:
     several = record.routes is not None
     depots = record.depots if several else ()
     columns = {key: _typed(cells) for key, cells in features.users_columns(record).items()}
-    visits: dict[int, dict[str, Any]] = {}
+    added = headings(record.routing, columns) if record.routing else {}
+    at_depot = {**dict.fromkeys(added.values()), "depot": True}
+    # With constraints, a depot at which no route begins is marked too.
+    visits: dict[int, dict[str, Any]] = dict.fromkeys(depots if added else (), at_depot)
     for route, trip in enumerate(solution, 1):
         which = {"route": route} if several else {}
         if len(trip.cities) > 1:
             length = json_length(instance, math.fsum(trip.legs.data))
-            properties = {"name": instance.name, **which, "length": length}
+            properties = {"name": instance.name, **which, "length": length, **_totals(trip)}
             yield _feature(_line(instance, trip, positions), properties) + BETWEEN
         for stop, city in enumerate(trip.cities.tolist(), 1):
-            visits[city] = {"depot": True} if city in depots else {**which, "stop": stop}
+            # The order of the properties tells ours from the user's: see `timetable_columns`.
+            ours = {added[name]: cells[stop - 1] for name, cells in trip.timetable.items()}
+            visits[city] = at_depot if city in depots else {**ours, **which, "stop": stop}
 
     for first, rows in blocks(positions):
         points = (
@@ -56,6 +62,12 @@ def pieces(record: Record) -> Iterator[bytes]:
             for city, position in enumerate(rows.tolist(), first)
         )
         yield (BETWEEN if first else b"") + BETWEEN.join(points)
+
+
+def _totals(trip: Trip) -> dict[str, Any]:
+    """The times and the load of the whole trip, since a depot's point may serve several."""
+    names = {"arrival": "route_start", "route_end": "route_end", "route_load": "route_load"}
+    return {names[name]: cells[0] for name, cells in trip.timetable.items() if name in names}
 
 
 def _feature(geometry: dict[str, Any], properties: dict[str, Any]) -> bytes:

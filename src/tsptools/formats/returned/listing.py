@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record, without_routes
 from tsptools.model.routing import RoutingConstraints
-from tsptools.model.tours import legs_of
+from tsptools.model.tours import legs_of, name_of
 
 _LEG_TOLERANCE = 1e-4  # Relative. A spreadsheet may save fewer digits than we wrote.
 
@@ -39,6 +40,9 @@ class Listing:
     """A sheet's cells by heading, without the columns that describe the solution."""
     legs: Floats | None = None
     """As the file states them. They tell whether it was edited, and never give a length."""
+    table: Mapping[str, Any] = field(default_factory=dict)
+    """The `table` of a sheet's `places`, in which `--columns` may name constraints."""
+    has_timetable: bool = False
 
     @cached_property
     def depot_rows(self) -> dict[int, int]:
@@ -67,7 +71,19 @@ def solved(record: Record, listing: Listing, cities: Sequence[int]) -> Record:
     """The record with the listing's solution, in which each row visits ``cities[row]``."""
     city_of = np.array(cities, np.int32)
     orders = [city_of[order] for order in listing.orders]
+    if listing.has_timetable and record.routing is None:
+        listing.warn(
+            "the times and loads are not checked, since the problem has no constraints: "
+            "give the same options as to the solver, or use tsp-eval SOLVED.jsonl --tour FILE"
+        )
     if not listing.has_routes:
+        instance = record.instance
+        first = cities[min(listing.starts or listing.orders[0][:1])]
+        if record.routing and instance.start is None and not instance.open and first != 0:
+            listing.warn(
+                f"the depot is taken to be {name_of(instance, 0)}, but this tour was written "
+                "with another first stop; --start settles it"
+            )
         return replace(without_routes(record), tour=orders[0])
     depots = tuple(dict.fromkeys(cities[row] for row in listing.depot_rows))
     if depots and not record.depots and max(depots) < record.instance.n:
@@ -81,7 +97,7 @@ def solved(record: Record, listing: Listing, cities: Sequence[int]) -> Record:
     return replace(record, tour=None, routes=tuple(orders))
 
 
-def as_problem(listing: Listing) -> tuple[Instance, list[int]]:
+def as_problem(listing: Listing) -> tuple[Record, list[int]]:
     """The problem that the listing's own rows make, and the city of each row."""
     places = listing.places
     if isinstance(places, DataError):
@@ -98,7 +114,9 @@ def as_problem(listing: Listing) -> tuple[Instance, list[int]]:
     rows, cities = np.unique(same, return_inverse=True)
     assert places.coords is not None
     labels = listing.labels and [listing.labels[row] for row in rows]
-    return places.replace(coords=places.coords[rows], labels=labels), cities.tolist()
+    instance = places.replace(coords=places.coords[rows], labels=labels)
+    table = {**listing.table, "rows": [listing.table["rows"][row] for row in rows]}
+    return Record(instance, extra={"table": table}, source=listing.source), cities.tolist()
 
 
 def first_alike(keys: Iterable[Hashable]) -> list[int]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tsptools.formats.returned.listing import Listing, first_alike
+from tsptools.formats.timetable import timetable_columns
 from tsptools.model.errors import DataWarning, Source
 from tsptools.model.record import Record
 
@@ -67,5 +68,6 @@ def listing_of(record: Record) -> tuple[Listing, list[int]]:
         warn=warn,
         starts=marked or None,
         starts_are_depots=bool(marked),
+        has_timetable=bool(timetable_columns(list(columns), from_map=True)),
     )
     return listing, cities

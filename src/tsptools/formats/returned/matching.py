@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -127,12 +128,22 @@ def _with_depots(record: Record, listing: Listing, rows: list[int]) -> Record:
     points = _points(instance, listing)
     if not points or instance.metric in ("matrix", "GEO") or record.depots:
         return record
+    if (routing := record.routing) and routing.durations is not None:
+        return record
     listing.warn(f"{_named(listing, rows)} is not in {instance.name}: it is added as a depot")
     coords = np.vstack([points[1], points[0][rows]])
     labels = instance.labels and [*instance.labels, *["depot"] * len(rows)]
-    return with_instance(
-        replace(record, display=None), instance.replace(coords=coords, labels=labels)
-    )
+    bare = replace(record, display=None, routing=None)
+    grown = with_instance(bare, instance.replace(coords=coords, labels=labels))
+    if routing is None:
+        return grown
+    blanks = {"demands": 0, "service": 0, "windows": (0, np.inf)}
+    longer: dict[str, Any] = {
+        name: np.concatenate([values, [blank] * len(rows)])
+        for name, blank in blanks.items()
+        if np.ndim(values := getattr(routing, name))
+    }
+    return replace(grown, routing=replace(routing, **longer))
 
 
 def _named(listing: Listing, rows: list[int]) -> str:

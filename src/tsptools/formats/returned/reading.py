@@ -30,8 +30,8 @@ def scan_sheet(stream: Stream, options: Options) -> Iterator[Record | DataError]
         yield from csv_in.scan(stream, options)
         return
     for listing in sheet.listings(stream, options):
-        instance, cities = as_problem(listing)
-        yield Record(instance, extra={_PENDING: (listing, cities)}, source=listing.source)
+        record, cities = as_problem(listing)
+        yield replace(record, extra={**record.extra, _PENDING: (listing, cities)})
 
 
 def with_shown_solution(record: Record) -> Record:

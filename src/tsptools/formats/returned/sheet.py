@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from tsptools.formats.sheets.cells import number, plain_cell
 from tsptools.formats.sheets.columns import LEG_COLUMNS
 from tsptools.formats.sheets.delimited import Row, Sheet
 from tsptools.formats.stream import Stream
+from tsptools.formats.timetable import timetable_columns
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError, DataWarning, Source
 from tsptools.model.instance import Instance
@@ -63,7 +65,8 @@ def _listing(
     header = [plain_cell(cell) for cell in table[0].cells]
     warn = partial(stream.warn, line=table[0].line)
     ours = _solution_columns(table, original)
-    own = [column for column in range(len(header)) if column not in ours.values()]
+    timetable = timetable_columns(list(map(_plain_heading, header)))
+    own = sorted(set(range(len(header))) - timetable - set(ours.values()))
     rows = [row for row in table[1:] if _is_stop([row.cell(column) for column in own])]
     if not rows:
         raise stream.error("there are no stops below the header", table[0].line)
@@ -77,12 +80,16 @@ def _listing(
             warn("the rows of a route are not together: the column route decides where they belong")
     legs, running = (_numbers(cells[ours[name]]) if name in ours else None for name in LEG_COLUMNS)
     keys = list(zip(*(cells[column] for column in own), strict=True))
+    places: Instance | DataError
     lines = [row.line for row in (table[0], *rows)]
     with warnings.catch_warnings():
         if original:  # It has had the same warnings, and its own coordinates are used.
             warnings.simplefilter("ignore", DataWarning)
         own_rows = [tuple(header[column] for column in own), *keys]
-        places = _places(stream, options, own_rows, lines, sheet.separator)
+        try:
+            places, own_table = _places(stream, options, own_rows, lines, sheet.separator)
+        except DataError as error:
+            places, own_table = error, {}
     starts, is_open = None, False
     if legs is not None and running is not None and not np.isnan(running).all():
         starts = _starts(orders, legs, running)
@@ -101,6 +108,8 @@ def _listing(
         starts=starts,
         columns=columns,
         legs=legs,
+        table=own_table,
+        has_timetable=bool(timetable),
     )
 
 
@@ -190,11 +199,11 @@ def _is_open(
 
 def _places(
     stream: Stream, options: Options, rows: list[tuple[str, ...]], lines: list[int], separator: str
-) -> Instance | DataError:
+) -> tuple[Instance, dict[str, Any]]:
     """Reads the header and the user's cells as any list of points, each on its own line number."""
     if set(rows[0]) <= {"city", "label"}:
         cause = "this solution has no coordinates to measure: use tsp-eval ORIGINAL --tour FILE"
-        return stream.error(cause, lines[0])
+        raise stream.error(cause, lines[0])
     # Each row is read once, because repeated ids would look like coordinates.
     distinct, cities = np.unique(first_alike(rows), return_inverse=True)
     text = io.StringIO()
@@ -207,17 +216,16 @@ def _places(
         line = max(line, lines[row]) + 1 + "".join(rows[row]).count("\n")
     part = stream.part(text.getvalue().encode(), "utf-8")
     part.line, part.stem = 0, stream.stem
-    try:
-        record = next(iter(csv_in.scan(part, options)))
-    except DataError as error:
-        return error
+    record = next(iter(csv_in.scan(part, options)))
     if isinstance(record, DataError):
-        return record
+        raise record
     instance, cities = record.instance, cities[1:] - 1
     if instance.coords is None or instance.n != len(distinct) - 1:
-        return stream.error("not every row is a stop: remove the others", lines[0])
+        raise stream.error("not every row is a stop: remove the others", lines[0])
     labels = instance.labels and [instance.labels[city] for city in cities]
-    return instance.replace(coords=instance.coords[cities], labels=labels)
+    places = instance.replace(coords=instance.coords[cities], labels=labels)
+    header, *cells = rows
+    return places, {**record.extra.get("table", {}), "header": header, "rows": cells}
 
 
 def _labels(columns: dict[str, list[str]]) -> list[str] | None:

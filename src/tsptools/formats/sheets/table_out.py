@@ -1,7 +1,7 @@
 """The table that CSV and xlsx give for a record: its cities in visiting order, or its matrix."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeGuard
 
@@ -11,6 +11,7 @@ from tsptools.formats.itinerary import Trip, trips
 from tsptools.formats.numbers import number_lines
 from tsptools.formats.sheets.cells import plain_cell
 from tsptools.formats.sheets.columns import LEG_COLUMNS
+from tsptools.formats.timetable import CLOCK_NAMES, headings, timetable_columns
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.instance import Instance
 from tsptools.model.network import passed_cities
@@ -30,6 +31,8 @@ class Table(NamedTuple):
     separator: str = ","
     decimal: str = "."
     bom: bool = False
+    clock_columns: Sequence[int] = ()
+    """The columns that hold clock times of ours, such as 9:30."""
 
     def slices(self, length: int) -> Iterator[slice]:
         step = 1 + _BATCH_CELLS // len(self.header)
@@ -51,6 +54,12 @@ def tabulate(record: Record) -> tuple[Table, Callable[[], Iterator[Rows]]]:
     table = stop_table(record)
     header = [*table.header, *["route"] * (record.routes is not None), *LEG_COLUMNS]
     texts = table.text_columns
+    if routing := record.routing:
+        added = headings(routing, table.header)
+        if routing.clock:
+            names = enumerate(added, len(header))
+            table = table._replace(clock_columns=[i for i, name in names if name in CLOCK_NAMES])
+        header += added.values()
     if via := _via_cells(record, solution):
         header, texts = [*header, "via"], [*texts, len(header)]
     table = table._replace(header=header, text_columns=texts)
@@ -63,13 +72,17 @@ def stop_table(record: Record) -> Table:
 
 
 def _itinerary(table: Table, solution: list[Trip], via: Rows, *, routes: bool) -> Iterator[Rows]:
-    for number, (cities, legs) in enumerate(solution):
+    for number, (cities, legs, timetable) in enumerate(solution):
         route = [str(number + 1)] * routes
         distances = np.column_stack([legs, _running(legs)])
+        columns = [
+            [str(cell).replace(".", table.decimal) for cell in cells[: len(cities)]]
+            for cells in timetable.values()
+        ] + via[number : number + 1]
         for part in table.slices(len(cities)):
             added = _number_cells(distances[part], table.decimal)
-            if via:
-                added = [[*cells, way] for cells, way in zip(added, via[number][part], strict=True)]
+            for column in columns:
+                added = [[*cells, cell] for cells, cell in zip(added, column[part], strict=True)]
             yield [
                 own + route + more
                 for own, more in zip(table.rows(cities[part]), added, strict=True)
@@ -79,7 +92,7 @@ def _itinerary(table: Table, solution: list[Trip], via: Rows, *, routes: bool) -
 def _via_cells(record: Record, solution: list[Trip]) -> Rows:
     """The cities passed on each leg of each trip. Empty unless legs are shortest paths."""
     cells = []
-    for cities, _ in solution:
+    for cities, _, _ in solution:
         ahead = np.append(cities[1:], cities[-1:] if record.instance.open else cities[:1])
         if (passed := passed_cities(record, cities, ahead)) is None:
             return []
@@ -141,26 +154,36 @@ def _users_table(record: Record, solved: bool) -> Table | None:
         return None
     if not _is_list(header):
         return None
-    width = len(header)
-    end = width - (tuple(header[-1:]) == ("via",))
-    if solved and tuple(header[:end][-2:]) == LEG_COLUMNS:  # These describe an earlier solution.
-        width = end - 2 - (tuple(header[:end][-3:-2]) == ("route",))
-    if not width or set(map(len, rows)) != {len(header)}:
+    header = _plain_cells(header)
+    kept = _own_columns(header, from_map="trips" in table) if solved else range(len(header))
+    if not kept or set(map(len, rows)) != {len(header)}:
         return None
     separator, decimal = table.get("separator"), table.get("decimal")
     return Table(
-        _plain_cells(header[:width]),
-        lambda cities: [_plain_cells(rows[city][:width]) for city in cities.tolist()],
-        range(width),
+        [header[column] for column in kept],
+        lambda cities: [
+            _plain_cells(map(rows[city].__getitem__, kept)) for city in cities.tolist()
+        ],
+        range(len(kept)),
         separator if separator in ("\t", ";", "|") else ",",
         "," if decimal == "," else ".",
         table.get("bom") is True and not all(str(row).isascii() for row in (header, *rows)),
     )
 
 
+def _own_columns(header: list[str], *, from_map: bool) -> Sequence[int]:
+    """The columns without those that describe an earlier solution."""
+    kept = sorted(set(range(len(header))) - timetable_columns(header, from_map=from_map))
+    names = tuple(header[column] for column in kept)
+    end = len(names) - (names[-1:] == ("via",))
+    if names[:end][-2:] != LEG_COLUMNS:
+        return kept
+    return kept[: end - 2 - (names[:end][-3:-2] == ("route",))]
+
+
 def _is_list(value: Any) -> TypeGuard[Sequence[Any]]:
     return isinstance(value, list | tuple)
 
 
-def _plain_cells(cells: Sequence[Any]) -> list[str]:
+def _plain_cells(cells: Iterable[Any]) -> list[str]:
     return [plain_cell("" if cell is None else str(cell)) for cell in cells]

@@ -74,8 +74,9 @@ class Workbook:
             book.set_properties({"created": _CREATED})
             text = book.add_format({"num_format": "@"})  # It stays text when it is edited.
             heading = book.add_format({"num_format": "@", "bold": True})
+            clock = book.add_format({"num_format": "[h]:mm"})  # It goes on past midnight.
             for name, sheet in self._sheets.items():
-                _fill(book.add_worksheet(name), sheet, heading, text)
+                _fill(book.add_worksheet(name), sheet, heading, text, clock)
             try:
                 book.close()
             except FileCreateError as error:
@@ -137,7 +138,7 @@ def _number_pattern(
     return _NUMBERS[table.decimal]
 
 
-def _fill(page: Any, sheet: _Sheet, heading: Any, text: Any) -> None:
+def _fill(page: Any, sheet: _Sheet, heading: Any, text: Any, clock: Any) -> None:
     table = sheet.table
     narrowest, widest = _COLUMN_WIDTHS
     page.freeze_panes(1, 0)
@@ -148,7 +149,10 @@ def _fill(page: Any, sheet: _Sheet, heading: Any, text: Any) -> None:
     for row, cells in enumerate(chain.from_iterable(sheet.batches()), 1):
         for column, (cell, pattern) in enumerate(zip(cells, sheet.numbers, strict=True)):
             value = number(cell, table.decimal) if pattern and pattern.fullmatch(cell) else None
-            if value is not None and abs(value) < float("inf"):
+            if column in table.clock_columns:
+                hours, minutes = map(int, cell.split(":"))
+                page.write_number(row, column, _Exact((60 * hours + minutes) / (24 * 60)), clock)
+            elif value is not None and abs(value) < float("inf"):
                 page.write_number(row, column, _Exact(value))
             elif cell:
                 _write_text(page, row, column, cell, text)

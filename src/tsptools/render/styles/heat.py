@@ -10,7 +10,7 @@ from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
 from tsptools.model.tours import existing, legs_of, uses
-from tsptools.render.captions import caption, city_labels, counted
+from tsptools.render.captions import caption, city_labels, counted, depot_dots, marked_depots
 from tsptools.render.layout import layout
 from tsptools.render.panel import ColorBar, Dots, Line, Panel
 
@@ -37,6 +37,8 @@ def _panel(record: Record) -> Panel:
     view = layout(record)
     panel = view.panel(instance.name, caption(record, counted(len(scores), "edge", "edges")))
     panel.dots.append(Dots(view.points))
+    if record.routing:
+        panel.dots += depot_dots(view, marked_depots(record))
     panel.labels += city_labels(instance, view)
 
     legs = _solution_legs(record)

@@ -9,12 +9,13 @@ from tsptools.evaluate.verdict import solution
 from tsptools.model.record import Record
 from tsptools.model.routes import Routes, lengths_of
 from tsptools.model.tours import existing, stops
-from tsptools.render.captions import caption, city_labels
+from tsptools.render.captions import caption, city_labels, depot_dots, marked_depots
 from tsptools.render.layout import layout
-from tsptools.render.panel import GREEN, INK, ORANGE, PALETTE, RED, Dots, Line, Panel
+from tsptools.render.panel import FAINT, GREEN, ORANGE, PALETTE, RED, Dots, Line, Panel
 from tsptools.render.ticks import number
 
 _MOST_NAMED = 11  # Routes in the legend.
+_DEPOT_LEG, _FAINT_WEIGHT = "to or from a depot", 0.4
 
 
 def panels(records: Iterable[Record]) -> Iterator[Panel]:
@@ -23,22 +24,26 @@ def panels(records: Iterable[Record]) -> Iterator[Panel]:
 
 
 def _routes_panel(record: Record, routes: Routes) -> Panel:
-    instance, depots = record.instance, list(record.depots)
+    instance, depots = record.instance, marked_depots(record)
     view = layout(record)
     panel = view.panel(instance.name, caption(record))
     routes = tuple(existing(instance, route) for route in routes)
-    directed = instance.open or not instance.symmetric
+    directed = instance.open or not instance.symmetric or record.is_directed
+    crowded = len(routes) > _MOST_NAMED
     lengths = lengths_of(instance, routes)
     for index, (route, color) in enumerate(zip(routes, _colors(len(routes)), strict=True)):
-        name = f"{index + 1}: {number(lengths[index])}" if len(routes) <= _MOST_NAMED else None
-        line = view.path(stops(instance, route))
-        panel.lines.append(Line(line, color, directed=directed, name=name))
+        name = f"{index + 1}: {number(lengths[index])}" if not crowded else None
+        visits = stops(instance, route)
+        if crowded and depots and record.routing:  # The legs at the depots would hide all else.
+            for leg in [visits[:2]] if instance.open else [visits[:2], visits[-2:]]:
+                panel.lines.insert(0, Line(view.path(leg), FAINT, _FAINT_WEIGHT, name=_DEPOT_LEG))
+            visits = visits[1:] if instance.open else visits[1:-1]
+        panel.lines.append(Line(view.path(visits), color, directed=directed, name=name))
         panel.dots.append(Dots(view.points[route], color))
 
     missed = np.bincount(np.concatenate([np.empty(0, int), *routes]), minlength=instance.n) != 1
-    if depots:
-        missed[depots] = False
-        panel.dots.append(Dots(view.points[depots], INK, "square", "depot"))
+    missed[depots] = False
+    panel.dots += depot_dots(view, depots)
     if missed.any():
         panel.dots.append(Dots(view.points[missed], RED, "circle", "missing or doubled"))
     panel.labels += city_labels(instance, view, depots)
@@ -58,12 +63,13 @@ def _panel(record: Record) -> Panel:
     panel = view.panel(instance.name, caption(record))
     panel.dots.append(Dots(view.points))
 
-    start, end = instance.start, instance.end
+    start, end, depots = instance.start, instance.end, marked_depots(record)
     tour = solution(record)
     if tour is not None:
         tour = existing(instance, tour)
         directed = instance.open or start is not None or not instance.symmetric
-        panel.lines.append(Line(view.path(stops(instance, tour)), directed=directed))
+        line = view.path(stops(instance, tour))
+        panel.lines.append(Line(line, directed=directed or bool(depots)))
         if instance.open and len(tour):
             start, end = int(tour[0]), int(tour[-1])
         missed = np.bincount(tour, minlength=instance.n) != 1
@@ -71,10 +77,11 @@ def _panel(record: Record) -> Panel:
             panel.dots.append(Dots(view.points[missed], RED, "circle", "missing or doubled"))
     if len(instance.fixed_edges):
         panel.lines.append(Line(view.edges(instance.fixed_edges), ORANGE, 1.5, name="fixed edge"))
-    if start is not None:
+    panel.dots += depot_dots(view, depots)
+    if start is not None and start not in depots:
         panel.dots.append(Dots(view.points[[start]], GREEN, "circle", "start"))
     if end is not None:
         panel.dots.append(Dots(view.points[[end]], RED, "square", "end"))
     ends = [city for city in (start, end) if city is not None]
-    panel.labels += city_labels(instance, view, ends)
+    panel.labels += city_labels(instance, view, depots + ends)
     return panel
