@@ -184,3 +184,26 @@ def test_many_routes_have_a_short_legend_even_if_some_are_idle_or_empty():
     (panel,) = panels([day(tour=None, depot=1, routes=[*ROUTES["routes"], *[[1], []] * 6])])
     assert list(panel.legend()) == ["to or from a depot", "depot"]
     assert picture([panel], "svg")
+
+
+@pytest.mark.filterwarnings("ignore:.*read as the coordinates")
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_sheets_of_routes_read_back_as_the_same_points(ending):
+    table = {"header": ["east", "north"], "rows": [row[1:3] for row in ROWS]}
+    record = day(metric="euclidean", labels=None, table=table, **ROUTES)
+    tsptools.write([record, record], f"days.{ending}")
+    _, back = tsptools.read(f"days.{ending}")
+    assert back.instance.coords.tolist() == record.instance.coords.tolist()
+    assert back.instance.labels is None
+
+
+def test_a_returned_sheet_alone_is_checked_against_its_own_columns():
+    Path("day.csv").write_text(
+        "x,y,Load,leg,running_distance,load_,route_load_\n0,0,0,3,3,0,5\n3,0,2,4,7,2,5\n3,4,3,5,12,5,5"
+    )
+    (record,) = _with_shown_solution(Input(("day.csv",), columns="demand=Load", capacity=4))
+    assert "carries 5" in judge(record).fault
+
+
+def test_a_reference_tour_that_misses_a_window_is_no_optimum():
+    assert judge(day(reference_tour=[1, 3, 2, 4])).optimum is None

@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 from tsptools.cli.messages import counted, printable
-from tsptools.evaluate.optima import known_optimum
+from tsptools.evaluate.optima import record_optimum
 from tsptools.formats.timetable import schedules_of, time_cell
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
@@ -111,9 +111,7 @@ def _length(record: Record, length: float) -> str:
     if record.optimal:
         facts.append("proven optimal")
     else:
-        optimum = record.optimum
-        if optimum is None and record.routing is None:
-            optimum = known_optimum(record.instance)
+        optimum = record_optimum(record) if record.optimum is None else record.optimum
         for name, reference in (("optimum", optimum), ("lower bound", record.lower_bound)):
             if reference == length:
                 facts.append(f"equal to the {name}")

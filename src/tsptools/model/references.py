@@ -3,7 +3,7 @@
 import math
 
 from tsptools.model.record import Record
-from tsptools.model.tours import tour_fault
+from tsptools.model.routes import routed_tour_fault
 
 _PRINT_TOLERANCE = 1e-5  # Relative. An optimum may have six digits, or come from rounded costs.
 
@@ -17,7 +17,7 @@ def several_vehicles(record: Record) -> int | None:
 def stated_optimum(record: Record) -> float | None:
     """The length of the reference tour if that is valid, else the ``optimum`` field."""
     reference = record.reference_tour
-    if reference is None or tour_fault(record.instance, reference):
+    if reference is None or routed_tour_fault(record.instance, reference, record.routing):
         return record.optimum
     return record.instance.length(reference)
 

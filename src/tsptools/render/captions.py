@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from tsptools.evaluate.optima import known_optimum
+from tsptools.evaluate.optima import record_optimum
 from tsptools.evaluate.verdict import Verdict, judge
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
@@ -19,14 +19,9 @@ def counted(count: int, one: str, several: str) -> str:
     return f"1 {one}" if count == 1 else f"{count:,} {several}"
 
 
-def tsplib_optimum(record: Record) -> float | None:
-    """TSPLIB's optima do not hold under the constraints of `routing`."""
-    return None if record.routing else known_optimum(record.instance)
-
-
 def caption(record: Record, *facts: str) -> str:
     """The number of cities, a style's own facts, and the solution's recomputed length."""
-    optimum = tsplib_optimum(record)
+    optimum = record_optimum(record)
     verdict = judge(record, optimum)
     unit = _UNITS.get(record.instance.metric, "")
     parts = [counted(verdict.n, "city", "cities"), *facts]

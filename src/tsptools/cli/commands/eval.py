@@ -185,7 +185,7 @@ def _with_tour(source: Input, path: str) -> Iterator[Record]:
 def _with_labels(fault: str, instance: Instance) -> str:
     """Adds the labels of the cities that a fault names."""
     labels = instance.labels or ()
-    cities = dict.fromkeys(int(city) for city in re.findall(r"\bcity (\d+)", fault))
+    cities = dict.fromkeys(int(city) for city in re.findall(r"\bcity (\d+)\b(?! \(\W)", fault))
     names = [f"{city} is {excerpt(labels[city - 1])}" for city in cities if 0 < city <= len(labels)]
     return f"{fault} ({', '.join(names)})" if names else fault
 

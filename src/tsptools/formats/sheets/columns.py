@@ -16,6 +16,7 @@ from tsptools.formats.sheets.headings import (
     words,
 )
 from tsptools.formats.text import excerpt
+from tsptools.formats.timetable import timetable_columns
 from tsptools.model.errors import DataError
 
 LEG_COLUMNS = ("leg", "running_distance")
@@ -61,6 +62,11 @@ class Columns(NamedTuple):
         if not self.paired:
             return cells
         return (halves(cells[0]) or [cells[0], ""])[:: -1 if self.swapped else 1]
+
+
+def before_timetable(header: Cells) -> Cells:
+    """The header without the times and loads that `--to csv` adds after `LEG_COLUMNS`."""
+    return header[: min(timetable_columns(header), default=None)]
 
 
 def has_wanted_names(header: Cells, wanted: Sequence[str]) -> bool:

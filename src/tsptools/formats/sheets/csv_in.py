@@ -5,7 +5,7 @@ from itertools import groupby, islice
 
 from tsptools.formats.options import Options
 from tsptools.formats.sheets import edges, matrix, points
-from tsptools.formats.sheets.columns import LEG_COLUMNS
+from tsptools.formats.sheets.columns import LEG_COLUMNS, before_timetable
 from tsptools.formats.sheets.decision import decide
 from tsptools.formats.sheets.delimited import SAMPLE_ROWS, Row, Sheet
 from tsptools.formats.sheets.edge_layout import EdgeLayout
@@ -25,7 +25,7 @@ def scan(stream: Stream, options: Options) -> Iterator[Record | DataError]:
         if not tables:
             tables, own_output = 1, _is_own_header(row)
         elif row.after_blank and own_output and _is_own_header(row):
-            tables += numbered or row.cells[-2:] == LEG_COLUMNS
+            tables += numbered or before_timetable(row.cells)[-2:] == LEG_COLUMNS
         else:  # Our own "city" column holds numbers. A user's holds names.
             numbered = row.cells[0].isdigit()
         return tables
@@ -41,7 +41,7 @@ def scan(stream: Stream, options: Options) -> Iterator[Record | DataError]:
 
 
 def _is_own_header(row: Row) -> bool:
-    return row.cells[0] == "city" or row.cells[-2:] == LEG_COLUMNS
+    return row.cells[0] == "city" or before_timetable(row.cells)[-2:] == LEG_COLUMNS
 
 
 def _record(sheet: Sheet, sample: list[Row], rest: Iterator[Row], options: Options) -> Record:

@@ -17,6 +17,7 @@ from tsptools.formats.sheets.header import Listing, find_header
 from tsptools.formats.sheets.headings import names_coordinates
 from tsptools.formats.sheets.matrix_layout import Layout, find_layout
 from tsptools.formats.sheets.points import PointLayout
+from tsptools.formats.timetable import timetable_columns
 
 
 def decide(
@@ -73,6 +74,7 @@ def _points(sheet: Sheet, sample: list[Row], rest: Iterator[Row], options: Optio
     if named and not wanted and _has_costs(sheet, sample, options, hidden):
         seems = "this seems to be a matrix or edges (if it has points, add X,Y to --columns)"
         raise columns.no_rows_error(named, seems)
+    hidden += timetable_columns(header or ())
     chosen = columns.choose(header, rows, wanted, hidden)
     shown = header and columns.blanked(header, hidden)
     chosen = surface.place(shown, rows[:SAMPLE_ROWS], chosen, options._replace(columns=wanted))

@@ -58,9 +58,10 @@ class Listing:
             else 0
         )
         self._rows = fitted(sheet, chain(body, rest), header, self.width)
-        self._has_routes = bool(header and header[-len(ROUTE_COLUMNS) :] == ROUTE_COLUMNS)
+        shown = columns.before_timetable(header or ())
+        self._has_routes = shown[-len(ROUTE_COLUMNS) :] == ROUTE_COLUMNS
         if self._has_routes:
-            self._rows = with_depot_once(self._rows)
+            self._rows = with_depot_once(self._rows, len(shown) - len(ROUTE_COLUMNS))
         self.first = list(islice(self._rows, _BATCH_ROWS))
         if not self.first:
             raise sheet.stream.error("there are no cities below the header", sample[-1].line)
@@ -188,9 +189,8 @@ def fitted(sheet: Sheet, rows: Iterable[Row], header: Cells | None, width: int) 
         yield replace(row, cells=(cells + ("",) * width)[:width])
 
 
-def with_depot_once(rows: Iterator[Row]) -> Iterator[Row]:
+def with_depot_once(rows: Iterator[Row], own: int) -> Iterator[Row]:
     """`--to csv` begins each route with the depot's row, but the depot is one city."""
-    own = -len(ROUTE_COLUMNS)
     depots = set()
     for _, route in groupby(rows, lambda row: row.cells[own]):
         first = next(route)

@@ -17,6 +17,7 @@ from tsptools.formats.sheets.header import Batch, Listing, is_count_line
 from tsptools.formats.sheets.headings import Cells
 from tsptools.formats.sheets.separator import BLANKS
 from tsptools.formats.text import excerpt
+from tsptools.formats.timetable import timetable_columns
 from tsptools.model import validation
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError, Source
@@ -42,6 +43,7 @@ def read(layout: PointLayout) -> Record:
     keep = header is not None or listing.width > len(chosen.coordinates)
     taken = [*chosen.coordinates, *(c for c in chosen.hemispheres if c is not None)]
     taken += columns.positions(named, header, listing.width).values()
+    taken += timetable_columns(header or ())
     label_columns = columns.label_columns(header, first_rows[:SAMPLE_ROWS], taken)
     # The columns that may hold labels, and whether each has held just 1, 2, 3, ... so far.
     numbering = dict.fromkeys(label_columns if chosen.label is None else [chosen.label], True)

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsptools.evaluate.fingerprint import fingerprint
+from tsptools.evaluate.optima import record_optimum
 from tsptools.evaluate.verdict import judge
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
-from tsptools.render.captions import tsplib_optimum
 from tsptools.render.panel import PALETTE, Axis, Box, Dots, Line, Panel
 from tsptools.render.ticks import number, round_values
 
@@ -39,7 +39,7 @@ def panels(records: Iterable[Record]) -> Iterator[Panel]:
     colors: dict[str, str] = {}
     for record in records:
         instance = record.instance
-        verdict = judge(record, tsplib_optimum(record))
+        verdict = judge(record, record_optimum(record))
         run = _Run(verdict.method or "", *_history(record).T)
         chart = charts.setdefault(fingerprint(instance), _Chart(instance.name, instance.n))
         chart.optimum = verdict.optimum or chart.optimum
