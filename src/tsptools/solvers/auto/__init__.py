@@ -7,9 +7,12 @@ import math
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
+import numpy as np
+
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities
 from tsptools.model.instance import Instance
+from tsptools.model.routing import RoutingConstraints
 from tsptools.model.solution import Solution
 from tsptools.solvers.auto import plan
 from tsptools.solvers.auto.passes import LEAST_REMOTE_REGION
@@ -36,12 +39,17 @@ class Auto:
 
     tool: ClassVar[str] = "tsp-solve"
     method: ClassVar[str] = "auto"
+    takes_windows: ClassVar[bool] = True
 
     effort: float = 1.0
     """Scales the work that is done when there is no time limit."""
 
     def __call__(self, task: Task) -> Solution:
         instance = task.instance
+        if task.routing and _restricts_the_order(task.routing):
+            from tsptools.solvers.windows import tour_in_windows
+
+            return tour_in_windows(task, self.effort)
         if instance.n <= tiny.INSTANT:
             return tiny.solve_tiny(instance)
         budget = self._budget(task)
@@ -98,6 +106,14 @@ def shortened(
         plan.solve(search, None)
     budget.work = search.budget.work
     return reduction.tour(search.cycle)
+
+
+def _restricts_the_order(routing: RoutingConstraints) -> bool:
+    """Whether there are windows, or durations that forbid an edge."""
+    if routing.windows is not None or routing.durations is None:
+        return routing.windows is not None
+    forbidden = np.isinf(routing.durations)
+    return bool(forbidden.sum() > forbidden.trace())
 
 
 def _search(reduction: Reduction, budget: Budget, seed: int, watch: Watch | None = None) -> Search:
