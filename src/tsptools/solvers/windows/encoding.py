@@ -90,7 +90,7 @@ class Encoding:
             clients,
             depots,
             self._vehicles(*self._terms),
-            [costs],
+            [costs],  # type: ignore[list-item]
             [times],  # type: ignore[list-item]
         )
 

@@ -19,7 +19,7 @@ ITERATION = 1_000_000
 """The work that a budget is charged for one iteration."""
 
 _WAIT_WEIGHT = 0.2  # PyVRP's weight of waiting in the choice of neighbours, for equal units.
-_NEIGHBOURS = 50
+_NEIGHBOURS = 30  # Fewer than PyVRP's 50 make an iteration quicker, but miss some moves.
 _HISTORY = 300
 _MOST_EXHAUSTIVE = 300  # Stops. With more, a full descent from each new best would overrun limits.
 
