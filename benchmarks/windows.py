@@ -36,11 +36,10 @@ def ours(tool: str, path: Path, seconds: float, seed: int) -> float:
 def direct(path: Path, seconds: float, seed: int) -> float:
     """The total length that PyVRP finds with its default parameters."""
     file = vrplib.read_instance(path, instance_format="solomon")
-    lengths, windows = file["edge_weight"], SCALE * file["time_window"]
+    lengths = file["edge_weight"]
+    windows, service = SCALE * file["time_window"], SCALE * file["service_time"]
     clients = [
-        pyvrp.Client(
-            city, [SCALE * demand], [0], SCALE * file["service_time"][city], *windows[city]
-        )
+        pyvrp.Client(city, [SCALE * demand], [0], service[city], *windows[city])
         for city, demand in enumerate(file["demand"])
     ]
     fleet = pyvrp.VehicleType(file["vehicles"], [SCALE * file["capacity"]])

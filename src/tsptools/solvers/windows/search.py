@@ -16,19 +16,19 @@ from tsptools.model.routes import Routes, lengths_of
 from tsptools.model.schedule import is_over
 from tsptools.solvers.base import Report, Task, ignore
 from tsptools.solvers.common.budget import WORK_A_SECOND
-from tsptools.solvers.mtsp.ordering import budget_of, giant_tour
+from tsptools.solvers.mtsp.ordering import budget_of
 from tsptools.solvers.windows import proofs
 from tsptools.solvers.windows.construction import first_routes
 from tsptools.solvers.windows.day import Day
 from tsptools.solvers.windows.encoding import Fleet
 from tsptools.solvers.windows.engine import ITERATION, Engine
 
-_GIANT_TOUR_A_CITY = 20e-6  # Seconds. The giant tour only breaks ties.
+_SET_UP_AN_EDGE = 2e-7  # Seconds. With less time left, PyVRP would overrun the limit for nothing.
 _FINISHING_A_ROUTE = 3e-4  # Seconds that are kept back from a time limit, to check the routes.
 _STEPS = (0.1, 0.03, 0.01, 1e-3, 1e-6)  # By how much minmax tightens. A failure takes the next.
 _STEP_SHARE = 0.08  # Of the budget, for one limit.
 _TOTAL_SHARE = 0.2  # Of the budget, to lower the total after minmax.
-_MOVE_SHARE = 0.015  # Of the budget, to try a salesman at another depot.
+_MOVE_SHARE = 0.01  # Of the budget, to try a salesman at another depot.
 _SETTLED_SHARE = 0.4  # The last part of the search for the total moves no salesman.
 
 
@@ -50,17 +50,18 @@ class Search:
         self._can_move = (
             len(day.homes) > 1 and not problem.counts and problem.salesmen < len(day.stops)
         )
-        iterations = effort * _usual_iterations(len(day.stops)) * (1 + minmax + self._can_move)
+        effort *= (1 + minmax) * (1 + self._can_move)
+        iterations = effort * _usual_iterations(len(day.stops))
         self._budget = budget_of(task, min(iterations * ITERATION / WORK_A_SECOND, 1e300))
 
         given = day.routes(day.trips(problem.given or ()))
         self._given = self._best = self._attempt(given) if given else _Attempt((), math.inf)
         if self._best.violation:
-            seconds = min(self._budget.left(), _GIANT_TOUR_A_CITY * problem.instance.n)
-            giant = giant_tour(problem, task, self._budget, seconds)
-            self._best = self._attempt(first_routes(day, giant))
+            self._best = self._attempt(first_routes(day, self._random))
         if self._budget.timed:
             self._budget.seconds -= _FINISHING_A_ROUTE * (len(self._best.routes) + 3)
+            if self._budget.left() < _SET_UP_AN_EDGE * day.times.size:
+                self._budget.seconds = 0
 
     def run(self) -> tuple[Routes, str]:
         """The routes of the salesmen who work, and why the search ended."""
