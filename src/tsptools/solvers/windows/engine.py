@@ -20,7 +20,8 @@ ITERATION = 1_000_000
 
 _WAIT_WEIGHT = 0.2  # PyVRP's weight of waiting in the choice of neighbours, for equal units.
 _NEIGHBOURS = 30  # Fewer than PyVRP's 50 make an iteration quicker, but miss some moves.
-_HISTORY = 300
+# The history of late acceptance. A longer one finds better routes, but only in a longer run.
+_HISTORY_A_SECOND, _HISTORY_RANGE = 25, (50, 300)
 _MOST_EXHAUSTIVE = 300  # Stops. With more, a full descent from each new best would overrun limits.
 
 # Penalties are multiples of `Encoding.rates`.
@@ -77,7 +78,7 @@ class Engine:
             return done
 
         parameters = pyvrp.IteratedLocalSearchParams(
-            history_length=_HISTORY,
+            history_length=int(np.clip(_HISTORY_A_SECOND * budget.seconds, *_HISTORY_RANGE)),
             exhaustive_on_best=data.num_clients <= _MOST_EXHAUSTIVE,
             callbacks=_Watch(offer),
         )
