@@ -63,3 +63,14 @@ def test_several_depots(kind, salesmen):
     found = RouteSearch(4, effort=0.2)(Task(instance, StopRule(), routing=routing))
     assert routes_fault(instance, found.routes, None, routing) is None
     assert found.length < instance.length(np.arange(instance.n)) / 2
+
+
+@pytest.mark.parametrize("objective", ["minmax", "minsum"])
+@pytest.mark.parametrize("kind", ["points", "path", "asymmetric"])
+def test_loads_and_service(kind, objective):
+    instance = INSTANCES[kind]
+    amounts = np.random.default_rng(1).random(instance.n)
+    routing = RoutingConstraints(demands=amounts, capacity=amounts.sum() / 5.8, service=amounts)
+    solver = RouteSearch(7, objective, min_stops=0, effort=0.2)
+    found = solver(Task(instance, StopRule(), depot=0, routing=routing))
+    assert routes_fault(instance, found.routes, 0, routing) is None

@@ -1,8 +1,8 @@
-"""What --depot and --salesmen of tsp-mtsp do to each record."""
+"""What --depot, --salesmen and --objective of tsp-mtsp do to each record."""
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import click
 import numpy as np
@@ -15,10 +15,12 @@ from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
 from tsptools.model.record import Record
 from tsptools.model.routing import Salesmen
+from tsptools.model.tours import name_of
 from tsptools.solvers.mtsp.depot import centre, with_city_at, with_depots
 from tsptools.solvers.mtsp.problem import MOST_SALESMEN
 
 _FAR = 5  # A new depot is suspect if its distance from the stops is so many times their extent.
+_HOW_MANY = "say how many salesmen there are: --salesmen K"
 _REPEAT = "for several depots, repeat --depot"
 
 
@@ -39,15 +41,35 @@ class WithDepots(Input):
     depots: tuple[str, ...] = ()
     salesmen: Salesmen | None = None
     needs_salesmen: bool = True
+    objective: str | None = None
+    min_stops: int | None = None
 
     def _posed(self, record: Record) -> Record | DataError:
         posed = super()._posed(record)
         if isinstance(posed, DataError):
             return posed
         try:
-            return self._with_salesmen(*self._find_depots(posed))
+            record, named = self._find_depots(self._with_objective(posed))
+            _warn_of_depots(posed, record, named)
+            return self._with_salesmen(record, named)
         except DataError as error:
             return DataError(error.cause, record.source)
+
+    def _with_objective(self, record: Record) -> Record:
+        """--objective replaces a record's own. Loads or windows without salesmen ask for minsum."""
+        routing = record.routing
+        if routing is None:
+            return record
+        limited = routing.capacity is not None or routing.windows is not None
+        unlimited = self.salesmen is None and record.salesmen is None
+        if routing.objective is None and not (limited and unlimited):
+            return record
+        objective = self.objective or routing.objective or "minsum"
+        if unlimited and (objective == "minmax" or self.depots == ("none",)):
+            raise click.UsageError(_HOW_MANY)
+        if self.min_stops and self.salesmen is None:
+            raise click.UsageError(f"--min-stops needs a fixed number: {_HOW_MANY}")
+        return replace(record, routing=replace(routing, objective=objective))
 
     def _find_depots(self, record: Record) -> tuple[Record, list[int]]:
         """The record with a city for each new place, and the depots."""
@@ -91,12 +113,26 @@ class WithDepots(Input):
         counts = record.routing.counts if record.routing else {}
         if counts and counts.keys() != set(depots):
             raise DataError("the record counts its salesmen for other depots: give --salesmen")
-        if record.salesmen is None and self.needs_salesmen:
+        on_call = record.routing is not None and record.routing.objective is not None
+        if record.salesmen is None and self.needs_salesmen and not on_call:
             if len(depots) > 1:
                 messages.warn("each depot gets one salesman: --salesmen gives other numbers")
                 return (1,) * len(depots)
-            raise click.UsageError("say how many salesmen there are: --salesmen K")
+            raise click.UsageError(_HOW_MANY)
         return tuple(counts[depot] for depot in depots) if counts else record.salesmen
+
+
+def _warn_of_depots(before: Record, record: Record, depots: list[int]) -> None:
+    """Says which constraints no longer count because of where the depots are."""
+    if (routing := record.routing) is None:
+        return
+    for what, amounts in (("demand", routing.demands), ("service time", routing.service)):
+        for depot in dict.fromkeys(depots):
+            if isinstance(amounts, np.ndarray) and amounts[depot] and depot not in before.depots:
+                name = name_of(record.instance, depot)
+                messages.warn(f"{name} is a depot, so its {what} does not count")
+    if routing.windows is not None and set(before.depots) - set(depots):
+        messages.warn("the record's depot is now a stop, so its window limits no other route")
 
 
 def _find_depot(record: Record, stops: Instance, name: str) -> tuple[Record, int]:

@@ -111,7 +111,7 @@ class Input:
         if not (named or self.capacity or self.service or self.speed or self.clock):
             return record
         from tsptools.formats.sheets.constraints import table_routing
-        from tsptools.formats.sheets.times import HOUR
+        from tsptools.formats.sheets.times import HOUR, in_minutes
 
         service, clock = self.service or Duration(0)
         clock |= self.clock
@@ -119,7 +119,7 @@ class Input:
         if named:  # The readers of sheets and maps have read them once, but without the flags.
             routing = table_routing(record, named, clock=clock, service=service)
         elif clock:
-            routing = with_clock(routing)
+            routing = in_minutes(routing)
         if self.capacity:
             routing = replace(routing, capacity=self.capacity)
         if self.service and "service" not in named:
@@ -132,17 +132,6 @@ class Input:
         _warn_of_units(record.instance, routing, old)
         same = all(np.array_equal(value, vars(old)[key]) for key, value in vars(routing).items())
         return record if same else with_routing(record, routing)
-
-
-def with_clock(routing: RoutingConstraints | None) -> RoutingConstraints:
-    """The routing in minutes. It raises if the windows are plain numbers.
-
-    If it has a speed, its times were hours, and are converted. So this must
-    come before --speed and --service are applied, as it does with `Input.clock`.
-    """
-    from tsptools.formats.sheets.times import in_minutes
-
-    return in_minutes(routing or RoutingConstraints())
 
 
 def _warn_of_units(

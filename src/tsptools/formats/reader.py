@@ -10,7 +10,7 @@ from tsptools.formats.stream import File, Stream, open_stream
 from tsptools.formats.text import codec_name
 from tsptools.model.errors import DataError, Source
 from tsptools.model.metrics import metric_name
-from tsptools.model.record import Record
+from tsptools.model.record import Record, with_routing
 
 # Each module has `scan(stream, options)`, and is imported only when its format is needed.
 _PARSERS = {
@@ -56,7 +56,20 @@ def read(
     ):
         if isinstance(item, DataError):
             raise item
-        yield item
+        yield _with_constraints(item, columns) if columns else item
+
+
+def _with_constraints(record: Record, columns: str | Sequence[str]) -> Record:
+    """Reads the columns of constraints, which the parser of a JSON record does not."""
+    from tsptools.formats.sheets.columns import split_constraints
+    from tsptools.formats.sheets.constraints import table_routing
+
+    named, _ = split_constraints(_entries(columns))
+    return with_routing(record, table_routing(record, named)) if named else record
+
+
+def _entries(columns: str | Sequence[str] | None) -> list[str]:
+    return columns.split(",") if isinstance(columns, str) else list(map(str, columns or ()))
 
 
 def scan(
@@ -74,7 +87,7 @@ def scan(
         raise ValueError(f"unknown format {format!r}; use one of {', '.join(_PARSERS)}")
     options = Options(
         metric and metric_name(metric),
-        columns.split(",") if isinstance(columns, str) else list(map(str, columns or ())),
+        _entries(columns),
         encoding=encoding and codec_name(encoding),
         sheet=None if sheet is None else str(sheet),
         scan_sheet=scan_sheet,

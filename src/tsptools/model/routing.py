@@ -1,7 +1,7 @@
 """A record's `routing`: the constraints on routes that an instance alone does not state."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -110,6 +110,18 @@ class RoutingConstraints:
         """Whether a route has a duration of its own, besides its length."""
         times = (self.service, self.windows, self.speed, self.durations)
         return any(time is not None for time in times)
+
+    def with_more_depots(self, count: int) -> "RoutingConstraints":
+        """The constraints for that many more cities, which are last and always open."""
+        if self.durations is not None:
+            raise DataError("the record has no durations to a new place: a depot must be a city")
+        blanks = {"demands": 0, "service": 0, "windows": (0, np.inf)}
+        longer: dict[str, Any] = {
+            name: np.concatenate([values, np.array([blanks[name]] * count)])
+            for name, values in self.stated().items()
+            if isinstance(values, np.ndarray)
+        }
+        return replace(self, **longer)
 
     def salesmen_fault(self, starts: list[int]) -> str | None:
         """Why there are too few salesmen for routes that start at these cities, or None."""

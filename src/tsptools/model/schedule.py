@@ -46,6 +46,8 @@ def travel_times(
             raise DataError("times need a speed: give --speed in km/h")
         if routing.clock and instance.metric != "matrix":
             raise DataError("clock times need a speed: give --speed, the distance in an hour")
+    if routing.is_timed and np.any(lengths < 0):
+        raise DataError("a negative length has no travel time: give routing its own durations")
     return lengths / (routing.speed or 1)
 
 

@@ -166,7 +166,9 @@ def _check_single_tour(solver: Solver, record: Record) -> None:
     if routing.needs_routes:
         refuse_routing(record, solver.tool)
     if record.is_directed and not getattr(solver, "takes_windows", False):
-        refuse_routing(record, "this method", "use tsp-solve without --exact and --bound")
+        refuse_routing(
+            record, "this method", "use tsp-solve without --exact, --bound and --stop-gap"
+        )
     _, depots = as_route(instance, np.arange(instance.n, dtype=np.int32))
     load = math.fsum(demands_at_stops(routing, instance.n, depots))
     if routing.capacity is not None and is_over(load, routing.capacity):

@@ -17,9 +17,9 @@ from tsptools.solvers.mtsp.objective import Objective, Plan
 from tsptools.solvers.mtsp.problem import Problem
 from tsptools.solvers.mtsp.search_data import SearchData
 
-FEASIBLE = Plan(0.0, 10.0, ())
-TOO_LONG = Plan(7.0, 10.0, ())
-FORBIDDEN = Plan(math.inf, math.inf, ())
+FEASIBLE = Plan(0.0, 0.0, 10.0, ())
+TOO_LONG = Plan(0.0, 7.0, 10.0, ())
+FORBIDDEN = Plan(0.0, math.inf, math.inf, ())
 
 
 def one_way_ring(n):

@@ -11,7 +11,7 @@ from tsptools.cli.depots import WithDepots, salesmen_counts
 from tsptools.cli.inputs import Input
 from tsptools.cli.methods import MOST_WORK, configured, method_option
 from tsptools.cli.solving import Batch, solver_options
-from tsptools.cli.values import amount, nonempty, whole
+from tsptools.cli.values import amount, duration, nonempty, whole
 from tsptools.model.errors import DataError, Source
 from tsptools.model.routing import OBJECTIVES
 from tsptools.solvers.base import Solver
@@ -41,6 +41,7 @@ def _network_in(path: str) -> dict[str, Any]:
         "tsp-gen -n 500 | tsp-mtsp --salesmen 5 --depot center | tsp-render",
         "tsp-gen -n 40 | tsp-mtsp -k 4 --objective minsum --max-stops 12 --to csv",
         "tsp-gen -n 60 | tsp-mtsp --depot 1 --depot 2 --salesmen 2,1",
+        "tsp-gen -n 50 | tsp-mtsp -k 3 --speed 2 --service 0.1 --to csv",
         "tsp-gen | tsp-mtsp -k 3 --method moead --time-limit 2 -o front.jsonl",
         "tsp-render --style front front.jsonl",
     ]
@@ -51,7 +52,8 @@ def _network_in(path: str) -> dict[str, Any]:
     type=salesmen_counts,
     metavar="K",
     help="The number of salesmen, or a count for each depot: 2,1. "
-    "Default: the record's or the network's, else one for each of several depots.",
+    "Default: the record's or the network's, else as many as a capacity or windows need, "
+    "else one for each of several depots.",
 )
 @option(
     "--depot",
@@ -70,9 +72,15 @@ def _network_in(path: str) -> dict[str, Any]:
     group=_SEARCH,
     type=click.Choice(OBJECTIVES),
     metavar="NAME",
-    help="minmax, the longest route (the default), or minsum, the total.",
+    help="minmax, the longest route (the default), or minsum, the total. "
+    "VRPLIB and Solomon files imply minsum.",
 )
-@option("--max-length", group=_SEARCH, type=amount(), help="The limit on each route's length.")
+@option(
+    "--max-length",
+    group=_SEARCH,
+    type=duration(),
+    help="The limit on each route's length. With times, it limits the working day: 480 or 8:00.",
+)
 @option(
     "--min-stops",
     group=_SEARCH,
@@ -126,7 +134,13 @@ def command(method: type[Solver], depots: tuple[str, ...], batch: Batch, **param
     salesmen = parameters["salesmen"]
     if isinstance(salesmen, tuple):  # Each record gets the counts, and the solver their total.
         parameters["salesmen"] = sum(salesmen)
+    parameters["max_length"], clock = parameters["max_length"] or (None, False)
     source = WithDepots(
-        **vars(batch.source), depots=depots, salesmen=salesmen, needs_salesmen=method is not Assign
+        **vars(replace(batch.source, clock=clock)),
+        depots=depots,
+        salesmen=salesmen,
+        needs_salesmen=method is not Assign,
+        objective=parameters["objective"],
+        min_stops=parameters["min_stops"],
     )
     return replace(batch, source=source).run(configured(method, parameters))

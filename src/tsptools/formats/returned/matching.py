@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -135,15 +134,7 @@ def _with_depots(record: Record, listing: Listing, rows: list[int]) -> Record:
     labels = instance.labels and [*instance.labels, *["depot"] * len(rows)]
     bare = replace(record, display=None, routing=None)
     grown = with_instance(bare, instance.replace(coords=coords, labels=labels))
-    if routing is None:
-        return grown
-    blanks = {"demands": 0, "service": 0, "windows": (0, np.inf)}
-    longer: dict[str, Any] = {
-        name: np.concatenate([values, [blank] * len(rows)])
-        for name, blank in blanks.items()
-        if np.ndim(values := getattr(routing, name))
-    }
-    return replace(grown, routing=replace(routing, **longer))
+    return replace(grown, routing=routing and routing.with_more_depots(len(rows)))
 
 
 def _named(listing: Listing, rows: list[int]) -> str:

@@ -78,7 +78,8 @@ cdef Transfer evaluate(Fleet fleet, int route, int site) noexcept nogil:
             best.head, best.length = head, length
         tail, head, leg = head, nodes[head].link[NEXT], nodes[head].leg
     fleet.work += WORK_AN_EDGE * fleet.routes[route].size
-    best.delta = fleet.energy(route, best.length) - fleet.energy(route, old)
+    best.delta = fleet.energy(route, best.length, fleet.routes[route].uses)
+    best.delta -= fleet.route_energy(route)
     return best
 
 

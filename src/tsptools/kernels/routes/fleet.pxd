@@ -1,5 +1,5 @@
 cimport cython
-from libc.math cimport log, sqrt
+from libc.math cimport fabs, log, sqrt
 from libc.stdint cimport int64_t
 
 from ..core.arena cimport Arena
@@ -11,9 +11,16 @@ cdef enum:
     PREVIOUS = 1
 
 
+# What a customer adds to its route wherever it is visited, or the sum of that over several.
+cdef struct Resources:
+    double service  # In units of length: the distance that could be driven in that time.
+    double load  # In units of the capacity.
+
+
 # A customer, one route's copy of its depot, or a site.
 cdef struct Node:
     Point at
+    Resources uses
     double leg  # The length of the edge to the next node.
     int link[2]  # The NEXT and the PREVIOUS node.
     int route  # NONE while SISR has removed the node.
@@ -25,6 +32,7 @@ cdef struct Node:
 cdef struct Prefix:
     double length
     double reverse_length  # Of the same edges, driven in the opposite direction.
+    Resources uses  # Of the nodes before this one.
     int position
 
 
@@ -32,7 +40,17 @@ cdef struct Prefix:
 cdef struct Route:
     double length
     double reverse_length
+    Resources uses
     int size  # The number of nodes, including a depot node.
+
+
+cdef inline Resources combined(Resources a, double times, Resources b) noexcept nogil:
+    # a + times * b.
+    return Resources(a.service + times * b.service, a.load + times * b.load)
+
+
+cdef inline double duration(const Route* route) noexcept nogil:
+    return route.length + route.uses.service
 
 
 @cython.final
@@ -41,7 +59,7 @@ cdef class Fleet:
     cdef int customers, node_count, salesmen
     cdef bint has_depots  # False for separate cycles.
     cdef Node* nodes
-    cdef Route* routes
+    cdef Route* routes  # There is also an entry for NONE, which is always full.
     cdef Prefix* prefixes  # By node. SISR leaves these and every `reverse_length` out of date.
 
     # With several depots, each has a site: a node from `node_count` up, which is in no route.
@@ -57,12 +75,15 @@ cdef class Fleet:
     cdef double forbidden  # The length that stands for a forbidden edge.
     cdef bint open, symmetric
     cdef bint plain  # All edges are Euclidean, in the plane, and safe to square.
+    cdef double rounder  # 2^52 if they are rounded to whole numbers, or else 0.
+    cdef bint has_capacity
 
     # The objective, and the energy that stands in for it. The opening of fleet.pyx explains both.
     cdef bint minmax  # The objective is the longest route. Otherwise it is the total.
-    cdef double max_length  # The limit on each route, if the objective is the total.
+    cdef double max_length  # The limit on each route's duration, if the objective is the total.
     cdef double length_weight, threshold, linear_penalty, quadratic_penalty
     cdef double* multipliers  # By route.
+    cdef double* load_penalties  # By route.
 
     # The incumbent: the best routes so far.
     cdef readonly double best_value  # Infinite until there is an incumbent.
@@ -86,15 +107,25 @@ cdef class Fleet:
             return self.general_length(a, b)
         cdef double dx = self.nodes[a].at.x - self.nodes[b].at.x
         cdef double dy = self.nodes[a].at.y - self.nodes[b].at.y
-        return sqrt(dx * dx + dy * dy)
+        return sqrt(dx * dx + dy * dy) + self.rounder - self.rounder
 
-    cdef inline double energy(self, int route, double length) noexcept nogil:
-        # The energy that the route would have at this length. Moves lower the sum over all routes.
-        cdef double excess = length + self.multipliers[route] - self.threshold
+    cdef inline double energy(self, int route, double length, Resources uses) noexcept nogil:
+        # The energy that the route would have with these totals. Moves lower the sum of all routes.
+        return self.time_energy(route, length, uses) + self.load_energy(route, uses)
+
+    cdef inline double time_energy(self, int route, double length, Resources uses) noexcept nogil:
+        cdef double excess = length + uses.service + self.multipliers[route] - self.threshold
         excess = excess if excess > 0 else 0
         return self.length_weight * length + excess * (
             self.linear_penalty + excess * self.quadratic_penalty
         )
+
+    cdef inline double load_energy(self, int route, Resources uses) noexcept nogil:
+        # This is max(0, load - 1), without a branch that the processor could not predict.
+        return self.load_penalties[route] * 0.5 * (uses.load - 1 + fabs(uses.load - 1))
+
+    cdef inline double route_energy(self, int route) noexcept nogil:
+        return self.energy(route, self.routes[route].length, self.routes[route].uses)
 
     cdef inline int random_site(self) noexcept nogil:
         return self.node_count + random_below(&self.rng, self.site_count)

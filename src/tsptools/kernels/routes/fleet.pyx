@@ -5,10 +5,18 @@ costs would not do, because they are only true when summed over a whole tour.
 
 Simulated annealing minimises a penalised objective, the energy. Each route adds
 
-    length_weight * length + linear_penalty * excess + quadratic_penalty * excess^2,
-    where excess = max(0, length + the route's multiplier - threshold).
+    length_weight * length + linear_penalty * excess + quadratic_penalty * excess^2
+        + the route's load penalty * max(0, load - 1),
+    where excess = max(0, duration + the route's multiplier - threshold).
 
-Minsum (the least total) uses an adaptive penalty. The threshold is the limit on a route's length.
+A route's duration is its length plus its service. The longest route is that of the greatest
+duration. To add a constraint on another sum over the stops, give it a field in `Resources`, a term
+in `energy`, and a check in `after_change`. All moves keep `Resources` up to date.
+
+Each route has its own load penalty, which rises while it is overloaded and falls otherwise. It is
+never below the route's length, or else it would pay to merge two full routes.
+
+Minsum (the least total) uses an adaptive penalty. The threshold is the limit on a route's duration.
 The linear penalty rises while a route is over the limit, and falls otherwise.
 
 Minmax (the shortest longest route) uses an augmented Lagrangian, also known as the method of
@@ -26,7 +34,7 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
-from ..core.distance cimport EUCLIDEAN, LOOKUP, distance
+from ..core.distance cimport EUCLIDEAN, LOOKUP, ROUNDED, distance
 from ..core.graph cimport NONE
 
 import numpy as np
@@ -35,6 +43,8 @@ import numpy as np
 # routes within the limit sooner, but overshoots.
 cdef double PENALTY_STEP = 1.1
 cdef double MIN_PENALTY = 0.1, MAX_PENALTY = 1e6
+cdef double FIRST_LOAD_PENALTY = 2  # In longest routes. High, so that the first moves keep loads.
+cdef double MAX_LOAD_PENALTY = 1e12  # In typical edges.
 cdef int NEWTON_STEPS = 4  # To find the threshold for a new softness.
 cdef int SAVE_INTERVAL = 4  # The least work between two saves of the incumbent, for each node.
 cdef int WORK_A_NODE = 6  # In `set_route`.
@@ -45,6 +55,7 @@ cdef class Fleet:
     """The routes that the moves work on. Call `set_objective` and `load` before any move.
 
     Node a is the city `cities[a]`. `places` is the matrix, or the cities as points in space.
+    `uses` has a row of `Resources` for each customer.
     `sizes` is the least and the greatest number of nodes in a route.
     The last `site_count` nodes are sites. If there are any, `load` and `cycles` begin each route
     with its site in place of its depot node.
@@ -56,6 +67,7 @@ cdef class Fleet:
         const double[:, ::1] places,
         const int[::1] cities,
         int[:, ::1] neighbours,
+        const double[:, ::1] uses,
         *,
         int customers,
         int salesmen,
@@ -76,12 +88,16 @@ cdef class Fleet:
         self.min_size, self.max_size = sizes
         self.open, self.symmetric, self.forbidden = open, symmetric and not open, forbidden
         self.plain = formula == EUCLIDEAN and not open and 1e-100 < forbidden < 1e100
+        if formula == ROUNDED and not open and has_whole_coordinates(places):
+            self.plain, self.rounder = True, 2.0**52
         self.rng = Rng(seed)
         self.arena = Arena()
         self.nodes = <Node*>self.arena.take(cities.shape[0], sizeof(Node))
         self.prefixes = <Prefix*>self.arena.take(self.node_count, sizeof(Prefix))
-        self.routes = <Route*>self.arena.take(salesmen, sizeof(Route))
+        self.routes = <Route*>self.arena.take(salesmen + 1, sizeof(Route)) + 1
+        self.routes[NONE].size = self.max_size
         self.multipliers = <double*>self.arena.take(salesmen, sizeof(double))
+        self.load_penalties = <double*>self.arena.take(salesmen + 1, sizeof(double)) + 1
         self.best_next = self.arena.ints(self.node_count)
         self.sites, self.best_sites = self.arena.ints(salesmen), self.arena.ints(salesmen)
         self.scratch = self.arena.ints(self.node_count)
@@ -91,6 +107,9 @@ cdef class Fleet:
             if formula != LOOKUP and city != NONE:
                 self.nodes[a].at = Point(places[city, 0], places[city, 1], places[city, 2])
                 self.plain &= places[city, 2] == 0
+        for a in range(customers):
+            self.nodes[a].uses = Resources(uses[a, 0], uses[a, 1])
+            self.has_capacity |= uses[a, 1] > 0
 
     def set_objective(self, bint minmax, double max_length):
         """Minimise the longest route, or else the total with no route over `max_length`."""
@@ -131,6 +150,20 @@ cdef class Fleet:
         else:
             self.linear_penalty = max(self.linear_penalty / PENALTY_STEP, MIN_PENALTY)
 
+    def adapt_to_loads(self, double share, double step, double typical_edge):
+        """Updates each route's load penalty, so that it is overloaded for that share of the time.
+
+        A penalty changes by at most the share `step`.
+        """
+        cdef double penalty, first = FIRST_LOAD_PENALTY * longest(self)
+        cdef int route
+        for route in range(self.salesmen):
+            penalty = self.load_penalties[route] or first
+            if self.routes[route].size > self.has_depots:
+                penalty *= 1 + step * ((self.routes[route].uses.load > 1) - share)
+            penalty = min(penalty, MAX_LOAD_PENALTY * typical_edge)
+            self.load_penalties[route] = max(penalty, self.routes[route].length, typical_edge)
+
     def cycles(self, bint best):
         """The incumbent if `best`, or else the current routes. Each begins at its depot node."""
         order = np.empty(self.node_count, np.int32)
@@ -165,18 +198,20 @@ cdef class Fleet:
     cdef void set_route(self, int route, const int* cycle, int size) noexcept nogil:
         """Links these nodes into a route, and computes its totals and prefix sums."""
         cdef double length = 0, reverse_length = 0, leg
+        cdef Resources uses = Resources(0, 0)
         cdef int position, a, b
         for position in range(size):
             a = cycle[position]
             b = cycle[position + 1 if position + 1 < size else 0]
-            self.prefixes[a] = Prefix(length, reverse_length, position)
+            self.prefixes[a] = Prefix(length, reverse_length, uses, position)
+            uses = combined(uses, 1, self.nodes[a].uses)
             self.nodes[a].route = route
             self.nodes[a].link[NEXT] = b
             self.nodes[b].link[PREVIOUS] = a
             leg = self.nodes[a].leg = self.length(a, b)
             length += leg
             reverse_length += leg if self.symmetric else self.length(b, a)
-        self.routes[route] = Route(length, reverse_length, size)
+        self.routes[route] = Route(length, reverse_length, uses, size)
         self.work += WORK_A_NODE * size
 
     cdef void move_depot(self, int route, int site) noexcept nogil:
@@ -218,6 +253,8 @@ cdef class Fleet:
             value = 0
             for k in range(self.salesmen):
                 value += self.routes[k].length
+        if self.has_capacity and is_overloaded(self):
+            return
         if value <= self.best_value and (final or value < self.best_value and is_save_due(self)):
             for k in range(self.node_count):
                 self.best_next[k] = self.nodes[k].link[NEXT]
@@ -231,16 +268,30 @@ cdef inline bint is_save_due(Fleet fleet) noexcept nogil:
     return fleet.work > fleet.saved_at + SAVE_INTERVAL * fleet.node_count
 
 
+cdef bint has_whole_coordinates(places):
+    """If so, and they are small, no distance ends in a half. Then all roundings agree."""
+    coordinates = np.asarray(places)
+    return np.abs(coordinates).max() < 1e6 and (coordinates == np.rint(coordinates)).all()
+
+
+cdef bint is_overloaded(Fleet fleet) noexcept nogil:
+    cdef int route
+    for route in range(fleet.salesmen):
+        if fleet.routes[route].uses.load > 1:
+            return True
+    return False
+
+
 cdef double longest(Fleet fleet) noexcept nogil:
     cdef double length = 0
     cdef int route
     for route in range(fleet.salesmen):
-        length = max(length, fleet.routes[route].length)
+        length = max(length, duration(&fleet.routes[route]))
     return length
 
 
 cdef inline double shifted_length(Fleet fleet, int route) noexcept nogil:
-    return fleet.routes[route].length + fleet.multipliers[route]
+    return duration(&fleet.routes[route]) + fleet.multipliers[route]
 
 
 cdef void update_threshold(Fleet fleet) noexcept nogil:

@@ -1,7 +1,7 @@
 """Evaluates and makes any exchange of up to six edges, within routes or between them.
 
 This is move evaluation by concatenation of segments. Removing k edges cuts the routes into k
-segments, whose lengths the prefix sums give in O(1). Following the added edges from segment to
+segments, whose totals the prefix sums give in O(1). Following the added edges from segment to
 segment gives the new cycles. They are valid routes if there are as many as before, and each has one
 depot node (none, for separate cycles). Making the move takes time in proportion to their sizes.
 
@@ -11,7 +11,7 @@ So a segment that is entered at an odd end is driven forwards, and at an even en
 
 from libc.math cimport fabs
 
-from .fleet cimport NEXT, PREVIOUS, Prefix, Route
+from .fleet cimport NEXT, PREVIOUS, Prefix, Resources, Route, combined
 
 cdef enum:
     MAX_EDGES = 6
@@ -36,7 +36,7 @@ cdef struct Move:
     Route new[MAX_EDGES]
     int entry[MAX_EDGES]  # The end to start from, so that the cycle runs in its shorter direction.
     int route[MAX_EDGES]  # The route that it becomes: that of its depot node, if it has one.
-    int parent[MAX_EDGES]  # The route whose multiplier it inherits.
+    int parent[MAX_EDGES]  # The route whose multiplier and load penalty it inherits.
 
 
 cdef bint try_move(
@@ -63,8 +63,8 @@ cdef bint try_move(
         if not fleet.min_size <= move.new[k].size <= fleet.max_size:
             return False
         measure(fleet, &move, k)
-        delta += fleet.energy(move.parent[k], move.new[k].length)
-        delta -= fleet.energy(move.old[k], fleet.routes[move.old[k]].length)
+        delta += fleet.energy(move.parent[k], move.new[k].length, move.new[k].uses)
+        delta -= fleet.route_energy(move.old[k])
     if not delta < max_delta:
         return False
     apply(fleet, &move)
@@ -106,6 +106,7 @@ cdef void find_segments(Fleet fleet, Move* move) noexcept nogil:
     cdef const Prefix* last
     cdef int i, j, head, route, nearest, span, count
     cdef bint first_cut, wraps
+    cdef Resources uses
     move.cycles = 0
     for i in range(move.edges):
         head = move.node[2 * i + 1]
@@ -127,6 +128,8 @@ cdef void find_segments(Fleet fleet, Move* move) noexcept nogil:
         move.segments[i].reverse_length = (
             last.reverse_length - first.reverse_length + wraps * whole.reverse_length
         )
+        uses = combined(combined(last.uses, -1, first.uses), wraps, whole.uses)
+        move.segments[i].uses = combined(uses, 1, fleet.nodes[move.node[2 * nearest]].uses)
         move.segments[i].size = span + 1
         move.has_depot[i] = (
             fleet.has_depots and steps(fleet, head, fleet.customers + route, whole.size) <= span
@@ -182,12 +185,14 @@ cdef void resolve_parents(Move* move) noexcept nogil:
 
 
 cdef void measure(Fleet fleet, Move* move, int k) noexcept nogil:
-    """Computes the length of new cycle k, and turns the cycle round if that is shorter."""
+    """Computes the totals of new cycle k, and turns the cycle round if that is shorter."""
     cdef const Route* segment
     cdef double length = 0, reverse_length = 0
     cdef int a, b, end = move.entry[k]
+    move.new[k].uses = Resources(0, 0)
     while True:
         segment = &move.segments[segment_at(move, end)]
+        move.new[k].uses = combined(move.new[k].uses, 1, segment.uses)
         length += segment.length if end & 1 else segment.reverse_length
         reverse_length += segment.reverse_length if end & 1 else segment.length
         a = move.node[move.far[end]]
@@ -205,10 +210,11 @@ cdef void measure(Fleet fleet, Move* move, int k) noexcept nogil:
 
 cdef void apply(Fleet fleet, const Move* move) noexcept nogil:
     cdef int* cycle = fleet.scratch
-    cdef double[MAX_EDGES] multipliers
+    cdef double[MAX_EDGES] multipliers, load_penalties
     cdef int _, k, a, end, count = 0
     for k in range(move.cycles):
         multipliers[k] = fleet.multipliers[move.parent[k]]
+        load_penalties[k] = fleet.load_penalties[move.parent[k]]
         end = move.entry[k]
         while True:
             a = move.node[end]
@@ -221,9 +227,11 @@ cdef void apply(Fleet fleet, const Move* move) noexcept nogil:
                 break
     for k in range(move.cycles):
         fleet.multipliers[move.route[k]] = multipliers[k]
+        fleet.load_penalties[move.route[k]] = load_penalties[k]
         fleet.set_route(move.route[k], cycle, move.new[k].size)
         cycle += move.new[k].size
         assert (
             fabs(fleet.routes[move.route[k]].length - move.new[k].length) <= 1e-9 * fleet.forbidden
         )
+        assert fabs(fleet.routes[move.route[k]].uses.load - move.new[k].uses.load) <= 1e-6
     fleet.after_change(False)

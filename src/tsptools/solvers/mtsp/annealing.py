@@ -3,7 +3,7 @@
 A run cools the routes, and then balances them in a short last stage. It works in sweeps. Each sweep
 sets the temperature and the energy from a schedule, and runs CROSS exchange and then SISR.
 With several depots, it first tries to give routes other depots.
-kernels/routes/fleet.pyx explains the energy: its softness, multipliers and length weight.
+kernels/routes/fleet.pyx explains the energy: its softness, multipliers, weight and penalties.
 """
 
 import math
@@ -37,12 +37,17 @@ _LEARNING_RATE = 30  # Of the multipliers, summed over a stage. A higher rate ov
 # detour that shortens the longest route only a little.
 _FIRST_LENGTH_WEIGHT, _LAST_LENGTH_WEIGHT = 0.2, 0.02
 
+# Overloads let customers change routes, but many at once take long to repair.
+_FIRST_OVERLOADED = 0.08
+_LOAD_RATE = 3  # The load penalties learn so many times as fast as the multipliers.
+
 _REORDER_SHARE = 0.08  # Of a run, for each of the tour solver's two passes over the routes.
 _REORDER_AT = 0.75  # The progress of the cooling at the first pass. The second comes at its end.
 _FEWEST_TO_REORDER = 60  # Cities in a route. Annealing alone orders smaller routes well.
 _BALANCING_SHARE = 0.08  # Of a run.
 
 _CROSS_SHARE = 0.3  # Of a sweep. The rest goes to SISR.
+_LOADED_CROSS_SHARE = 0.15  # Under a capacity, few long segments fit into another route.
 _DEPOT_SHARE = 0.03  # Added to a sweep if there are several depots. Few of these moves succeed.
 _SWEEP_A_CUSTOMER = 400  # The work of a sweep. Setting one up takes about 20 for each node.
 _FEWEST_SWEEPS, _MOST_SWEEPS = 40, 5000  # In a stage.
@@ -52,6 +57,7 @@ class _Parameters(NamedTuple):
     temperature: float  # In typical edges.
     softness: float  # In typical edges.
     length_weight: float
+    overloaded: float  # The share of the time for which a route should be over the capacity.
 
 
 _Schedule = Callable[[float], _Parameters]
@@ -99,6 +105,7 @@ def _cooling(hot: float, route_size: float, seed: int) -> _Schedule:
             temperature=hot * min(0.25, _COLD / hot) ** progress * quench,
             softness=route_size * soft * (_LAST_SOFTNESS / soft) ** hardness,
             length_weight=_FIRST_LENGTH_WEIGHT * weight_ratio**hardness,
+            overloaded=_FIRST_OVERLOADED * (1 - progress**1.5),
         )
 
     return schedule
@@ -111,6 +118,7 @@ def _balancing(progress: float) -> _Parameters:
         temperature=_BALANCING_TEMPERATURE * (1 - progress),
         softness=first * (last / first) ** progress,
         length_weight=_FIRST_LENGTH_WEIGHT,
+        overloaded=0,
     )
 
 
@@ -123,7 +131,7 @@ class _Run:
         self._fleet = fleet = self._data.fleet(seed)
         self._sisr, self._cross_exchange = Sisr(fleet), CrossExchange(fleet)
         self._depot_exchange = DepotExchange(fleet)
-        fleet.set_objective(objective.minmax, objective.max_length)
+        fleet.set_objective(objective.minmax, objective.limit() * self._data.problem.speed)
         fleet.load(self._data.cycles(start.routes))
 
     def follow(self, schedule: _Schedule, seconds: float, first: float, last: float) -> None:
@@ -154,14 +162,19 @@ class _Run:
         before = fleet.work
         temperature = edge * parameters.temperature
         fleet.adapt(edge * parameters.softness, parameters.length_weight, learning_rate)
+        cross_share = _CROSS_SHARE
+        if self._data.problem.has_loads:
+            cross_share = _LOADED_CROSS_SHARE
+            fleet.adapt_to_loads(parameters.overloaded, min(1, _LOAD_RATE * learning_rate), edge)
         if len(self._data.problem.homes) > 1:
             self._depot_exchange.run(int(_DEPOT_SHARE * work) + 1, temperature, stop)
-        self._cross_exchange.run(int(_CROSS_SHARE * work) + 1, temperature, stop)
-        self._sisr.run(int((1 - _CROSS_SHARE) * work) + 1, temperature, stop)
+        self._cross_exchange.run(int(cross_share * work) + 1, temperature, stop)
+        self._sisr.run(int((1 - cross_share) * work) + 1, temperature, stop)
         self._budget.charge(fleet.work - before)
 
     def _routes(self, *, best: bool) -> Routes:
         return self._data.routes(self._fleet.cycles(best))
 
     def _goes_on(self) -> bool:
-        return bool(self._budget.left()) and not self._objective.is_reached(self._fleet.best_value)
+        value = self._fleet.best_value / (self._data.problem.speed if self._objective.minmax else 1)
+        return bool(self._budget.left()) and not self._objective.is_reached(value)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, count
-from typing import Any
 
 import numpy as np
 
@@ -58,7 +57,7 @@ def with_city_at(record: Record, place: Floats) -> tuple[Record, int]:
         larger,
         tour=tour,
         depot=record.depot,
-        routing=record.routing and _with_new_depot(record.routing),
+        routing=record.routing and record.routing.with_more_depots(1),
         edges=record.edges,
         steps=record.steps,
         extra={
@@ -68,19 +67,6 @@ def with_city_at(record: Record, place: Floats) -> tuple[Record, int]:
         source=record.source,
     )
     return grown, instance.n
-
-
-def _with_new_depot(routing: RoutingConstraints) -> RoutingConstraints:
-    """The constraints with one more city, which is always open."""
-    if routing.durations is not None:
-        raise DataError("the record has no durations to a new place: --depot must name a city")
-    rows: dict[str, Any] = {"demands": [0], "service": [0], "windows": [[0, np.inf]]}
-    grown: dict[str, Any] = {
-        name: np.concatenate([values, rows[name]])
-        for name, values in routing.stated().items()
-        if isinstance(values, np.ndarray)
-    }
-    return replace(routing, **grown)
 
 
 def _coords(instance: Instance) -> Floats:

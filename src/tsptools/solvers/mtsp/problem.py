@@ -4,6 +4,7 @@ import math
 import operator
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -18,12 +19,15 @@ from tsptools.model.schedule import (
     is_over,
     schedules,
     service_at_stops,
+    travel_times,
 )
 from tsptools.model.solution import Routing
 from tsptools.model.tours import name_of
 from tsptools.solvers.base import Task
 
 MOST_SALESMEN = 10_000
+SLACK = TOLERANCE / 10
+"""The search lets a load or a duration be over its limit by this share, for rounding errors."""
 
 
 class Problem:
@@ -49,24 +53,39 @@ class Problem:
             self._refuse_constraints()
         self.depot = self.depots[0] if self.depots else None
         """The first depot, which is the only one for most methods."""
-        self.salesmen = _salesmen(task, salesmen)
+        self.customers = self.instance.n - len(self.depots)
+        self.on_call = constrained and bool(self.depots and self.routing.objective and not salesmen)
+        """The problem states its own objective, and uses only the salesmen that it needs."""
+        self.unlimited = self.on_call and task.salesmen is None
+        self.salesmen = max(1, self.customers) if self.unlimited else _salesmen(task, salesmen)
         self.counts = self.routing.counts
         """The salesmen of each depot, if they are fixed."""
         self.homes = tuple(depot for depot in self.depots if self.counts.get(depot, 1))
         """The depots at which a route may begin."""
-        self.customers = self.instance.n - len(self.depots)
-        self.min_customers = min_customers
+        self.min_customers = 0 if self.on_call else min_customers
         self.max_customers = (
             self.customers if max_customers is None else min(max_customers, self.customers)
         )
         self.demands = demands_at_stops(self.routing, self.instance.n, self.depots)
         self.service = service_at_stops(self.routing, self.instance.n, self.depots)
         self.capacity = self.routing.capacity or math.inf
+        self.has_loads = bool(is_over(math.fsum(self.demands), self.capacity))
+        """Whether a route can be over the capacity."""
+        self.speed = self.routing.speed or 1.0
+        travel_times(self.instance, self.routing, 0, 0)  # Raises if it needs a speed.
         self._check_instance()
         self._check_counts()
         self._check_loads()
         self.given = task.routes and self._admitted(task.routes)
         """The routes that the record brought, if they are valid for this problem."""
+
+    def with_salesmen(self, salesmen: int) -> "Problem":
+        """An unlimited problem with about that many salesmen: enough for the given routes."""
+        working = _working(self.given or ())
+        smaller = copy(self)
+        smaller.salesmen = min(self.salesmen, max(salesmen, len(working)))
+        smaller.given = self.given and smaller.with_idle(working)
+        return smaller
 
     def route(self, customers: Cities, depot: int | None = None) -> Cities:
         """The route that visits these customers in this order, by default from the first depot."""
@@ -102,14 +121,17 @@ class Problem:
         **details: Any,
     ) -> Routing:
         """A solver's result. It keeps the given routes if they are as good by every measure."""
+        if self.on_call:
+            routes = _working(routes) or routes[:1]
         lengths, own = self._measured(routes)
         details = {"longest": max(lengths), **details}
         if self.routing.is_timed:
             details["longest_duration"] = own.longest
         if self.given is not None:
-            their_lengths, theirs = self._measured(self.given)
+            given = (self.on_call and _working(self.given)) or self.given
+            their_lengths, theirs = self._measured(given)
             if all(map(operator.le, theirs, own)):
-                routes, lengths = self.given, their_lengths
+                routes, lengths = given, their_lengths
         value = own.total if by_total else own.longest
         return Routing(routes, lengths, own.total, value, stopped, details, front)
 
@@ -124,7 +146,7 @@ class Problem:
     def _admitted(self, routes: Routes) -> Routes | None:
         """The routes, if there is one for each salesman within the limits on customers."""
         if self.depots and not self.min_customers:
-            routes = self.with_idle(tuple(route for route in routes if len(route) > 1))
+            routes = self.with_idle(_working(routes))
         counts = [len(self.customers_of(route)) for route in routes]
         fit = self.min_customers <= min(counts) and max(counts) <= self.max_customers
         return routes if fit and len(routes) == self.salesmen else None
@@ -171,7 +193,7 @@ class Problem:
             )
 
     def _check_loads(self) -> None:
-        if self.routing.capacity is None:
+        if not self.has_loads:
             return
         heaviest, total = int(self.demands.argmax()), math.fsum(self.demands)
         if is_over(self.demands[heaviest], self.capacity):
@@ -185,6 +207,11 @@ class Problem:
                 f"no routes exist: the demands total {total:.12g}, so a capacity of "
                 f"{self.capacity:.12g} takes at least {needed:,} salesmen, not {self.salesmen:,}"
             )
+
+
+def _working(routes: Routes) -> Routes:
+    """The routes that leave their depots."""
+    return tuple(route for route in routes if len(route) > 1)
 
 
 def _salesmen(task: Task, own: int | None) -> int:

@@ -12,11 +12,11 @@ from tsptools.model.arrays import Floats
 from tsptools.model.errors import NoTourError
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
-from tsptools.solvers.mtsp.problem import Problem
+from tsptools.solvers.mtsp.problem import SLACK, Problem
 
 
 def round_trip(problem: Problem, limit: float, stop: StopRule) -> float:
-    """The length of the round trip. Raises NoTourError if no route within ``limit`` can make it.
+    """The duration of the round trip. Raises NoTourError if it is over ``limit``.
 
     With rounded distances, a detour can be shorter than the direct edge, by half a unit for each
     edge. Shortest paths allow for that, but take O(n^2). So for points they are computed only if
@@ -28,13 +28,13 @@ def round_trip(problem: Problem, limit: float, stop: StopRule) -> float:
 
     def from_nearest_depot(*, direct: bool) -> Floats:
         each = (_trips(instance, depot, stop, direct=direct) for depot in problem.homes)
-        trips: Floats = reduce(np.minimum, each)
+        trips: Floats = reduce(np.minimum, each) / problem.speed + problem.service
         trips[list(problem.depots)] = 0
         return trips
 
     trips = from_nearest_depot(direct=instance.metric != "matrix")
     rounded = instance.metric != "matrix" and METRICS[instance.metric].rounded
-    if rounded and limit < trips.max() <= limit + instance.n:
+    if rounded and limit < trips.max() <= limit + instance.n / problem.speed:
         trips = from_nearest_depot(direct=False)
 
     length = float(trips.max())
@@ -43,7 +43,7 @@ def round_trip(problem: Problem, limit: float, stop: StopRule) -> float:
     trip += f" to {problem.name_of(int(trips.argmax()))}"
     if length == math.inf:
         raise NoTourError(f"forbidden edges leave no {trip}")
-    if length > limit:
+    if length > limit * (1 + 2 * SLACK * problem.routing.is_timed):
         raise NoTourError(
             f"--max-length {limit:.12g} is too short for any number of salesmen: "
             f"the {trip} is {rounded_up(length)}"

@@ -5,8 +5,12 @@ from dataclasses import dataclass, replace
 from random import Random
 from typing import ClassVar
 
+import numpy as np
+
 from tsptools.model.errors import DataError, NoTourError
 from tsptools.model.routes import Balance, Routes, depots_of, lengths_of
+from tsptools.model.routing import RoutingConstraints
+from tsptools.model.schedule import schedule_fault, travel_times
 from tsptools.model.solution import Routing
 from tsptools.solvers.base import Task, ignore
 from tsptools.solvers.common.budget import Budget
@@ -38,6 +42,7 @@ class RouteSearch:
     salesmen: int | None = None
     """The total. By default it is the record's, which may also fix a count for each depot."""
     objective: str = "minmax"
+    """The objective in a record's `routing` comes before this one."""
     max_length: float | None = None
     min_stops: int = 1
     max_stops: int | None = None
@@ -47,23 +52,30 @@ class RouteSearch:
     def __call__(self, task: Task) -> Routing:
         if not depots_of(task.depot, task.routing) and not self.min_stops:
             raise DataError("--min-stops 0 needs a depot, at which idle salesmen can stay")
-        problem = Problem(task, self.salesmen, self.min_stops, self.max_stops, constrained=True)
+        problem = self._problem(task)
         if not problem.customers:
             return problem.solution(problem.with_idle(), "converged")
+        routing = problem.routing
         max_length = math.inf if self.max_length is None else self.max_length
-        minmax = (problem.routing.objective or self.objective) == "minmax"
-        if problem.routing.windows is not None:
+        minmax = (routing.objective or self.objective) == "minmax"
+        # Our kernels have one matrix, so they cannot limit durations while they add up lengths.
+        two_matrices = routing.durations is not None and not minmax and max_length < math.inf
+        if routing.windows is not None or two_matrices:
             from tsptools.solvers.windows import routes_in_windows
 
             routes, stopped = routes_in_windows(problem, task, minmax, max_length, self.effort)
             return problem.solution(_in_order(problem, routes), stopped, by_total=not minmax)
+
         budget = budget_of(task, self.effort * _usual_seconds(task.instance.n))
+        searched = problem
+        if routing.durations is not None:
+            searched = self._problem(task := _with_one_matrix(task, routing, by_time=minmax))
         with thread_pool(task.threads) as threads:
-            search = _Search(problem, task, budget, max_length, threads)
+            search = _Search(searched, task, budget, max_length, threads)
             plan, converged = search.minmax() if minmax else search.minsum()
 
         if not plan.feasible:
-            raise NoTourError(_failure_message(plan.violation, max_length))
+            raise NoTourError(_failure_message(problem, plan, max_length))
         stopped = "converged" if converged else task.stop.reason() or budget.ending
         return problem.solution(
             _in_order(problem, plan.routes),
@@ -71,6 +83,9 @@ class RouteSearch:
             by_total=not minmax,
             round_trip=search.round_trip,
         )
+
+    def _problem(self, task: Task) -> Problem:
+        return Problem(task, self.salesmen, self.min_stops, self.max_stops, constrained=True)
 
 
 class _Search:
@@ -84,6 +99,10 @@ class _Search:
         seconds = min(_GIANT_TOUR_SHARE * budget.seconds, _GIANT_TOUR_A_CITY * task.instance.n)
         giant = giant_tour(problem, task, budget, seconds)
         self._data = SearchData(problem, giant, budget.stop)
+        if problem.unlimited:
+            ample = Splitter(problem, giant, self._data.forbidden).ample_salesmen(max_length)
+            self._problem = problem = problem.with_salesmen(ample)
+            self._data = SearchData(problem, giant, budget.stop)
         self._splitter = Splitter(problem, giant, self._data.forbidden)
         self.round_trip = round_trip(problem, max_length, budget.stop)
         self._given = [] if problem.given is None else [problem.given]
@@ -96,9 +115,11 @@ class _Search:
         )
         polish_seconds = _POLISH_A_CITY * self._problem.customers
         reserve = min(_POLISH_SHARE * budget.seconds, polish_seconds)
-        plan, converged = self._optimise(objective, budget.left() - reserve, [])
+        known = [self._splitter.filled(self._max_length)] if self._problem.has_loads else []
+        plan, converged = self._optimise(objective, budget.left() - reserve, known)
 
-        lower_the_total = plan.value < math.inf and (converged or self._has_slack(plan))
+        sound = plan.value < math.inf and not plan.overload
+        lower_the_total = sound and (converged or self._has_slack(objective, plan))
         part = budget.part(min(budget.left(), polish_seconds))
         if not lower_the_total:
             return Result(rebalance(objective, plan, part, seed), converged)
@@ -110,15 +131,18 @@ class _Search:
         """Minimises the total. Under a limit, minmax first looks for routes that are within it."""
         objective = Objective(data=self._data, minmax=False, max_length=self._max_length)
         known = [self._splitter.cheapest()]
+        if self._problem.has_loads or self._problem.on_call:
+            known.append(self._splitter.filled(self._max_length))
         if self._max_length < math.inf:
             feasibility = replace(objective, minmax=True, target=self._max_length)
             seconds = _FEASIBILITY_SHARE * self._budget.left()
             known.append(self._optimise(feasibility, seconds, known, report=False).plan.routes)
         return self._optimise(objective, self._budget.left(), known)
 
-    def _has_slack(self, plan: Plan) -> bool:
+    def _has_slack(self, objective: Objective, plan: Plan) -> bool:
         """Whether the routes are uneven, or the longest is too near its bound to get shorter."""
-        balance = Balance.of(lengths_of(self._problem.instance, plan.routes))
+        lengths = lengths_of(self._problem.instance, plan.routes)
+        balance = Balance.of(objective.durations(plan.routes, lengths).tolist())
         return balance.f2 > _SLACK or plan.value < (1 + _SLACK) * self.round_trip
 
     def _optimise(
@@ -127,7 +151,10 @@ class _Search:
         """Successive halving, from the given and the known routes and from random splits."""
 
         def new_start() -> Plan:
-            return objective.evaluate(self._splitter.balanced(self._random))
+            if objective.minmax or not self._problem.has_loads:
+                return objective.evaluate(self._splitter.balanced(self._random))
+            first = self._random.randrange(self._problem.customers)
+            return objective.evaluate(self._splitter.filled(self._max_length, first))
 
         part = self._budget.part(max(0.0, seconds))
         plans = [*map(objective.evaluate, self._given + known), new_start()]
@@ -137,6 +164,16 @@ class _Search:
         result = halving.run(plans, new_start)
         self._budget.charge(part.work)
         return result
+
+
+def _with_one_matrix(task: Task, routing: RoutingConstraints, *, by_time: bool) -> Task:
+    """The task without `durations`. Its matrix has the times or the lengths of allowed edges."""
+    instance, cities = task.instance, np.arange(task.instance.n)
+    matrix = travel_times(instance, routing, cities[:, None], cities)
+    if not by_time:
+        matrix = np.where(np.isinf(matrix), np.inf, instance.distances(cities[:, None], cities))
+    instance = instance.replace(coords=None, matrix=matrix, metric="matrix")
+    return replace(task, instance=instance, routing=replace(routing, durations=None, speed=1.0))
 
 
 def _in_order(problem: Problem, routes: Routes) -> Routes:
@@ -153,7 +190,12 @@ def _usual_seconds(cities: int) -> float:
     return 2 * min(thousands, math.pow(thousands, 0.6))
 
 
-def _failure_message(longest: float, limit: float) -> str:
+def _failure_message(problem: Problem, plan: Plan, limit: float) -> str:
+    longest = plan.violation
+    if plan.overload and longest < math.inf:
+        heaviest = max(plan.routes, key=lambda route: problem.demands[route].sum())
+        fault = schedule_fault(problem.instance, problem.routing, [heaviest], problem.depots)
+        return f"none found: in the best attempt, {fault}; add salesmen, or allow more time"
     if longest == math.inf:
         return (
             "none found: all routes tried have a forbidden edge, but others may exist; "

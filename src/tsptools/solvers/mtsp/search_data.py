@@ -16,7 +16,7 @@ from tsptools.model.errors import DataError
 from tsptools.model.metrics import METRICS
 from tsptools.model.routes import Routes
 from tsptools.solvers.common.cost_scaling import graph_of_points, matrix_stats
-from tsptools.solvers.mtsp.problem import Problem
+from tsptools.solvers.mtsp.problem import SLACK, Problem
 
 _NEAREST = 8
 _WIDTH = 12  # The nearest, and some in other directions. Every insertion looks beside them all.
@@ -49,7 +49,8 @@ class SearchData:
         legs = np.sort(legs[np.isfinite(legs) & (legs > 0)])
         self.typical_edge = float(legs[: math.ceil(0.98 * len(legs))].mean()) if len(legs) else 1.0
         """The giant tour's mean edge, without the longest 2%: they may only mean "avoid this"."""
-        self.forbidden = 2 * instance.n * float(legs.max(initial=max(longest, self.typical_edge)))
+        longest = float(legs.max(initial=max(longest, self.typical_edge)))
+        self.forbidden = 2 * (instance.n * longest + problem.speed * float(problem.service.sum()))
         """The length that stands for a forbidden edge. Routes without one total less."""
 
         self._has_depots = problem.depot is not None or instance.open
@@ -63,6 +64,9 @@ class SearchData:
         self._nodes = np.full(instance.n + 1, NONE, np.int32)  # By city, and last for NONE.
         self._nodes[giant] = np.arange(len(giant))
         self._stop = stop
+        service = problem.speed * problem.service
+        loads = problem.demands / problem.capacity if problem.has_loads else 0 * service
+        self._uses = np.column_stack([service, loads / (1 + SLACK)])[giant]
 
     @cached_property
     def _neighbours(self) -> Nodes:
@@ -89,6 +93,7 @@ class SearchData:
             self._places,
             self._cities,
             self._neighbours,
+            self._uses,
             customers=problem.customers,
             salesmen=problem.salesmen,
             site_count=len(self._sites),

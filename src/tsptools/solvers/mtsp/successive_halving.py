@@ -20,7 +20,9 @@ from tsptools.solvers.mtsp.objective import ROUNDING, Objective, Plan, ranked
 _HOT, _WARM = 2.0, 0.5  # The first temperature of a start and of a later run, in typical edges.
 _STARTS_SHARE = 0.6  # Of the budget.
 _STARTS = 18  # The number to aim for, and the most plans that are kept.
-_SHORTEST_START, _LONGEST_START = 1e-3, 5e-3  # Seconds a customer.
+_SHORTEST_START = 1e-3  # Seconds a customer.
+_LOADED_START = 1e-4  # Seconds for each pair of customers. Under a capacity, long runs do better.
+_LONGEST_START = 5  # In shortest starts.
 _HOT_RUN = 300e-6  # Seconds a customer. A shorter run starts cooler than _HOT.
 _REDUCTION = 3  # Each round keeps one plan in so many.
 _AGREEING = 12  # The search has converged if so many starts in a row find the best value again.
@@ -46,7 +48,7 @@ class SuccessiveHalving:
         """The best plan that comes of the known ones and of new starts."""
         plans = ranked(known)
         seconds = self.budget.left() * self._parallel_runs
-        if seconds * _STARTS_SHARE < 2 * _SHORTEST_START * self._customers:
+        if seconds * _STARTS_SHARE < 2 * self._shortest_start:
             best = self._single_round(plans[0], seconds)
         else:
             plans, converged = self._multi_start(plans, new_start, seconds)
@@ -64,8 +66,8 @@ class SuccessiveHalving:
         self, plans: list[Plan], new_start: Callable[[], Plan], seconds: float
     ) -> tuple[list[Plan], bool]:
         """Anneals new starts. Returns the best plans, and whether the search has converged."""
-        each = max(seconds * _STARTS_SHARE / _STARTS, _SHORTEST_START * self._customers)
-        each = min(each, _LONGEST_START * self._customers)
+        each = max(seconds * _STARTS_SHARE / _STARTS, self._shortest_start)
+        each = min(each, _LONGEST_START * self._shortest_start)
         end = self.budget.spent() + _STARTS_SHARE * self.budget.left()
         agreeing = 0
         while self.budget.left() and self.budget.spent() + each / 2 < end:
@@ -121,12 +123,17 @@ class SuccessiveHalving:
         return self.objective.data.problem.customers
 
     @property
+    def _shortest_start(self) -> float:
+        loaded = _LOADED_START * self._customers * self.objective.data.problem.has_loads
+        return max(_SHORTEST_START, loaded) * self._customers
+
+    @property
     def _parallel_runs(self) -> int:
         """How many runs can spend the same seconds. Threads share clock time, but work adds up."""
         return self.threads.count if self.budget.timed else 1
 
     def _is_done(self, best: Plan) -> bool:
-        return self.objective.is_reached(best.value)
+        return not best.overload and self.objective.is_reached(best.value)
 
 
 def _agrees(plan: Plan, best: Plan) -> bool:
