@@ -130,3 +130,29 @@ def test_a_list_of_cities_that_reads_as_a_far_place_gets_a_warning():
 def test_vehicles_is_the_default_number_of_salesmen():
     record = run("tsp-mtsp", lines(FORK | {"vehicles": 2})).record
     assert (record["schema"], len(record["routes"])) == (1, 2)
+
+
+PARCELS = "Name,x,y,Kg\nYard,0,0,7\nA,10,0,3\nB,11,0,3\nC,0,10,4\nD,0,11,2\n"
+LOADS = "--columns demand=Kg --capacity 6"
+
+
+def test_a_capacity_without_a_number_of_salesmen_asks_for_the_least_total():
+    result = run(f"tsp-mtsp {LOADS}", PARCELS)
+    record = result.record
+    assert sorted(map(sorted, record["routes"])) == [[1, 2, 3], [1, 4, 5]]
+    assert record["routing"]["objective"] == "minsum"
+    assert "city 1 ('Yard') is a depot, so its demand does not count" in result.stderr
+    record = run("tsp-mtsp -k 4 --objective minmax", lines(record)).record
+    assert (len(record["routes"]), record["routing"]["objective"]) == (4, "minmax")
+
+
+@pytest.mark.parametrize("options", ["--objective minmax", "--min-stops 2", "--depot none"])
+def test_some_options_need_the_number_of_salesmen(options):
+    assert "--salesmen K" in run(f"tsp-mtsp {LOADS} {options}", PARCELS, code=2).stderr
+
+
+def test_a_limit_written_as_a_time_makes_the_other_times_minutes():
+    options = "-k 2 --speed 22 --service 5"
+    record = run(f"tsp-mtsp {options} --max-length 1:10", PARCELS).record
+    assert record["steps"][0]["longest_duration"] == pytest.approx(70)
+    assert "none found" in run(f"tsp-mtsp {options} --max-length 1:09", PARCELS, code=1).stderr

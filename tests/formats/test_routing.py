@@ -24,10 +24,13 @@ def changed(**fields):
 
 
 def test_stored_records_keep_their_meaning_and_pass_through():
-    counts, total = map(decode, FORMAT_2)
+    counts, total, day, durations = map(decode, FORMAT_2)
     assert (counts.routing.counts, total.depots, total.salesmen) == ({0: 1, 2: 2}, (2, 0), 2)
     assert [trip.legs.tolist() for trip in trips(counts)] == [[3, 3], [4, 4], [1, 1]]
     assert judge(total).length == 7
+    assert trips(day)[0].timetable["arrival"] == ["8:54", "9:00", "9:18", "9:38"]
+    assert judge(day).peaks == {"longest_duration": 44, "max_load": 3.5}
+    assert judge(durations).peaks == {"longest_duration": 23}
     for line in FORMAT_2:
         jsonschema.validate(json.loads(line), SCHEMA)
         assert json.loads(encode(decode(line))) == json.loads(line)

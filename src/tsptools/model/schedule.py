@@ -76,6 +76,8 @@ def schedules(
 
     A salesman sets out as late as saves him waiting, but no later.
     """
+    if routing.windows is not None and not (depots or instance.open):
+        raise DataError("with windows, closed routes need a depot")
     demands = demands_at_stops(routing, instance.n, depots)
     service = service_at_stops(routing, instance.n, depots)
     found = []
