@@ -1,6 +1,7 @@
 """Candidate edges: quadrant neighbours and nearest neighbours, or all pairs."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tsptools.kernels.core.neighbours import nearby
 from tsptools.kernels.core.stop import StopRule
@@ -37,6 +38,17 @@ def pairs_of(table: Cities) -> Cities:
     keys = np.sort(np.minimum(cities, table) * len(table) + np.maximum(cities, table), axis=None)
     keys = keys[np.diff(keys, prepend=-1) > 0]
     return np.stack(np.divmod(keys, len(table)), axis=1, dtype=np.int32)
+
+
+def among_best(pairs: Cities, scores: Floats, count: int) -> NDArray[np.bool_]:
+    """Whether each edge is among the ``count`` of the highest scores at one of its ends."""
+    order = np.argsort(-scores, kind="stable")
+    ends = pairs[order].ravel()
+    by_city, degrees = np.argsort(ends, kind="stable"), np.bincount(ends)
+    firsts = np.repeat(degrees.cumsum() - degrees, degrees)
+    chosen = np.zeros(len(pairs), bool)
+    chosen[order[by_city[np.arange(len(ends)) - firsts < count] // 2]] = True
+    return chosen
 
 
 def all_pairs(n: int) -> Cities:

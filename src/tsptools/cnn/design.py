@@ -9,12 +9,13 @@ class GraphDesign:
     """Graph convolutions over the edges between near cities. They give each edge a logit."""
 
     arch: ClassVar[str] = "graph"
-    most_cities: ClassVar[int] = 1_000_000  # Scoring takes about 12 kB for each city.
     logits: ClassVar[bool] = True
 
     width: int
     layers: int
     neighbours: int
+    format: int = 1
+    """The model format that brought its features. From 2 on it can refine a perturbed tour."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class UNetDesign:
     """The paper's 14 convolutions and 4 transposed ones, from one image to another."""
 
     arch: ClassVar[str] = "unet"
+    format: ClassVar[int] = 1
     most_cities: ClassVar[int] = 1000  # More would crowd the image, and every pair is scored.
 
     widths: tuple[int, ...]
@@ -39,7 +41,8 @@ DESIGNS: dict[str, type[Design]] = {"graph": GraphDesign, "unet": UNetDesign}
 
 
 def to_fields(design: Design) -> dict[str, Any]:
-    return {"arch": design.arch, **asdict(design)}
+    fields = {"arch": design.arch, **asdict(design)}
+    return {name: value for name, value in fields.items() if (name, value) != ("format", 1)}
 
 
 def from_fields(fields: dict[str, Any]) -> Design:
@@ -49,7 +52,7 @@ def from_fields(fields: dict[str, Any]) -> Design:
     }
     design = DESIGNS[values.pop("arch")](**values)
     if isinstance(design, GraphDesign):
-        sizes, valid = [*values.values()], 4 <= design.neighbours <= 32
+        sizes, valid = [*values.values()], 4 <= design.neighbours <= 32 and design.format in (1, 2)
     else:
         sizes = [*design.widths, design.fold]
         valid = len(design.widths) == 5 and design.fold in (1, 2, 4)

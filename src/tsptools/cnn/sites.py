@@ -6,7 +6,7 @@ Otherwise they would fill one another's lists of neighbours.
 import numpy as np
 
 from tsptools.kernels.core.point_sets import hilbert_order
-from tsptools.model.arrays import Floats
+from tsptools.model.arrays import Cities, Floats
 from tsptools.model.record import ScoredEdges
 
 
@@ -22,6 +22,12 @@ class Sites:
         self._ends = np.column_stack([firsts, lasts])[curve]
         self._links = np.column_stack([order[:-1], order[1:]])[duplicates]
         self.points = points[self._ends[:, 0]]
+
+    def in_order_of(self, tour: Cities) -> Cities:
+        """The sites in the order in which a tour visits their first cities."""
+        places = np.empty_like(tour)
+        places[tour] = np.arange(len(tour))
+        return np.argsort(places[self._ends[:, 0]]).astype(np.int32)
 
     def between_cities(self, edges: ScoredEdges) -> ScoredEdges:
         """Turns edges between sites into edges between cities.

@@ -1,4 +1,4 @@
-"""tsp-cnn's methods: a network scores the edges, and one of the paper's rules makes a tour."""
+"""tsp-cnn's methods: a network scores the edges, and a rule makes a tour of them."""
 
 import threading
 from dataclasses import dataclass, replace
@@ -6,14 +6,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from tsptools.cnn.candidates import all_pairs
+from tsptools.cnn.candidates import all_pairs, among_best
 from tsptools.cnn.lite import LiteNetwork
+from tsptools.cnn.matching import by_distance, matched
+from tsptools.cnn.perturbation import NO_EDGES
 from tsptools.cnn.plane import SYMMETRIES, unit_points
+from tsptools.cnn.rounds import Rounds
 from tsptools.cnn.sites import Sites
 from tsptools.cnn.store import read_model
 from tsptools.cnn.tours import Builder
 from tsptools.cnn.views import check_size, view_of
-from tsptools.model.arrays import Floats
+from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError
 from tsptools.model.record import ScoredEdges
 from tsptools.model.solution import HeatMap, Solution
@@ -53,24 +56,31 @@ class Scoring:
     """Whether to average over the 8 symmetries of the square (test-time augmentation)."""
 
     def __call__(self, task: Task) -> HeatMap | Solution:
-        edges = self._edges(task)
-        return HeatMap(None if edges is None else _best_edges(edges))
+        sites = Sites(unit_points(task.instance))
+        return HeatMap(self._heat_map(sites, self._scored(task, sites.points)))
 
-    def _edges(self, task: Task) -> ScoredEdges | None:
-        points = unit_points(task.instance)
+    @staticmethod
+    def _heat_map(sites: Sites, edges: ScoredEdges | None) -> ScoredEdges | None:
+        """For the record: the edges that are among the best at either end, best first."""
+        if edges is None:
+            return None
+        pairs, scores = sites.between_cities(edges)
+        kept = np.flatnonzero(among_best(pairs, scores, _KEPT))
+        kept = kept[np.argsort(-scores[kept], kind="stable")]
+        return ScoredEdges(pairs[kept], scores[kept].round(_DECIMALS))
+
+    def _scored(self, task: Task, points: Floats, fixed: Cities = NO_EDGES) -> ScoredEdges | None:
+        """None without a network, or if the stop came before any edge had a score."""
         if self.model == DISTANCE:
             return None
-        sites = Sites(points)
-        return sites.between_cities(self._scored(sites.points, task.threads))
-
-    def _scored(self, points: Floats, threads: int) -> ScoredEdges:
         if len(points) <= 3:
             pairs = all_pairs(len(points))
             return ScoredEdges(pairs, np.ones(len(pairs)))
-        network = self._network(threads)
+        network = self._network(task.threads)
         check_size(network.model.design, len(points))
         symmetries = range(SYMMETRIES if self.symmetries else 1)
-        return view_of(network.model.design, points).scored(network, symmetries)
+        edges = view_of(network.model.design, points, fixed, task.stop).scored(network, symmetries)
+        return edges if len(edges.pairs) else None
 
     def _network(self, threads: int) -> LiteNetwork:
         """Each thread keeps the network that it used last."""
@@ -95,26 +105,27 @@ class Scoring:
 
 class _TourMethod(Scoring):
     def __call__(self, task: Task) -> Solution:
-        edges = self._edges(task)
-        solution = self._solved(task, edges)
-        return replace(solution, edges=None if edges is None else _best_edges(edges))
-
-    def _solved(self, task: Task, edges: ScoredEdges | None) -> Solution:
         instance, stop = task.instance, task.stop
+        sites = Sites(unit_points(instance))
+        edges = self._scored(task, sites.points)
+        heat_map = self._heat_map(sites, edges)
         if instance.n <= 4:
-            return tiny.solve_tiny(instance)
-        problem = Reduction(instance, stop)
+            return replace(tiny.solve_tiny(instance), edges=heat_map)
+        tour, ending = self._tour(task, Reduction(instance, stop), sites, edges)
+        return Solution(tour, instance.length(tour), stop.reason() or ending, edges=heat_map)
+
+    def _tour(
+        self, task: Task, problem: Reduction, sites: Sites, edges: ScoredEdges | None
+    ) -> tuple[Cities, str]:
+        """The tour, and why the work on it ended unless it was stopped."""
         start = None if task.tour is None else problem.cycle(task.tour)
-        tour = problem.tour(Builder(problem, stop).build(self.method, edges, task.seed, start))
-        return Solution(tour, instance.length(tour), stop.reason() or "converged")
+        values = edges and sites.between_cities(edges)
+        cycle = Builder(problem, task.stop).build(self.method, values, task.seed, start)
+        return problem.tour(cycle), "converged"
 
 
 class EvGreedy(_TourMethod):
     method = "ev-greedy"
-
-
-class EvGreedyThen2Opt(_TourMethod):
-    method = "ev-greedy+2opt"
 
 
 class Ev2Opt(_TourMethod):
@@ -125,12 +136,37 @@ class Ev2OptThen2Opt(_TourMethod):
     method = "ev-2opt+2opt"
 
 
-def _best_edges(edges: ScoredEdges) -> ScoredEdges:
-    """The edges that are among the best at either end, best first."""
-    order = np.argsort(-edges.scores, kind="stable")
-    ends = edges.pairs[order].ravel()
-    by_city = np.argsort(ends, kind="stable")
-    ranks = np.empty(len(ends), np.intp)
-    ranks[by_city] = np.arange(len(ends)) - np.searchsorted(ends[by_city], ends[by_city])
-    kept = order[(ranks.reshape(-1, 2) < _KEPT).any(axis=1)]
-    return ScoredEdges(edges.pairs[kept], edges.scores[kept].round(_DECIMALS))
+@dataclass(frozen=True)
+class EvGreedyThen2Opt(_TourMethod):
+    method: ClassVar[str] = "ev-greedy+2opt"
+
+    rounds: int = 0
+
+    def _tour(
+        self, task: Task, problem: Reduction, sites: Sites, edges: ScoredEdges | None
+    ) -> tuple[Cities, str]:
+        def rescored(points: Floats, fixed: Cities) -> ScoredEdges | None:
+            return self._decoded(task, points, self._scored(task, points, fixed), fixed)
+
+        rounds = Rounds(task, problem, sites)
+        tour = rounds.built(self._decoded(task, sites.points, edges, NO_EDGES))
+        if not self.rounds:
+            return tour, "converged"
+        return rounds.refined(tour, self.rounds, rescored), "budget"
+
+    def _decoded(
+        self, task: Task, points: Floats, edges: ScoredEdges | None, fixed: Cities
+    ) -> ScoredEdges | None:
+        """The edges that greedy should take."""
+        return edges
+
+
+class MatchingThen2Opt(EvGreedyThen2Opt):
+    method = "matching+2opt"
+
+    def _decoded(
+        self, task: Task, points: Floats, edges: ScoredEdges | None, fixed: Cities
+    ) -> ScoredEdges | None:
+        if len(points) <= 3 or task.stop.reason():
+            return edges
+        return matched(points, edges or by_distance(points), fixed, task.stop)

@@ -17,7 +17,8 @@ from numpy.typing import NDArray
 from tsptools.cnn.design import DESIGNS, Design, from_fields, to_fields
 from tsptools.model.errors import DataError, Source
 
-FORMAT = 1
+FORMAT = 2
+"""The newest. A model is written in the oldest format that holds its design."""
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -75,7 +76,12 @@ def read_model(name: str | Path) -> Model:
 
 
 def write_model(model: Model, file: BinaryIO) -> None:
-    manifest = {"format": FORMAT, "design": to_fields(model.design), "provenance": model.provenance}
+    design = model.design
+    manifest = {
+        "format": design.format,
+        "design": to_fields(design),
+        "provenance": model.provenance,
+    }
     members = {_MANIFEST: json.dumps(manifest, indent=1).encode()}
     if model.network is not None:
         members[_NETWORK] = model.network

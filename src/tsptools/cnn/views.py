@@ -8,10 +8,14 @@ import numpy as np
 
 from tsptools.cnn import rasters
 from tsptools.cnn.candidates import all_pairs, nearest, pairs_of
-from tsptools.cnn.design import Design, GraphDesign
+from tsptools.cnn.design import Design, GraphDesign, UNetDesign
 from tsptools.cnn.features import EdgeFeatures
+from tsptools.cnn.perturbation import NO_EDGES
 from tsptools.cnn.plane import transformed
+from tsptools.cnn.relaxation import RelaxationFeatures
 from tsptools.cnn.store import Arrays
+from tsptools.cnn.tiles import tiled
+from tsptools.kernels.core.stop import StopRule
 from tsptools.kernels.io import rasteriser
 from tsptools.model.arrays import Cities, Floats, Singles
 from tsptools.model.errors import DataError
@@ -57,13 +61,31 @@ class View(ABC):
 
 
 class GraphView(View):
-    def __init__(self, design: GraphDesign, points: Floats) -> None:
+    def __init__(self, design: GraphDesign, points: Floats, fixed: Cities, stop: StopRule) -> None:
         super().__init__(design, points)
-        self._features = EdgeFeatures(points, design.neighbours)
+        self._reach, self._stop = design.layers, stop
+        self._features = (
+            EdgeFeatures(points, design.neighbours)
+            if design.format == 1
+            else RelaxationFeatures(points, design.neighbours, fixed, stop)
+        )
 
     @property
     def pairs(self) -> Cities:
         return self._features.pairs
+
+    def scored(self, network: Predictor, symmetries: Iterable[int] = (0,)) -> ScoredEdges:
+        """After a stop, it leaves out the edges and the symmetries that it has not finished."""
+        outputs, done = {}, 0
+        for symmetry in symmetries:
+            output, cities = tiled(network, self.inputs(symmetry), self._reach, self._stop)
+            if cities >= done:
+                outputs[symmetry], done = output, cities
+            if self._stop.reason():
+                break
+        pairs, scores = self.edges(outputs)
+        count = np.searchsorted(pairs[:, 0], done)
+        return ScoredEdges(pairs[:count], scores[:count])
 
     def inputs(self, symmetry: int) -> Arrays:
         features, ends = self._features.for_symmetry(symmetry)
@@ -106,18 +128,20 @@ class ImageView(View):
         return rasters.placed(transformed(self.points, symmetry))
 
 
-def view_of(design: Design, points: Floats) -> View:
+def view_of(
+    design: Design, points: Floats, fixed: Cities = NO_EDGES, stop: StopRule | None = None
+) -> View:
+    """Only designs of format 2 see the fixed edges, of which no two may meet."""
     if isinstance(design, GraphDesign):
-        return GraphView(design, points)
+        return GraphView(design, points, fixed, stop or StopRule())
     return ImageView(design, points)
 
 
 def check_size(design: Design, n: int) -> None:
-    if n > design.most_cities:
-        other = "tsp-solve" if isinstance(design, GraphDesign) else "the graph network"
+    if isinstance(design, UNetDesign) and n > design.most_cities:
         raise DataError(
-            f"the {design.arch} network takes up to {design.most_cities:,} cities, not {n:,}: "
-            f"use {other}"
+            f"the unet network takes up to {design.most_cities:,} cities, not {n:,}: "
+            "use the graph network"
         )
 
 

@@ -140,7 +140,7 @@ def apply(
         raise _with_advice(error, instance) from None
     if isinstance(result, HeatMap):
         solved = replace(record, edges=record.edges if result.edges is None else result.edges)
-        step = _step(solver, settings, stop, {"stopped": "converged"})
+        step = _step(solver, settings, stop, {"stopped": stop.reason() or "converged"})
         return replace(solved, steps=(*record.steps, step))
 
     if isinstance(result, Routing):

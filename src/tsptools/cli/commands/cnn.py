@@ -3,9 +3,9 @@
 import click
 
 from tsptools.cli.command import option, tool
-from tsptools.cli.methods import configured, method_option
+from tsptools.cli.methods import MOST_WORK, configured, method_option
 from tsptools.cli.solving import Batch, solver_options
-from tsptools.cli.values import nonempty
+from tsptools.cli.values import nonempty, whole
 from tsptools.cnn import solver
 from tsptools.solvers.base import Solver
 
@@ -13,6 +13,7 @@ from tsptools.solvers.base import Solver
 @tool(
     examples=[
         "tsp-gen -n 100 | tsp-cnn",
+        "tsp-gen -n 200 | tsp-cnn --rounds 30",
         "tsp-gen -n 100 | tsp-cnn --model unet | tsp-render --style heat -o heat.png",
         "tsp-gen -n 500 | tsp-cnn --method none | tsp-mcts --time-limit 1",
     ]
@@ -28,8 +29,15 @@ from tsptools.solvers.base import Solver
     help="graph (the default), unet, a file from tsp-train-cnn, or distance (no network).",
 )
 @option("--symmetries", is_flag=True, help="Average the scores over 8 rotations and reflections.")
+@option(
+    "--rounds",
+    type=whole(0, MOST_WORK),
+    help="Then N times: perturb the tour, score again and rebuild it, keeping the best.",
+)
 @solver_options
-def command(method: type[Solver], model: str, symmetries: bool, batch: Batch) -> int:
+def command(
+    method: type[Solver], model: str, symmetries: bool, rounds: int | None, batch: Batch
+) -> int:
     """Score each record's edges with a trained network, and build a tour from the scores.
 
     The methods are those of Miki, Yamamoto and Ebara: ev-greedy takes the best edges that fit,
@@ -45,5 +53,5 @@ def command(method: type[Solver], model: str, symmetries: bool, batch: Batch) ->
         raise click.UsageError("--symmetries needs a network, and --model distance has none")
     else:
         digest = None
-    values = {"model": model, "digest": digest, "symmetries": symmetries}
+    values = {"model": model, "digest": digest, "symmetries": symmetries, "rounds": rounds}
     return batch.run(configured(method, values))

@@ -10,7 +10,8 @@ import keras
 import tensorflow as tf
 
 from tsptools.cnn.design import GraphDesign
-from tsptools.cnn.features import FEATURES
+from tsptools.cnn.features import EdgeFeatures
+from tsptools.cnn.relaxation import RelaxationFeatures
 from tsptools.cnn.training.network import Network, Tensors, edge_loss
 
 # Half precision holds each of these exactly, so that the export changes none.
@@ -31,7 +32,8 @@ class GraphNetwork(Network):
     def __init__(self, design: GraphDesign) -> None:
         super().__init__()
         width, layers = design.width, design.layers
-        self.embedding = self._weight("embedding", 1, FEATURES, width)
+        features = EdgeFeatures if design.format == 1 else RelaxationFeatures
+        self.embedding = self._weight("embedding", 1, features.COUNT, width)
         self.embedding_bias = self._weight("embedding_bias", 0, width)
         self.first = self._weight("first", 1, width, width)
         self.stacks = [

@@ -25,11 +25,11 @@ class Preset(NamedTuple):
 
 PRESETS = {
     "light": {
-        "graph": Preset(GraphDesign(32, 16, 8), 8, "muon", 6e-3),
+        "graph": Preset(GraphDesign(32, 16, 10, 2), 8, "muon", 6e-3),
         "unet": Preset(UNetDesign((16, 32, 64, 96, 64), 2, True, True), 8, "muon", 3e-3),
     },
     "full": {
-        "graph": Preset(GraphDesign(128, 24, 10), 32, "muon", 3e-3),
+        "graph": Preset(GraphDesign(128, 24, 10, 2), 32, "muon", 3e-3),
         "unet": Preset(UNetDesign((32, 64, 128, 256, 512), 1, False, False), 32, "adam", 1e-3),
     },
 }
@@ -65,7 +65,11 @@ class Plan:
 def preset_for(design: Design, rule: str | None) -> Preset:
     """The settings for a design: the full preset's if it has that shape, else the light one's."""
     full, light = PRESETS["full"][design.arch], PRESETS["light"][design.arch]
-    shape = replace(design, logits=False) if isinstance(design, UNetDesign) else design
+    shape = (
+        replace(design, logits=False)
+        if isinstance(design, UNetDesign)
+        else replace(design, format=2)
+    )
     preset = full if shape == full.design else light
     if rule == "paper":
         return preset._replace(optimiser="adam", learning_rate=_PAPER_RATE)

@@ -8,6 +8,7 @@ import tensorflow as tf
 from numpy.typing import NDArray
 
 from tsptools.cnn.design import Design
+from tsptools.cnn.perturbation import FEWEST_FREED, NO_EDGES, perturbed
 from tsptools.cnn.store import Arrays
 from tsptools.cnn.training.batching import collated
 from tsptools.cnn.training.dataset import Dataset
@@ -16,6 +17,7 @@ from tsptools.cnn.training.network import Tensors
 from tsptools.cnn.training.plan import Plan
 from tsptools.cnn.views import view_of
 
+_PERTURBED = 0.5  # The share of examples that show a part of their tour, as a round does.
 _PREFETCH = 4  # Batches that wait for the device.
 
 
@@ -50,6 +52,11 @@ class SupervisedBatches:
         for index, symmetry in self._dataset.draws(self._plan.seed, batch, size)[share]:
             points, tour = self._dataset.training[index]
             assert tour is not None
-            view = view_of(self._design, points)
+            rng, fixed = np.random.default_rng([self._plan.seed, batch, index]), NO_EDGES
+            if self._design.format > 1 and len(tour) > FEWEST_FREED and rng.random() < _PERTURBED:
+                freed = rng.integers(max(FEWEST_FREED, len(tour) // 3), len(tour))
+                _, cities, fixed = perturbed(points, tour, int(freed), rng)
+                points, tour = points[cities], np.arange(len(cities), dtype=np.int32)
+            view = view_of(self._design, points, fixed)
             examples.append(view.inputs(symmetry) | view.targets(symmetry, tour, 1 / size))
         return collated(examples)
