@@ -154,7 +154,7 @@ def main() -> None:
                     print(json.dumps(solution, separators=(",", ":")), file=output)
     means = {name: mean(found) for name, found in gaps.items()}
     print("", "Mean", *(f"{gap:.3f}" for gap in means.values()), "", sep=" | ")
-    sys.exit(not options.alone and means["tsptools"] > target.most_gap(means))
+    sys.exit(not options.alone and bool(means["tsptools"] > target.most_gap(means)))
 
 
 if __name__ == "__main__":

@@ -140,10 +140,16 @@ def test_a_capacity_without_a_number_of_salesmen_asks_for_the_least_total():
     result = run(f"tsp-mtsp {LOADS}", PARCELS)
     record = result.record
     assert sorted(map(sorted, record["routes"])) == [[1, 2, 3], [1, 4, 5]]
-    assert record["routing"]["objective"] == "minsum"
+    assert record["steps"][0]["objective"] == "minsum"
     assert "city 1 ('Yard') is a depot, so its demand does not count" in result.stderr
-    record = run("tsp-mtsp -k 4 --objective minmax", lines(record)).record
-    assert (len(record["routes"]), record["routing"]["objective"]) == (4, "minmax")
+    record = run("tsp-mtsp -k 3 | tsp-mtsp --restart", lines(record)).record
+    assert (len(record["routes"]), "objective" in record["steps"][-1]) == (3, False)
+
+
+def test_a_plan_that_is_solved_again_without_its_constraints_gets_a_warning():
+    plan = run(f"tsp-mtsp {LOADS} --speed 5 --to csv", PARCELS).stdout
+    assert "the loads of the earlier plan are" in run("tsp-mtsp -k 2 --speed 5", plan).stderr
+    assert "the times are not checked" in run(f"tsp-eval {LOADS}", plan).stderr
 
 
 @pytest.mark.parametrize("options", ["--objective minmax", "--min-stops 2", "--depot none"])
@@ -155,4 +161,6 @@ def test_a_limit_written_as_a_time_makes_the_other_times_minutes():
     options = "-k 2 --speed 22 --service 5"
     record = run(f"tsp-mtsp {options} --max-length 1:10", PARCELS).record
     assert record["steps"][0]["longest_duration"] == pytest.approx(70)
-    assert "none found" in run(f"tsp-mtsp {options} --max-length 1:09", PARCELS, code=1).stderr
+    said = run(f"tsp-mtsp {options} --max-length 1:09", PARCELS, code=1).stderr
+    assert "none found within --max-length 1:09: the best routes have one of 1:10" in said
+    assert "need a speed" in run("tsp-mtsp -k 2 --max-length 1:10", PARCELS, code=1).stderr

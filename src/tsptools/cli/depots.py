@@ -14,7 +14,7 @@ from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
 from tsptools.model.record import Record
-from tsptools.model.routing import Salesmen
+from tsptools.model.routing import RoutingConstraints, Salesmen
 from tsptools.model.tours import name_of
 from tsptools.solvers.mtsp.depot import centre, with_city_at, with_depots
 from tsptools.solvers.mtsp.problem import MOST_SALESMEN
@@ -56,20 +56,20 @@ class WithDepots(Input):
             return DataError(error.cause, record.source)
 
     def _with_objective(self, record: Record) -> Record:
-        """--objective replaces a record's own. Loads or windows without salesmen ask for minsum."""
+        """--objective replaces a record's own. Some options need a number of salesmen."""
         routing = record.routing
         if routing is None:
             return record
-        limited = routing.capacity is not None or routing.windows is not None
-        unlimited = self.salesmen is None and record.salesmen is None
-        if routing.objective is None and not (limited and unlimited):
-            return record
-        objective = self.objective or routing.objective or "minsum"
-        if unlimited and (objective == "minmax" or self.depots == ("none",)):
-            raise click.UsageError(_HOW_MANY)
-        if self.min_stops and self.salesmen is None:
-            raise click.UsageError(f"--min-stops needs a fixed number: {_HOW_MANY}")
-        return replace(record, routing=replace(routing, objective=objective))
+        if self.salesmen is None and _is_on_call(record):
+            unlimited = record.salesmen is None
+            minmax = (self.objective or routing.objective) == "minmax"
+            if unlimited and (minmax or self.depots == ("none",)):
+                raise click.UsageError(_HOW_MANY)
+            if self.min_stops:
+                raise click.UsageError(f"--min-stops needs a fixed number: {_HOW_MANY}")
+        if routing.objective and self.objective:
+            return replace(record, routing=replace(routing, objective=self.objective))
+        return record
 
     def _find_depots(self, record: Record) -> tuple[Record, list[int]]:
         """The record with a city for each new place, and the depots."""
@@ -104,22 +104,32 @@ class WithDepots(Input):
             salesmen = tuple(counts.values())
         elif salesmen is None:
             salesmen = self._own_salesmen(record, depots)
-        if len(depots) < 2:  # Then the solver's parameter, or `vehicles`, says it all.
-            from_routing = self.salesmen is None and record.routing is not None
-            salesmen = record.salesmen if from_routing else None
+        if len(depots) < 2:  # Then the number is kept only where there is a routing anyway.
+            stated = record.routing.stated() if record.routing else {}
+            if self.salesmen is None:
+                salesmen = record.salesmen if stated else None
+            elif stated.keys() - {"depots", "salesmen"}:
+                salesmen = RoutingConstraints(depots=tuple(depots), salesmen=salesmen).total
+            else:
+                salesmen = None
         return with_depots(record, depots, salesmen)
 
     def _own_salesmen(self, record: Record, depots: list[int]) -> Salesmen | None:
         counts = record.routing.counts if record.routing else {}
         if counts and counts.keys() != set(depots):
             raise DataError("the record counts its salesmen for other depots: give --salesmen")
-        on_call = record.routing is not None and record.routing.objective is not None
-        if record.salesmen is None and self.needs_salesmen and not on_call:
+        if record.salesmen is None and self.needs_salesmen and not _is_on_call(record):
             if len(depots) > 1:
                 messages.warn("each depot gets one salesman: --salesmen gives other numbers")
                 return (1,) * len(depots)
             raise click.UsageError(_HOW_MANY)
         return tuple(counts[depot] for depot in depots) if counts else record.salesmen
+
+
+def _is_on_call(record: Record) -> bool:
+    """Whether the search chooses the number of salesmen, unless --salesmen is given."""
+    routing = record.routing or RoutingConstraints()
+    return bool(routing.objective or (routing.limits_the_fleet and record.salesmen is None))
 
 
 def _warn_of_depots(before: Record, record: Record, depots: list[int]) -> None:

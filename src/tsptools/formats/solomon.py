@@ -7,7 +7,7 @@ from tsptools.formats import tsplib_sections as sections
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Stream
 from tsptools.formats.text import excerpt, first_non_number
-from tsptools.formats.vrplib_in import check_rows, with_least_total
+from tsptools.formats.vrplib_in import check_rows, scan_each, with_least_total
 from tsptools.model.arrays import MAX_POINTS
 from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
@@ -18,12 +18,7 @@ _COLUMNS = "CUST NO. XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME"
 
 
 def scan(stream: Stream, options: Options) -> Iterator[Record | DataError]:
-    while stream.skip_comments():
-        source = Source(stream.name, stream.line)
-        try:
-            yield options.remeasured(_record(stream, source))
-        except DataError as error:
-            raise DataError(error.cause, error.source or source) from None
+    return scan_each(stream, options, _record)
 
 
 def _record(stream: Stream, source: Source) -> Record:

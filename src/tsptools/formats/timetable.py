@@ -72,6 +72,16 @@ def headings(routing: RoutingConstraints, users: Iterable[str]) -> dict[str, str
     return found
 
 
+def unchecked(routing: RoutingConstraints | None, columns: Iterable[str]) -> str:
+    """What an earlier timetable with these headings shows, but the problem has no limits for."""
+    names, routing = {name.rstrip("_") for name in columns}, routing or RoutingConstraints()
+    lacks = {
+        "times": _TIMES[0] in names and not routing.is_timed,
+        "loads": _LOADS[0] in names and routing.capacity is None,
+    }
+    return " and ".join(what for what in lacks if lacks[what])
+
+
 def timetable_columns(header: Sequence[str], *, from_map: bool = False) -> set[int]:
     """The columns of an earlier timetable, in a table that was read from our own output.
 

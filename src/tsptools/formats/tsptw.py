@@ -10,7 +10,7 @@ import numpy as np
 
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Stream
-from tsptools.formats.vrplib_in import with_least_total
+from tsptools.formats.vrplib_in import scan_each, with_least_total
 from tsptools.model import validation
 from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
@@ -19,12 +19,7 @@ from tsptools.model.routing import RoutingConstraints
 
 
 def scan(stream: Stream, options: Options) -> Iterator[Record | DataError]:
-    while stream.skip_comments():
-        source = Source(stream.name, stream.line)
-        try:
-            yield options.remeasured(_record(stream, source))
-        except DataError as error:
-            raise DataError(error.cause, error.source or source) from None
+    return scan_each(stream, options, _record)
 
 
 def _record(stream: Stream, source: Source) -> Record:

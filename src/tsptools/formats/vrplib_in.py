@@ -1,17 +1,19 @@
 """Reads the constraints of a VRPLIB problem: the keys and sections that it adds to TSPLIB."""
 
 import re
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from tsptools.formats import tsplib_sections as sections
+from tsptools.formats.options import Options
 from tsptools.formats.stream import Numbers, Stream
 from tsptools.formats.text import excerpt
 from tsptools.formats.tsplib_entries import POINTS, Problem
 from tsptools.model.arrays import Floats
-from tsptools.model.errors import DataError
+from tsptools.model.errors import DataError, Source
 from tsptools.model.record import Record
 from tsptools.model.routing import RoutingConstraints, Salesmen
 
@@ -39,6 +41,18 @@ def with_least_total(record: Record, routing: RoutingConstraints, depot: int = 0
         return replace(record, routing=routing)
     record = replace(record, instance=record.instance.replace(start=depot), routing=routing)
     return record if routing.total == 1 else replace(record, depot=depot)
+
+
+def scan_each(
+    stream: Stream, options: Options, take: Callable[[Stream, Source], Record]
+) -> Iterator[Record]:
+    """The problems of a benchmark file in turn. An error without a place gets its problem's."""
+    while stream.skip_comments():
+        source = Source(stream.name, stream.line)
+        try:
+            yield options.remeasured(take(stream, source))
+        except DataError as error:
+            raise DataError(error.cause, error.source or source) from None
 
 
 def check_rows(stream: Stream, numbers: Numbers, n: int, **fields: Any) -> None:

@@ -109,7 +109,7 @@ class RoutingConstraints:
     def is_timed(self) -> bool:
         """Whether a route has a duration of its own, besides its length."""
         times = (self.service, self.windows, self.speed, self.durations)
-        return any(time is not None for time in times)
+        return self.clock or any(time is not None for time in times)
 
     def with_more_depots(self, count: int) -> "RoutingConstraints":
         """The constraints for that many more cities, which are last and always open."""
@@ -122,6 +122,11 @@ class RoutingConstraints:
             if isinstance(values, np.ndarray)
         }
         return replace(self, **longer)
+
+    @property
+    def limits_the_fleet(self) -> bool:
+        """Whether one salesman may not be enough, so that the least total chooses their number."""
+        return self.capacity is not None or self.windows is not None
 
     def salesmen_fault(self, starts: list[int]) -> str | None:
         """Why there are too few salesmen for routes that start at these cities, or None."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from tsptools.evaluate.optima import record_optimum
 from tsptools.evaluate.verdict import Verdict, judge
+from tsptools.formats.timetable import time_cell
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
 from tsptools.render.labels import MOST_LABELS
@@ -42,6 +43,9 @@ def caption(record: Record, *facts: str) -> str:
     else:
         what = "path" if record.instance.open else "length"
         parts.append(f"{what} {number(verdict.length)}{unit}")
+    if record.routing and (day := verdict.peaks.get("longest_duration")) is not None:
+        shown = f"{time_cell(record.routing, day)} h" if record.routing.clock else number(day)
+        parts.append(f"working day {shown}")
     parts.append(_gap(verdict, proven=record.optimal or optimum is not None))
     return " · ".join(filter(None, [*parts, verdict.method]))
 

@@ -12,9 +12,10 @@ from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 
+from tsptools.formats.timetable import timetable_columns, unchecked
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities
-from tsptools.model.errors import DataWarning, NoTourError
+from tsptools.model.errors import DataError, DataWarning, NoTourError
 from tsptools.model.instance import Instance
 from tsptools.model.network import has_detours
 from tsptools.model.record import Record, ScoredEdges, refuse_routing, with_routes, with_tour
@@ -107,6 +108,8 @@ def apply(
     """Solves a record. The clock starts here; interrupting ``within`` ends the search early."""
     if solver.tool != "tsp-mtsp":  # Its methods each honour or refuse `routing`.
         _check_single_tour(solver, record)
+    if "table" in record.extra and not record.steps:
+        _warn_of_timetable(record)
     instance = record.instance
     limit = settings.time_limit
     stop = StopRule(None if limit is None else max(0.0, limit - _FINISHING * instance.n), within)
@@ -169,6 +172,8 @@ def _check_single_tour(solver: Solver, record: Record) -> None:
         refuse_routing(
             record, "this method", "use tsp-solve without --exact, --bound and --stop-gap"
         )
+    if instance.start is None and record.depot:
+        raise DataError("a single tour's depot is its start: name the record's with --start")
     _, depots = as_route(instance, np.arange(instance.n, dtype=np.int32))
     load = math.fsum(demands_at_stops(routing, instance.n, depots))
     if routing.capacity is not None and is_over(load, routing.capacity):
@@ -177,6 +182,16 @@ def _check_single_tour(solver: Solver, record: Record) -> None:
             f"{routing.capacity:.12g}; use tsp-mtsp"
         )
     travel_times(instance, routing, 0, 0)  # Raises if it needs a speed.
+
+
+def _warn_of_timetable(record: Record) -> None:
+    """A sheet that we wrote shows times and loads, but does not hold their constraints."""
+    match record.extra["table"]:
+        case {"header": [*cells]} as table:
+            header = list(map(str, cells))
+            ours = (header[at] for at in timetable_columns(header, from_map="trips" in table))
+            if what := unchecked(record.routing, ours):
+                _warn(record, f"the {what} of the earlier plan are ignored: repeat its options")
 
 
 def _warn(record: Record, cause: str) -> None:

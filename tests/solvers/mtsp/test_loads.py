@@ -131,6 +131,11 @@ def test_a_stop_that_takes_too_long_is_named():
         apply(RouteSearch(3, max_length=12), on_line(service=10, speed=2), Settings())
 
 
+def test_a_single_tour_does_not_move_the_depot():
+    with pytest.raises(DataError, match="--start"):
+        apply(Auto(), replace(on_line(service=1), depot=2), Settings())
+
+
 def test_a_proof_honours_what_the_order_cannot_change():
     result = apply(Exact(), on_line(demands=[9, 1, 1, 1], capacity=3, service=2), Settings())
     assert (result.optimal, result.length, judge(result).valid) == (True, 6, True)

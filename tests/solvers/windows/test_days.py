@@ -82,7 +82,7 @@ def test_the_unit_does_not_matter():
         ([ANY, (0, 9), ANY, ANY], {}, r"city 2 \('East'\) cannot be reached before 0:10, .* 0:09"),
         ([(0, 60), ANY, (55, 70), ANY], {}, r"after .*West.*Yard.* cannot be reached before 1:05"),
         ([ANY, (0, 12), (0, 12), (0, 12)], {}, "North.*, so it takes at least 3 salesmen, not 2"),
-        ([ANY] * 4, {"max_length": 19}, "East.* takes at least 20 min, but --max-length is 19"),
+        ([ANY] * 4, {"max_length": 19}, "East.* takes at least 0:20, but --max-length is 0:19"),
     ],
 )
 def test_a_proof_names_the_stop_and_the_reason(windows, options, message):

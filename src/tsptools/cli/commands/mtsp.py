@@ -73,7 +73,7 @@ def _network_in(path: str) -> dict[str, Any]:
     type=click.Choice(OBJECTIVES),
     metavar="NAME",
     help="minmax, the longest route (the default), or minsum, the total. "
-    "VRPLIB and Solomon files imply minsum.",
+    "VRPLIB and Solomon files imply minsum, and so do a capacity or windows without --salesmen.",
 )
 @option(
     "--max-length",

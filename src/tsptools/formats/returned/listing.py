@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from tsptools.formats.timetable import unchecked
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
@@ -42,7 +43,8 @@ class Listing:
     """As the file states them. They tell whether it was edited, and never give a length."""
     table: Mapping[str, Any] = field(default_factory=dict)
     """The `table` of a sheet's `places`, in which `--columns` may name constraints."""
-    has_timetable: bool = False
+    timetable: Sequence[str] = ()
+    """The headings of the times and loads that we wrote."""
 
     @cached_property
     def depot_rows(self) -> dict[int, int]:
@@ -71,10 +73,10 @@ def solved(record: Record, listing: Listing, cities: Sequence[int]) -> Record:
     """The record with the listing's solution, in which each row visits ``cities[row]``."""
     city_of = np.array(cities, np.int32)
     orders = [city_of[order] for order in listing.orders]
-    if listing.has_timetable and record.routing is None:
+    if what := unchecked(record.routing, listing.timetable):
         listing.warn(
-            "the times and loads are not checked, since the problem has no constraints: "
-            "give the same options as to the solver, or use tsp-eval SOLVED.jsonl --tour FILE"
+            f"the {what} are not checked: give the solver's --columns, --capacity, --speed and "
+            "--service, or use tsp-eval SOLVED.jsonl --tour FILE"
         )
     if not listing.has_routes:
         instance = record.instance

@@ -68,6 +68,6 @@ def listing_of(record: Record) -> tuple[Listing, list[int]]:
         warn=warn,
         starts=marked or None,
         starts_are_depots=bool(marked),
-        has_timetable=bool(timetable_columns(list(columns), from_map=True)),
+        timetable=[list(columns)[at] for at in timetable_columns(list(columns), from_map=True)],
     )
     return listing, cities

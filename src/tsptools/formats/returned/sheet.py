@@ -109,7 +109,7 @@ def _listing(
         columns=columns,
         legs=legs,
         table=own_table,
-        has_timetable=bool(timetable),
+        timetable=[_plain_heading(header[column]) for column in timetable],
     )
 
 

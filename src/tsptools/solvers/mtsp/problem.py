@@ -5,6 +5,7 @@ import operator
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from copy import copy
+from decimal import ROUND_CEILING, Context
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from tsptools.model.schedule import (
     is_over,
     schedules,
     service_at_stops,
+    time_text,
     travel_times,
 )
 from tsptools.model.solution import Routing
@@ -54,8 +56,12 @@ class Problem:
         self.depot = self.depots[0] if self.depots else None
         """The first depot, which is the only one for most methods."""
         self.customers = self.instance.n - len(self.depots)
-        self.on_call = constrained and bool(self.depots and self.routing.objective and not salesmen)
-        """The problem states its own objective, and uses only the salesmen that it needs."""
+        self.objective = self.routing.objective
+        """The objective that the problem itself implies, if any."""
+        if salesmen is None and task.salesmen is None and self.routing.limits_the_fleet:
+            self.objective = self.objective or "minsum"
+        self.on_call = constrained and bool(self.depots and self.objective and not salesmen)
+        """It uses only the salesmen that it needs."""
         self.unlimited = self.on_call and task.salesmen is None
         self.salesmen = max(1, self.customers) if self.unlimited else _salesmen(task, salesmen)
         self.counts = self.routing.counts
@@ -104,6 +110,12 @@ class Problem:
     def name_of(self, city: int) -> str:
         return name_of(self.instance, city)
 
+    def duration_text(self, duration: float) -> str:
+        """For messages. It is rounded up, so that a user can copy it into --max-length."""
+        if self.routing.clock:
+            return time_text(self.routing, math.ceil(60 * duration * (1 - SLACK)) / 60)
+        return f"{float(Context(12, ROUND_CEILING).create_decimal(repr(duration))):.12g}"
+
     def durations_of(self, routes: Routes) -> Sequence[float]:
         """What minmax and --max-length measure. Without times in `routing`, these are lengths."""
         if not self.routing.is_timed:
@@ -127,6 +139,8 @@ class Problem:
         details = {"longest": max(lengths), **details}
         if self.routing.is_timed:
             details["longest_duration"] = own.longest
+        if self.objective:
+            details["objective"] = self.objective
         if self.given is not None:
             given = (self.on_call and _working(self.given)) or self.given
             their_lengths, theirs = self._measured(given)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from decimal import ROUND_CEILING, Context
 from functools import partial, reduce
 
 import numpy as np
@@ -45,15 +44,10 @@ def round_trip(problem: Problem, limit: float, stop: StopRule) -> float:
         raise NoTourError(f"forbidden edges leave no {trip}")
     if length > limit * (1 + 2 * SLACK * problem.routing.is_timed):
         raise NoTourError(
-            f"--max-length {limit:.12g} is too short for any number of salesmen: "
-            f"the {trip} is {rounded_up(length)}"
+            f"--max-length {problem.duration_text(limit)} is too short for any number of salesmen: "
+            f"the {trip} is {problem.duration_text(length)}"
         )
     return length
-
-
-def rounded_up(length: float) -> str:
-    """Rounds up to 12 digits, so that a user can copy it from a message into --max-length."""
-    return f"{float(Context(12, ROUND_CEILING).create_decimal(repr(length))):.12g}"
 
 
 def _trips(instance: Instance, depot: int, stop: StopRule, *, direct: bool) -> Floats:

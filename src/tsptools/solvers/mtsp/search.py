@@ -19,7 +19,7 @@ from tsptools.solvers.mtsp.annealing import anneal, rebalance
 from tsptools.solvers.mtsp.objective import Objective, Plan
 from tsptools.solvers.mtsp.ordering import budget_of, giant_tour
 from tsptools.solvers.mtsp.problem import Problem
-from tsptools.solvers.mtsp.round_trip import round_trip, rounded_up
+from tsptools.solvers.mtsp.round_trip import round_trip
 from tsptools.solvers.mtsp.search_data import SearchData
 from tsptools.solvers.mtsp.splitting import Splitter
 from tsptools.solvers.mtsp.successive_halving import Result, SuccessiveHalving
@@ -42,7 +42,7 @@ class RouteSearch:
     salesmen: int | None = None
     """The total. By default it is the record's, which may also fix a count for each depot."""
     objective: str = "minmax"
-    """The objective in a record's `routing` comes before this one."""
+    """An objective that the problem itself implies comes before this one."""
     max_length: float | None = None
     min_stops: int = 1
     max_stops: int | None = None
@@ -57,7 +57,7 @@ class RouteSearch:
             return problem.solution(problem.with_idle(), "converged")
         routing = problem.routing
         max_length = math.inf if self.max_length is None else self.max_length
-        minmax = (routing.objective or self.objective) == "minmax"
+        minmax = (problem.objective or self.objective) == "minmax"
         # Our kernels have one matrix, so they cannot limit durations while they add up lengths.
         two_matrices = routing.durations is not None and not minmax and max_length < math.inf
         if routing.windows is not None or two_matrices:
@@ -193,8 +193,7 @@ def _usual_seconds(cities: int) -> float:
 def _failure_message(problem: Problem, plan: Plan, limit: float) -> str:
     longest = plan.violation
     if plan.overload and longest < math.inf:
-        heaviest = max(plan.routes, key=lambda route: problem.demands[route].sum())
-        fault = schedule_fault(problem.instance, problem.routing, [heaviest], problem.depots)
+        fault = schedule_fault(problem.instance, problem.routing, plan.routes, problem.depots)
         return f"none found: in the best attempt, {fault}; add salesmen, or allow more time"
     if longest == math.inf:
         return (
@@ -202,6 +201,7 @@ def _failure_message(problem: Problem, plan: Plan, limit: float) -> str:
             "allow more time"
         )
     return (
-        f"none found within --max-length {limit:.12g}: "
-        f"the best routes have one of {rounded_up(longest)}; add salesmen, or allow more time"
+        f"none found within --max-length {problem.duration_text(limit)}: "
+        f"the best routes have one of {problem.duration_text(longest)}; "
+        "add salesmen, or allow more time"
     )

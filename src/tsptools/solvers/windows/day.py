@@ -93,7 +93,7 @@ class Day:
 
     def span_text(self, span: float) -> str:
         """For messages: an amount of time."""
-        return f"{span:.10g}" + " min" * self.problem.routing.clock
+        return f"{span:.4g} min" if self.problem.routing.clock else f"{span:.10g}"
 
     def _lateness(self, routes: Routes) -> str | None:
         """Names the first stop that is late, and by how much."""

@@ -74,7 +74,8 @@ def _unreachable(day: Day, arrival: Floats, start: Floats) -> str | None:
     if is_over(trips, day.limit).any():
         return (
             f"a route to {name_of(stops[trips.argmax()])} takes at least "
-            f"{day.span_text(trips.max())}, but --max-length is {day.limit:.12g}"
+            f"{day.problem.duration_text(float(trips.max()))}, "
+            f"but --max-length is {day.problem.duration_text(day.limit)}"
         )
     return None
 
