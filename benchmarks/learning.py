@@ -3,16 +3,19 @@
 The paper's experiments are in examples/cnn.
 
 python benchmarks/learning.py answer scale pipeline
-python benchmarks/learning.py uniform trees guidance --uniform FILE
+python benchmarks/learning.py uniform guidance --uniform FILE
+python benchmarks/learning.py library
+python benchmarks/learning.py squared --labelled FILE... --output FILE
 python benchmarks/learning.py gpu
 
-guidance needs TSPLIB_DIR.
+guidance and library need TSPLIB_DIR.
 """
 
 import argparse
 import json
 import math
 import os
+import re
 import statistics
 import subprocess
 import sys
@@ -20,30 +23,32 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import islice, product
 
+import numpy as np
 from instances import gap, optimum_of, tsplib
-from papers import output, parsed
+from papers import output
 from startup import seconds
 
 from tsptools import Record, read
+from tsptools.cli.inputs import Input
+from tsptools.cli.training import Session
 from tsptools.cnn.design import DESIGNS
-from tsptools.cnn.features import EdgeFeatures
-from tsptools.cnn.plane import unit_points
-from tsptools.cnn.solver import Scoring
-from tsptools.cnn.tours import METHODS, Builder
+from tsptools.cnn.perturbation import NO_EDGES
+from tsptools.cnn.relaxation import RelaxationFeatures
+from tsptools.cnn.solver import EvGreedyThen2Opt, MatchingThen2Opt, Scoring
 from tsptools.cnn.training.dataset import Dataset
 from tsptools.cnn.training.plan import PRESETS, Plan
 from tsptools.cnn.training.runtime import load_tensorflow
-from tsptools.kernels.core.stop import StopRule
+from tsptools.model.arrays import Cities, Floats
 from tsptools.model.record import ScoredEdges
 from tsptools.solvers.auto import Auto
-from tsptools.solvers.base import Settings, Solver, apply
-from tsptools.solvers.common.reduction import Reduction
+from tsptools.solvers.base import Settings, Solver, Task, apply
 from tsptools.solvers.mcts.kopt import Kopt
 
 LARGE = ("pr2392", "pcb3038", "fnl4461", "rl5915")
-LINEAR = 1.25  # At four times the size, the cost per city may grow by this factor.
+MOST_MEGABYTES = 400  # To score 100,000 cities.
 SAME_LOSS = 0.05  # Mixed precision may change a loss by this share.
 
 
@@ -66,43 +71,83 @@ def answer(options: argparse.Namespace) -> bool:
 
 
 def scale(options: argparse.Namespace) -> bool:
-    """Time and memory per city should not grow, once the arrays have outgrown the caches."""
-    costs = []
-    for n in (10_000, 100_000, 400_000):
+    """The time and the memory of scoring alone."""
+    peaks = {}
+    for n in (10_000, 100_000, 1_000_000):
         with generated(f"-n {n}") as file:
             process = subprocess.Popen(["tsp-cnn", "--method=none", file, "-o", file])
             _, status, usage = os.wait4(process.pid, 0)
             assert status == 0
         own, megabytes = usage.ru_utime, usage.ru_maxrss * 1024 / 1e6
         print(f"{n:,} cities: {own:.2f} s user, {usage.ru_stime:.2f} s system, {megabytes:.0f} MB")
-        costs.append((own, megabytes))
-    return all(large <= LINEAR * 4 * small for small, large in zip(*costs[1:], strict=True))
+        peaks[n] = megabytes
+    return peaks[100_000] <= MOST_MEGABYTES
+
+
+class FeaturesAlone(Scoring):
+    """The control: the graph network's two strongest features, without the network."""
+
+    def _scored(self, task: Task, points: Floats, fixed: Cities = NO_EDGES) -> ScoredEdges:
+        features = RelaxationFeatures(points, 10, fixed, task.stop)
+        columns = features.for_symmetry(0)[0].T.astype(float)
+        alpha, frequency = ((columns[3] + 1) / 4) ** 2, (columns[8] + 0.8) / 2.5
+        return ScoredEdges(features.pairs, (1 + np.tanh(2 * (frequency - 0.5) - 7.5 * alpha)) / 2)
+
+
+def _table(cases: list[tuple[Record, float]], rounds: int) -> dict[tuple[str, str], list[float]]:
+    """The mean gap in one pass, after the rounds, and after as much time as the network's took."""
+    table = {}
+    print(f"| Method | Scores | One pass | {rounds} rounds | Seconds | At the network's time |")
+    for method in (MatchingThen2Opt, EvGreedyThen2Opt):
+        control = type("Control", (FeaturesAlone, method), {})
+        solvers = {"graph": method(), "features": control(), "distance": method("distance")}
+        limits: list[float] = []
+        for name, solver in solvers.items():
+            rows = []
+            for index, (record, optimum) in enumerate(cases):
+                once = apply(solver, record, Settings())
+                timed = refined = apply(replace(solver, rounds=rounds), record, Settings())
+                took = refined.steps[-1]["seconds"]
+                if name == "graph":
+                    limits.append(took)
+                else:
+                    timed = apply(replace(solver, rounds=10**9), record, Settings(limits[index]))
+                first, second, third = (gap(r.length, optimum) for r in (once, refined, timed))
+                rows.append([first, second, took, third])
+            table[method.method, name] = means = np.mean(rows, axis=0).tolist()
+            cells = (f"{mean:.2f}" for mean in means)
+            print("|", " | ".join([f"`{method.method}`", name, *cells]), "|", flush=True)
+    return table
 
 
 def uniform(options: argparse.Namespace) -> bool:
-    """The mean gap of each method; the default's should be at most 2.5%."""
-    gaps = {}
-    for flag in ("--model=distance", "--model=graph", "--symmetries"):
-        for method in METHODS:
-            records = output(["tsp-cnn", options.uniform, flag, f"--method={method}"])
-            (row,) = parsed(output(["tsp-eval", "--summary"], records))
-            gaps[flag, method] = row["mean_gap"]
-        print(f"{flag:18}", *(f"{method} {gaps[flag, method]:.3f}" for method in METHODS), sep="  ")
-    return bool(gaps["--model=graph", "ev-greedy+2opt"] <= 2.5)
+    """One pass should reach 1.35%, and 30 rounds 0.39% and half the gap of the controls."""
+    table = _table([(record, record.optimum) for record in read(options.uniform)], 30)
+    once, refined, *_ = table["matching+2opt", "graph"]
+    control = min(row[1] for (_, name), row in table.items() if name != "graph")
+    return once <= 1.35 and refined <= min(0.39, control / 2)
 
 
-def trees(options: argparse.Namespace) -> bool:
-    """The same for the graph network's strongest feature alone: edge frequencies in trees."""
-    rows = []
-    for record in read(options.uniform):
-        features = EdgeFeatures(unit_points(record.instance), 8)
-        penalised_length, _, middle, late = features.for_symmetry(0)[0][:, 4:8].T.astype(float)
-        edges = ScoredEdges(features.pairs, middle + late - 0.01 * penalised_length)
-        problem = Reduction(record.instance, StopRule())
-        cycles = [Builder(problem, StopRule()).build(method, edges, 0) for method in METHODS]
-        lengths = [record.instance.length(problem.tour(cycle)) for cycle in cycles]
-        rows.append([gap(length, record.optimum) for length in lengths])
-    print("trees alone", *(f"{statistics.mean(gaps):.3f}" for gaps in zip(*rows, strict=True)))
+def library(options: argparse.Namespace) -> bool:
+    """The same table for TSPLIB's instances in the plane with 200 to 5,000 cities."""
+    sizes = {path: int(re.sub(r"\D", "", path.stem)) for path in sorted(tsplib().glob("*.tsp"))}
+    records = {path: next(read(path)) for path, n in sizes.items() if 200 <= n <= 5000}
+    cases = [
+        (record, optimum_of(path))
+        for path, record in records.items()
+        if record.instance.metric in ("EUC_2D", "CEIL_2D", "ATT") and path.stem != "linhp318"
+    ]
+    print(len(cases), "instances")
+    return bool(_table(cases, 30))
+
+
+def squared(options: argparse.Namespace) -> bool:
+    """Trains the shipped U-Net's shape with the paper's loss and optimiser, into --output."""
+    design = replace(PRESETS["light"]["unet"].design, logits=False)
+    _, size, optimiser, rate = PRESETS["full"]["unet"]
+    plan = Plan(options.batches, size, optimiser, rate, seed=0, validation=200)
+    session = Session(options.output, True, 250, None, 1, "cpu")
+    session.run(Input(tuple(options.labelled)), design, plan, None)
     return True
 
 
@@ -203,19 +248,22 @@ def _last_entry(command: list[str]) -> dict[str, float]:
 
 
 def main() -> None:
-    checks = answer, scale, uniform, trees, guidance, pipeline, gpu
+    checks = answer, scale, uniform, library, guidance, pipeline, squared, gpu
     targets = {each.__name__: each for each in checks}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("targets", nargs="+", choices=targets)
     parser.add_argument("--uniform", metavar="FILE", help="the uniform 500 set, as ml4co lines")
+    parser.add_argument("--labelled", nargs="+", metavar="FILE", help="for squared: the records")
+    parser.add_argument("--output", default="squared.model", metavar="FILE", help="for squared")
+    parser.add_argument("--batches", type=int, default=1000, help="for squared")
     parser.add_argument("--presets", nargs="+", choices=PRESETS, default=PRESETS, help="for gpu")
     parser.add_argument("--seconds", type=float, default=20, help="for gpu: of each timing")
     parser.add_argument("--device", default="gpu", help="for gpu: cpu gives figures to compare")
     options = parser.parse_args()
-    if {"uniform", "trees", "guidance"} & {*options.targets} and not options.uniform:
-        parser.error("uniform, trees and guidance need --uniform")
+    if {"uniform", "guidance"} & {*options.targets} and not options.uniform:
+        parser.error("uniform and guidance need --uniform")
     met = [targets[name](options) for name in options.targets]
     sys.exit(not all(met))
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tsptools.cnn.candidates import all_pairs, nearest, pairs_of
-from tsptools.cnn.features import FEATURES, EdgeFeatures
+from tsptools.cnn.features import EdgeFeatures
 from tsptools.cnn.plane import SYMMETRIES, transformed
 from tsptools.kernels.papers.tree_frequencies import tree_frequencies
 
@@ -52,7 +52,7 @@ def test_the_scale_changes_no_feature():
     large, small = (
         EdgeFeatures(points, 8).for_symmetry(0)[0] for points in (POINTS, POINTS / 1024)
     )
-    assert large.shape[1] == FEATURES
+    assert large.shape[1] == EdgeFeatures.COUNT
     assert small == pytest.approx(large, abs=1e-5)
 
 

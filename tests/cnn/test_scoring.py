@@ -10,13 +10,21 @@ from problems import random_problem
 from trials import grid, solved, uniform
 
 from tsptools import DataError, Instance, NoTourError, solve
-from tsptools.cnn.solver import Ev2Opt, Ev2OptThen2Opt, EvGreedy, EvGreedyThen2Opt, Scoring, preload
+from tsptools.cnn.solver import (
+    Ev2Opt,
+    Ev2OptThen2Opt,
+    EvGreedy,
+    EvGreedyThen2Opt,
+    MatchingThen2Opt,
+    Scoring,
+    preload,
+)
 from tsptools.cnn.store import read_model
 from tsptools.kernels.core.stop import StopRule
 from tsptools.solvers.base import Task
 from tsptools.solvers.common.tiny import solve_tiny
 
-BUILDERS = [EvGreedy, EvGreedyThen2Opt, Ev2Opt, Ev2OptThen2Opt]
+BUILDERS = [EvGreedy, EvGreedyThen2Opt, Ev2Opt, Ev2OptThen2Opt, MatchingThen2Opt]
 
 each_model = pytest.mark.parametrize("model", ["graph", "unet"])
 
@@ -47,8 +55,9 @@ def test_a_network_beats_distance(model):
     assert total(model) < 0.99 * total("distance")
 
 
-@each_model
+@pytest.mark.parametrize("model", [str(Path(__file__).with_name("data") / "graph-1.model"), "unet"])
 def test_the_average_over_symmetries_is_the_same_for_a_mirror_image(model):
+    """Not for format 2, whose 1-trees depend a little on the order of the cities."""
     instance = uniform(40)
     one, other = (
         scores(each, model=model, symmetries=True)

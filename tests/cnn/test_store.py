@@ -1,4 +1,4 @@
-"""Model files: those of format 1 stay readable, and no file runs code."""
+"""Model files: those of every format stay readable, and no file runs code."""
 
 import io
 import json
@@ -39,17 +39,20 @@ def scored(path, instance):
     return Scoring(str(path))(Task(instance, StopRule())).edges
 
 
-@pytest.mark.parametrize("arch", ["graph", "unet"])
-def test_a_model_of_format_1_gives_the_scores_that_it_always_gave(arch):
-    (record,) = tsptools.read(DATA / f"{arch}-1.jsonl")
+@pytest.mark.parametrize("name", ["graph-1", "unet-1", "graph-2"])
+def test_a_stored_model_gives_the_scores_that_it_always_gave(name):
+    (record,) = tsptools.read(DATA / f"{name}.jsonl")
     expected, found = (
         dict(zip(map(tuple, edges.pairs.tolist()), edges.scores, strict=True))
-        for edges in (record.edges, scored(DATA / f"{arch}-1.model", record.instance))
+        for edges in (record.edges, scored(DATA / f"{name}.model", record.instance))
     )
     assert found == pytest.approx(expected, abs=1e-4)
 
 
-@pytest.mark.parametrize("name", ["graph-1.model", "unet-1.model", "stable-1.checkpoint"])
+@pytest.mark.parametrize(
+    "name",
+    ["graph-1.model", "unet-1.model", "stable-1.checkpoint", "graph-2.model", "graph-2.checkpoint"],
+)
 def test_a_file_is_read_whole(name):
     write_model(read_model(DATA / name), again := io.BytesIO())
     with zipfile.ZipFile(DATA / name) as old, zipfile.ZipFile(again) as new:
@@ -78,8 +81,8 @@ def test_a_pickle_is_refused_and_not_run(tmp_path):
 
 
 def test_a_later_format_asks_for_an_update(tmp_path):
-    with pytest.raises(DataError, match=r"altered: .* format 2, .* update tsptools"):
-        read_model(altered(tmp_path, manifest(format=2, design="anything")))
+    with pytest.raises(DataError, match=r"altered: .* format 3, .* update tsptools"):
+        read_model(altered(tmp_path, manifest(format=3, design="anything")))
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from tsptools.cnn.training.dataset import Dataset
 from tsptools.cnn.training.plan import PRESETS, Plan
 from tsptools.cnn.views import view_of
 
-GRAPH = GraphDesign(8, 2, 6)
+GRAPH = GraphDesign(8, 2, 6, 2)
 UNET = UNetDesign((4, 4, 4, 4, 4), 4, True, True)
 SQUARED = replace(UNET, normalised=False, logits=False)
 ANY_PLAN = Plan(1, 2, "adam", 1e-3, 0, 1)

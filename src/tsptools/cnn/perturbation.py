@@ -13,8 +13,6 @@ from tsptools.model.arrays import Cities, Floats
 NO_EDGES: Cities = np.empty((0, 2), np.int32)
 FEWEST_FREED = 8
 
-_MOST_PLACES = 3  # More let distant parts change together, but each part is then smaller.
-
 
 class Perturbed(NamedTuple):
     kept: Cities
@@ -25,11 +23,13 @@ class Perturbed(NamedTuple):
     """The ends of each path, as positions in `cities`."""
 
 
-def perturbed(points: Floats, tour: Cities, freed: int, rng: np.random.Generator) -> Perturbed:
-    """Takes out both edges of the ``freed`` cities that are nearest to some random cities."""
-    places = points[tour].view(np.complex128)[:, 0]
-    centres = rng.choice(places, rng.integers(_MOST_PLACES) + 1)
-    distances = np.abs(places - centres[:, None]).min(axis=0)
+def perturbed(
+    points: Floats, tour: Cities, freed: int, places: int, rng: np.random.Generator
+) -> Perturbed:
+    """Takes out both edges of the ``freed`` cities that are nearest to up to ``places`` cities."""
+    along = points[tour].view(np.complex128)[:, 0]
+    centres = rng.choice(along, rng.integers(places) + 1)
+    distances = np.abs(along - centres[:, None]).min(axis=0)
     is_free = np.zeros(len(tour), bool)
     is_free[np.argsort(distances, kind="stable")[:freed]] = True
     stays = ~(is_free | np.roll(is_free, -1))  # The edge to the next city.

@@ -48,8 +48,6 @@ class RelaxationFeatures:
         phases = [ascend(pairs, lengths, spacing, penalties, steps, stop) for steps in _FINE_STEPS]
         weights = lengths + penalties[a] + penalties[b]
         alphas = np.minimum(alpha_nearness(pairs, weights, n) / unit, FAR)
-        self.frequencies = phases[-1] - 0.01 * np.clip(weights / unit, -FAR, FAR)
-        """The values that the features give without a network."""
 
         relative = np.maximum(lengths, TINY) / unit
         self._relative_length = np.minimum(relative, FAR) * is_free

@@ -16,6 +16,7 @@ Scorer = Callable[[Floats, Cities], ScoredEdges | None]
 """Scores the edges between points, given the fixed ones. None leaves them to their lengths."""
 
 _FREED = 60, 200  # Cities in a round. With more it can gain more, but it gains less often.
+_PLACES = 8  # More let distant parts change together, but each part is then smaller.
 _MOST_SHARE = 0.7  # Of the cities. Freeing all would give the first tour again.
 
 
@@ -52,7 +53,7 @@ class Rounds:
     ) -> ScoredEdges:
         """The edges that stay in the perturbed tour, and below them the scored ones."""
         points, order = self._sites.points, self._sites.in_order_of(tour)
-        kept, cities, fixed = perturbed(points, order, freed, rng)
+        kept, cities, fixed = perturbed(points, order, freed, _PLACES, rng)
         if self._task.instance.open:  # The network sees a cycle, but a path lacks its last edge.
             kept = kept[kept[:, 0] != order[-1]]
         pairs, scores = score(points[cities], fixed) or (kept[:0], np.empty(0))

@@ -24,6 +24,8 @@ def tiled(
     An edge belongs to its lower city. Near cities should have near numbers.
     """
     n, left, right = len(inputs["cities"]), inputs["left"], inputs["right"]
+    if stop.reason():  # The features may be unfinished.
+        return np.zeros(len(left), np.float32), 0
     if n <= 2 * TILE:
         return network(inputs), n
     graph, owners = _Graph(n, left, right), np.minimum(left, right)
@@ -31,7 +33,7 @@ def tiled(
     for first in range(0, n, TILE):
         if stop.reason():
             return output, first
-        cities, edges = graph.around(np.arange(first, min(first + TILE, n)), reach)
+        cities, edges = graph.around(np.arange(first, min(first + TILE, n), dtype=np.int32), reach)
         part = {"cities": inputs["cities"][cities], "features": inputs["features"][edges]}
         for name in ("left", "right"):
             part[name] = np.searchsorted(cities, inputs[name][edges]).astype(np.int32)
@@ -60,4 +62,4 @@ class _Graph:
             reached = self._ends[edges[-1]]
             frontier = np.unique(reached[~seen[reached]])
         seen[frontier] = True
-        return np.flatnonzero(seen), np.unique(np.concatenate(edges))
+        return np.flatnonzero(seen).astype(np.int32), np.unique(np.concatenate(edges))

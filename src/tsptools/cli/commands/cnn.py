@@ -1,6 +1,7 @@
 """tsp-cnn: score edges with a trained network, and build tours from them."""
 
 import click
+from click.core import ParameterSource
 
 from tsptools.cli.command import option, tool
 from tsptools.cli.methods import MOST_WORK, configured, method_option
@@ -12,14 +13,21 @@ from tsptools.solvers.base import Solver
 
 @tool(
     examples=[
-        "tsp-gen -n 100 | tsp-cnn",
+        "tsp-gen -n 100 | tsp-cnn --method matching+2opt",
         "tsp-gen -n 200 | tsp-cnn --rounds 30",
         "tsp-gen -n 100 | tsp-cnn --model unet | tsp-render --style heat -o heat.png",
         "tsp-gen -n 500 | tsp-cnn --method none | tsp-mcts --time-limit 1",
     ]
 )
 @method_option(
-    [solver.EvGreedyThen2Opt, solver.EvGreedy, solver.Ev2OptThen2Opt, solver.Ev2Opt, solver.Scoring]
+    [
+        solver.EvGreedyThen2Opt,
+        solver.EvGreedy,
+        solver.Ev2OptThen2Opt,
+        solver.Ev2Opt,
+        solver.MatchingThen2Opt,
+        solver.Scoring,
+    ]
 )
 @option(
     "--model",
@@ -32,7 +40,8 @@ from tsptools.solvers.base import Solver
 @option(
     "--rounds",
     type=whole(0, MOST_WORK),
-    help="Then N times: perturb the tour, score again and rebuild it, keeping the best.",
+    help="Then N times: perturb the tour, score again and rebuild it, keeping the best. "
+    "With it, the default method is matching+2opt.",
 )
 @solver_options
 def command(
@@ -40,10 +49,14 @@ def command(
 ) -> int:
     """Score each record's edges with a trained network, and build a tour from the scores.
 
-    The methods are those of Miki, Yamamoto and Ebara: ev-greedy takes the best edges that fit,
-    ev-2opt raises a tour's total score, and +2opt ends with 2-opt on distance. --method none only
-    adds the scored edges to the record. Later solvers use them as guidance.
+    The ev methods are those of Miki, Yamamoto and Ebara: ev-greedy takes the best edges that fit,
+    ev-2opt raises a tour's total score, and +2opt ends with 2-opt on distance. matching+2opt is
+    ours, and gives shorter tours. --method none only adds the scored edges to the record. Later
+    solvers use them as guidance.
     """
+    source = click.get_current_context().get_parameter_source("method")
+    if rounds is not None and source is ParameterSource.DEFAULT:
+        method = solver.MatchingThen2Opt
     if model != solver.DISTANCE:
         threads = 1 if batch.scheduler else batch.settings.threads  # Dask's workers load their own.
         digest = solver.preload(model, threads)  # A bad model fails before any input.

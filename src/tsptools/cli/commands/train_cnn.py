@@ -12,7 +12,8 @@ from tsptools.cli.training import Session
 from tsptools.cli.values import amount, nonempty, seed_option, whole
 from tsptools.cnn.design import DESIGNS, Design, UNetDesign
 from tsptools.cnn.store import read_model
-from tsptools.cnn.training.plan import PRESETS, RULES, Plan, preset_for
+from tsptools.cnn.training.checkpoints import Checkpoint
+from tsptools.cnn.training.plan import FORMER_DESIGNS, PRESETS, RULES, Plan, preset_for
 
 _BATCHES = 2000
 _EPSILON = 0.01
@@ -173,6 +174,9 @@ def command(
     rule = (rule or RULES[0]) if reinforce else None
     parent = read_model(init) if init else None
     design = parent.design if parent else _design(arch or "graph", preset or "light", loss)
+    former = FORMER_DESIGNS[preset or "light"]
+    if resume and not parent and design.arch == "graph" and Checkpoint(output).design() == former:
+        design = former
     usual = preset_for(design, rule)
     plan = Plan(
         batches=_BATCHES if batches is None and time_limit is None else batches,

@@ -22,6 +22,12 @@ class Checkpoint:
             cause = "an earlier training stopped here: go on with --resume, or delete this file"
             raise DataError(cause, Source(str(self.path)))
 
+    def design(self) -> Design | None:
+        """The design of the checkpoint, or else of the finished model, if either can be read."""
+        with suppress(DataError):
+            return read_model(self.path if self.path.exists() else self._target).design
+        return None
+
     def read(self, design: Design, plan: Plan, dataset: Dataset) -> Model | None:
         """The checkpoint or the finished model of this training, or None if there is neither.
 

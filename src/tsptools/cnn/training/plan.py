@@ -62,6 +62,10 @@ class Plan:
         return self.learning_rate * min(progress / _WARM_UP, 1, (1 - progress) / _COOL_DOWN)
 
 
+FORMER_DESIGNS = {"light": GraphDesign(32, 16, 8), "full": GraphDesign(128, 24, 10)}
+"""The graph presets of model format 1. A training that began with one goes on with it."""
+
+
 def preset_for(design: Design, rule: str | None) -> Preset:
     """The settings for a design: the full preset's if it has that shape, else the light one's."""
     full, light = PRESETS["full"][design.arch], PRESETS["light"][design.arch]

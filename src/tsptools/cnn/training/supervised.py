@@ -18,6 +18,7 @@ from tsptools.cnn.training.plan import Plan
 from tsptools.cnn.views import view_of
 
 _PERTURBED = 0.5  # The share of examples that show a part of their tour, as a round does.
+_PLACES = 3  # The most that such an example is perturbed in.
 _PREFETCH = 4  # Batches that wait for the device.
 
 
@@ -55,7 +56,7 @@ class SupervisedBatches:
             rng, fixed = np.random.default_rng([self._plan.seed, batch, index]), NO_EDGES
             if self._design.format > 1 and len(tour) > FEWEST_FREED and rng.random() < _PERTURBED:
                 freed = rng.integers(max(FEWEST_FREED, len(tour) // 3), len(tour))
-                _, cities, fixed = perturbed(points, tour, int(freed), rng)
+                _, cities, fixed = perturbed(points, tour, int(freed), _PLACES, rng)
                 points, tour = points[cities], np.arange(len(cities), dtype=np.int32)
             view = view_of(self._design, points, fixed)
             examples.append(view.inputs(symmetry) | view.targets(symmetry, tour, 1 / size))

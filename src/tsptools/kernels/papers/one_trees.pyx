@@ -83,13 +83,15 @@ def alpha_nearness(const int[:, ::1] pairs, const double[::1] weights, int n):
     cdef const Py_ssize_t[::1] order = np.argsort(weights, kind="stable")
     cdef int[::1] parent = np.zeros(n, np.int32), size = np.ones(n, np.int32)
     cdef double heaviest
+    cdef bint tied
     cdef int i, a, b
     with nogil:
         for i in range(order.shape[0]):
             a, b = pairs[order[i], 0], pairs[order[i], 1]
             heaviest = -INFINITY
             while a != b and min(joined_at[a], joined_at[b]) < INFINITY:
-                if joined_at[b] < joined_at[a] or joined_at[b] == joined_at[a] and size[b] < size[a]:
+                tied = joined_at[b] == joined_at[a]
+                if size[b] < size[a] if tied else joined_at[b] < joined_at[a]:
                     a, b = b, a
                 heaviest, a = joined_at[a], parent[a]
             if a == b:
