@@ -2,7 +2,8 @@
 
 python benchmarks/salesmen.py records --best minmax-best.csv    against the best known routes
 python benchmarks/salesmen.py search                            the paper's nine settings
-python benchmarks/salesmen.py moead
+python benchmarks/salesmen.py moead                             from our initial networks
+python benchmarks/salesmen.py moead --initial random            as published
 python benchmarks/salesmen.py kmeans
 
 TSPLIB_DIR holds the instances. The file of best known routes has the columns instance, salesmen
@@ -83,11 +84,13 @@ def best_known(options: argparse.Namespace) -> bool:
 
 
 def paper(options: argparse.Namespace) -> bool:
-    """search must beat both figures; moead must come within 1% on f1 with f2 at most 0.02."""
+    """search must beat both figures; moead's preferred member needs f1 within 1% and f2 <= 0.02."""
     method, met = options.target, []
     flags = [f"--method={method}", f"--seed={options.seed}"]
     flags += [f"--time-limit={options.time_limit or 60}"] if method == "search" else []
-    flags += [f"--evaluations={options.evaluations}"] if method == "moead" else []
+    if method == "moead":
+        flags += [f"--evaluations={options.evaluations}", f"--initial={options.initial}"]
+        flags += ["--pick=preferred"]
     for (depot, salesmen), (f1, f2) in PREFERRED.items():
         if not re.search(options.only, f"{depot}-{salesmen}"):
             continue
@@ -97,11 +100,9 @@ def paper(options: argparse.Namespace) -> bool:
         took = f"{seconds:.1f} s ({cpu_seconds() - before:.1f} of CPU)"
         if method == "moead":
             fields = json.loads(record)
-            even = [member for member in fields["front"] if member["f2"] <= 0.02]
-            notes = f"; {len(fields['front'])} members, the preferred one at {found['f1']:.1f}"
-            notes += f" / {found['f2']:.6f}; hypervolume {fields['steps'][0]['hypervolume']:.4f}"
-            found = even[0] if even else found
-            met.append(bool(even) and found["f1"] <= 1.01 * f1 and seconds <= 600)
+            notes = f"; longest {found['longest']:.1f}; {len(fields['front'])} members"
+            notes += f"; hypervolume {fields['steps'][0]['hypervolume']:.4f}"
+            met.append(found["f1"] <= 1.01 * f1 and found["f2"] <= 0.02 and seconds <= 600)
         elif method == "search":
             met.append(found["f1"] < f1 and found["f2"] < f2)
         print(
@@ -121,6 +122,9 @@ def main() -> None:
     parser.add_argument("--keep", type=Path, metavar="FILE", help="append any better routes")
     parser.add_argument("--time-limit", type=float, help="for search; replaces the target's limit")
     parser.add_argument("--evaluations", type=int, default=20_000, help="for moead")
+    parser.add_argument(
+        "--initial", choices=["balanced", "random"], default="balanced", help="for moead"
+    )
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", default="", metavar="REGEX", help="such as rat783-5 or out-")
     options = parser.parse_args()

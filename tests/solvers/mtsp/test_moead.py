@@ -73,6 +73,18 @@ def test_the_very_first_network_shares_the_cities_out(shape, depot, seed):
     assert min(map(len, result.routes)) > 250
 
 
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_the_published_start_draws_every_weight_uniformly(dimensions):
+    instance = Instance(np.random.default_rng(0).random((30, dimensions)))
+    network = solved(Moead(3, 1, initial="random"), instance, seed=5).steps[0]["network"]
+    drawn = np.random.default_rng(5).uniform(-4, 4, 4 * (dimensions + 1) + 3 * 5)
+    assert np.append(network["hidden"], network["output"]).tolist() == drawn.tolist()
+
+
+def test_evolution_from_the_published_start_puts_every_salesman_to_work():
+    assert min(solved(Moead(2, 400, initial="random")).route_lengths) > 0
+
+
 def test_a_depot_too_far_off_to_scale_is_still_reached():
     instance = Instance(np.vstack([(1e100, 0), CITIES.coords * 1e-250]))
     assert max(solved(Moead(3, evaluations=5), instance).route_lengths) == 2e100

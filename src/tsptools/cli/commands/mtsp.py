@@ -98,6 +98,14 @@ def _network_in(path: str) -> dict[str, Any]:
     "--evaluations", group=_MOEAD, type=whole(1, MOST_WORK), help="Networks to try. Default: 20000."
 )
 @option(
+    "--initial",
+    group=_MOEAD,
+    type=click.Choice(["balanced", "random"]),
+    metavar="NAME",
+    help="The first networks: balanced (the default) is our start, built to share the cities "
+    "evenly. random, with uniform weights, gives the method as published.",
+)
+@option(
     "--pick",
     group=_MOEAD,
     type=click.Choice(list(PICKS)),
@@ -116,10 +124,10 @@ def _network_in(path: str) -> dict[str, Any]:
 def command(method: type[Solver], depots: tuple[str, ...], batch: Batch, **parameters: Any) -> int:
     """Share the cities of each record among several salesmen, and find a route for each.
 
-    The default method, search, is ours. moead is the method of Katada, Watanabe and Ohkura: it
-    evolves a network that assigns the cities, and writes a Pareto front. kmeans is their baseline.
-    assign uses a network from moead on other cities. Ctrl-C ends a search and writes the best
-    routes so far.
+    The default method, search, is ours. moead evolves a network that assigns the cities, and writes
+    a Pareto front. With --initial random it is the method of Katada, Watanabe and Ohkura; its
+    default start is ours. kmeans is their baseline. assign uses a network from moead on other
+    cities. Ctrl-C ends a search and writes the best routes so far.
     """
     if method is Assign:
         if parameters["network"] is None:

@@ -1,9 +1,10 @@
-"""The initial population of moead. The paper does not say how to choose it.
+"""The initial population of moead: `random_networks` as published, or our `InitialNetworks`.
+
+The paper describes no start of its own, and MOEA/D-DE draws its first members uniformly.
 
 With uniformly random weights, most networks give every city to one salesman. The first network that
 uses all salesmen then takes over the population, however poor the shapes of its routes are. So
-every initial network is built to use all salesmen, and the evolution has many shapes to choose
-from.
+each of our networks is built to use all salesmen, and the evolution has many shapes to choose from.
 
 The networks come in families of near copies. Differential evolution adds the difference of two
 members to a third. For unrelated networks that difference is noise, and the child is hardly ever
@@ -25,6 +26,15 @@ _ROUNDS, _SHRINKING = 80, 0.93  # How often the biases are adjusted, and how eac
 _LEAST_SHARE = 0.1  # Of an equal share. It is for a salesman whose cities are far from the depot.
 _LONGEST_LEG = 0.01  # An edge counts for at most this share of the tour: it cannot be divided.
 _BESIDE = 0.02  # How far a border may miss the depot, to separate cities in line with the depot.
+
+
+def random_networks(
+    dimensions: int, salesmen: int, random: np.random.Generator
+) -> Iterator[Floats]:
+    """The weights of one network after another, each uniform within its bounds."""
+    size = HIDDEN * (dimensions + 1) + salesmen * (HIDDEN + 1)
+    while True:
+        yield random.uniform(-LARGEST_WEIGHT, LARGEST_WEIGHT, size)
 
 
 class InitialNetworks:

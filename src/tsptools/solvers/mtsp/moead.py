@@ -2,7 +2,7 @@
 Networks Approach to Multiple TSP": evolve the network that assigns cities to salesmen."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar, NamedTuple
@@ -16,7 +16,7 @@ from tsptools.model.solution import Routing
 from tsptools.solvers.base import Task
 from tsptools.solvers.common.budget import Budget
 from tsptools.solvers.common.threads import thread_pool
-from tsptools.solvers.mtsp.initial_networks import InitialNetworks
+from tsptools.solvers.mtsp.initial_networks import InitialNetworks, random_networks
 from tsptools.solvers.mtsp.moead_de import Archive, Evolution, Objectives
 from tsptools.solvers.mtsp.network import LARGEST_WEIGHT, Network, scaled
 from tsptools.solvers.mtsp.ordering import budget_of, giant_tour, reordered
@@ -65,6 +65,8 @@ class Moead:
     pick: str = "preferred"
     effort: float = 1.0
     """Scales the work on the giant tour and on the routes of the front."""
+    initial: str = "balanced"
+    """The first networks: ``balanced`` is our start, and ``random`` the published method's."""
 
     def __call__(self, task: Task) -> Routing:
         instance = task.instance
@@ -74,9 +76,14 @@ class Moead:
         budget = budget_of(task, math.inf)
         giant = giant_tour(problem, task, budget, self._giant_tour_seconds(instance.n, budget))
         evaluator = _Evaluator(problem, giant, budget, task.seed)
+        initial: Callable[[np.random.Generator], Iterator[Floats]]
+        if self.initial == "random":
+            initial = partial(random_networks, instance.coords.shape[1], problem.salesmen)
+        else:
+            initial = evaluator.initial_networks
         with thread_pool(task.threads) as threads:
             evaluate = partial(threads.map, evaluator.estimate)
-            evolution = Evolution(evaluator.initial_networks, LARGEST_WEIGHT, evaluate, task.seed)
+            evolution = Evolution(initial, LARGEST_WEIGHT, evaluate, task.seed)
             self._evolve(evolution, budget, task.threads)
             waiting = self._by_promise(evolution.archive)
             front = Archive[_Member]()
