@@ -123,3 +123,27 @@ def test_a_reference_that_a_tour_undercuts_is_no_optimum():
     result = run("tsp-solve -q | tsp-eval --max-gap 0", "0 0 3 4 3 0 0 4 output 1 2 3 4 1\n")
     assert (result.record["length"], result.record["optimum"]) == (14, 14)
     assert "the reference is not optimal" in result.stderr
+
+
+HEAT = {"edges": [[1, 3, 0.9], [3, 2, 0.8], [2, 4, 0.7], [1, 2, 0.1]]}
+
+
+def test_a_heat_map_is_judged_by_the_best_reference_and_the_row_says_which():
+    given = CROSSED | HEAT | {"reference_tour": BEST["tour"]}
+    proven = BEST | HEAT | {"optimal": True, "length": 14}
+    stdin = lines(given, proven, BEST | HEAT, BEST | HEAT, BEST, BOX | HEAT)
+    result = run("tsp-eval --heat-map", stdin, code=1)
+    assert [(row["reference"], row["missed"]) for row in result.records] == [
+        *((kind, 25) for kind in ("given", "optimal", "unproven", "unproven")),
+        *[(None, None)] * 2,
+    ]
+    unproven, unscored, unsolved = result.stderr.splitlines()
+    assert ":3: box" in unproven and "built from the heat map" in unproven
+    assert "no heat map" in unscored and "no reference tour" in unsolved
+
+
+def test_a_summary_of_heat_maps_takes_its_references_from_a_file(tmp_path):
+    (tmp_path / "tours").write_text(lines(BEST, CROSSED))
+    stdin = lines(*[BOX | HEAT | step("tsp-cnn")] * 2)
+    result = run("tsp-eval --heat-map --tour tours --summary --to table", stdin, cwd=tmp_path)
+    assert result.stdout.splitlines()[-1].split()[:5] == ["cnn:auto", "file", "2", "2", "37.500%"]

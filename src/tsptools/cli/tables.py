@@ -61,19 +61,45 @@ def summary_lines(given: Iterable[Row], *, terminal: bool) -> Iterator[bytes]:
     """A table, without the columns that no row fills. A narrow terminal gets it in parts."""
     if not (rows := list(given)):
         return
-    headings = {
-        printable(key): [_UNKNOWN if row[key] is None else printable(str(row[key])) for row in rows]
-        for key in rows[0]
-        if key not in STATISTICS
-    }
-    parts = _parts(headings, _summary_columns(rows), _available_width(terminal))
-    for index, figures in enumerate(parts):
-        least_width = _least_width(headings, figures)
-        table = rendered(_table(headings, figures), terminal=terminal, least_width=least_width)
-        yield b"\n" + table if index else table
+    keys = [key for key in rows[0] if key not in STATISTICS]
+    yield from _tables(rows, keys, _summary_columns(rows), terminal)
     if any(0 < row["gap_count"] < row["count"] - row["invalid"] for row in rows):
         note = "Gaps cover only the instances whose optimum is known."
         yield rendered(Text(note, "dim"), terminal=terminal)
+
+
+def heat_map_lines(given: Iterable[Row], *, terminal: bool) -> Iterator[bytes]:
+    """A table of heat maps or of their means. Each figure stands beside its baseline."""
+    if not (rows := list(given)):
+        return
+    columns = {
+        "count": ("count", "{:,}".format),
+        "edges_per_city": ("edges\na city", _rough),
+        "missed": ("missed", _percent),
+        "nearest_missed": ("nearest\nmissed", _percent),
+        "mean_rank": ("mean\nrank", _rank),
+        "nearest_mean_rank": ("nearest\nrank", _rank),
+    }
+    figures = {
+        title: [text(row[key]) for row in rows]
+        for key, (title, text) in columns.items()
+        if key in rows[0]
+    }
+    yield from _tables(rows, [key for key in rows[0] if key not in columns], figures, terminal)
+
+
+def _tables(
+    rows: Sequence[Row], keys: Sequence[str], columns: Columns, terminal: bool
+) -> Iterator[bytes]:
+    """The columns of figures, beside those fields of the rows that ``keys`` names."""
+    headings = {
+        printable(key): [_UNKNOWN if row[key] is None else printable(str(row[key])) for row in rows]
+        for key in keys
+    }
+    for index, figures in enumerate(_parts(headings, columns, _available_width(terminal))):
+        least_width = _least_width(headings, figures)
+        table = rendered(_table(headings, figures), terminal=terminal, least_width=least_width)
+        yield b"\n" + table if index else table
 
 
 def _available_width(terminal: bool) -> int:
@@ -171,6 +197,10 @@ def _percent(value: float | None) -> str:
 
 def _fraction(value: float | None) -> str:
     return _UNKNOWN if value is None else f"{value:.6f}"
+
+
+def _rank(value: float | None) -> str:
+    return _UNKNOWN if value is None else f"{value:.3f}"
 
 
 def _seconds(value: float | None) -> str:

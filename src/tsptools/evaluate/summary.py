@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -159,10 +159,36 @@ class Summary:
         return (group.row() for group in self._groups.values())
 
     def check_fields(self) -> None:
-        """Refuses a field that no record had: it is most likely misspelt."""
-        for field in self.by:
-            if all(group.heading[field] is None for group in self._groups.values()):
-                raise DataError(f"no record has a field or parameter {field!r} to group by")
+        _check_fields(self.by, [group.heading for group in self._groups.values()])
+
+
+def mean_rows(
+    judged: Iterable[tuple[Record, Mapping[str, Any]]], by: Sequence[str], figures: Sequence[str]
+) -> list[dict[str, Any]]:
+    """The means of heat maps' figures: a row for each method, reference and value of ``by``."""
+    groups: dict[str, tuple[dict[str, Any], dict[str, _Moments]]] = {}
+    by = [field for field in by if field not in ("method", "reference")]
+    for record, row in judged:
+        heading = {"method": row["method"], "reference": row["reference"]}
+        heading |= {field: _value(record, field) for field in by}
+        empty = heading | {"count": 0}, {name: _Moments() for name in figures}
+        head, means = groups.setdefault(json.dumps(heading, sort_keys=True), empty)
+        head["count"] += 1
+        for name, mean in means.items():
+            mean.add(row[name])
+    rows = [
+        head | {name: mean.average() for name, mean in means.items()}
+        for head, means in groups.values()
+    ]
+    _check_fields(by, rows)
+    return rows
+
+
+def _check_fields(by: Sequence[str], headings: Sequence[Mapping[str, Any]]) -> None:
+    """Refuses a field that no record had: it is most likely misspelt."""
+    for field in by:
+        if all(heading[field] is None for heading in headings):
+            raise DataError(f"no record has a field or parameter {field!r} to group by")
 
 
 def _value(record: Record, field: str) -> Any:

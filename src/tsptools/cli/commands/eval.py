@@ -16,16 +16,18 @@ from tsptools.cli.values import amount, nonempty
 from tsptools.evaluate import report
 from tsptools.evaluate.optima import record_optimum
 from tsptools.evaluate.optima_file import read_optima
-from tsptools.evaluate.summary import STATISTICS, Summary
-from tsptools.evaluate.verdict import Verdict, judge, misstates_length, solution
+from tsptools.evaluate.summary import STATISTICS, Summary, mean_rows
+from tsptools.evaluate.verdict import Verdict, judge, method_name, misstates_length, solution
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Stream, open_stream
 from tsptools.formats.text import excerpt
 from tsptools.formats.writer import format_for
+from tsptools.model.arrays import Cities
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record, refuse_routing
 from tsptools.model.references import not_optimal
+from tsptools.model.routes import routed_tour_fault
 
 _FORMATS = ("json", "csv", "table")
 
@@ -37,6 +39,7 @@ _FORMATS = ("json", "csv", "table")
         "tsp-gen -n 50 -o fifty.tsp && tsp-solve fifty.tsp -o fifty.tour",
         "tsp-eval fifty.tsp --tour fifty.tour --cross-check",
         "tsp-solve fifty.tsp -o day.xlsx && tsp-eval fifty.tsp --tour day.xlsx",
+        "tsp-solve fifty.tsp --exact | tsp-cnn --method none | tsp-eval --heat-map",
     ]
 )
 @option(
@@ -65,6 +68,12 @@ _FORMATS = ("json", "csv", "table")
     help="Fail unless every length is known to be within X percent of the optimum.",
 )
 @option("--cross-check", is_flag=True, help="Have tsplib95 measure every edge of the tour too.")
+@option(
+    "--heat-map",
+    is_flag=True,
+    help="Judge the record's scored edges instead: how many edges of the reference tour they miss, "
+    "and their mean rank, beside nearest neighbours. --tour gives another reference.",
+)
 @input_options
 @output_path_option
 @format_option(_FORMATS, terminal="table")
@@ -76,6 +85,7 @@ def command(
     by: tuple[str, ...],
     max_gap: float | None,
     cross_check: bool,
+    heat_map: bool,
     source: Input,
     output_path: str,
     output_format: str | None,
@@ -90,15 +100,21 @@ def command(
         raise click.UsageError("--by needs --summary")
     if taken := set(by) & set(STATISTICS):
         raise click.UsageError(f"--by {taken.pop()}: the summary has a column of this name")
+    if heat_map and (bound or cross_check or max_gap is not None):
+        raise click.UsageError("--heat-map cannot go with --bound, --max-gap or --cross-check")
 
     form = output_format or _format(output_path)
-    checks = _Checks(
-        {} if optima is None else read_optima(optima, source.encoding), max_gap, cross_check
-    )
+    known = {} if optima is None else read_optima(optima, source.encoding)
+    if heat_map:
+        heat_maps = _HeatMaps(known, from_file=tour is not None)
+        scored = source if tour is None else _with_tour(source, tour, keep_steps=True)
+        _write(heat_maps.rows(scored, by if summary else None), output_path, form, "heat_map")
+        return FAILED if heat_maps.failed else DONE
+    checks = _Checks(known, max_gap, cross_check)
     records = _with_shown_solution(source) if tour is None else _with_tour(source, tour)
     judged = checks.over(map(_with_bound, records) if bound else records)
     rows = _summarised(judged, by) if summary else (verdict.row() for _, verdict in judged)
-    _write(rows, output_path, form, summary)
+    _write(rows, output_path, form, "summary" if summary else "verdict")
     return FAILED if checks.failed else DONE
 
 
@@ -150,6 +166,66 @@ class _Checks:
         return None if self.max_gap is None else verdict.gap_fault(self.max_gap)
 
 
+@dataclass
+class _HeatMaps:
+    """Judges heat maps, and reports each failure without ending the stream."""
+
+    optima: Mapping[str, float]
+    from_file: bool
+    """Whether the records' tours are those of --tour."""
+    failed: bool = False
+    warned: bool = False
+
+    def rows(self, records: Iterable[Record], by: tuple[str, ...] | None) -> Iterable[report.Row]:
+        """A row for each record, or with ``by`` their means."""
+        from tsptools.evaluate.heat_map import Figures
+
+        if taken := set(by or ()) & set(Figures._fields):
+            raise click.UsageError(f"--by {taken.pop()}: the summary has a column of this name")
+        judged = self._over(records)
+        return (row for _, row in judged) if by is None else mean_rows(judged, by, Figures._fields)
+
+    def _over(self, records: Iterable[Record]) -> Iterator[tuple[Record, report.Row]]:
+        from tsptools.evaluate.heat_map import Figures, judge_heat_map
+
+        record = None
+        for record in records:
+            instance, (kind, tour) = record.instance, self._reference(record)
+            where = f"{record.source}: {instance.name}"
+            figures, fault = Figures(), None
+            if record.edges is None:
+                fault = "there is no heat map: the record needs edges, as tsp-cnn writes them"
+            elif tour is None:
+                fault = "there is no reference tour: give --tour, or use tsp-solve --exact first"
+            elif fault := routed_tour_fault(instance, tour, record.routing):
+                fault = f"invalid reference tour: {_with_labels(fault, instance)}"
+            else:
+                figures = judge_heat_map(instance, record.edges, tour)
+            if fault:
+                self.failed = True
+                messages.error(f"{where}: {fault}")
+            elif kind == "unproven" and not self.warned:
+                self.warned = True
+                messages.warn(
+                    f"{where}: the reference is the record's own tour, which is not known to be "
+                    "optimal; if it was built from the heat map, the figures are too good: "
+                    "give --tour, or use tsp-solve --exact"
+                )
+            heading = {"name": instance.name, "n": instance.n, "method": method_name(record)}
+            yield record, heading | {"reference": None if fault else kind} | figures._asdict()
+        if record is None:
+            raise DataError("there are no records to judge")
+
+    def _reference(self, record: Record) -> tuple[str, Cities | None]:
+        """The kind of tour that judges the heat map, and that tour."""
+        if self.from_file:
+            return "file", record.tour
+        if record.reference_tour is not None:
+            return "given", record.reference_tour
+        verdict = judge(record, record_optimum(record, self.optima))
+        return "optimal" if verdict.gap == 0 else "unproven", record.tour
+
+
 def _with_shown_solution(source: Input) -> Iterator[Record]:
     """The records. One that comes from our own sheet or map gets the solution that this shows."""
     for item in source.scan(_scan_sheet):
@@ -169,7 +245,7 @@ def _scan_sheet(stream: Stream, options: Options) -> Iterator[Record | DataError
     return scan_sheet(stream, options)
 
 
-def _with_tour(source: Input, path: str) -> Iterator[Record]:
+def _with_tour(source: Input, path: str, *, keep_steps: bool = False) -> Iterator[Record]:
     """Gives each record the file's next solution, and drops the record's own solution and steps."""
     from tsptools.formats.returned.reading import TourFile
     from tsptools.formats.sol import SolFile, is_sol
@@ -179,7 +255,8 @@ def _with_tour(source: Input, path: str) -> Iterator[Record]:
         tours = SolFile(stream) if is_sol(stream) else TourFile(stream, options)
         for record in source:
             bare = replace(record, length=None, optimum=judge(record).optimum, optimal=False)
-            yield tours.applied_to(replace(bare, route_lengths=None, front=None, steps=()))
+            steps = record.steps if keep_steps else ()
+            yield tours.applied_to(replace(bare, route_lengths=None, front=None, steps=steps))
 
 
 def _with_labels(fault: str, instance: Instance) -> str:
@@ -217,11 +294,12 @@ def _format(path: str) -> str:
     return form
 
 
-def _write(rows: Iterable[report.Row], path: str, form: str, summary: bool) -> None:
+def _write(rows: Iterable[report.Row], path: str, form: str, kind: str) -> None:
     if form == "table":
-        from tsptools.cli.tables import summary_lines, verdict_lines
+        from tsptools.cli.tables import heat_map_lines, summary_lines, verdict_lines
 
-        lines = (summary_lines if summary else verdict_lines)(rows, terminal=is_terminal(path))
+        tables = {"verdict": verdict_lines, "summary": summary_lines, "heat_map": heat_map_lines}
+        lines = tables[kind](rows, terminal=is_terminal(path))
     else:
         lines = report.csv_lines(rows) if form == "csv" else report.json_lines(rows)
     write_pieces(report.gzipped(lines) if path.lower().endswith(".gz") else lines, path)
