@@ -61,3 +61,16 @@ def test_jobs_change_nothing():
 )
 def test_a_mistake_gets_a_message(line, code, words):
     assert words in run(line, '{"coords": [[0, 0], [1, 0], [1, 1]]}', code=code).stderr
+
+
+def test_rounds_use_the_matching_unless_a_method_is_named():
+    def step(options):
+        return run(f"tsp-gen -n 30 | tsp-cnn {options}").record["steps"][0]
+
+    assert (step("--rounds 2")["method"], "rounds" in step("")["parameters"]) == (
+        "matching+2opt",
+        False,
+    )
+    greedy = step("--rounds 2 --method ev-greedy+2opt --model distance")
+    assert (greedy["method"], greedy["parameters"]["rounds"]) == ("ev-greedy+2opt", 2)
+    assert "has no --rounds" in run("tsp-cnn --rounds 2 --method ev-2opt", code=2).stderr

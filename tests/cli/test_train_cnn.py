@@ -9,7 +9,10 @@ from pathlib import Path
 import pytest
 from shell import PATIENCE, listing, run, started
 
-from tsptools.cnn.store import read_model
+from tsptools.cli.commands.train_cnn import command
+from tsptools.cli.training import Session
+from tsptools.cnn.design import GraphDesign
+from tsptools.cnn.store import Model, read_model, write_model
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "cnn" / "data"
@@ -113,3 +116,13 @@ def test_a_mistake_gets_a_message_and_leaves_nothing(flags, code, words, tmp_pat
         words in run(f"tsp-train-cnn -o my.model {flags}", record, cwd=tmp_path, code=code).stderr
     )
     assert listing(tmp_path) == []
+
+
+def test_a_training_that_began_with_a_former_preset_goes_on_with_it(tmp_path, monkeypatch):
+    former, designs = GraphDesign(32, 16, 8), []
+    with (tmp_path / "my.model.checkpoint").open("wb") as file:
+        write_model(Model(former, {}, {}), file)
+    monkeypatch.setattr(Session, "run", lambda self, source, design, *_: designs.append(design))
+    for name in ("my.model", "new.model"):
+        command(["set.jsonl", "--resume", "-o", str(tmp_path / name)], standalone_mode=False)
+    assert (designs[0], designs[1].format) == (former, 2)

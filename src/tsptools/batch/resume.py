@@ -17,7 +17,7 @@ from tsptools.model.errors import DataError, Source
 from tsptools.model.network import without_legs
 from tsptools.model.record import Record
 from tsptools.model.references import undercuts
-from tsptools.solvers.base import Settings, Solver
+from tsptools.solvers.base import Settings, Solver, parameters_of
 from tsptools.version import VERSION
 
 
@@ -117,7 +117,7 @@ def _is_result_of(result: Record, job: Job, solver: Solver) -> bool:
         return False  # Nothing in the result says what it was started from.
     shared = {name: getattr(settings, name) for name in ("time_limit", "threads", "restart")}
     step = {"tool": solver.tool, "method": solver.method, "seed": settings.seed}
-    wanted = (*given.steps, step | {"parameters": _as_json(asdict(solver) | shared)})
+    wanted = (*given.steps, step | {"parameters": _as_json(parameters_of(solver) | shared)})
     if list(map(step_options, result.steps)) != list(map(step_options, wanted)):
         return False
     last = result.steps[-1]

@@ -20,7 +20,7 @@ from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError
 from tsptools.model.record import ScoredEdges
 from tsptools.model.solution import HeatMap, Solution
-from tsptools.solvers.base import Task
+from tsptools.solvers.base import Task, added
 from tsptools.solvers.common import tiny
 from tsptools.solvers.common.reduction import Reduction
 
@@ -140,7 +140,7 @@ class Ev2OptThen2Opt(_TourMethod):
 class EvGreedyThen2Opt(_TourMethod):
     method: ClassVar[str] = "ev-greedy+2opt"
 
-    rounds: int = 0
+    rounds: int = added(0)
 
     def _tour(
         self, task: Task, problem: Reduction, sites: Sites, edges: ScoredEdges | None

@@ -1,13 +1,16 @@
 """Checks and measures the solution of one record."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from tsptools.formats.numbers import is_whole, json_length
+from tsptools.formats.text import excerpt
 from tsptools.formats.timetable import schedules_of, tidy
 from tsptools.model.arrays import Cities
+from tsptools.model.instance import Instance
 from tsptools.model.record import Record
 from tsptools.model.references import stated_optimum, undercuts
 from tsptools.model.routes import Balance, Routes, lengths_of, routed_tour_fault, routes_fault
@@ -181,6 +184,14 @@ def _peaks(record: Record, tour: Cities | None, *, valid: bool) -> dict[str, flo
     if record.routing and record.routing.demands is not None:
         peaks["max_load"] = [float(each.load.max(initial=0)) for each in schedules]
     return {name: tidy(max(values)) if values else None for name, values in peaks.items()}
+
+
+def with_labels(fault: str, instance: Instance) -> str:
+    """Adds the labels of the cities that a fault names."""
+    labels = instance.labels or ()
+    cities = dict.fromkeys(int(city) for city in re.findall(r"\bcity (\d+)\b(?! \(\W)", fault))
+    names = [f"{city} is {excerpt(labels[city - 1])}" for city in cities if 0 < city <= len(labels)]
+    return f"{fault} ({', '.join(names)})" if names else fault
 
 
 def misstates_length(record: Record, length: float) -> bool:

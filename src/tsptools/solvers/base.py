@@ -7,7 +7,7 @@ the rest: it turns a record into a task, and the solution into the next record.
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
@@ -84,6 +84,21 @@ class Solver(Protocol):
 
     def __call__(self, task: Task) -> Solution | Routing | HeatMap:
         """The result is valid even if the stop rule ends the search early. Else: DataError."""
+
+
+def added(default: Result) -> Result:
+    """For a parameter that a released solver gains. At its default, a step leaves it out.
+
+    Stored digests cover the steps of earlier stages, so those steps must stay as they were.
+    """
+    return field(default=default, metadata={"added": True})
+
+
+def parameters_of(solver: Solver) -> dict[str, Any]:
+    """The solver's parameters as a step has them."""
+    values = asdict(solver)
+    unused = [f.name for f in fields(solver) if f.metadata and values[f.name] == f.default]
+    return {name: value for name, value in values.items() if name not in unused}
 
 
 @dataclass(frozen=True)
@@ -269,7 +284,7 @@ def _step(
         "seconds": round(stop.elapsed(), 6),
         **findings,
         "parameters": {
-            **asdict(solver),
+            **parameters_of(solver),
             "time_limit": settings.time_limit,
             "threads": settings.threads,
             "restart": settings.restart,

@@ -1,6 +1,5 @@
 """tsp-eval: check solutions from any source; lengths, gaps, summaries."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,18 +15,14 @@ from tsptools.cli.values import amount, nonempty
 from tsptools.evaluate import report
 from tsptools.evaluate.optima import record_optimum
 from tsptools.evaluate.optima_file import read_optima
-from tsptools.evaluate.summary import STATISTICS, Summary, mean_rows
-from tsptools.evaluate.verdict import Verdict, judge, method_name, misstates_length, solution
+from tsptools.evaluate.summary import STATISTICS, Summary
+from tsptools.evaluate.verdict import Verdict, judge, misstates_length, solution, with_labels
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Stream, open_stream
-from tsptools.formats.text import excerpt
 from tsptools.formats.writer import format_for
-from tsptools.model.arrays import Cities
 from tsptools.model.errors import DataError
-from tsptools.model.instance import Instance
 from tsptools.model.record import Record, refuse_routing
 from tsptools.model.references import not_optimal
-from tsptools.model.routes import routed_tour_fault
 
 _FORMATS = ("json", "csv", "table")
 
@@ -106,7 +101,9 @@ def command(
     form = output_format or _format(output_path)
     known = {} if optima is None else read_optima(optima, source.encoding)
     if heat_map:
-        heat_maps = _HeatMaps(known, from_file=tour is not None)
+        from tsptools.cli.heat_maps import HeatMaps
+
+        heat_maps = HeatMaps(known, from_file=tour is not None)
         scored = source if tour is None else _with_tour(source, tour, keep_steps=True)
         _write(heat_maps.rows(scored, by if summary else None), output_path, form, "heat_map")
         return FAILED if heat_maps.failed else DONE
@@ -154,7 +151,7 @@ class _Checks:
                 return f"{verdict.fault}: solve the instance first, or give --tour"
             orders = (tour,)
         if not verdict.valid:
-            fault = _with_labels(verdict.fault or "", record.instance)
+            fault = with_labels(verdict.fault or "", record.instance)
             return f"invalid {'tour' if record.routes is None else 'routes'}: {fault}"
         if self.cross_check:
             from tsptools.evaluate.crosscheck import disagreement
@@ -164,66 +161,6 @@ class _Checks:
                     return fault
             messages.note(f"{verdict.name}: tsplib95 agrees on every edge")
         return None if self.max_gap is None else verdict.gap_fault(self.max_gap)
-
-
-@dataclass
-class _HeatMaps:
-    """Judges heat maps, and reports each failure without ending the stream."""
-
-    optima: Mapping[str, float]
-    from_file: bool
-    """Whether the records' tours are those of --tour."""
-    failed: bool = False
-    warned: bool = False
-
-    def rows(self, records: Iterable[Record], by: tuple[str, ...] | None) -> Iterable[report.Row]:
-        """A row for each record, or with ``by`` their means."""
-        from tsptools.evaluate.heat_map import Figures
-
-        if taken := set(by or ()) & set(Figures._fields):
-            raise click.UsageError(f"--by {taken.pop()}: the summary has a column of this name")
-        judged = self._over(records)
-        return (row for _, row in judged) if by is None else mean_rows(judged, by, Figures._fields)
-
-    def _over(self, records: Iterable[Record]) -> Iterator[tuple[Record, report.Row]]:
-        from tsptools.evaluate.heat_map import Figures, judge_heat_map
-
-        record = None
-        for record in records:
-            instance, (kind, tour) = record.instance, self._reference(record)
-            where = f"{record.source}: {instance.name}"
-            figures, fault = Figures(), None
-            if record.edges is None:
-                fault = "there is no heat map: the record needs edges, as tsp-cnn writes them"
-            elif tour is None:
-                fault = "there is no reference tour: give --tour, or use tsp-solve --exact first"
-            elif fault := routed_tour_fault(instance, tour, record.routing):
-                fault = f"invalid reference tour: {_with_labels(fault, instance)}"
-            else:
-                figures = judge_heat_map(instance, record.edges, tour)
-            if fault:
-                self.failed = True
-                messages.error(f"{where}: {fault}")
-            elif kind == "unproven" and not self.warned:
-                self.warned = True
-                messages.warn(
-                    f"{where}: the reference is the record's own tour, which is not known to be "
-                    "optimal; if it was built from the heat map, the figures are too good: "
-                    "give --tour, or use tsp-solve --exact"
-                )
-            heading = {"name": instance.name, "n": instance.n, "method": method_name(record)}
-            yield record, heading | {"reference": None if fault else kind} | figures._asdict()
-        if record is None:
-            raise DataError("there are no records to judge")
-
-    def _reference(self, record: Record) -> tuple[str, Cities | None]:
-        """The kind of tour that judges the heat map, and that tour."""
-        if self.from_file:
-            return "file", record.tour
-        if record.reference_tour is not None:
-            return "given", record.reference_tour
-        verdict = judge(record, record_optimum(record, self.optima))
-        return "optimal" if verdict.gap == 0 else "unproven", record.tour
 
 
 def _with_shown_solution(source: Input) -> Iterator[Record]:
@@ -257,14 +194,6 @@ def _with_tour(source: Input, path: str, *, keep_steps: bool = False) -> Iterato
             bare = replace(record, length=None, optimum=judge(record).optimum, optimal=False)
             steps = record.steps if keep_steps else ()
             yield tours.applied_to(replace(bare, route_lengths=None, front=None, steps=steps))
-
-
-def _with_labels(fault: str, instance: Instance) -> str:
-    """Adds the labels of the cities that a fault names."""
-    labels = instance.labels or ()
-    cities = dict.fromkeys(int(city) for city in re.findall(r"\bcity (\d+)\b(?! \(\W)", fault))
-    names = [f"{city} is {excerpt(labels[city - 1])}" for city in cities if 0 < city <= len(labels)]
-    return f"{fault} ({', '.join(names)})" if names else fault
 
 
 def _with_bound(record: Record) -> Record:

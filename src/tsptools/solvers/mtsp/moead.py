@@ -13,7 +13,7 @@ from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError
 from tsptools.model.routes import Balance, Routes, lengths_of
 from tsptools.model.solution import Routing
-from tsptools.solvers.base import Task
+from tsptools.solvers.base import Task, added
 from tsptools.solvers.common.budget import Budget
 from tsptools.solvers.common.threads import thread_pool
 from tsptools.solvers.mtsp.initial_networks import InitialNetworks, random_networks
@@ -65,7 +65,7 @@ class Moead:
     pick: str = "preferred"
     effort: float = 1.0
     """Scales the work on the giant tour and on the routes of the front."""
-    initial: str = "balanced"
+    initial: str = added("balanced")
     """The first networks: ``balanced`` is our start, and ``random`` the published method's."""
 
     def __call__(self, task: Task) -> Routing:
