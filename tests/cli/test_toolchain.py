@@ -14,6 +14,7 @@ OWN_WORDS = {
     "--method": "one of the command's methods",
     "-o": "the file that is written, whole or not at all",
     "--output": "the same",
+    "--rounds": "how often a method repeats its main step",
     "--time-limit": "the wall clock allowed for each result",
     "--temperature": "the first or only temperature of a method",
     "--to": "one of the formats that the command writes",

@@ -15,7 +15,7 @@ from tsptools.solvers.common.reduction import Reduction
 Scorer = Callable[[Floats, Cities], ScoredEdges | None]
 """Scores the edges between points, given the fixed ones. None leaves them to their lengths."""
 
-_FREED = 60, 200  # Cities in a round. With more it can gain more, but it gains less often.
+_FREED = 100, 300  # Cities in a round. With more it can gain more, but it gains less often.
 _PLACES = 8  # More let distant parts change together, but each part is then smaller.
 _MOST_SHARE = 0.7  # Of the cities. Freeing all would give the first tour again.
 
