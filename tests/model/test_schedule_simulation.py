@@ -40,7 +40,7 @@ def test_the_day_is_the_earliest_of_the_shortest_that_miss_no_window():
             **{"speed": 2} if rng.random() < 0.5 else {"durations": rng.integers(0, 8, (n, n))},
         )
         route = rng.permutation(n).astype(np.int32)
-        depots = route[: rng.integers(2)].tolist()
+        depots = route[: rng.integers(2) if instance.open else 1].tolist()
         days = [
             (end - departure, departure, rows)
             for departure in range(opens[route[0]], 26)

@@ -31,6 +31,7 @@ Decorator = Callable[[Body], Body]
 
 # Headings in the help.
 INPUT = "Input"
+PROBLEM = "Problem"
 OUTPUT = "Output"
 _OWN = "Options"
 _GENERAL = "General"
@@ -87,7 +88,7 @@ class Tool(click.Command):
             if isinstance(parameter, click.Option) and (row := parameter.get_help_record(ctx)):
                 groups.setdefault(getattr(parameter, "group", _OWN), []).append(row)
         width = max(len(flags) for rows in groups.values() for flags, _ in rows)
-        last = [heading for heading in (INPUT, OUTPUT, _GENERAL) if heading in groups]
+        last = [heading for heading in (INPUT, PROBLEM, OUTPUT, _GENERAL) if heading in groups]
         for heading in [*(heading for heading in groups if heading not in last), *last]:
             if rows := groups[heading]:
                 with formatter.section(heading):

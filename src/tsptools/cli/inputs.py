@@ -12,7 +12,7 @@ import click
 import numpy as np
 
 from tsptools.cli import messages
-from tsptools.cli.command import INPUT, bundle, option
+from tsptools.cli.command import INPUT, PROBLEM, bundle, option
 from tsptools.cli.values import Duration, amount, duration
 from tsptools.formats.reader import INPUT_FORMATS, scan
 from tsptools.formats.text import codec_name
@@ -235,16 +235,22 @@ _READING = (
     ),
 )
 _PATH = (
-    option("--open", group=INPUT, is_flag=True, help="A path, which does not return to its start."),
-    option("--start", group=INPUT, metavar="CITY", help="The first city: a label or a number."),
-    option("--end", group=INPUT, metavar="CITY", help="The last city of an open path."),
+    option(
+        "--open", group=PROBLEM, is_flag=True, help="A path, which does not return to its start."
+    ),
+    option("--start", group=PROBLEM, metavar="CITY", help="The first city: a label or a number."),
+    option("--end", group=PROBLEM, metavar="CITY", help="The last city of an open path."),
 )
 _ROUTING = (
-    option("--capacity", group=INPUT, type=amount(zero=False), help="The most load on one route."),
-    option("--service", group=INPUT, type=duration(), help="The time at every stop, such as 0:15."),
+    option(
+        "--capacity", group=PROBLEM, type=amount(zero=False), help="The most load on one route."
+    ),
+    option(
+        "--service", group=PROBLEM, type=duration(), help="The time at every stop, such as 0:15."
+    ),
     option(
         "--speed",
-        group=INPUT,
+        group=PROBLEM,
         type=amount(zero=False),
         help="The distance in a unit of time: in an hour with clock times, km/h on the globe.",
     ),
