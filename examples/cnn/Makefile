@@ -17,8 +17,7 @@ count.uniform := 30
 count.clustered := 5
 count.grid := 5
 batches.graph := 8
-batches.first := 2
-batches.unet := 1
+batches.unet := 2
 batches.brief := 2
 batches.reinforce := 2
 UNLABELLED := 10
@@ -31,8 +30,7 @@ count.uniform := 35000
 count.clustered := 13000
 count.grid := 2000
 batches.graph := 24000
-batches.first := 35000
-batches.unet := 14000
+batches.unet := 35000
 batches.brief := 600
 batches.reinforce := 5000
 UNLABELLED := 1000
@@ -64,16 +62,8 @@ $(OUT):
 $(LABELLED): $(OUT)/%.jsonl: | $(OUT)
 	tsp-gen -n $(SIZES) --kind $* --count $(count.$*) --seed 1 | tsp-solve -o $@
 
-$(OUT)/graph.model: $(LABELLED)
-	$(TRAIN) $^ --arch graph --batches $(batches.graph) --validate-every 1000
-
-# The U-Net is trained in two stages, each with its own rise and fall of the learning rate.
-$(OUT)/first.model: $(LABELLED)
-	$(TRAIN) $^ --arch unet --batches $(batches.first) --validate-every 1000
-
-$(OUT)/unet.model: $(OUT)/first.model $(LABELLED)
-	$(TRAIN) $(LABELLED) --init $< --seed 1 --learning-rate 0.0015 --batches $(batches.unet) \
-		--validate-every 1000
+$(OUT)/graph.model $(OUT)/unet.model: $(OUT)/%.model: $(LABELLED)
+	$(TRAIN) $^ --arch $* --batches $(batches.$*) --validate-every 1000
 
 # The quick mode uses these instead of TSPLIB: instances with their optima, but without tours.
 $(OUT)/tests.jsonl: | $(OUT)
