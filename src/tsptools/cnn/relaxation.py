@@ -20,6 +20,15 @@ _ROUGH_STEPS = np.geomspace(0.15, 0.03, 40)
 _FINE_STEPS = np.split(np.geomspace(0.03, 0.005, 70), [25])
 
 
+class StoppedError(Exception):
+    """The stop came before the features were finished."""
+
+
+def _check(stop: StopRule) -> None:
+    if stop.reason():
+        raise StoppedError
+
+
 class RelaxationFeatures:
     """Each feature has a spread of about 1. A fixed edge stands for a path of the tour."""
 
@@ -28,7 +37,9 @@ class RelaxationFeatures:
     def __init__(self, points: Floats, neighbours: int, fixed: Cities, stop: StopRule) -> None:
         self._points, n = points, len(points)
         places = points.view(np.complex128)[:, 0]
+        _check(stop)
         table = nearest(points, neighbours)
+        _check(stop)
         spacing = spacing_of(table, np.abs(places[table] - places[:, None]))
         partners = np.arange(n, dtype=np.int32)
         partners[fixed] = fixed[:, ::-1]
@@ -39,13 +50,16 @@ class RelaxationFeatures:
 
         penalties = np.zeros(n)
         rough = ascend(pairs, lengths, spacing, penalties, _ROUGH_STEPS, stop)
+        _check(stop)
         alphas = alpha_nearness(pairs, lengths + penalties[a] + penalties[b], n)
+        _check(stop)
         kept = among_best(pairs, rough - alphas, _KEPT) | (rough > 0)
         self.pairs = pairs = pairs[kept]
         (a, b), lengths, rough = pairs.T, lengths[kept], rough[kept]
         unit, is_free = np.sqrt(spacing[a] * spacing[b]), lengths != _FIXED
 
         phases = [ascend(pairs, lengths, spacing, penalties, steps, stop) for steps in _FINE_STEPS]
+        _check(stop)
         weights = lengths + penalties[a] + penalties[b]
         alphas = np.minimum(alpha_nearness(pairs, weights, n) / unit, FAR)
 

@@ -11,6 +11,7 @@ from tsptools.cnn.lite import LiteNetwork
 from tsptools.cnn.matching import by_distance, matched
 from tsptools.cnn.perturbation import NO_EDGES
 from tsptools.cnn.plane import SYMMETRIES, unit_points
+from tsptools.cnn.relaxation import StoppedError
 from tsptools.cnn.rounds import Rounds
 from tsptools.cnn.sites import Sites
 from tsptools.cnn.store import read_model
@@ -79,7 +80,11 @@ class Scoring:
         network = self._network(task.threads)
         check_size(network.model.design, len(points))
         symmetries = range(SYMMETRIES if self.symmetries else 1)
-        edges = view_of(network.model.design, points, fixed, task.stop).scored(network, symmetries)
+        try:
+            view = view_of(network.model.design, points, fixed, task.stop)
+        except StoppedError:
+            return None
+        edges = view.scored(network, symmetries)
         return edges if len(edges.pairs) else None
 
     def _network(self, threads: int) -> LiteNetwork:

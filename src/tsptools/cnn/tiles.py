@@ -24,8 +24,6 @@ def tiled(
     An edge belongs to its lower city. Near cities should have near numbers.
     """
     n, left, right = len(inputs["cities"]), inputs["left"], inputs["right"]
-    if stop.reason():  # The features may be unfinished.
-        return np.zeros(len(left), np.float32), 0
     if n <= 2 * TILE:
         return network(inputs), n
     graph, owners = _Graph(n, left, right), np.minimum(left, right)
