@@ -41,6 +41,7 @@ from tsptools.cnn.solver import EvGreedyThen2Opt, MatchingThen2Opt, Scoring
 from tsptools.cnn.training.dataset import Dataset
 from tsptools.cnn.training.plan import PRESETS, Plan
 from tsptools.cnn.training.runtime import load_tensorflow
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.record import ScoredEdges
 from tsptools.solvers.auto import Auto
@@ -88,7 +89,7 @@ class FeaturesAlone(Scoring):
     """The control: the graph network's two strongest features, without the network."""
 
     def _scored(self, task: Task, points: Floats, fixed: Cities = NO_EDGES) -> ScoredEdges:
-        features = RelaxationFeatures(points, 10, fixed, task.stop)
+        features = RelaxationFeatures(points, 10, fixed, StopRule())
         columns = features.for_symmetry(0)[0].T.astype(float)
         alpha, frequency = ((columns[3] + 1) / 4) ** 2, (columns[8] + 0.8) / 2.5
         return ScoredEdges(features.pairs, (1 + np.tanh(2 * (frequency - 0.5) - 7.5 * alpha)) / 2)
@@ -257,7 +258,7 @@ def main() -> None:
     parser.add_argument("--uniform", metavar="FILE", help="the uniform 500 set, as ml4co lines")
     parser.add_argument("--labelled", nargs="+", metavar="FILE", help="for squared: the records")
     parser.add_argument("--output", default="squared.model", metavar="FILE", help="for squared")
-    parser.add_argument("--batches", type=int, default=1000, help="for squared")
+    parser.add_argument("--batches", type=int, default=500, help="for squared")
     parser.add_argument("--presets", nargs="+", choices=PRESETS, default=PRESETS, help="for gpu")
     parser.add_argument("--seconds", type=float, default=20, help="for gpu: of each timing")
     parser.add_argument("--device", default="gpu", help="for gpu: cpu gives figures to compare")

@@ -40,7 +40,7 @@ NAMES := eil51 berlin52 st70 eil76 pr76 rat99 kroA100 kroC100 rd100 eil101 lin10
 TESTS = $(NAMES:%=$(or $(TSPLIB_DIR),$(error set TSPLIB_DIR to a folder with TSPLIB's instances))/%.tsp)
 endif
 
-METHODS := ev-greedy ev-greedy+2opt ev-2opt ev-2opt+2opt
+METHODS := ev-greedy ev-greedy+2opt ev-2opt ev-2opt+2opt matching+2opt
 LABELLED := $(patsubst %,$(OUT)/%.jsonl,uniform clustered grid)
 ROWS := distance unet unet-8 graph graph-8
 model = $(if $(SHIPPED),$1,$(OUT)/$1.model)

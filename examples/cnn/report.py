@@ -6,10 +6,10 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
-METHODS = ["ev-greedy", "ev-greedy+2opt", "ev-2opt", "ev-2opt+2opt"]
+METHODS = ["ev-greedy", "ev-greedy+2opt", "ev-2opt", "ev-2opt+2opt", "matching+2opt"]
 PUBLISHED = [
-    "| published | 10.182 | 1.691 | 5.442 | 1.568 |",
-    "| published, distance | 19.452 | | 6.339 | |",
+    "| published | 10.182 | 1.691 | 5.442 | 1.568 | |",
+    "| published, distance | 19.452 | | 6.339 | | |",
 ]
 
 

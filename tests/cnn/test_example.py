@@ -18,6 +18,6 @@ def test_the_table_has_a_gap_for_each_model_and_method(tmp_path):
     rows = [line.split("|")[1:-1] for line in table.splitlines()]
     gaps = {name.strip(): list(map(float, cells)) for name, *cells in rows[4:]}
     assert {"distance", "unet", "graph"} <= set(gaps)
-    for greedy, greedy_then_2opt, ev_2opt, ev_2opt_then_2opt in gaps.values():
+    for greedy, greedy_then_2opt, ev_2opt, ev_2opt_then_2opt, _ in gaps.values():
         assert 0 <= greedy_then_2opt <= greedy
         assert 0 <= ev_2opt_then_2opt <= ev_2opt
