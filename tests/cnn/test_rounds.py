@@ -21,6 +21,7 @@ from tsptools.cnn.store import read_model
 from tsptools.cnn.views import view_of
 from tsptools.kernels.core.stop import StopRule
 from tsptools.kernels.papers.one_trees import alpha_nearness, ascend
+from tsptools.model.errors import DataWarning
 from tsptools.model.record import Record, ScoredEdges
 from tsptools.solvers.base import Settings, apply
 
@@ -73,7 +74,8 @@ def test_tiles_change_no_score_and_a_stop_keeps_those_that_are_done(name, monkey
 
 
 def test_without_time_no_edge_gets_a_score():
-    result = apply(Scoring(), Record(uniform(50)), Settings(time_limit=0))
+    with pytest.warns(DataWarning, match="no new edges"):
+        result = apply(Scoring(), Record(uniform(50)), Settings(time_limit=0))
     assert (result.edges, result.steps[-1]["stopped"]) == (None, "time_limit")
 
 
@@ -117,7 +119,7 @@ def test_the_matching_beats_greedy_and_rounds_beat_one_pass():
 @pytest.mark.parametrize("model", ["graph", "distance"])
 @pytest.mark.parametrize("method", [EvGreedyThen2Opt, MatchingThen2Opt])
 def test_rounds_keep_paths_fixed_edges_and_duplicates(method, model):
-    instances = [random_problem(seed, 24) for seed in range(20)]
+    instances = [random_problem(seed, n) for seed in range(12) for n in (5, 7, 24)]
     instances.append(Instance(np.tile(uniform(20).coords, (3, 1)), open=True))
     for instance in (instance for instance in instances if instance.metric != "matrix"):
         try:

@@ -100,6 +100,7 @@ def test_duplicate_cities_do_not_lengthen_the_tour(model):
     assert solved(EvGreedy(model), repeated).length == pytest.approx(expected)
 
 
+@pytest.mark.filterwarnings("ignore:the scoring was stopped")
 @pytest.mark.parametrize("builder", BUILDERS)
 def test_with_no_time_there_is_still_a_tour(builder):
     assert solved(builder(), grid(40), StopRule(0)).stopped == "time_limit"

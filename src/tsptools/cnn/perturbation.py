@@ -11,7 +11,6 @@ import numpy as np
 from tsptools.model.arrays import Cities, Floats
 
 NO_EDGES: Cities = np.empty((0, 2), np.int32)
-FEWEST_FREED = 8
 
 
 class Perturbed(NamedTuple):

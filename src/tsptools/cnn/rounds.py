@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tsptools.cnn.perturbation import FEWEST_FREED, perturbed
+from tsptools.cnn.perturbation import perturbed
 from tsptools.cnn.sites import Sites
 from tsptools.cnn.tours import Builder
 from tsptools.model.arrays import Cities, Floats
@@ -16,6 +16,7 @@ Scorer = Callable[[Floats, Cities], ScoredEdges | None]
 """Scores the edges between points, given the fixed ones. None leaves them to their lengths."""
 
 _FREED = 100, 300  # Cities in a round. With more it can gain more, but it gains less often.
+_FEWEST_FREED = 3  # In a tiny instance.
 _PLACES = 8  # More let distant parts change together, but each part is then smaller.
 _MOST_SHARE = 0.7  # Of the cities. Freeing all would give the first tour again.
 
@@ -38,11 +39,11 @@ class Rounds:
         tour = tour if task.tour is None else min(tour, task.tour, key=length_of)
         rng, length = np.random.default_rng(task.seed), length_of(tour)
         most = int(min(_FREED[1], _MOST_SHARE * len(self._sites.points)))
-        for _ in range(rounds if most >= FEWEST_FREED else 0):
+        for _ in range(rounds if most >= _FEWEST_FREED else 0):
             task.report(length)
             if task.stop.reason():
                 break
-            freed = int(rng.integers(max(FEWEST_FREED, most * _FREED[0] // _FREED[1]), most + 1))
+            freed = int(rng.integers(max(_FEWEST_FREED, most * _FREED[0] // _FREED[1]), most + 1))
             found = self.built(self._rescored(tour, freed, rng, score))
             if (new := length_of(found)) <= length:
                 tour, length = found, new

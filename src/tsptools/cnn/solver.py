@@ -1,6 +1,7 @@
 """tsp-cnn's methods: a network scores the edges, and a rule makes a tour of them."""
 
 import threading
+import warnings
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -17,8 +18,9 @@ from tsptools.cnn.sites import Sites
 from tsptools.cnn.store import read_model
 from tsptools.cnn.tours import Builder
 from tsptools.cnn.views import check_size, view_of
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities, Floats
-from tsptools.model.errors import DataError
+from tsptools.model.errors import DataError, DataWarning
 from tsptools.model.record import ScoredEdges
 from tsptools.model.solution import HeatMap, Solution
 from tsptools.solvers.base import Task, added
@@ -30,6 +32,7 @@ DISTANCE = "distance"
 
 _KEPT = 5  # This many of each city's best edges go into the record.
 _DECIMALS = 5
+_SCORING_SHARE = 0.6  # Of a time limit. The rest is for the tour, and for a tile that runs over.
 
 _loaded = threading.local()
 _preloaded: dict[tuple[str, str | None], LiteNetwork] = {}  # By name and digest.
@@ -58,7 +61,14 @@ class Scoring:
 
     def __call__(self, task: Task) -> HeatMap | Solution:
         sites = Sites(unit_points(task.instance))
-        return HeatMap(self._heat_map(sites, self._scored(task, sites.points)))
+        return HeatMap(self._heat_map(sites, self._first_pass(task, sites)))
+
+    def _first_pass(self, task: Task, sites: Sites) -> ScoredEdges | None:
+        edges = self._scored(task, sites.points)
+        if self.model != DISTANCE and task.stop.reason():
+            outcome = "the record gets no new edges" if edges is None else "edges may be missing"
+            warnings.warn(f"the scoring was stopped, so {outcome}", DataWarning, stacklevel=2)
+        return edges
 
     @staticmethod
     def _heat_map(sites: Sites, edges: ScoredEdges | None) -> ScoredEdges | None:
@@ -112,12 +122,15 @@ class _TourMethod(Scoring):
     def __call__(self, task: Task) -> Solution:
         instance, stop = task.instance, task.stop
         sites = Sites(unit_points(instance))
-        edges = self._scored(task, sites.points)
+        scoring = StopRule(stop.time_limit and _SCORING_SHARE * stop.remaining(), stop)
+        edges = self._first_pass(replace(task, stop=scoring), sites)
+        cut_short = scoring.reason()
         heat_map = self._heat_map(sites, edges)
         if instance.n <= 4:
             return replace(tiny.solve_tiny(instance), edges=heat_map)
         tour, ending = self._tour(task, Reduction(instance, stop), sites, edges)
-        return Solution(tour, instance.length(tour), stop.reason() or ending, edges=heat_map)
+        stopped = stop.reason() or cut_short or ending
+        return Solution(tour, instance.length(tour), stopped, edges=heat_map)
 
     def _tour(
         self, task: Task, problem: Reduction, sites: Sites, edges: ScoredEdges | None

@@ -41,7 +41,7 @@ from tsptools.solvers.base import Solver
     "--rounds",
     type=whole(0, MOST_WORK),
     help="Then N times: perturb the tour, score again and rebuild it, keeping the best. "
-    "With it, the default method is matching+2opt.",
+    "For matching+2opt, which is then the default method, and ev-greedy+2opt.",
 )
 @solver_options
 def command(

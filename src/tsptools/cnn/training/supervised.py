@@ -8,7 +8,7 @@ import tensorflow as tf
 from numpy.typing import NDArray
 
 from tsptools.cnn.design import Design
-from tsptools.cnn.perturbation import FEWEST_FREED, NO_EDGES, perturbed
+from tsptools.cnn.perturbation import NO_EDGES, perturbed
 from tsptools.cnn.store import Arrays
 from tsptools.cnn.training.batching import collated
 from tsptools.cnn.training.dataset import Dataset
@@ -18,6 +18,7 @@ from tsptools.cnn.training.plan import Plan
 from tsptools.cnn.views import view_of
 
 _PERTURBED = 0.5  # The share of examples that show a part of their tour, as a round does.
+_FEWEST_FREED = 8  # Cities. Less is too easy to learn from.
 _PLACES = 3  # The most that such an example is perturbed in.
 _PREFETCH = 4  # Batches that wait for the device.
 
@@ -54,8 +55,8 @@ class SupervisedBatches:
             points, tour = self._dataset.training[index]
             assert tour is not None
             rng, fixed = np.random.default_rng([self._plan.seed, batch, index]), NO_EDGES
-            if self._design.format > 1 and len(tour) > FEWEST_FREED and rng.random() < _PERTURBED:
-                freed = rng.integers(max(FEWEST_FREED, len(tour) // 3), len(tour))
+            if self._design.format > 1 and len(tour) > _FEWEST_FREED and rng.random() < _PERTURBED:
+                freed = rng.integers(max(_FEWEST_FREED, len(tour) // 3), len(tour))
                 _, cities, fixed = perturbed(points, tour, int(freed), _PLACES, rng)
                 points, tour = points[cities], np.arange(len(cities), dtype=np.int32)
             view = view_of(self._design, points, fixed)
