@@ -1,7 +1,7 @@
 # The experiments of Miki, Yamamoto and Ebara, from generation to table. The rules for full/graph.model
 # and full/unet.model are the recipe of the shipped models. Training needs the extra cnn.
 #
-#   make -j2 TSPLIB_DIR=/path/to/tsplib            full/table.md, from models trained anew; 4 h of CPU
+#   make -j2 TSPLIB_DIR=/path/to/tsplib            full/table.md, from models trained anew; hours of CPU
 #   make TSPLIB_DIR=/path/to/tsplib SHIPPED=1      shipped/table.md, from the shipped models
 #   make -j2 reinforce                             full/reinforce.png; 15 min of CPU
 #   make QUICK=1 all reinforce                     all of it in quick/, small and on random instances

@@ -109,7 +109,7 @@ class WithDepots(Input):
             if self.salesmen is None:
                 salesmen = record.salesmen if stated else None
             elif stated.keys() - {"depots", "salesmen"}:
-                salesmen = RoutingConstraints(depots=tuple(depots), salesmen=salesmen).total
+                salesmen = sum(salesmen) if isinstance(salesmen, tuple) else salesmen
             else:
                 salesmen = None
         return with_depots(record, depots, salesmen)
