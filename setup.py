@@ -21,7 +21,13 @@ MODE_FLAGS = {
     "sanitize": ["-O1", "-g", "-fno-omit-frame-pointer", *SANITIZERS],
 }
 # A fused multiply-add would change how TSPLIB distances round.
-FLAGS = ["-ffp-contract=off", "-fno-math-errno", "-fno-wrapv", *MODE_FLAGS[MODE]]
+FLAGS = [
+    "-ffp-contract=off",
+    "-fno-math-errno",
+    "-fno-wrapv",
+    "-Wno-unused-function",
+    *MODE_FLAGS[MODE],
+]
 
 
 def extension(name: str, *sources: Path) -> Extension:
