@@ -40,14 +40,19 @@ def pairs_of(table: Cities) -> Cities:
     return np.stack(np.divmod(keys, len(table)), axis=1, dtype=np.int32)
 
 
+def incidence(pairs: Cities, n: int = 0) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The ends of all edges by city, and where each city's begin. Edge i has ends 2i and 2i + 1."""
+    degrees = np.bincount(pairs.ravel(), minlength=n)
+    return np.argsort(pairs, axis=None, kind="stable"), np.append(0, degrees.cumsum())
+
+
 def among_best(pairs: Cities, scores: Floats, count: int) -> NDArray[np.bool_]:
     """Whether each edge is among the ``count`` of the highest scores at one of its ends."""
     order = np.argsort(-scores, kind="stable")
-    ends = pairs[order].ravel()
-    by_city, degrees = np.argsort(ends, kind="stable"), np.bincount(ends)
-    firsts = np.repeat(degrees.cumsum() - degrees, degrees)
+    ends, starts = incidence(pairs[order])
+    ranks = np.arange(len(ends)) - np.repeat(starts[:-1], np.diff(starts))
     chosen = np.zeros(len(pairs), bool)
-    chosen[order[by_city[np.arange(len(ends)) - firsts < count] // 2]] = True
+    chosen[order[ends[ranks < count] // 2]] = True
     return chosen
 
 

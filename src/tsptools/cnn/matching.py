@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsptools.cnn.candidates import among_best, nearest, pairs_of
+from tsptools.cnn.candidates import among_best, incidence, nearest, pairs_of
 from tsptools.cnn.features import spacing_of
 from tsptools.kernels.core.stop import StopRule
 from tsptools.kernels.papers.two_matching import TwoMatching
@@ -25,9 +25,8 @@ def matched(points: Floats, edges: ScoredEdges, fixed: Cities, stop: StopRule) -
     pairs = np.vstack([fixed, edges.pairs[kept]])
     logits = np.append(np.full(len(fixed), np.inf), np.log(chances / (1 - chances)))
 
-    order = np.argsort(pairs, axis=None, kind="stable")
-    starts = np.append(0, np.bincount(pairs.ravel(), minlength=n).cumsum())
-    matching = TwoMatching(points, starts, pairs.ravel()[order ^ 1], logits[order // 2])
+    ends, starts = incidence(pairs, n)
+    matching = TwoMatching(points, starts, pairs.ravel()[ends ^ 1], logits[ends // 2])
     matching.add(pairs[np.argsort(-logits, kind="stable")[: np.count_nonzero(logits > 0)]])
     for limit in _LIMITS:
         matching.augment(limit, stop)

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from tsptools.cnn.candidates import incidence
 from tsptools.cnn.store import Arrays
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities, Singles
@@ -45,9 +46,8 @@ class _Graph:
 
     def __init__(self, n: int, left: Cities, right: Cities) -> None:
         self._ends = np.column_stack([left, right])
-        order = np.argsort(self._ends, axis=None, kind="stable")
-        self._edges = (order // 2).astype(np.int32)
-        self._starts = np.append(0, np.bincount(self._ends.ravel(), minlength=n).cumsum())
+        by_city, self._starts = incidence(self._ends, n)
+        self._edges = (by_city // 2).astype(np.int32)
 
     def around(self, cities: Cities, reach: int) -> tuple[Cities, Cities]:
         """The edges at the cities that are up to ``reach`` edges away, and all their ends."""

@@ -17,7 +17,7 @@ from tsptools.model.errors import DataError
 from tsptools.model.metrics import METRICS
 from tsptools.model.record import Record, refuse_routing
 from tsptools.model.routing import RoutingConstraints
-from tsptools.model.schedule import demands_at_stops, service_at_stops, travel_times
+from tsptools.model.schedule import check_speed, demands_at_stops, service_at_stops
 
 
 def pieces(record: Record, routing: RoutingConstraints, notes: list[str]) -> Iterator[bytes]:
@@ -85,7 +85,7 @@ def _check_fits(record: Record, routing: RoutingConstraints) -> None:
     }.items():
         if is_lost:
             raise DataError(f"VRPLIB cannot hold {what}: write JSON")
-    travel_times(instance, routing, 0, 0)  # Raises if it needs a speed.
+    check_speed(instance, routing)
 
 
 def _route_limit(windows: Floats, depots: list[int]) -> float | None:

@@ -73,14 +73,15 @@ def routes_fault(
     )
 
 
-def as_route(instance: Instance, tour: Cities) -> tuple[Routes, tuple[int, ...]]:
-    """A single tour as routes, and its depots.
+def tour_depots(instance: Instance) -> tuple[int, ...]:
+    """A single tour's depot is its start. Without a start, a cycle has city 1, and a path none."""
+    return () if instance.open and instance.start is None else (instance.start or 0,)
 
-    The depot is the start. A cycle without a start has city 1 as its depot, and a path has none.
-    """
-    if instance.open:
-        return (tour,), () if instance.start is None else (instance.start,)
-    return (oriented(instance, tour, directed=True),), (instance.start or 0,)
+
+def as_route(instance: Instance, tour: Cities) -> tuple[Routes, tuple[int, ...]]:
+    """A single tour as routes, and its depots."""
+    route = tour if instance.open else oriented(instance, tour, directed=True)
+    return (route,), tour_depots(instance)
 
 
 def routed_tour_fault(

@@ -33,6 +33,15 @@ class Schedule(NamedTuple):
     """The working day: travel, service and waiting."""
 
 
+def check_speed(instance: Instance, routing: RoutingConstraints) -> None:
+    """Raises if lengths cannot stand for times, and `routing` gives no other times."""
+    if routing.speed is None and routing.durations is None and routing.is_timed:
+        if instance.metric == "haversine":
+            raise DataError("times need a speed: give --speed in km/h")
+        if routing.clock and instance.metric != "matrix":
+            raise DataError("clock times need a speed: give --speed, the distance in an hour")
+
+
 def travel_times(
     instance: Instance, routing: RoutingConstraints, origins: ArrayLike, destinations: ArrayLike
 ) -> Floats:
@@ -41,11 +50,7 @@ def travel_times(
     if routing.durations is not None:
         a, b = np.asarray(origins), np.asarray(destinations)
         return np.where(np.isinf(lengths), np.inf, np.where(a == b, 0, routing.durations[a, b]))
-    if routing.speed is None and routing.is_timed:
-        if instance.metric == "haversine":
-            raise DataError("times need a speed: give --speed in km/h")
-        if routing.clock and instance.metric != "matrix":
-            raise DataError("clock times need a speed: give --speed, the distance in an hour")
+    check_speed(instance, routing)
     if routing.is_timed and np.any(lengths < 0):
         raise DataError("a negative length has no travel time: give routing its own durations")
     return lengths / (routing.speed or 1)

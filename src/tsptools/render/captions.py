@@ -7,6 +7,7 @@ from tsptools.evaluate.verdict import Verdict, judge
 from tsptools.formats.timetable import time_cell
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
+from tsptools.model.routes import tour_depots
 from tsptools.render.labels import MOST_LABELS
 from tsptools.render.layout import Layout
 from tsptools.render.panel import INK, Dots, Label
@@ -60,10 +61,7 @@ def marked_depots(record: Record) -> list[int]:
     """The depots of the routes or of `routing`, or else that of a single tour with `routing`."""
     if record.routes is not None or (record.routing and record.depots):
         return list(record.depots)
-    instance = record.instance
-    if record.routing is None or (instance.open and instance.start is None):
-        return []
-    return [instance.start or 0]
+    return list(tour_depots(record.instance)) if record.routing else []
 
 
 def depot_dots(view: Layout, depots: list[int]) -> list[Dots]:

@@ -10,8 +10,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, ClassVar, Protocol, TypeVar
 
-import numpy as np
-
 from tsptools.formats.timetable import timetable_columns, unchecked
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities
@@ -20,9 +18,9 @@ from tsptools.model.instance import Instance
 from tsptools.model.network import has_detours
 from tsptools.model.record import Record, ScoredEdges, refuse_routing, with_routes, with_tour
 from tsptools.model.references import not_optimal, several_vehicles, stated_optimum, undercuts
-from tsptools.model.routes import Routes, as_route, routed_tour_fault, routes_fault
+from tsptools.model.routes import Routes, routed_tour_fault, routes_fault, tour_depots
 from tsptools.model.routing import RoutingConstraints
-from tsptools.model.schedule import demands_at_stops, is_over, travel_times
+from tsptools.model.schedule import check_speed, demands_at_stops, is_over
 from tsptools.model.solution import HeatMap, Routing, Solution
 from tsptools.model.tours import oriented
 from tsptools.version import VERSION
@@ -189,14 +187,13 @@ def _check_single_tour(solver: Solver, record: Record) -> None:
         )
     if instance.start is None and record.depot:
         raise DataError("a single tour's depot is its start: name the record's with --start")
-    _, depots = as_route(instance, np.arange(instance.n, dtype=np.int32))
-    load = math.fsum(demands_at_stops(routing, instance.n, depots))
+    load = math.fsum(demands_at_stops(routing, instance.n, tour_depots(instance)))
     if routing.capacity is not None and is_over(load, routing.capacity):
         raise NoTourError(
             f"no tour exists: the demands total {load:.12g}, and one salesman carries "
             f"{routing.capacity:.12g}; use tsp-mtsp"
         )
-    travel_times(instance, routing, 0, 0)  # Raises if it needs a speed.
+    check_speed(instance, routing)
 
 
 def _warn_of_timetable(record: Record) -> None:

@@ -16,12 +16,12 @@ from tsptools.model.routes import Balance, Routes, depots_of, lengths_of
 from tsptools.model.routing import RoutingConstraints
 from tsptools.model.schedule import (
     TOLERANCE,
+    check_speed,
     demands_at_stops,
     is_over,
     schedules,
     service_at_stops,
     time_text,
-    travel_times,
 )
 from tsptools.model.solution import Routing
 from tsptools.model.tours import name_of
@@ -78,7 +78,7 @@ class Problem:
         self.has_loads = bool(is_over(math.fsum(self.demands), self.capacity))
         """Whether a route can be over the capacity."""
         self.speed = self.routing.speed or 1.0
-        travel_times(self.instance, self.routing, 0, 0)  # Raises if it needs a speed.
+        check_speed(self.instance, self.routing)
         self._check_instance()
         self._check_counts()
         self._check_loads()
