@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from tsptools import Instance, read
-from tsptools.evaluate.optima import known_optimum
+from tsptools.evaluation.optima import known_optimum
 
 BEST_KNOWN = {
     "lu980": 11_340,

@@ -26,7 +26,7 @@ from pathlib import Path
 import numpy as np
 from instances import gap, tsplib
 
-from tsptools.evaluate.optima import known_optimum
+from tsptools.evaluation.optima import known_optimum
 from tsptools.formats.reader import read
 from tsptools.formats.writer import write
 from tsptools.kernels.core.stop import StopRule

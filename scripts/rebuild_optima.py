@@ -10,9 +10,9 @@ import os
 import sys
 from pathlib import Path
 
-from tsptools.evaluate.fingerprint import fingerprint
-from tsptools.evaluate.optima import TSPLIB_TABLE, Entry, name_key
-from tsptools.evaluate.optima_file import read_optima
+from tsptools.evaluation.fingerprint import fingerprint
+from tsptools.evaluation.optima import TSPLIB_TABLE, Entry, name_key
+from tsptools.evaluation.optima_file import read_optima
 from tsptools.formats.reader import read
 
 

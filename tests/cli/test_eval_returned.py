@@ -11,7 +11,7 @@ from shell import run
 import tsptools
 from tsptools.cli.commands.eval import _with_shown_solution, _with_tour
 from tsptools.cli.inputs import Input
-from tsptools.evaluate.verdict import judge
+from tsptools.evaluation.verdict import judge
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record

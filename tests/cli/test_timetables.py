@@ -15,8 +15,8 @@ from tsptools.cli.commands.eval import _with_shown_solution, _with_tour
 from tsptools.cli.inputs import Input
 from tsptools.cli.summary import summary
 from tsptools.cli.tables import verdict_lines
-from tsptools.evaluate.report import csv_lines
-from tsptools.evaluate.verdict import FIELDS, judge
+from tsptools.evaluation.report import csv_lines
+from tsptools.evaluation.verdict import FIELDS, judge
 from tsptools.formats.fields import from_fields
 from tsptools.model.errors import DataError
 from tsptools.render.figure import picture

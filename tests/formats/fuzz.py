@@ -107,7 +107,7 @@ def read_tour(parser, data):
 
 def read_sol(parser, data):
     from tsptools import DataError, Instance, Record
-    from tsptools.evaluate.verdict import judge
+    from tsptools.evaluation.verdict import judge
     from tsptools.formats.sol import SolFile, is_sol
     from tsptools.formats.stream import Stream
 
@@ -120,7 +120,7 @@ def read_sol(parser, data):
 def read_solution(parser, data):
     """As tsp-eval does: with --tour, and from the file alone."""
     from tsptools import DataError, Instance, Record
-    from tsptools.evaluate.verdict import judge
+    from tsptools.evaluation.verdict import judge
     from tsptools.formats import reader
     from tsptools.formats.options import Options
     from tsptools.formats.returned import reading

@@ -8,7 +8,7 @@ import jsonschema
 import pytest
 
 from tsptools.batch.digests import problem_digest
-from tsptools.evaluate.verdict import judge
+from tsptools.evaluation.verdict import judge
 from tsptools.formats.fields import from_fields
 from tsptools.formats.itinerary import trips
 from tsptools.formats.jsonl import decode, encode

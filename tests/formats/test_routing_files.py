@@ -24,9 +24,9 @@ from formats.samples import RECT_TSPLIB, file_of, read_all, read_one, written
 from shell import run
 
 from tsptools import DataError, DataWarning, read
-from tsptools.evaluate.optima import record_optimum
-from tsptools.evaluate.optima_file import read_optima
-from tsptools.evaluate.verdict import judge
+from tsptools.evaluation.optima import record_optimum
+from tsptools.evaluation.optima_file import read_optima
+from tsptools.evaluation.verdict import judge
 from tsptools.formats.fields import to_fields
 from tsptools.formats.sol import SolFile, is_sol
 from tsptools.formats.stream import Stream

@@ -8,7 +8,7 @@ import pytest
 from formats.samples import read_one
 
 from tsptools import DataError, Instance, NoTourError, Record, solve
-from tsptools.evaluate.verdict import judge
+from tsptools.evaluation.verdict import judge
 from tsptools.formats.jsonl import encode
 from tsptools.model.network import passed_cities, with_metric
 from tsptools.render.layout import layout

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import click
 
 from tsptools.cli import messages
-from tsptools.evaluate import report
-from tsptools.evaluate.heat_map import Figures, judge_heat_map
-from tsptools.evaluate.optima import record_optimum
-from tsptools.evaluate.summary import mean_rows
-from tsptools.evaluate.verdict import judge, method_name, with_labels
+from tsptools.evaluation import report
+from tsptools.evaluation.heat_map import Figures, judge_heat_map
+from tsptools.evaluation.optima import record_optimum
+from tsptools.evaluation.summary import mean_rows
+from tsptools.evaluation.verdict import judge, method_name, with_labels
 from tsptools.model.arrays import Cities
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record

@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 from tsptools.cli.messages import counted, printable
-from tsptools.evaluate.optima import record_optimum
+from tsptools.evaluation.optima import record_optimum
 from tsptools.formats.timetable import schedules_of, time_cell
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record

@@ -14,8 +14,8 @@ from rich.text import Text
 
 from tsptools.cli.messages import printable
 from tsptools.cli.summary import number
-from tsptools.evaluate.report import Row
-from tsptools.evaluate.summary import STATISTICS
+from tsptools.evaluation.report import Row
+from tsptools.evaluation.summary import STATISTICS
 
 Columns = dict[str, list[str]]
 """Each column's cells, by its title."""

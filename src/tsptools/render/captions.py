@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from tsptools.evaluate.optima import record_optimum
-from tsptools.evaluate.verdict import Verdict, judge
+from tsptools.evaluation.optima import record_optimum
+from tsptools.evaluation.verdict import Verdict, judge
 from tsptools.formats.timetable import time_cell
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record

@@ -11,7 +11,7 @@ from formats.samples import BEST, RECT, read_one, written
 from shell import lines, on_terminal, run
 
 import tsptools
-from tsptools.evaluate.report import csv_lines
+from tsptools.evaluation.report import csv_lines
 from tsptools.formats.sheets import xlsx_out
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance

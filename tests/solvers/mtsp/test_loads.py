@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from days import random_day
 
-from tsptools.evaluate.verdict import judge
+from tsptools.evaluation.verdict import judge
 from tsptools.model.errors import DataError, NoTourError
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record

@@ -12,11 +12,11 @@ from tsptools.cli.command import option, tool
 from tsptools.cli.inputs import STDIN, Input, input_options
 from tsptools.cli.outputs import format_option, is_terminal, output_path_option, write_pieces
 from tsptools.cli.values import amount, nonempty
-from tsptools.evaluate import report
-from tsptools.evaluate.optima import record_optimum
-from tsptools.evaluate.optima_file import read_optima
-from tsptools.evaluate.summary import STATISTICS, Summary
-from tsptools.evaluate.verdict import Verdict, judge, misstates_length, solution, with_labels
+from tsptools.evaluation import report
+from tsptools.evaluation.optima import record_optimum
+from tsptools.evaluation.optima_file import read_optima
+from tsptools.evaluation.summary import STATISTICS, Summary
+from tsptools.evaluation.verdict import Verdict, judge, misstates_length, solution, with_labels
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Stream, open_stream
 from tsptools.formats.writer import format_for
@@ -154,7 +154,7 @@ class _Checks:
             fault = with_labels(verdict.fault or "", record.instance)
             return f"invalid {'tour' if record.routes is None else 'routes'}: {fault}"
         if self.cross_check:
-            from tsptools.evaluate.crosscheck import disagreement
+            from tsptools.evaluation.crosscheck import disagreement
 
             for order in orders:
                 if len(order) > 1 and (fault := disagreement(record.instance, order)):

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsptools.evaluate.fingerprint import fingerprint
-from tsptools.evaluate.optima import record_optimum
-from tsptools.evaluate.verdict import judge
+from tsptools.evaluation.fingerprint import fingerprint
+from tsptools.evaluation.optima import record_optimum
+from tsptools.evaluation.verdict import judge
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from tsptools.evaluate.verdict import judge
+from tsptools.evaluation.verdict import judge
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from tsptools.evaluate.verdict import solution
+from tsptools.evaluation.verdict import solution
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from tsptools.cnn import rasters
-from tsptools.evaluate.verdict import solution
+from tsptools.evaluation.verdict import solution
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
 from tsptools.model.tours import existing

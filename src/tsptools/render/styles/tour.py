@@ -5,7 +5,7 @@ from colorsys import hls_to_rgb
 
 import numpy as np
 
-from tsptools.evaluate.verdict import solution
+from tsptools.evaluation.verdict import solution
 from tsptools.model.record import Record
 from tsptools.model.routes import Routes, lengths_of
 from tsptools.model.tours import existing, stops

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tsptools.evaluate.verdict import judge, misstates_length, percent_over
+from tsptools.evaluation.verdict import judge, misstates_length, percent_over
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
 

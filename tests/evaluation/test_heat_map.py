@@ -5,7 +5,7 @@ from statistics import mean
 import numpy as np
 import pytest
 
-from tsptools.evaluate.heat_map import judge_heat_map
+from tsptools.evaluation.heat_map import judge_heat_map
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
 from tsptools.model.record import ScoredEdges

@@ -3,8 +3,8 @@ import io
 import numpy as np
 import pytest
 
-from tsptools.evaluate.optima import known_optimum
-from tsptools.evaluate.optima_file import read_optima
+from tsptools.evaluation.optima import known_optimum
+from tsptools.evaluation.optima_file import read_optima
 from tsptools.formats.reader import read
 from tsptools.formats.writer import write
 from tsptools.model.errors import DataWarning

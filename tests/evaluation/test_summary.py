@@ -4,9 +4,9 @@ from statistics import mean, stdev, variance
 import numpy as np
 import pytest
 
-from tsptools.evaluate import summary as module
-from tsptools.evaluate.summary import STATISTICS, Summary
-from tsptools.evaluate.verdict import judge
+from tsptools.evaluation import summary as module
+from tsptools.evaluation.summary import STATISTICS, Summary
+from tsptools.evaluation.verdict import judge
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from tsptools.evaluate.fingerprint import fingerprint
-from tsptools.evaluate.verdict import Verdict
+from tsptools.evaluation.fingerprint import fingerprint
+from tsptools.evaluation.verdict import Verdict
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
 

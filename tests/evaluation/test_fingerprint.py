@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tsptools.evaluate.fingerprint import fingerprint
+from tsptools.evaluation.fingerprint import fingerprint
 from tsptools.model.instance import Instance
 
 RECT = Instance([(0, 0), (3, 4), (3, 0), (0, 4)])

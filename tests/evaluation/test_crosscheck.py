@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tsptools.evaluate.crosscheck import disagreement
+from tsptools.evaluation.crosscheck import disagreement
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
 

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
-from tsptools.evaluate.optima import name_key
+from tsptools.evaluation.optima import name_key
 from tsptools.formats.sheets.cells import Notation, is_number, number, plain_cell
 from tsptools.formats.sheets.delimited import Row, Sheet
 from tsptools.formats.stream import File, Stream, open_stream

@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from tsptools.evaluate.fingerprint import fingerprint
+from tsptools.evaluation.fingerprint import fingerprint
 from tsptools.model.errors import DataWarning
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tsptools.evaluate.nearest import Nearest
+from tsptools.evaluation.nearest import Nearest
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.instance import Instance
 from tsptools.model.record import ScoredEdges

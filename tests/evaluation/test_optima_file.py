@@ -2,7 +2,7 @@ import io
 
 import pytest
 
-from tsptools.evaluate.optima_file import read_optima
+from tsptools.evaluation.optima_file import read_optima
 from tsptools.model.errors import DataError
 
 
