@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / "src" / "tsptools"
-LAYERS = "cli batch api render cnn evaluation solvers generate formats model".split()  # noqa: SIM905
+LAYERS = "cli api batch options render cnn evaluation solvers generate formats model".split()  # noqa: SIM905
 
 
 def test_no_layer_imports_from_one_above_it():

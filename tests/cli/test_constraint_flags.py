@@ -1,16 +1,15 @@
 """--capacity, --service and --speed, and their units."""
 
 import json
+import warnings
 
-import click
 import pytest
 from shell import run
 
-from tsptools.cli import messages
 from tsptools.cli.inputs import Input
-from tsptools.cli.values import Duration, duration
 from tsptools.formats.fields import to_fields
-from tsptools.model.errors import DataError
+from tsptools.model.errors import DataError, OptionError
+from tsptools.options.ranges import Duration, duration
 
 PLANE = {"coords": [[0, 0], [3, 0], [3, 4]]}
 GLOBE = PLANE | {"metric": "haversine"}
@@ -24,16 +23,17 @@ def routed(fields, **routing):
 
 
 @pytest.fixture
-def posed(tmp_path, monkeypatch):
+def posed(tmp_path):
     """Gives a record's fields after the flags. Its `warnings` has what was said."""
 
     def pose(fields, **flags):
         (path := tmp_path / "in.json").write_text(json.dumps(fields))
-        (record,) = Input((str(path),), **flags)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            (record,) = Input((str(path),), **flags)
+        pose.warnings += [str(warning.message) for warning in caught]
         return to_fields(record)
 
     pose.warnings = []
-    monkeypatch.setattr(messages, "warn", pose.warnings.append)
     return pose
 
 
@@ -116,7 +116,7 @@ def test_another_metric_keeps_routing(posed, fields, metric):
 
 
 def test_durations_as_option_values():
-    assert list(map(duration(), ("8:00", "1.5", "0"))) == [(480, True), (1.5, False), (0, False)]
-    for text in ("0:00", "-1", "nan", "1:75", "2 pm"):
-        with pytest.raises(click.BadParameter, match="above 0 or a duration"):
-            duration(zero=False)(text)
+    assert list(map(duration, ("8:00", "1.5", "0"))) == [(480, True), (1.5, False), (0, False)]
+    for text in ("-1", "nan", "1:75", "2 pm"):
+        with pytest.raises(OptionError, match="from 0 up or a duration"):
+            duration(text)

@@ -3,9 +3,9 @@ import gzip
 import pytest
 from shell import lines, run
 
-from tsptools.cli.inputs import find_city
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
+from tsptools.options.cities import find_city
 
 LINE = {"coords": [[0, 0], [10, 0], [-1, 0], [3, 0], [6, 0]], "labels": list("abcde")}
 

@@ -148,6 +148,6 @@ def test_reports_fall_to_the_length_of_the_result(solver, monkeypatch):
     monkeypatch.setattr(reporting, "_GAP", 0)
     monkeypatch.setattr(reporting, "_GAP_A_NODE", 0)
     lengths = []
-    solution = solved(solver, uniform(500), report=lengths.append)
+    solution = solved(solver, uniform(500), report=lambda length, tour: lengths.append(length))
     assert lengths == sorted(lengths, reverse=True)
     assert lengths[0] > lengths[-1] == solution.length

@@ -11,7 +11,7 @@ from tsptools.solvers.common.reporting import Reporter
 
 def test_a_cycle_that_comes_too_soon_is_reported_later_and_only_once():
     instance, lengths, now = uniform(20), [], 0
-    task = Task(instance, StopRule(), report=lengths.append)
+    task = Task(instance, StopRule(), report=lambda length, tour: lengths.append(length))
     reduction = Reduction(instance, task.stop)
     report = Reporter(task, reduction, lambda: now)
     poor, good = np.arange(20, dtype=np.int32), reduction.tour(np.arange(20, dtype=np.int32))

@@ -7,6 +7,7 @@ from typing import Any
 
 from tsptools.batch.shards import Shard
 from tsptools.kernels.core.stop import StopRule
+from tsptools.model.arrays import Cities
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
 from tsptools.solvers.base import Cluster, Settings, Solver, apply
@@ -80,7 +81,7 @@ def plan(
 def perform(solver: Solver, job: Job, stop: StopRule) -> Outcome:
     """Solves a job. An exception is returned, not raised, so that it is reported in input order."""
 
-    def watch(length: float) -> None:
+    def watch(length: float, tour: Cities | None = None) -> None:
         job.best = length
 
     if stop.reason():
@@ -97,4 +98,4 @@ def perform(solver: Solver, job: Job, stop: StopRule) -> Outcome:
 
 
 def was_interrupted(result: Record) -> bool:
-    return bool(result.steps[-1]["stopped"] == "interrupted")
+    return result.stopped == "interrupted"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 import time
+import weakref
 from contextlib import suppress
 from dataclasses import replace
 from queue import SimpleQueue
@@ -67,6 +68,7 @@ class LocalPool:
         self._workers: list[WorkerProcess] = []
         self._stop_pipe, writing_end = os.pipe()
         self._stop_writer = os.fdopen(writing_end, "wb")
+        weakref.finalize(self, os.close, self._stop_pipe)  # A thread may still start a worker.
 
     def submit(self, job: Job, done: Done) -> None:
         self._queue.put((job, done))

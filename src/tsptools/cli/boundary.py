@@ -55,7 +55,7 @@ def _invoke(module: str, program: str) -> int:
     with deferred_signals(lambda: None):  # An import could wrap or swallow `Signalled`.
         import click
 
-        from tsptools.model.errors import DataWarning
+        from tsptools.model.errors import DataWarning, OptionError
 
         command = import_module(module).command
     if request := os.environ.get(COMPLETION_VARIABLE):
@@ -74,8 +74,9 @@ def _invoke(module: str, program: str) -> int:
     except click.exceptions.NoArgsIsHelpError as no_input:
         no_input.show()
         return WRONG_USAGE
-    except click.UsageError as misuse:
-        words = " ".join(misuse.format_message().split()).rstrip(".")
+    except (click.UsageError, OptionError) as misuse:
+        text = str(misuse) if isinstance(misuse, OptionError) else misuse.format_message()
+        words = " ".join(text.split()).rstrip(".")
         messages.error(f"{words} (see {message_state.program} --help)")
         return WRONG_USAGE
     except click.ClickException as failure:

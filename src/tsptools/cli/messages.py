@@ -77,10 +77,6 @@ def clear_line() -> None:
     clear_status()
 
 
-def counted(count: int, one: str, many: str | None = None) -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
-
-
 def printable(text: str) -> str:
     """Escapes line breaks and control characters, so that text from a file is safe to print."""
     if text.isprintable():

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 from tsptools.batch.runner import Runner
 from tsptools.cli import messages
-from tsptools.cli.messages import counted, message_state, printable
+from tsptools.cli.messages import message_state, printable
+from tsptools.model.words import counted
 
 if TYPE_CHECKING:
     from rich.console import Console

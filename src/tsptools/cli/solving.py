@@ -30,12 +30,12 @@ from tsptools.cli import messages
 from tsptools.cli.boundary import DONE, FAILED
 from tsptools.cli.command import Body, bundle, option
 from tsptools.cli.inputs import Input, input_options
-from tsptools.cli.messages import counted
 from tsptools.cli.outputs import Output, Sink, output_options
 from tsptools.cli.progress import Progress
 from tsptools.cli.values import amount, nonempty, seed_option, whole
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
+from tsptools.model.words import counted
 from tsptools.solvers.base import Settings, Solver
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from typing import Any
 
 import click
 
-from tsptools.cli.messages import counted, printable
+from tsptools.cli.messages import printable
 from tsptools.evaluation.optima import record_optimum
 from tsptools.formats.timetable import schedules_of, time_cell
 from tsptools.model.instance import Instance
@@ -20,6 +20,7 @@ from tsptools.model.record import Record
 from tsptools.model.routes import Balance, Routes, lengths_of, routed_tour_fault, routes_fault
 from tsptools.model.routing import RoutingConstraints
 from tsptools.model.schedule import Schedule
+from tsptools.model.words import counted
 
 _INDENT = 10
 _MOST_CITIES = 60  # Of a longer tour, only the two ends are shown.

@@ -17,7 +17,7 @@ import click
 from tsptools.batch.signals import deferred_signals
 from tsptools.cli import messages
 from tsptools.cli.inputs import Input
-from tsptools.cli.messages import counted, message_state
+from tsptools.cli.messages import message_state
 from tsptools.cli.outputs import STDOUT, is_terminal
 from tsptools.cli.progress import StatusLine
 from tsptools.cnn.design import Design
@@ -28,6 +28,7 @@ from tsptools.cnn.training.dataset import Dataset
 from tsptools.cnn.training.plan import Plan
 from tsptools.cnn.training.runtime import load_tensorflow
 from tsptools.formats.atomic import atomic_file, replaceable
+from tsptools.model.words import counted
 
 if TYPE_CHECKING:
     from tsptools.cnn.training.devices import Devices

@@ -1,72 +1,36 @@
-"""Types for the values of options, where click's own types accept too much."""
+"""Types for the values of flags. Click's own types accept too much, such as nan."""
 
-import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import click
 
 from tsptools.cli.command import Decorator, option
+from tsptools.model.errors import OptionError
+from tsptools.options.ranges import SEED, Amount, Choice, Value, Whole
 
 
-def whole(least: int, most: int | None = None) -> Callable[[str], int]:
-    """An option's type: a whole number between bounds."""
+def flag_type(allowed: Callable[[Any], Value]) -> Callable[[str], Value] | click.Choice[str]:
+    """The type of a flag that takes a range of values."""
+    if isinstance(allowed, Choice):
+        return click.Choice(allowed.names)
 
-    def n(text: str) -> int:  # Click shows the name in the help.
+    def converted(text: str) -> Value:
         try:
-            number = int(text)
-        except ValueError:
-            raise click.BadParameter(f"{text!r} is not a whole number") from None
-        if number < least:
-            raise click.BadParameter(f"{text} is less than {least}")
-        if most is not None and number > most:
-            raise click.BadParameter(f"{text} is more than {most}")
-        return number
+            return allowed(text)
+        except OptionError as error:
+            raise click.BadParameter(str(error)) from None
 
-    return n
+    converted.__name__ = "n" if isinstance(allowed, Whole) else "x"  # Click shows it in the help.
+    return converted
 
 
-def amount(*, zero: bool = True, most: float = math.inf) -> Callable[[str], float]:
-    """An option's type: a finite number that is not negative. Click's ranges accept nan."""
-
-    def x(text: str) -> float:
-        try:
-            number = float(text)
-        except ValueError:
-            number = math.nan
-        if not math.isfinite(number) or number < 0 or not (number or zero):
-            least = "from 0 up" if zero else "above 0"
-            raise click.BadParameter(f"{text!r} is not a number {least}")
-        if number > most:
-            raise click.BadParameter(f"{text} is more than {most:g}")
-        return number
-
-    return x
+def whole(least: int, most: int | None = None) -> Any:
+    return flag_type(Whole(least, most))
 
 
-class Duration(NamedTuple):
-    value: float
-    clock: bool = False
-    """It was written like 8:00, and the value is in minutes."""
-
-
-def duration(*, zero: bool = True) -> Callable[[str], Duration]:
-    """An option's type: a number as for `amount`, or a duration such as 8:00."""
-
-    def x(text: str) -> Duration:
-        from tsptools.formats.sheets.times import minutes_in
-
-        minutes = minutes_in(text)
-        try:
-            value = amount(zero=zero)(text if minutes is None else str(minutes))
-        except click.BadParameter:
-            least = "from 0 up" if zero else "above 0"
-            raise click.BadParameter(
-                f"{text!r} is not a number {least} or a duration such as 1:30"
-            ) from None
-        return Duration(value, minutes is not None)
-
-    return x
+def amount(*, zero: bool = True, most: float = float("inf")) -> Any:
+    return flag_type(Amount(zero, most))
 
 
 def nonempty(text: str) -> str:
@@ -79,7 +43,7 @@ def nonempty(text: str) -> str:
 def seed_option(**settings: Any) -> Decorator:
     return option(
         "--seed",
-        type=whole(0, 2**64 - 1),
+        type=flag_type(SEED),
         default=0,
         help="The random seed: 0 (the default) to 2^64-1.",
         **settings,

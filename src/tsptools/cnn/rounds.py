@@ -40,7 +40,7 @@ class Rounds:
         rng, length = np.random.default_rng(task.seed), length_of(tour)
         most = int(min(_FREED[1], _MOST_SHARE * len(self._sites.points)))
         for _ in range(rounds if most >= _FEWEST_FREED else 0):
-            task.report(length)
+            task.report(length, tour)
             if task.stop.reason():
                 break
             freed = int(rng.integers(max(_FEWEST_FREED, most * _FREED[0] // _FREED[1]), most + 1))

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tsptools.formats.numbers import is_whole, json_length
@@ -12,7 +12,7 @@ from tsptools.formats.timetable import schedules_of, tidy
 from tsptools.model.arrays import Cities
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
-from tsptools.model.references import stated_optimum, undercuts
+from tsptools.model.references import not_optimal, stated_optimum, undercuts
 from tsptools.model.routes import Balance, Routes, lengths_of, routed_tour_fault, routes_fault
 
 FIELDS = (
@@ -192,6 +192,32 @@ def with_labels(fault: str, instance: Instance) -> str:
     cities = dict.fromkeys(int(city) for city in re.findall(r"\bcity (\d+)\b(?! \(\W)", fault))
     names = [f"{city} is {excerpt(labels[city - 1])}" for city in cities if 0 < city <= len(labels)]
     return f"{fault} ({', '.join(names)})" if names else fault
+
+
+def invalid_solution(record: Record) -> str | None:
+    """A message if the record has routes or a tour that are not valid."""
+    instance, routing = record.instance, record.routing
+    if record.routes is not None:
+        fault = routes_fault(instance, record.routes, record.depot, routing)
+        return fault and f"invalid routes: {fault}"
+    fault = None if record.tour is None else routed_tour_fault(instance, record.tour, routing)
+    return fault and f"invalid tour: {fault}"
+
+
+def for_another_solution(record: Record) -> Record:
+    """Drops what describes the record's own solution, but keeps an optimum that this proves."""
+    bare = replace(record, length=None, optimum=judge(record).optimum, optimal=False)
+    return replace(bare, route_lengths=None, front=None, steps=())
+
+
+def doubts(record: Record, verdict: Verdict) -> Iterator[str]:
+    """What the record claims, and its solution shows to be false."""
+    if verdict.length is not None and misstates_length(record, verdict.length):
+        lengths = f"{verdict.length:.15g}, not {record.length:.15g}"
+        whose = "tour's" if record.routes is None else "routes'"
+        yield f"the {whose} length is {lengths} as the record says"
+    if verdict.false_optimum is not None:
+        yield not_optimal(verdict.length, verdict.false_optimum)
 
 
 def misstates_length(record: Record, length: float) -> bool:

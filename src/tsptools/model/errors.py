@@ -1,5 +1,6 @@
-"""What the library raises. The command line turns each into one line and exit code 1."""
+"""What the library raises. The command line turns each into one line and an exit code."""
 
+import warnings
 from typing import NamedTuple
 
 
@@ -31,5 +32,13 @@ class NoTourError(DataError):
     """No tour meets the constraints, or none was found: the message says which."""
 
 
+class OptionError(ValueError):
+    """An option has a wrong value, or does not go with another. A command's exit code is then 2."""
+
+
 class DataWarning(UserWarning):
     """The input can be used, but may not mean what its author intended."""
+
+
+def warn(cause: str, source: Source | None = None) -> None:
+    warnings.warn(cause if source is None else f"{source}: {cause}", DataWarning, stacklevel=2)

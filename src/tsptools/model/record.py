@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,10 @@ from tsptools.model.instance import Instance
 from tsptools.model.routes import Routes, depots_of, lengths_of, routes_fault
 from tsptools.model.routing import RoutingConstraints
 from tsptools.model.tours import oriented, permutation_fault, tour_fault
-from tsptools.model.validation import city_numbers
+from tsptools.model.validation import cities, city_numbers, numbers
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 SCHEMA = 1
 ROUTING_SCHEMA = 2
@@ -26,14 +29,23 @@ class ScoredEdges(NamedTuple):
     """A heat map: higher scores mark the edges more likely to be in a good tour."""
 
     pairs: Cities
+    """Two cities in each row."""
     scores: Floats
+
+
+def scored_edges(pairs: ArrayLike, scores: ArrayLike, n: int) -> ScoredEdges:
+    """Checks and converts a heat map of n cities."""
+    ends, values = np.asarray(pairs), numbers(scores, "the scores of edges")
+    if values.ndim != 1 or ends.shape != (len(values), 2) or not np.isfinite(values).all():
+        raise DataError("edges must be pairs of cities, and a finite score for each pair")
+    return ScoredEdges(cities(ends, n, "a scored edge"), values)
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
     """An instance with its solution, references and history. Cities count from 0.
 
-    The tour, routes and lengths are as they were read, even if wrong. `evaluate` checks them.
+    The tour, routes and lengths are as they were read, even if wrong. tsp-eval checks them.
     """
 
     instance: Instance
@@ -71,6 +83,8 @@ class Record:
                 object.__setattr__(self, name, tour := city_numbers(tour, name, first=0))
             if tour.ndim != 1:
                 raise DataError(f"{name} must be a flat list of city numbers")
+        if self.edges is not None:
+            object.__setattr__(self, "edges", scored_edges(*self.edges, self.instance.n))
         if self.routing is None:
             return
         self.routing.check(self.instance.n)
@@ -78,6 +92,11 @@ class Record:
             raise DataError("the record has both depot and routing's depots: remove one of them")
         if "routing" in self.extra:
             raise DataError("the constraints need the field routing: rename the record's own")
+
+    @property
+    def stopped(self) -> str | None:
+        """Why its last solver ended."""
+        return self.steps[-1].get("stopped") if self.steps else None
 
     @property
     def depots(self) -> tuple[int, ...]:

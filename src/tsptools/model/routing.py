@@ -142,6 +142,16 @@ class RoutingConstraints:
         return None
 
 
+def open_windows(rows: Any) -> Floats:
+    """Rows of [earliest, latest]. None is no limit: in place of a time, or of a whole window."""
+    if isinstance(rows, list | tuple):
+        rows = [[None, None] if row is None else row for row in rows]
+    windows = validation.numbers(rows, "windows", none=np.nan)
+    return (
+        np.where(np.isnan(windows), [0, np.inf], windows) if windows.shape[1:] == (2,) else windows
+    )
+
+
 def _check_amounts(amounts: float | Floats, shape: tuple[int, ...], what: str) -> None:
     values = np.asarray(amounts)
     if values.shape != shape:

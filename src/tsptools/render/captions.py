@@ -8,6 +8,7 @@ from tsptools.formats.timetable import time_cell
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
 from tsptools.model.routes import tour_depots
+from tsptools.model.words import counted
 from tsptools.render.labels import MOST_LABELS
 from tsptools.render.layout import Layout
 from tsptools.render.panel import INK, Dots, Label
@@ -15,10 +16,6 @@ from tsptools.render.ticks import number
 
 _NUMBERED_UP_TO = 30  # Cities. More numbers than this are clutter.
 _UNITS = {"haversine": " km", "GEO": " km", "GEOM": " m"}
-
-
-def counted(count: int, one: str, several: str) -> str:
-    return f"1 {one}" if count == 1 else f"{count:,} {several}"
 
 
 def caption(record: Record, *facts: str) -> str:
@@ -30,7 +27,7 @@ def caption(record: Record, *facts: str) -> str:
     if len(record.depots) > 1:
         parts.append(f"{len(record.depots):,} depots")
     if record.routes is not None:
-        parts.append(counted(len(record.routes), "route", "routes"))
+        parts.append(counted(len(record.routes), "route"))
     elif record.tour is None:
         if verdict.length is not None:
             parts.append(f"reference tour {number(verdict.length)}{unit}")

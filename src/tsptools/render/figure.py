@@ -1,22 +1,21 @@
 """Draws panels with matplotlib, as a grid, in PNG, SVG or PDF."""
 
 import io
-import logging
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-# Without a folder for its cache, matplotlib works but complains as it is imported.
-logging.getLogger("matplotlib").setLevel(logging.ERROR)
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.transforms import Affine2D, BboxTransformTo, ScaledTranslation, Transform
 
-import matplotlib.style  # noqa: E402
-from matplotlib.axes import Axes  # noqa: E402
-from matplotlib.figure import Figure  # noqa: E402
-
-from tsptools.render import images, legend, plot  # noqa: E402
-from tsptools.render.fonts import families_for, fitted, shrunk  # noqa: E402
-from tsptools.render.panel import FAINT, GREY, INK, Panel  # noqa: E402
+from tsptools.render import images, legend, plot
+from tsptools.render.fonts import families_for, fitted, shrunk
+from tsptools.render.panel import FAINT, GREY, INK, Panel
 
 _SETTINGS: dict[str, Any] = {
     "text.parse_math": False,  # A label such as $x$ stays as it is.
@@ -55,43 +54,88 @@ class _Cell(NamedTuple):
         return self.width - self.left - self.right, self.height - self.bottom - self.top
 
 
+class _Figure(Figure):
+    """A notebook shows it without pyplot."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        self.savefig(file := io.BytesIO(), format="png")
+        return file.getvalue(), {"width": round(self.get_figwidth() * _POINTS_PER_INCH)}
+
+
 def picture(panels: Sequence[Panel], format: str, pixels: int | None = None) -> bytes:
     """The file for some panels. ``pixels`` is the width of a PNG."""
+    file = io.BytesIO()
+    with _own_style(panels, embedded=format != "svg"):
+        figure = _grid(panels, pixels, vector=format != "png")
+        figure.savefig(file, format=format, metadata=_METADATA.get(format))
+    return file.getvalue()
+
+
+def figure_of(panels: Sequence[Panel]) -> Figure:
+    """The same picture, for a caller who may save it in any format and size."""
+    with _own_style(panels, embedded=True):
+        return _grid(panels, None, vector=True)
+
+
+def draw_into(axes: Axes, panel: Panel) -> Figure:
+    """Draws on a caller's axes, in the caller's style. Returns their figure."""
+    figure = axes.figure.figure
+    width, height = (side * _POINTS_PER_INCH / figure.dpi for side in axes.bbox.size)
+    font = min(max(width / 40, 6), 10)
+    left, bottom, right, top = margins = _margins([panel], font)
+    cell = _Cell(left + width + right, bottom + height + top, font, *margins)
+    families = [*matplotlib.rcParams["font.family"], *families_for([panel], embedded=True)]
+    with matplotlib.rc_context(
+        {"text.parse_math": False, "font.size": font, "font.family": families}
+    ):
+        axes.tick_params(labelsize=font)
+        axes.set_box_aspect(height / width)  # A layout engine must not stretch the drawing.
+        _draw(axes, panel, cell, vector=True)
+    return figure
+
+
+@contextmanager
+def _own_style(panels: Sequence[Panel], *, embedded: bool) -> Iterator[None]:
+    settings = _SETTINGS | {"font.family": families_for(panels, embedded=embedded)}
+    with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def _grid(panels: Sequence[Panel], pixels: int | None, *, vector: bool) -> Figure:
     columns = len(panels) if len(panels) <= 3 else math.ceil(math.sqrt(len(panels)))
     columns += len(panels) % columns != 0 and len(panels) % (columns + 1) == 0
     rows = math.ceil(len(panels) / columns)
     cell = _cell(panels, columns)
-    inches = (columns * cell.width / _POINTS_PER_INCH, rows * cell.height / _POINTS_PER_INCH)
+    matplotlib.rcParams["font.size"] = cell.font  # Until `_own_style` ends.
+    page = np.array([columns * cell.width, rows * cell.height])
+    inches = page / _POINTS_PER_INCH
     dpi = ((pixels or _default_pixels(panels, cell, columns)) + 0.01) / inches[0]
-    families = families_for(panels, embedded=format != "svg")
-    settings = _SETTINGS | {"font.size": cell.font, "font.family": families}
-    file = io.BytesIO()
-    with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure(figsize=inches, dpi=dpi)
-        for index, panel in enumerate(panels):
-            row, column = divmod(index, columns)
-            axes = _add(figure, panel, cell, column * cell.width, (rows - 1 - row) * cell.height)
-            if panel.image is None:
-                plot.draw(axes, panel, cell.drawing, cell.font)
-            else:
-                images.draw(axes, panel.image, vector=format != "png")
-        figure.savefig(file, format=format, dpi=dpi, metadata=_METADATA.get(format))
-    return file.getvalue()
+    figure = _Figure(figsize=tuple(inches), dpi=dpi)
+    for index, panel in enumerate(panels):
+        row, column = divmod(index, columns)
+        corner = column * cell.width + cell.left, (rows - 1 - row) * cell.height + cell.bottom
+        _draw(figure.add_axes((*corner / page, *cell.drawing / page)), panel, cell, vector=vector)
+    return figure
 
 
 def _cell(panels: Sequence[Panel], columns: int) -> _Cell:
     width, font = {1: (576, 10), 2: (400, 9), 3: (320, 8)}.get(columns, (280, 7.5))
+    left, bottom, right, top = _margins(panels, font)
+    aspects = [p.box.height / p.box.width if p.equal_aspect else _CHART_ASPECT for p in panels]
+    aspect = min(max(sum(aspects) / len(aspects), _FLATTEST), _TALLEST)
+    height = math.ceil(aspect * (width - left - right) + bottom + top)
+    return _Cell(width, height, font, left, bottom, right, top)
+
+
+def _margins(panels: Sequence[Panel], font: float) -> tuple[float, float, float, float]:
+    """Left, bottom, right and top."""
     has_axes = any(panel.axes for panel in panels)
     has_titles = any(panel.axes and panel.axes[0].title for panel in panels)
     legend_rows = max(map(legend.rows, panels))
     left = font * (1.6 + 0.65 * max(map(_longest_tick, panels)) + 1.6 * has_titles)
     bottom = font * (1.4 + 1.2 * has_axes + 1.6 * has_titles + 1.6 * legend_rows)
-    right, top = 1.6 * font, 5.4 * font
-    aspects = [p.box.height / p.box.width if p.equal_aspect else _CHART_ASPECT for p in panels]
-    aspect = min(max(sum(aspects) / len(aspects), _FLATTEST), _TALLEST)
-    height = math.ceil(aspect * (width - left - right) + bottom + top)
-    return _Cell(width, height, font, left, bottom, right, top)
+    return left, bottom, 1.6 * font, 5.4 * font
 
 
 def _longest_tick(panel: Panel) -> int:
@@ -100,24 +144,29 @@ def _longest_tick(panel: Panel) -> int:
     return max((len(text) for _, text in ticks), default=4 if panel.axes else 0)
 
 
-def _add(figure: Figure, panel: Panel, cell: _Cell, x: float, y: float) -> Axes:
-    """A panel's texts and its empty axes, in the cell whose lower left corner is at (x, y)."""
-    page_width, page_height = figure.get_size_inches() * _POINTS_PER_INCH
-    width, height = cell.drawing
-    left, bottom = (x + cell.left) / page_width, (y + cell.bottom) / page_height
-    top = y + cell.height
-    axes = figure.add_axes((left, bottom, width / page_width, height / page_height))
-
-    for text, size, drop, weight, color in (
-        (panel.title, 1.4 * cell.font, 2.8, "bold", INK),
-        (panel.caption, cell.font, 4.4, "normal", GREY),
+def _draw(axes: Axes, panel: Panel, cell: _Cell, *, vector: bool) -> None:
+    """The panel on its axes, with its texts above them and its legend below."""
+    width, font = cell.drawing[0], cell.font
+    for text, size, rise, weight, color in (
+        (panel.title, 1.4 * font, 2.6, "bold", INK),
+        (panel.caption, font, 1.0, "normal", GREY),
     ):
         size = shrunk(text, width, size, weight)
+        above = _points_from(axes, (0, 1))
         shown = fitted(text, width, size, weight)
-        baseline = (top - drop * cell.font) / page_height
-        figure.text(left, baseline, shown, size=size, weight=weight, color=color)
-    legend.draw(axes, panel, (x + cell.left, y + cell.font / 2), width, cell.font)
-    return axes
+        axes.text(0, rise * font, shown, size=size, weight=weight, color=color, transform=above)
+    below = Affine2D().translate(0, font / 2 - cell.bottom) + _points_from(axes, (0, 0))
+    legend.draw(axes, panel, below, width, font)
+    if panel.image is None:
+        plot.draw(axes, panel, cell.drawing, font)
+    else:
+        images.draw(axes, panel.image, vector=vector)
+
+
+def _points_from(axes: Axes, corner: tuple[int, int]) -> Transform:
+    """Coordinates in points, from a corner of the axes, wherever a layout moves them."""
+    inches = Affine2D().scale(1 / _POINTS_PER_INCH) + axes.figure.dpi_scale_trans
+    return inches + ScaledTranslation(*corner, BboxTransformTo(axes.bbox))
 
 
 def _default_pixels(panels: Sequence[Panel], cell: _Cell, columns: int) -> int:

@@ -5,7 +5,7 @@ import math
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
-from matplotlib.transforms import Affine2D, Transform
+from matplotlib.transforms import Transform
 
 from tsptools.render.fonts import fitted, text_width
 from tsptools.render.panel import ColorBar, Dots, Line, Panel
@@ -19,9 +19,8 @@ def rows(panel: Panel) -> int:
     return max(math.ceil(len(panel.legend()) / _columns(panel)), panel.color_bar is not None)
 
 
-def draw(axes: Axes, panel: Panel, corner: tuple[float, float], width: float, font: float) -> None:
-    """``corner`` is the legend's lower left corner, measured from the figure's."""
-    paper = Affine2D().translate(*corner).scale(1 / 72) + axes.figure.dpi_scale_trans
+def draw(axes: Axes, panel: Panel, paper: Transform, width: float, font: float) -> None:
+    """``paper`` measures from the legend's lower left corner."""
     if marks := panel.legend():
         columns = _columns(panel)
         axes.legend(

@@ -4,34 +4,36 @@ A solver is a frozen dataclass whose fields are its parameters, called with a ta
 the rest: it turns a record into a task, and the solution into the next record.
 """
 
-import math
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, ClassVar, Protocol, TypeVar
 
-from tsptools.formats.timetable import timetable_columns, unchecked
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities
-from tsptools.model.errors import DataError, DataWarning, NoTourError
+from tsptools.model.errors import NoTourError, warn
 from tsptools.model.instance import Instance
 from tsptools.model.network import has_detours
-from tsptools.model.record import Record, ScoredEdges, refuse_routing, with_routes, with_tour
-from tsptools.model.references import not_optimal, several_vehicles, stated_optimum, undercuts
-from tsptools.model.routes import Routes, routed_tour_fault, routes_fault, tour_depots
+from tsptools.model.record import Record, ScoredEdges, with_routes, with_tour
+from tsptools.model.references import not_optimal, stated_optimum, undercuts
+from tsptools.model.routes import Routes, routed_tour_fault, routes_fault
 from tsptools.model.routing import RoutingConstraints
-from tsptools.model.schedule import check_speed, demands_at_stops, is_over
 from tsptools.model.solution import HeatMap, Routing, Solution
 from tsptools.model.tours import oriented
+from tsptools.solvers.constraints import check_constraints
 from tsptools.version import VERSION
 
-Report = Callable[[float], None]
 Result = TypeVar("Result")
 
 _FINISHING = 0.2e-6  # Seconds a city that are kept back from a time limit, to return the tour.
 
 
-def ignore(length: float) -> None:
+class Report(Protocol):
+    """Takes the best length so far. A search for a single tour also gives that tour."""
+
+    def __call__(self, length: float, tour: Cities | None = None, /) -> None: ...
+
+
+def ignore(length: float, tour: Cities | None = None) -> None:
     """The report of a task that nobody watches."""
 
 
@@ -62,7 +64,7 @@ class Task:
     seed: int = 0
     threads: int = 1
     report: Report = ignore
-    """Takes the best length so far, as often as is cheap; it feeds progress and traces."""
+    """Is called as often as is cheap. It feeds progress, traces and `on_improvement`."""
     depot: int | None = None
     routes: Routes | None = None
     """Valid routes from that depot. A solver for several salesmen returns none worse."""
@@ -119,18 +121,15 @@ def apply(
     cluster: Cluster | None = None,
 ) -> Record:
     """Solves a record. The clock starts here; interrupting ``within`` ends the search early."""
-    if solver.tool != "tsp-mtsp":  # Its methods each honour or refuse `routing`.
-        _check_single_tour(solver, record)
-    if "table" in record.extra and not record.steps:
-        _warn_of_timetable(record)
+    check_constraints(record, solver.tool, takes_windows=getattr(solver, "takes_windows", False))
     instance = record.instance
     limit = settings.time_limit
     stop = StopRule(None if limit is None else max(0.0, limit - _FINISHING * instance.n), within)
-    given = _given_tour(record, settings)
+    given = None if settings.restart else given_tour(record)
     trace: list[list[float]] = []
 
-    def report(length: float) -> None:
-        watch(length)
+    def report(length: float, tour: Cities | None = None) -> None:
+        watch(length, tour)
         if settings.trace and (not trace or length < trace[-1][1]):
             trace.append([round(stop.elapsed(), 6), length])
 
@@ -148,8 +147,6 @@ def apply(
         salesmen=record.salesmen,
         cluster=cluster,
     )
-    if (vehicles := several_vehicles(record)) and solver.tool != "tsp-mtsp":
-        _warn(record, f"there are {vehicles} vehicles, but this finds a single tour: use tsp-mtsp")
     try:
         result = solver(task)
     except NoTourError as error:
@@ -169,46 +166,6 @@ def apply(
     if settings.trace:
         step["trace"] = [*(point for point in trace if point[1] >= last), [step["seconds"], last]]
     return replace(solved, steps=(*record.steps, step))
-
-
-def _check_single_tour(solver: Solver, record: Record) -> None:
-    """Refuses `routing`, unless every tour keeps it or the solver has an engine for it.
-
-    The order of a tour changes neither its load nor its time at the stops.
-    """
-    routing, instance = record.routing, record.instance
-    if routing is None:
-        return
-    if routing.needs_routes:
-        refuse_routing(record, solver.tool)
-    if record.is_directed and not getattr(solver, "takes_windows", False):
-        refuse_routing(
-            record, "this method", "use tsp-solve without --exact, --bound and --stop-gap"
-        )
-    if instance.start is None and record.depot:
-        raise DataError("a single tour's depot is its start: name the record's with --start")
-    load = math.fsum(demands_at_stops(routing, instance.n, tour_depots(instance)))
-    if routing.capacity is not None and is_over(load, routing.capacity):
-        raise NoTourError(
-            f"no tour exists: the demands total {load:.12g}, and one salesman carries "
-            f"{routing.capacity:.12g}; use tsp-mtsp"
-        )
-    check_speed(instance, routing)
-
-
-def _warn_of_timetable(record: Record) -> None:
-    """A sheet that we wrote shows times and loads, but does not hold their constraints."""
-    match record.extra["table"]:
-        case {"header": [*cells]} as table:
-            header = list(map(str, cells))
-            ours = (header[at] for at in timetable_columns(header, from_map="trips" in table))
-            if what := unchecked(record.routing, ours):
-                _warn(record, f"the {what} of the earlier plan are ignored: repeat its options")
-
-
-def _warn(record: Record, cause: str) -> None:
-    where = f"{record.source}: " if record.source else ""
-    warnings.warn(where + cause, DataWarning, stacklevel=2)
 
 
 def _with_advice(error: NoTourError, instance: Instance) -> NoTourError:
@@ -236,14 +193,15 @@ def _with_solution(record: Record, solution: Solution, given: Cities | None) -> 
 def _without_false_optimum(solved: Record) -> Record:
     """Warns of an optimum that the tour undercuts. Gaps need it until the true one is proven."""
     if undercuts(solved.length, optimum := stated_optimum(solved)):
-        _warn(solved, not_optimal(solved.length, optimum))
+        warn(not_optimal(solved.length, optimum), solved.source)
     if solved.optimal and undercuts(solved.length, solved.optimum):
         return replace(solved, optimum=None)
     return solved
 
 
-def _given_tour(record: Record, settings: Settings) -> Cities | None:
-    if record.tour is None or settings.restart:
+def given_tour(record: Record) -> Cities | None:
+    """The record's tour, if it is valid."""
+    if record.tour is None:
         return None
     routing = None if record.routing and record.routing.needs_routes else record.routing
     return None if routed_tour_fault(record.instance, record.tour, routing) else record.tour

@@ -113,7 +113,7 @@ def test_a_search_with_time_to_spare_converges():
 def test_the_greatest_effort_can_be_interrupted():
     stop, lengths = StopRule(), []
 
-    def report(length):
+    def report(length, tour):
         lengths.append(length)
         if len(lengths) == 3:  # The first two come before the budget is divided into rounds.
             stop.interrupt()
@@ -123,7 +123,7 @@ def test_the_greatest_effort_can_be_interrupted():
 
 def test_reports_fall_to_the_length_of_the_tour():
     lengths = []
-    solution = solved(Auto(0.1), uniform(1000), report=lengths.append)
+    solution = solved(Auto(0.1), uniform(1000), report=lambda length, tour: lengths.append(length))
     assert len(lengths) > 3
     assert [*lengths, solution.length] == sorted([*lengths, solution.length], reverse=True)
 

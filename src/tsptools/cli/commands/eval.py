@@ -16,13 +16,19 @@ from tsptools.evaluation import report
 from tsptools.evaluation.optima import record_optimum
 from tsptools.evaluation.optima_file import read_optima
 from tsptools.evaluation.summary import STATISTICS, Summary
-from tsptools.evaluation.verdict import Verdict, judge, misstates_length, solution, with_labels
+from tsptools.evaluation.verdict import (
+    Verdict,
+    doubts,
+    for_another_solution,
+    judge,
+    solution,
+    with_labels,
+)
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Stream, open_stream
 from tsptools.formats.writer import format_for
 from tsptools.model.errors import DataError
-from tsptools.model.record import Record, refuse_routing
-from tsptools.model.references import not_optimal
+from tsptools.model.record import Record
 
 _FORMATS = ("json", "csv", "table")
 
@@ -109,7 +115,11 @@ def command(
         return FAILED if heat_maps.failed else DONE
     checks = _Checks(known, max_gap, cross_check)
     records = _with_shown_solution(source) if tour is None else _with_tour(source, tour)
-    judged = checks.over(map(_with_bound, records) if bound else records)
+    if bound:
+        from tsptools.solvers.bound.bounded import with_bound
+
+        records = map(with_bound, records)
+    judged = checks.over(records)
     rows = _summarised(judged, by) if summary else (verdict.row() for _, verdict in judged)
     _write(rows, output_path, form, "summary" if summary else "verdict")
     return FAILED if checks.failed else DONE
@@ -129,12 +139,8 @@ class _Checks:
         for record in records:
             verdict = judge(record, record_optimum(record, self.optima))
             where = f"{record.source}: {verdict.name}"
-            if verdict.length is not None and misstates_length(record, verdict.length):
-                lengths = f"{verdict.length:.15g}, not {record.length:.15g}"
-                whose = "tour's" if record.routes is None else "routes'"
-                messages.warn(f"{where}: the {whose} length is {lengths} as the record says")
-            if verdict.false_optimum is not None:
-                messages.warn(f"{where}: {not_optimal(verdict.length, verdict.false_optimum)}")
+            for doubt in doubts(record, verdict):
+                messages.warn(f"{where}: {doubt}")
             if self.max_gap is None and (fault := verdict.bound_fault()):
                 messages.warn(f"{where}: {fault}")
             yield record, verdict
@@ -191,16 +197,8 @@ def _with_tour(source: Input, path: str, *, keep_steps: bool = False) -> Iterato
     with open_stream(path, source.encoding) as stream:
         tours = SolFile(stream) if is_sol(stream) else TourFile(stream, options)
         for record in source:
-            bare = replace(record, length=None, optimum=judge(record).optimum, optimal=False)
-            steps = record.steps if keep_steps else ()
-            yield tours.applied_to(replace(bare, route_lengths=None, front=None, steps=steps))
-
-
-def _with_bound(record: Record) -> Record:
-    from tsptools.solvers.bound.bounded import with_bound
-
-    refuse_routing(record, "--bound", "give a known optimum with --optima")
-    return with_bound(record) if record.routes is None else record
+            bare = for_another_solution(record)
+            yield tours.applied_to(replace(bare, steps=record.steps) if keep_steps else bare)
 
 
 def _summarised(

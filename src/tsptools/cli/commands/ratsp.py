@@ -2,15 +2,13 @@
 
 from typing import Any
 
-from tsptools.cli.command import option, tool
-from tsptools.cli.methods import MOST_WORK, configured, method_option
+from tsptools.cli.command import tool
+from tsptools.cli.methods import MethodFlags
 from tsptools.cli.solving import Batch, solver_options
-from tsptools.cli.values import amount, whole
-from tsptools.solvers.base import Solver
-from tsptools.solvers.ratsp.fast import FastRatsp
-from tsptools.solvers.ratsp.published import Ratsp, RatspGa, RatspGa0
+from tsptools.options import ratsp
 
-_MOST_WALKERS = 1000
+_flags = MethodFlags(ratsp.METHODS)
+
 
 _PUBLISHED = "For ratsp, ga0 and ga (N is the number of cities)"
 _HYBRIDS = "For ga0 and ga"
@@ -24,72 +22,62 @@ _GA = "For ga"
         "tsp-gen -n 50 | tsp-ratsp --method ratsp --relaxation 1.5 --open",
     ]
 )
-@method_option([FastRatsp, Ratsp, RatspGa0, RatspGa])
-@option(
+@_flags.method()
+@_flags.option(
     "--relaxation",
-    type=amount(zero=False),
     metavar="R",
     help="A saving counts R times as much as a loss. Default: 2.5.",
 )
-@option(
+@_flags.option(
     "--walkers",
-    type=whole(1, _MOST_WALKERS),
     help="The population size; not for ratsp. Default: 5.",
 )
-@option(
+@_flags.option(
     "--rounds",
-    type=whole(1, MOST_WORK),
     help="Trials for each walker. Default: N^4/walkers. For fast, the number of bursts, "
     "whose default depends on the size, or is unlimited with --time-limit.",
 )
-@option(
+@_flags.option(
     "--temperature",
     group=_PUBLISHED,
-    type=amount(),
     help="The paper's T0. Default: 1 for whole-number lengths, else a tenth of a typical edge.",
 )
-@option(
+@_flags.option(
     "--patience",
     group=_PUBLISHED,
-    type=whole(1, MOST_WORK),
     help="Stop after this many rounds without a new best. Default: N^3.5/walkers.",
 )
-@option(
+@_flags.option(
     "--switch-1",
     group=_HYBRIDS,
-    type=whole(0, MOST_WORK),
     help="Trials of plain descent after a walker's new best. Default: N^2.",
 )
-@option(
+@_flags.option(
     "--cross-wait",
     group=_HYBRIDS,
-    type=whole(1, MOST_WORK),
     help="Trials without a new best before a crossover. Default: N^3.",
 )
-@option(
+@_flags.option(
     "--switch-2",
     group=_GA,
-    type=whole(0, MOST_WORK),
     help="Moves without a new best before only near moves are tried. Default: 2 N^2.",
 )
-@option(
+@_flags.option(
     "--switch-3",
     group=_GA,
-    type=whole(0, MOST_WORK),
     help="Rejections in a row that raise the temperature. Default: N^2.",
 )
-@option(
+@_flags.option(
     "--temperature-step",
     group=_GA,
-    type=amount(),
     help="How much the temperature rises. It has the same default as --temperature.",
 )
 @solver_options
-def command(method: type[Solver], batch: Batch, **parameters: Any) -> int:
+def command(method: str | None, batch: Batch, **options: Any) -> int:
     """Find a tour for each record by a random walk that favours moves with one large saving.
 
     The methods ratsp, ga0 and ga are RaTSP, RaTSP_GA0 and RaTSP_GA as Gunji, Tomita and Wakatsuki
     published them, and suit up to about 200 cities. The default, fast, is ours. It keeps their
     acceptance rule and crossover, but tries only moves between neighbours, so it suits any size.
     """
-    return batch.run(configured(method, parameters))
+    return batch.run(ratsp.solver(method, options, batch.settings))

@@ -1,5 +1,6 @@
 """tsp-render: pictures of records."""
 
+import logging
 import shutil
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -20,9 +21,9 @@ from tsptools.cli.outputs import (
     write_pieces,
 )
 from tsptools.cli.values import whole
+from tsptools.evaluation.verdict import invalid_solution
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
-from tsptools.model.routes import routed_tour_fault, routes_fault
 from tsptools.render.names import NamePattern, is_pattern
 from tsptools.render.panel import Panel
 from tsptools.render.styles import STYLES, style_named
@@ -109,17 +110,9 @@ def _checked(records: Iterable[Record], invalid: list[str]) -> Iterator[Record]:
     """Reports an invalid tour but still passes it on, since a picture shows best what is wrong."""
     record = None
     for record in records:
-        instance, what, fault = record.instance, "tour", None
-        if record.routes is not None:
-            what, fault = (
-                "routes",
-                routes_fault(instance, record.routes, record.depot, record.routing),
-            )
-        elif record.tour is not None:
-            fault = routed_tour_fault(instance, record.tour, record.routing)
-        if fault:
-            invalid.append(instance.name)
-            messages.error(f"{record.source}: {instance.name}: invalid {what}: {fault}")
+        if fault := invalid_solution(record):
+            invalid.append(record.instance.name)
+            messages.error(f"{record.source}: {record.instance.name}: {fault}")
         yield record
     if record is None:
         raise DataError("there are no records to draw")
@@ -132,6 +125,8 @@ def _write(panels: Iterator[Panel], path: str, form: str, width: int | None) -> 
 
 
 def _grid(panels: Iterator[Panel], form: str, width: int | None) -> Iterator[bytes]:
+    # Without a folder for its cache, matplotlib works but complains as it is imported.
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
     from tsptools.render.figure import picture  # Loads while the tools upstream still work.
 
     shown = list(islice(panels, _MOST_PANELS))

@@ -7,13 +7,13 @@ import click
 from tsptools.batch.cores import granted_cores
 from tsptools.cli.command import OUTPUT, option, tool
 from tsptools.cli.inputs import Input, closed_input_options
-from tsptools.cli.methods import MOST_WORK
 from tsptools.cli.training import Session
 from tsptools.cli.values import amount, nonempty, seed_option, whole
 from tsptools.cnn.design import DESIGNS, Design, UNetDesign
 from tsptools.cnn.store import read_model
 from tsptools.cnn.training.checkpoints import Checkpoint
 from tsptools.cnn.training.plan import FORMER_DESIGNS, PRESETS, RULES, Plan, preset_for
+from tsptools.options.ranges import MOST_WORK
 
 _BATCHES = 2000
 _EPSILON = 0.01

@@ -9,7 +9,7 @@ from tsptools.evaluation.verdict import judge
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
-from tsptools.render.captions import counted
+from tsptools.model.words import counted
 from tsptools.render.panel import FAINT, ORANGE, PALETTE, Axis, Box, Dots, Line, Panel
 from tsptools.render.ticks import number, round_values
 
@@ -29,7 +29,7 @@ def _panel(record: Record) -> Panel:
     top = max(top, 3.0)
     box = Box(left - margin, -0.05 * top, right + margin, 1.05 * top)
 
-    facts = [counted(len(members), "solution", "solutions")]
+    facts = [counted(len(members), "solution")]
     if verdict.balance:
         facts.append(f"chosen: f1 {number(verdict.balance.f1)}, f2 {verdict.balance.f2:.3g}")
     lengths = [(value, number(value)) for value in round_values(box.left, box.right)]

@@ -10,7 +10,8 @@ from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
 from tsptools.model.tours import existing, legs_of, uses
-from tsptools.render.captions import caption, city_labels, counted, depot_dots, marked_depots
+from tsptools.model.words import counted
+from tsptools.render.captions import caption, city_labels, depot_dots, marked_depots
 from tsptools.render.layout import layout
 from tsptools.render.panel import ColorBar, Dots, Line, Panel
 
@@ -35,7 +36,7 @@ def _panel(record: Record) -> Panel:
         raise DataError(cause, record.source)
     instance, (pairs, scores) = record.instance, record.edges
     view = layout(record)
-    panel = view.panel(instance.name, caption(record, counted(len(scores), "edge", "edges")))
+    panel = view.panel(instance.name, caption(record, counted(len(scores), "edge")))
     panel.dots.append(Dots(view.points))
     if record.routing:
         panel.dots += depot_dots(view, marked_depots(record))

@@ -9,7 +9,7 @@ from tsptools.evaluation.verdict import solution
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
 from tsptools.model.tours import existing
-from tsptools.render.captions import counted
+from tsptools.model.words import counted
 from tsptools.render.panel import Box, Panel
 
 _GAP = 8  # Pixels between the two images.

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from tsptools.kernels.core.stop import StopRule
+from tsptools.model.arrays import Cities
 from tsptools.model.errors import NoTourError
 from tsptools.model.record import Record, refuse_routing
 from tsptools.model.solution import Solution
@@ -38,8 +39,13 @@ class Bounded:
 
 
 def with_bound(record: Record) -> Record:
-    """Keeps the higher of the record's bound and a new one. An infeasible record is unchanged."""
-    refuse_routing(record, "--bound")
+    """Keeps the higher of the record's bound and a new one.
+
+    A record with routes, or without any feasible tour, is unchanged.
+    """
+    refuse_routing(record, "--bound", "give a known optimum with --optima")
+    if record.routes is not None:
+        return record
     with suppress(NoTourError):
         bound = lower_bound(record.instance, StopRule())
         if bound is not None and (record.lower_bound is None or record.lower_bound < bound):
@@ -60,9 +66,9 @@ def search_until(effort: float, task: Task, bound: float | None, gap: float | No
     """
     reached = False
 
-    def report(length: float) -> None:
+    def report(length: float, tour: Cities | None = None) -> None:
         nonlocal reached
-        task.report(length)
+        task.report(length, tour)
         if within_gap(length, bound, gap or 0) and not task.stop.reason():
             reached = True
             task.stop.interrupt()

@@ -1,4 +1,4 @@
-"""Tells a task the length of its search's best tour, as often as that is cheap."""
+"""Tells a task its search's best tour, as often as that is cheap."""
 
 from collections.abc import Callable
 
@@ -25,6 +25,7 @@ class Reporter:
         if cost == self._reported or self._clock() < self._due or self._task.stop.reason():
             return
         if self._reduction.allows(cycle):
-            self._task.report(self._task.instance.length(self._reduction.tour(cycle)))
+            tour = self._reduction.tour(cycle)
+            self._task.report(self._task.instance.length(tour), tour)
         self._reported = cost
         self._due = self._clock() + _GAP + _GAP_A_NODE * len(cycle)

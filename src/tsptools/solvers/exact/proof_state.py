@@ -41,7 +41,7 @@ class ProofState:
         length = self.task.instance.length(tour)
         if length < self.length:
             self.tour, self.length = tour, length
-            self.task.report(length)
+            self.task.report(length, tour)
 
     def search(self, stop: StopRule, start: Cities | None, seed: int) -> None:
         """Looks for a better tour. This may interrupt `stop`, so nothing else may use it."""
@@ -76,5 +76,6 @@ class ProofState:
             return self.bound == math.inf
         return self.optimal or within_gap(self.length, self.known_bound, self.gap)
 
-    def _report(self, length: float) -> None:
-        self.task.report(min(length, self.length))
+    def _report(self, length: float, tour: Cities | None = None) -> None:
+        if length < self.length:
+            self.task.report(length, tour)

@@ -100,10 +100,10 @@ class _Search:
         order = self.network.cities()
         if self.network.off or not self.weights.allows(order):
             return None
-        length = self._task.instance.length(self.weights.tour(order))
-        if length < self._length:
+        tour = self.weights.tour(order)
+        if (length := self._task.instance.length(tour)) < self._length:
             self.best, self._length = order, length
-            self._task.report(length)
+            self._task.report(length, tour)
         return self.weights.threshold(order)
 
 

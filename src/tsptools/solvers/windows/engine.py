@@ -70,7 +70,8 @@ class Engine:
             if (best_rank[0] or solution.is_feasible()) and (new := rank(solution)) < best_rank:
                 best, best_rank = solution, new
                 if report and not new[0]:
-                    report(encoding.length(solution))
+                    tour = encoding.routes(solution)[0] if self._day.is_tour else None
+                    report(encoding.length(solution), tour)
 
         def is_done(best_cost: int) -> bool:
             done = not budget.left() or not (report or best_rank[0])

@@ -11,6 +11,7 @@ from itertools import cycle
 from random import Random
 from typing import NamedTuple
 
+from tsptools.model.arrays import Cities
 from tsptools.model.errors import NoTourError
 from tsptools.model.routes import Routes, lengths_of
 from tsptools.model.schedule import is_over
@@ -131,9 +132,9 @@ class Search:
         part = budget.part(min(budget.left(), share * budget.seconds))
         best_total = self._best.total
 
-        def report_gains(total: float) -> None:
+        def report_gains(total: float, tour: Cities | None = None) -> None:
             if report and total < best_total:
-                report(total)
+                report(total, tour)
 
         found = engine.run(self._day.routes(trips), fleet, limit, part, report and report_gains)
         budget.charge(part.work)

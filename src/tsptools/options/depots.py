@@ -4,56 +4,43 @@ import math
 from collections import Counter
 from dataclasses import dataclass, replace
 
-import click
 import numpy as np
 
-from tsptools.cli import messages
-from tsptools.cli.inputs import Input, find_city
-from tsptools.cli.values import whole
-from tsptools.model.errors import DataError
+from tsptools.model import validation
+from tsptools.model.errors import DataError, OptionError, warn
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
 from tsptools.model.record import Record
 from tsptools.model.routing import RoutingConstraints, Salesmen
 from tsptools.model.tours import name_of
+from tsptools.model.words import counted
+from tsptools.options.cities import find_city
 from tsptools.solvers.mtsp.depot import centre, with_city_at, with_depots
-from tsptools.solvers.mtsp.problem import MOST_SALESMEN
 
 _FAR = 5  # A new depot is suspect if its distance from the stops is so many times their extent.
 _HOW_MANY = "say how many salesmen there are: --salesmen K"
 _REPEAT = "for several depots, repeat --depot"
 
 
-def salesmen_counts(text: str) -> Salesmen:
-    """An option's type: a total, or a count for each depot."""
-    if "," not in text:
-        return whole(1, MOST_SALESMEN)(text)
-    counts = tuple(map(whole(0), text.split(",")))
-    if not 1 <= sum(counts) <= MOST_SALESMEN:
-        raise click.BadParameter(f"{text} must add up to between 1 and {MOST_SALESMEN}")
-    return counts
+Depot = str | int
+"""Text as --depot takes it, or a city counted from 0."""
 
 
-@dataclass(frozen=True)
-class WithDepots(Input):
-    """The records, each with the depots and salesmen that the options ask for."""
+@dataclass(frozen=True, kw_only=True)
+class DepotOptions:
+    depots: tuple[Depot, ...]
+    has_start: bool
+    """Whether --start was given. That city then replaces the record's own depots."""
+    salesmen: Salesmen | None
+    needs_salesmen: bool
+    objective: str | None
+    min_stops: int | None
 
-    depots: tuple[str, ...] = ()
-    salesmen: Salesmen | None = None
-    needs_salesmen: bool = True
-    objective: str | None = None
-    min_stops: int | None = None
-
-    def _posed(self, record: Record) -> Record | DataError:
-        posed = super()._posed(record)
-        if isinstance(posed, DataError):
-            return posed
-        try:
-            record, named = self._find_depots(self._with_objective(posed))
-            _warn_of_depots(posed, record, named)
-            return self._with_salesmen(record, named)
-        except DataError as error:
-            return DataError(error.cause, record.source)
+    def applied_to(self, record: Record) -> Record:
+        """The record with the depots and salesmen that the options ask for."""
+        posed, named = self._find_depots(self._with_objective(record))
+        _warn_of_depots(record, posed, named)
+        return self._with_salesmen(posed, named)
 
     def _with_objective(self, record: Record) -> Record:
         """--objective replaces a record's own. Some options need a number of salesmen."""
@@ -64,9 +51,9 @@ class WithDepots(Input):
             unlimited = record.salesmen is None
             minmax = (self.objective or routing.objective) == "minmax"
             if unlimited and (minmax or self.depots == ("none",)):
-                raise click.UsageError(_HOW_MANY)
+                raise OptionError(_HOW_MANY)
             if self.min_stops:
-                raise click.UsageError(f"--min-stops needs a fixed number: {_HOW_MANY}")
+                raise OptionError(f"--min-stops needs a fixed number: {_HOW_MANY}")
         if routing.objective and self.objective:
             return replace(record, routing=replace(routing, objective=self.objective))
         return record
@@ -77,10 +64,8 @@ class WithDepots(Input):
         if not self.depots:
             own = record.extra.get("routing")
             if isinstance(own, dict) and "depots" in own:
-                messages.warn(
-                    'the depots in routing are ignored, unless the record has "schema": 2'
-                )
-            kept = record.depots if self.start is None else ()
+                warn('the depots in routing are ignored, unless the record has "schema": 2')
+            kept = () if self.has_start else record.depots
             return record, [*kept] or [instance.start or 0]
         if self.depots == ("none",):
             return record, []
@@ -95,8 +80,8 @@ class WithDepots(Input):
         if isinstance(salesmen, tuple):
             if len(salesmen) != len(named):
                 raise DataError(
-                    f"--salesmen has {len(salesmen)} counts for "
-                    f"{messages.counted(len(named), 'depot')}: give a total, or one for each"
+                    f"--salesmen has {len(salesmen)} counts for {counted(len(named), 'depot')}: "
+                    "give a total, or one for each"
                 )
             counts = Counter[int]()
             for depot, count in zip(named, salesmen, strict=True):
@@ -120,9 +105,9 @@ class WithDepots(Input):
             raise DataError("the record counts its salesmen for other depots: give --salesmen")
         if record.salesmen is None and self.needs_salesmen and not _is_on_call(record):
             if len(depots) > 1:
-                messages.warn("each depot gets one salesman: --salesmen gives other numbers")
+                warn("each depot gets one salesman: --salesmen gives other numbers")
                 return (1,) * len(depots)
-            raise click.UsageError(_HOW_MANY)
+            raise OptionError(_HOW_MANY)
         return tuple(counts[depot] for depot in depots) if counts else record.salesmen
 
 
@@ -140,13 +125,15 @@ def _warn_of_depots(before: Record, record: Record, depots: list[int]) -> None:
         for depot in dict.fromkeys(depots):
             if isinstance(amounts, np.ndarray) and amounts[depot] and depot not in before.depots:
                 name = name_of(record.instance, depot)
-                messages.warn(f"{name} is a depot, so its {what} does not count")
+                warn(f"{name} is a depot, so its {what} does not count")
     if routing.windows is not None and set(before.depots) - set(depots):
-        messages.warn("the record's depot is now a stop, so its window limits no other route")
+        warn("the record's depot is now a stop, so its window limits no other route")
 
 
-def _find_depot(record: Record, stops: Instance, name: str) -> tuple[Record, int]:
+def _find_depot(record: Record, stops: Instance, name: Depot) -> tuple[Record, int]:
     """``stops`` is the instance as it was read: the record may have gained depots since."""
+    if isinstance(name, int):
+        return record, validation.city(name, stops.n, "the depot")
     if name in ("center", "centre"):
         return with_city_at(record, centre(stops))
     try:
@@ -159,9 +146,7 @@ def _find_depot(record: Record, stops: Instance, name: str) -> tuple[Record, int
         raise DataError(f"{error.cause}; {_REPEAT}") from None
     if city >= stops.n and _is_far(record.instance, city, stops.n):
         order = "latitude first" if METRICS[stops.metric].spherical else "X,Y"
-        messages.warn(
-            f"--depot {name} is taken as a place ({order}), and is far from every stop; {_REPEAT}"
-        )
+        warn(f"--depot {name} is taken as a place ({order}), and is far from every stop; {_REPEAT}")
     return record, city
 
 

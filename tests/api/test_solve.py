@@ -1,4 +1,4 @@
-"""The public Python API."""
+"""The public names, and solve with its default method."""
 
 import re
 import subprocess
@@ -24,7 +24,7 @@ def test_every_public_name_loads_and_none_before_it_is_used():
 
 
 def test_the_manual_names_what_is_public_and_its_example_runs(tmp_path, monkeypatch, capsys):
-    page = (Path(__file__).parents[1] / "docs" / "api.md").read_text()
+    page = (Path(__file__).parents[2] / "docs" / "api.md").read_text()
     listed = re.search(r"The public API is (.*?), imported", page, re.DOTALL)[1]
     assert set(re.findall(r"`(\w+)`", listed)) == set(dir(tsptools))
     monkeypatch.chdir(tmp_path)
