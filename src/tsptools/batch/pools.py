@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 import os
 import time
-import weakref
 from contextlib import suppress
 from dataclasses import replace
 from queue import SimpleQueue
-from threading import Thread
+from threading import Lock, Thread
 from typing import TYPE_CHECKING, Protocol
 
 from tsptools.batch.jobs import Done, Job, perform
@@ -66,9 +65,8 @@ class LocalPool:
         self._thread_count = 0
         self._backlog_since = math.inf
         self._workers: list[WorkerProcess] = []
-        self._stop_pipe, writing_end = os.pipe()
-        self._stop_writer = os.fdopen(writing_end, "wb")
-        weakref.finalize(self, os.close, self._stop_pipe)  # A thread may still start a worker.
+        self._stop_reader, self._stop_writer = map(os.fdopen, os.pipe(), ("rb", "wb"))
+        self._starting = Lock()  # The pipe must not close while a worker inherits it.
 
     def submit(self, job: Job, done: Done) -> None:
         self._queue.put((job, done))
@@ -88,6 +86,8 @@ class LocalPool:
 
     def close(self) -> None:
         self.interrupt()
+        with self._starting:
+            self._stop_reader.close()
         for worker in self._workers:
             worker.kill()
         for _ in range(self._thread_count):
@@ -116,7 +116,8 @@ class LocalPool:
         from tsptools.batch.worker import WorkerProcess
 
         with suppress(Exception):
-            self._workers.append(worker := WorkerProcess(self._stop_pipe))
+            with self._starting:
+                self._workers.append(worker := WorkerProcess(self._stop_reader.fileno()))
             worker.prepare(self._solver)
             return worker
         return None

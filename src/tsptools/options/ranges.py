@@ -1,4 +1,7 @@
-"""The values that an option takes. A range converts a value or its text, or raises OptionError."""
+"""The values that an option takes.
+
+A range converts a value or its text, or raises OptionError. It leaves a converted value as it is.
+"""
 
 import math
 import operator
@@ -81,6 +84,8 @@ def duration(value: Any) -> Duration:
     """A number from 0 up, or a duration such as 8:00."""
     from tsptools.formats.sheets.times import minutes_in
 
+    if isinstance(value, Duration):
+        return value
     minutes = minutes_in(value) if isinstance(value, str) else None
     if isinstance(value, timedelta):
         minutes = value / timedelta(minutes=1)
