@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
+from typing import Any
 
 from tsptools.formats.options import Options
 from tsptools.formats.rounding import rounding_distorts
@@ -28,7 +29,7 @@ INPUT_FORMATS = tuple(_PARSERS)
 
 
 def read(
-    source: File,
+    source: File | Any,
     *,
     format: str | None = None,
     metric: str | None = None,
@@ -40,23 +41,46 @@ def read(
 
     Args:
         source: A path, ``-`` for standard input, or an open binary file; gzipped or not.
+            Or a pandas DataFrame, which is read like a sheet, or a networkx graph.
         format: Of text: ``json``, ``tsplib``, ``solomon``, ``tsptw``, ``csv``, ``ml4co``, ``gpx``
             or ``kml``. By default it is detected. Workbooks, KMZ and NumPy files always are.
         metric: Measures distances this way, whatever the file says.
         columns: A spreadsheet's coordinate columns, by name or by number from 1:
             ``"east,north"``, ``"2,3"``, or with roles, ``"lat=3,lon=2,label=Town"``.
+            For a graph, the edges' attribute, if it is not ``weight``: ``"cost=length"``.
         encoding: Of text, such as ``"cp932"``. By default it is detected.
         sheet: A workbook's sheet, or an array of a .npz: by name, or by number from 1.
 
     Raises:
         DataError: At the first bad record, with the file, the line and the cause.
     """
+    from tsptools.formats.objects import is_frame, is_graph
+
+    if is_frame(source) or is_graph(source):
+        if format or encoding or sheet is not None:
+            raise ValueError("format, encoding and sheet are for files, not for a frame or a graph")
+        yield _read_object(source, Options(metric and metric_name(metric), _entries(columns)))
+        return
     for item in scan(
         source, format=format, metric=metric, columns=columns, encoding=encoding, sheet=sheet
     ):
         if isinstance(item, DataError):
             raise item
         yield _with_constraints(item, columns) if columns else item
+
+
+def _read_object(source: Any, options: Options) -> Record:
+    from tsptools.formats.graph_in import GraphStream
+    from tsptools.formats.objects import is_frame
+    from tsptools.formats.sheets.frame_in import FrameStream
+
+    stream = FrameStream(source) if is_frame(source) else GraphStream(source)
+    try:
+        record = stream.record(options)
+    except DataError as error:
+        raise DataError(error.cause, error.source or Source(stream.name)) from None
+    _warn_of_rounding(stream, record, options)
+    return record
 
 
 def _with_constraints(record: Record, columns: str | Sequence[str]) -> Record:
@@ -118,17 +142,18 @@ def _parsed(stream: Stream, format: str | None, options: Options) -> Iterator[Re
 
 def _scan(stream: Stream, format: str | None, options: Options) -> Iterator[Record | DataError]:
     for item in _parsed(stream, format, options):
-        # If the record has passed a solver, that stage of the pipeline already gave this warning.
-        if (
-            isinstance(item, Record)
-            and (options.metric or not item.steps)
-            and rounding_distorts(item.instance)
-        ):
-            stream.warn(
-                f"{item.instance.metric} rounds to whole numbers, which swamps the distances "
-                "between these points: use --metric euclidean",
-                item.source.line if item.source else None,
-            )
+        if isinstance(item, Record):
+            _warn_of_rounding(stream, item, options)
         yield item
         if stream.failed:
             return
+
+
+def _warn_of_rounding(stream: Stream, record: Record, options: Options) -> None:
+    # If the record has passed a solver, that stage of the pipeline already gave this warning.
+    if (options.metric or not record.steps) and rounding_distorts(record.instance):
+        stream.warn(
+            f"{record.instance.metric} rounds to whole numbers, which swamps the distances "
+            "between these points: use --metric euclidean",
+            record.source.line if record.source else None,
+        )

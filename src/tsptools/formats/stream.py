@@ -109,14 +109,17 @@ class Stream:
         """A stream of text that was unpacked from this one."""
         return Stream(io.BytesIO(text), self.name, encoding)
 
+    def source(self, line: int | None) -> Source:
+        return Source(self.name, line)
+
     def error(self, cause: str, line: int | None = None) -> DataError:
-        return DataError(cause, Source(self.name, line or self.line))
+        return DataError(cause, self.source(line or self.line))
 
     def warn(self, cause: str, line: int | None = None) -> None:
         """Warns once for each cause, however long the stream."""
         if cause not in self._warned:
             self._warned.add(cause)
-            warnings.warn(f"{Source(self.name, line)}: {cause}", DataWarning, stacklevel=2)
+            warnings.warn(f"{self.source(line)}: {cause}", DataWarning, stacklevel=2)
 
     def decode(self, text: bytes, line: int) -> str:
         """Decodes text that begins at ``line`` and may hold names. Warns if it is not UTF-8."""

@@ -7,6 +7,7 @@ from tsptools.model import validation
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
+from tsptools.model.network import edge_matrix
 
 _END = -1
 
@@ -52,12 +53,3 @@ def restricted(instance: Instance, pairs: Cities, *, directed: bool) -> Instance
     edges = pairs if directed else np.vstack([pairs, pairs[:, ::-1]])
     matrix = edge_matrix(instance.n, edges, instance.distances(*edges.T), directed=True)
     return instance.replace(coords=None, matrix=matrix, metric="matrix")
-
-
-def edge_matrix(n: int, pairs: Cities, costs: Floats | float, *, directed: bool) -> Floats:
-    """An edge that is listed twice has its lower cost."""
-    matrix = np.full((n, n), np.inf)
-    for a, b in [pairs.T] if directed else [pairs.T, pairs.T[::-1]]:
-        np.minimum.at(matrix, (a, b), costs)
-    np.fill_diagonal(matrix, 0)
-    return matrix

@@ -8,7 +8,7 @@ import numpy as np
 from tsptools.formats import tsplib_sections as sections
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Stream
-from tsptools.formats.tsplib_edges import edge_matrix, listed_edges, restricted
+from tsptools.formats.tsplib_edges import listed_edges, restricted
 from tsptools.formats.tsplib_entries import (
     DISPLAY,
     EDGES,
@@ -27,6 +27,7 @@ from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS, metric_name
+from tsptools.model.network import edge_matrix
 from tsptools.model.record import Record, with_tour
 
 FORBIDDEN_NOTE = "weight {} marks a forbidden edge"

@@ -159,6 +159,15 @@ def reachable(
     return reached
 
 
+def edge_matrix(n: int, pairs: Cities, costs: Floats | float, *, directed: bool) -> Floats:
+    """Only these edges are allowed. Of parallel edges the cheapest counts; loops are ignored."""
+    matrix = np.full((n, n), np.inf)
+    for a, b in [pairs.T] if directed else [pairs.T, pairs.T[::-1]]:
+        np.minimum.at(matrix, (a, b), costs)
+    np.fill_diagonal(matrix, 0)
+    return matrix
+
+
 def neighbours_in(matrix: Floats) -> list[Cities]:
     """For each city, the others to which it has an edge that is not forbidden."""
     rows = (np.flatnonzero(row < np.inf).astype(np.int32) for row in matrix)

@@ -99,7 +99,7 @@ def to_record(
         return record
     from tsptools.formats.sheets.constraints import with_constraints
 
-    return with_constraints(record, named, lines)
+    return with_constraints(stream, record, named, lines)
 
 
 def free_heading(heading: str, taken: Mapping[str, Any]) -> str:

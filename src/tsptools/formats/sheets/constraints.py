@@ -9,6 +9,7 @@ import numpy as np
 from tsptools.formats.sheets import columns, times
 from tsptools.formats.sheets.cells import Notation, number, plain_cell
 from tsptools.formats.sheets.delimited import SAMPLE_ROWS
+from tsptools.formats.stream import Stream
 from tsptools.formats.text import excerpt
 from tsptools.model.arrays import MAX_MAGNITUDE, Floats
 from tsptools.model.errors import DataError, DataWarning
@@ -26,13 +27,14 @@ _EXPECTED = {
 }
 
 
-def with_constraints(record: Record, named: Mapping[str, str], lines: Sequence[int]) -> Record:
+def with_constraints(
+    stream: Stream, record: Record, named: Mapping[str, str], lines: Sequence[int]
+) -> Record:
     """For a reader, which knows each city's line. ``named`` has the column of each role."""
     try:
         return with_routing(record, table_routing(record, named))
     except DataError as error:
-        source = record.source and record.source._replace(line=lines[error.city or 0])
-        raise DataError(error.cause, source) from None
+        raise stream.error(error.cause, lines[error.city or 0]) from None
 
 
 def table_routing(

@@ -9,6 +9,7 @@ from tsptools.formats.sheets.columns import LEG_COLUMNS, before_timetable
 from tsptools.formats.sheets.decision import decide
 from tsptools.formats.sheets.delimited import SAMPLE_ROWS, Row, Sheet
 from tsptools.formats.sheets.edge_layout import EdgeLayout
+from tsptools.formats.sheets.matrix_layout import Layout
 from tsptools.formats.stream import Stream
 from tsptools.model.errors import DataError
 from tsptools.model.record import Record
@@ -33,7 +34,8 @@ def scan(stream: Stream, options: Options) -> Iterator[Record | DataError]:
     for _, rows in groupby(sheet, table_number):
         sample = list(islice(rows, SAMPLE_ROWS))
         try:
-            yield _record(sheet, sample, rows, options)  # noqa: B031
+            layout = decide(sheet, sample, rows, options)  # noqa: B031
+            yield read(sheet, layout, sample, rows, options)  # noqa: B031
         except DataError as error:
             yield error if error.source else stream.error(error.cause, sample[0].line)
     if not tables:
@@ -44,8 +46,13 @@ def _is_own_header(row: Row) -> bool:
     return row.cells[0] == "city" or before_timetable(row.cells)[-2:] == LEG_COLUMNS
 
 
-def _record(sheet: Sheet, sample: list[Row], rest: Iterator[Row], options: Options) -> Record:
-    layout = decide(sheet, sample, rest, options)
+def read(
+    sheet: Sheet,
+    layout: Layout | EdgeLayout | points.PointLayout,
+    sample: list[Row],
+    rest: Iterator[Row],
+    options: Options,
+) -> Record:
     if isinstance(layout, points.PointLayout):
         return points.read(layout)
     if isinstance(layout, EdgeLayout):

@@ -60,6 +60,9 @@ class Row:
 class Sheet:
     """The rows of a stream. Iterating takes them."""
 
+    has_header: bool | None = None
+    """Whether the first row is the header. Only a DataFrame says so: text may have titles."""
+
     def __init__(self, stream: Stream) -> None:
         self.stream = stream
         if stream.peek_line().startswith(BOM):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from tsptools.formats.sheets import angles, columns, headings
 from tsptools.formats.sheets.cells import is_number, number
 from tsptools.formats.sheets.delimited import SAMPLE_ROWS, Row, Sheet
-from tsptools.formats.sheets.header import Listing, is_count_line, is_numbered_header
+from tsptools.formats.sheets.header import Listing, is_count_line, is_numbered_header, known_header
 from tsptools.formats.sheets.headings import Cells
 from tsptools.formats.sheets.matrix_layout import is_cost
 from tsptools.model.errors import DataError
@@ -43,7 +43,7 @@ def from_flag(
             header, start = _headings(row), i + 1
             break
     else:
-        header, start = _top(sample)
+        header, start = _top(sheet, sample)
     listing = Listing(sheet, header, sample, start, rest, one_label=False)
     found = {role: columns.find(name, header, listing.width) for role, name in names.items()}
     if len(set(found.values())) < len(found):
@@ -55,7 +55,7 @@ def from_flag(
 
 def from_headings(sheet: Sheet, sample: list[Row], rest: Iterator[Row]) -> EdgeLayout | None:
     """The layout if the header names the ends, and gives no single position for each row."""
-    header, start = _top(sample)
+    header, start = _top(sheet, sample)
     if not header or not (ends := headings.edge_ends(header)) or _has_position(header, sample):
         return None
     if any(row.cell(0) in (header[ends[0]], header[ends[1]]) for row in sample[start : start + 2]):
@@ -70,7 +70,7 @@ def from_values(
 
     ``expected`` means that the user's metric needs costs, so points are ruled out.
     """
-    header, start = _top(sample)
+    header, start = _top(sheet, sample)
     rows = [row for row in sample[start:] if not row.is_comment]
     if not rows or _has_position(header or (), sample):
         return None, None
@@ -162,8 +162,10 @@ def _with_cost(listing: Listing, ends: tuple[int, int], *, guessed: bool = False
     return EdgeLayout(listing, *ends, cost)
 
 
-def _top(sample: list[Row]) -> tuple[Cells | None, int]:
+def _top(sheet: Sheet, sample: list[Row]) -> tuple[Cells | None, int]:
     """The header, if there is one, and the index of the first edge's row."""
+    if sheet.has_header is not None:
+        return known_header(sheet, sample)
     for i, row in enumerate(sample[:-1]):
         header = _headings(row)
         if row.numbers > 1:

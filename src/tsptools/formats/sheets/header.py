@@ -109,6 +109,8 @@ def is_numbered_header(rows: list[Row]) -> bool:
 
 def find_header(sheet: Sheet, sample: list[Row], wanted: Sequence[str]) -> tuple[Cells | None, int]:
     """The header, if there is one, and the index of the first city's row."""
+    if sheet.has_header is not None:
+        return known_header(sheet, sample)
     counts = [0 if row.is_comment else row.numbers for row in sample]
     start = next((i for i, count in enumerate(counts) if count > 1), len(sample))
     # Look further down too: a title with numbers in it may have been mistaken for a city.
@@ -155,6 +157,10 @@ def find_header(sheet: Sheet, sample: list[Row], wanted: Sequence[str]) -> tuple
         if len(header) == usual_width(sheet, sample[start:]) or len(above.cells) == len(first):
             return header, start
     return None, start
+
+
+def known_header(sheet: Sheet, sample: list[Row]) -> tuple[Cells | None, int]:
+    return (sample[0].cells, 1) if sheet.has_header else (None, 0)
 
 
 def _is_headed(sample: list[Row], start: int) -> bool:

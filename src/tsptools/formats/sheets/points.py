@@ -81,7 +81,7 @@ def read(layout: PointLayout) -> Record:
         return record
     from tsptools.formats.sheets.constraints import with_constraints
 
-    return with_constraints(record, named, lines.tolist())
+    return with_constraints(stream, record, named, lines.tolist())
 
 
 def _coordinates(listing: Listing, batch: Batch, chosen: Columns, notation: Notation) -> Floats:
