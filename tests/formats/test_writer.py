@@ -5,15 +5,18 @@ import os
 import stat
 import subprocess
 import sys
+from dataclasses import replace
 
+import numpy as np
 import pytest
-from formats.samples import RECT, file_of, written
+from formats.samples import BEST, RECT, file_of, written
 
 from tsptools.formats.atomic import atomic_file, replaceable
 from tsptools.formats.writer import format_for, open_writer, write
-from tsptools.model.errors import DataError, Source
+from tsptools.model.errors import DataError, DataWarning, Source
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
+from tsptools.model.routing import RoutingConstraints
 
 BOX = Record(Instance(RECT), source=Source("box.csv", 2))
 
@@ -113,3 +116,27 @@ def test_a_kept_draft_survives_a_failure_and_admits_one_writer(tmp_path):
     with atomic_file(target, keep=True) as file:
         file.write(b"done")
     assert [(path, path.read_text()) for path in tmp_path.iterdir()] == [(target, "done")]
+
+
+PLACES = Instance(RECT, metric="haversine")
+LOADED = Record(PLACES, routing=RoutingConstraints(demands=np.ones(4), capacity=9))
+FLEET = Record(Instance(RECT), extra={"vehicles": 2})
+
+
+@pytest.mark.parametrize(
+    ("record", "format", "lost"),
+    [
+        *((LOADED, format, "demands, capacity") for format in ("csv", "xlsx", "geojson", "gpx")),
+        (FLEET, "csv", "vehicles"),
+        (replace(FLEET, tour=BEST), "ml4co", "vehicles"),
+        (Record(PLACES.replace(open=True, fixed_edges=[(0, 1)])), "gpx", "open, fixed_edges"),
+    ],
+)
+def test_constraints_that_a_format_leaves_out_get_one_warning(record, format, lost):
+    with pytest.warns(DataWarning, match=f"{format} does not keep .*: {lost};") as caught:
+        write([record, record], file_of(""), format)
+    assert len(caught) == 1
+
+
+def test_a_solution_that_meets_its_constraints_is_written_without_a_warning():
+    assert "route_load" in written(replace(LOADED, tour=BEST), "csv")

@@ -1,6 +1,7 @@
 """Writes a stream of records in any format."""
 
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
@@ -10,9 +11,10 @@ from typing import IO, Any
 
 from tsptools.formats.atomic import atomic_file
 from tsptools.formats.stream import File
-from tsptools.model.errors import DataError
+from tsptools.model.errors import DataError, DataWarning
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
+from tsptools.model.references import several_vehicles
 
 # Each module has `pieces(record)`, which yields the record's bytes. If it refuses a record, it
 # raises before the first piece. A module may also have OPENING, BETWEEN and CLOSING: the bytes
@@ -29,6 +31,7 @@ _ENCODERS = {
     "gpx": "maps.gpx_out",
     "ml4co": "ml4co",
 }
+_SHEETS_AND_MAPS = ("csv", "xlsx", "geojson", "gpx")
 _ENDINGS = {f".{name}": name for name in _ENCODERS}
 _ENDINGS |= dict.fromkeys((".tsp", ".atsp", ".vrp"), "tsplib")
 _UNSUPPORTED_ENDINGS = {
@@ -51,7 +54,9 @@ class Writer:
         if self._book and file.isatty():
             raise DataError("a terminal cannot show a workbook: give -o FILE.xlsx")
         self._file = file
+        self._format = format
         self._begun = False
+        self._warned: set[str] = set()
         self._compressor = None
         if gzip:
             import zlib
@@ -63,11 +68,17 @@ class Writer:
         try:
             if self._book:
                 self._book.add(record)
-                return
-            pieces: Iterator[bytes] = self._encoder.pieces(record)
-            first = next(pieces)
+            else:
+                pieces: Iterator[bytes] = self._encoder.pieces(record)
+                first = next(pieces)
         except DataError as error:
             raise DataError(error.cause, error.source or record.source) from None
+        if (lost := _lost_constraints(record, self._format)) and lost not in self._warned:
+            self._warned.add(lost)
+            cause = f"{self._format} does not keep these constraints: {lost}; JSON keeps them"
+            warnings.warn(cause, DataWarning, stacklevel=2)
+        if self._book:
+            return
         self._put(self._frame("BETWEEN" if self._begun else "OPENING") + first)
         self._begun = True
         for piece in pieces:
@@ -90,6 +101,24 @@ class Writer:
         while rest:  # An unbuffered file may take only a part.
             taken: int | None = self._file.write(rest)
             rest = rest[len(rest) if taken is None else taken :]
+
+
+def _lost_constraints(record: Record, format: str) -> str:
+    """The fields of the problem that the format leaves out, for a message.
+
+    A sheet or a map of a solved record shows the solution, and is not meant to hold the problem.
+    """
+    solved = record.tour is not None or record.routes is not None
+    if format != "ml4co" and (solved or format not in _SHEETS_AND_MAPS):
+        return ""
+    instance = record.instance
+    stated = {
+        **{key: key != "clock" for key in (record.routing.stated() if record.routing else ())},
+        "vehicles": several_vehicles(record),
+        "open": instance.open,
+        "fixed_edges": len(instance.fixed_edges),
+    }
+    return ", ".join(key for key in stated if stated[key])
 
 
 def format_for(path: str | PathLike[str]) -> str:
