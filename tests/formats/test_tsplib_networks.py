@@ -72,14 +72,20 @@ def test_vehicles_are_kept_and_a_single_tour_says_so():
 
 
 @pytest.mark.parametrize(
-    "line", ["CAPACITY: 10", "DISTANCE 2.5", "SERVICE_TIME = 5 min", "SCALE: 1e2", "SALESMEN: many"]
+    "line",
+    [
+        *("CAPACITY: 10", "DISTANCE 2.5", "SERVICE_TIME = 5 min", "SCALE: 1e2", "SALESMEN: many"),
+        *("DUE_DATE: 90", "RESOURCE_LIMIT: 5", "OPTIONAL_NODES: 2"),
+    ],
 )
 def test_a_key_that_changes_the_problem_is_named(line):
     with pytest.warns(DataWarning, match=f"{line[:5]}\\w* is ignored"):
         read_one(f"{line}\n{RECT_TSPLIB}")
 
 
-@pytest.mark.parametrize("line", ["BEST_KNOWN: 14", "CREATOR: a script", "Problem 5 of the set"])
+@pytest.mark.parametrize(
+    "line", ["BEST_KNOWN: 14", "RANDOM_SEED: 7", "CREATOR: a script", "Problem 5 of the set"]
+)
 def test_remarks_are_passed_over(line):
     read_one(f"{line}\n{RECT_TSPLIB}")
 

@@ -20,7 +20,7 @@ from tsptools.kernels.io.json_scanner import JsonScanner, ScanStatus
 from tsptools.model import validation
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError, Source
-from tsptools.model.record import Record
+from tsptools.model.record import Record, with_routing
 
 # Parsing a whole table takes ten times the memory of its array. So a table of more than this many
 # bytes is parsed in slices.
@@ -95,7 +95,10 @@ def _records(
     fields, line = objects[0]
     try:
         if kind == "record":
-            yield options.remeasured(from_fields(fields, stream.stem, Source(stream.name, line)))
+            record = options.remeasured(from_fields(fields, stream.stem, Source(stream.name, line)))
+            if options.columns and options.json_constraints:
+                record = _with_constraints(record, options)
+            yield record
             return
         from tsptools.formats.maps import geojson_in, replies
 
@@ -105,6 +108,14 @@ def _records(
             yield replies.to_record(stream, options, [part for part, _ in objects], line)
     except DataError as error:
         yield error if error.source else stream.error(error.cause, line)
+
+
+def _with_constraints(record: Record, options: Options) -> Record:
+    from tsptools.formats.sheets.columns import split_constraints
+    from tsptools.formats.sheets.constraints import table_routing
+
+    named, _ = split_constraints(options.columns)
+    return with_routing(record, table_routing(record, named)) if named else record
 
 
 def _objects(stream: Stream) -> Iterator[_Object | DataError | None]:

@@ -19,6 +19,8 @@ class Options(NamedTuple):
     sheet: str | None = None
     scan_sheet: Callable[..., Iterator[Any]] | None = None
     """Replaces `csv_in.scan`, for tsp-eval, which also wants the solution that a sheet shows."""
+    json_constraints: bool = True
+    """Whether to read the constraints that `columns` names in a JSON record's table too."""
 
     @property
     def wants_matrix(self) -> bool:

@@ -11,7 +11,7 @@ from tsptools.formats.stream import File, Stream, open_stream
 from tsptools.formats.text import codec_name
 from tsptools.model.errors import DataError, Source
 from tsptools.model.metrics import metric_name
-from tsptools.model.record import Record, with_routing
+from tsptools.model.record import Record
 
 # Each module has `scan(stream, options)`, and is imported only when its format is needed.
 _PARSERS = {
@@ -24,6 +24,7 @@ _PARSERS = {
     "gpx": "maps.gpx_in",
     "kml": "maps.kml_in",
 }
+_WITHOUT_TABLES = ("tsplib", "solomon", "tsptw", "ml4co")
 
 INPUT_FORMATS = tuple(_PARSERS)
 
@@ -56,17 +57,16 @@ def read(
     """
     from tsptools.formats.objects import is_frame, is_graph
 
+    options = _options(metric, columns, encoding, sheet)
     if is_frame(source) or is_graph(source):
         if format or encoding or sheet is not None:
             raise ValueError("format, encoding and sheet are for files, not for a frame or a graph")
-        yield _read_object(source, Options(metric and metric_name(metric), _entries(columns)))
+        yield _read_object(source, options)
         return
-    for item in scan(
-        source, format=format, metric=metric, columns=columns, encoding=encoding, sheet=sheet
-    ):
+    for item in _scan(source, format, options):
         if isinstance(item, DataError):
             raise item
-        yield _with_constraints(item, columns) if columns else item
+        yield item
 
 
 def _read_object(source: Any, options: Options) -> Record:
@@ -83,19 +83,6 @@ def _read_object(source: Any, options: Options) -> Record:
     return record
 
 
-def _with_constraints(record: Record, columns: str | Sequence[str]) -> Record:
-    """Reads the columns of constraints, which the parser of a JSON record does not."""
-    from tsptools.formats.sheets.columns import split_constraints
-    from tsptools.formats.sheets.constraints import table_routing
-
-    named, _ = split_constraints(_entries(columns))
-    return with_routing(record, table_routing(record, named)) if named else record
-
-
-def _entries(columns: str | Sequence[str] | None) -> list[str]:
-    return columns.split(",") if isinstance(columns, str) else list(map(str, columns or ()))
-
-
 def scan(
     source: File,
     *,
@@ -106,19 +93,41 @@ def scan(
     sheet: str | int | None = None,
     scan_sheet: Callable[[Stream, Options], Iterator[Record | DataError]] | None = None,
 ) -> Iterator[Record | DataError]:
-    """As `read`, but yields an error in place of each bad record and goes on where it can."""
-    if format is not None and format not in _PARSERS:
-        raise ValueError(f"unknown format {format!r}; use one of {', '.join(_PARSERS)}")
-    options = Options(
+    """As `read`, but yields an error in place of each bad record and goes on where it can.
+
+    The caller reads the columns of constraints in a JSON record, since its flags bear on them.
+    """
+    options = _options(metric, columns, encoding, sheet)
+    yield from _scan(
+        source, format, options._replace(scan_sheet=scan_sheet, json_constraints=False)
+    )
+
+
+def _options(
+    metric: str | None,
+    columns: str | Sequence[str] | None,
+    encoding: str | None,
+    sheet: str | int | None,
+) -> Options:
+    return Options(
         metric and metric_name(metric),
-        _entries(columns),
+        columns.split(",") if isinstance(columns, str) else list(map(str, columns or ())),
         encoding=encoding and codec_name(encoding),
         sheet=None if sheet is None else str(sheet),
-        scan_sheet=scan_sheet,
     )
+
+
+def _scan(source: File, format: str | None, options: Options) -> Iterator[Record | DataError]:
+    if format is not None and format not in _PARSERS:
+        raise ValueError(f"unknown format {format!r}; use one of {', '.join(_PARSERS)}")
     with open_stream(source, options.encoding) as stream:
         try:
-            yield from _scan(stream, format, options)
+            for item in _parsed(stream, format, options):
+                if isinstance(item, Record):
+                    _warn_of_rounding(stream, item, options)
+                yield item
+                if stream.failed:
+                    return
         except DataError as error:
             yield error if error.source else DataError(error.cause, Source(stream.name))
 
@@ -134,19 +143,15 @@ def _parsed(stream: Stream, format: str | None, options: Options) -> Iterator[Re
         stream.warn("--sheet is ignored, because this is not a workbook")
     if format is None:
         raise DataError("the input is empty: there are no cities")
+    if options.columns and format in _WITHOUT_TABLES:
+        from tsptools.formats.sheets.columns import no_rows_error, split_constraints
+
+        if named := split_constraints(options.columns)[0]:
+            raise no_rows_error(named)
     if format == "csv" and options.scan_sheet:
         yield from options.scan_sheet(stream, options)
         return
     yield from import_module(f"tsptools.formats.{_PARSERS[format]}").scan(stream, options)
-
-
-def _scan(stream: Stream, format: str | None, options: Options) -> Iterator[Record | DataError]:
-    for item in _parsed(stream, format, options):
-        if isinstance(item, Record):
-            _warn_of_rounding(stream, item, options)
-        yield item
-        if stream.failed:
-            return
 
 
 def _warn_of_rounding(stream: Stream, record: Record, options: Options) -> None:

@@ -17,9 +17,15 @@ DISPLAY, FIXED, TOUR = "DISPLAY_DATA_SECTION", "FIXED_EDGES_SECTION", "TOUR_SECT
 _SECTIONS = (POINTS, WEIGHTS, EDGES, DISPLAY, FIXED, TOUR)
 _ROUTING_TYPE = re.compile(r"A?((MD)?D?C?VRP(TW)?|TSPTW)")
 
-# An unknown key that gives numbers may change the problem, unless it is one of the remarks.
+REMARK = re.compile(
+    r"((KNOWN|RANDOM|CREATION|FILE|INSTANCE)_)?"
+    r"(OPT(IMUM|IMAL)?|BEST(KNOWN)?|BKS|(LOWER|UPPER)_?BOUND"
+    r"|SEED|DATE|YEAR|VERSION|SOURCE|AUTHORS?|COMMENTS?)\d*(_\w+)?"
+    r"|ID|NODE_COORD_TYPE|DISPLAY_DATA_TYPE"
+)
+"""The keys that we do not read, and that do not change the problem."""
+
 _NUMBERS = re.compile(r"([-+.,\s]*+\d++(e[-+]?\d++)?)++\.?(\s.*)?", re.IGNORECASE)
-_REMARK = re.compile(r"OPT|BEST|BKS|BOUND|SEED|DATE|YEAR|VERSION|SOURCE|AUTHOR|COMMENT|^ID$")
 _VEHICLES = re.compile(r"((NUM|NUMBER|NO)_(OF_)?)?(VEHICLES|SALESMEN)")
 
 
@@ -101,7 +107,7 @@ def warn_of_others(stream: Stream, problem: Problem) -> None:
         if (
             isinstance(value, Numbers)
             or _VEHICLES.fullmatch(key)
-            or (_NUMBERS.fullmatch(value) and not _REMARK.search(key))
+            or (_NUMBERS.fullmatch(value) and not REMARK.fullmatch(key))
         ):
             flag = flags.get(key.removesuffix("_SECTION"))
             advice = f"tsp-mtsp has {flag} for it" if flag else "delete it if that is what you want"

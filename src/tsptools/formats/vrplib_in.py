@@ -11,7 +11,7 @@ from tsptools.formats import tsplib_sections as sections
 from tsptools.formats.options import Options
 from tsptools.formats.stream import Numbers, Stream
 from tsptools.formats.text import excerpt
-from tsptools.formats.tsplib_entries import POINTS, Problem
+from tsptools.formats.tsplib_entries import POINTS, REMARK, Problem
 from tsptools.model.arrays import Floats
 from tsptools.model.errors import DataError, Source
 from tsptools.model.record import Record
@@ -28,10 +28,6 @@ _LIMITS = ("DISTANCE", "VEHICLES_MAX_DURATION", "VEHICLES_MAX_DISTANCE")
 _DEPOT_COUNTS = ("DEPOTS", "NUM_DEPOTS")
 _KEYS = ("CAPACITY", "SERVICE_TIME", *_LIMITS, *_DEPOT_COUNTS)
 _AMOUNT = re.compile(r"\+?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
-_REMARK = re.compile(
-    r"(OPT(IMUM|IMAL)?|BEST|BKS|(LOWER|UPPER)_BOUND|SEED|DATE|YEAR|VERSION|SOURCE|AUTHORS?)(_\w+)?"
-    r"|NODE_COORD_TYPE|DISPLAY_DATA_TYPE"
-)
 
 
 def with_least_total(record: Record, routing: RoutingConstraints, depot: int = 0) -> Record:
@@ -123,7 +119,7 @@ def _entries(stream: Stream, problem: Problem) -> tuple[dict[str, float], dict[s
             if not _AMOUNT.fullmatch(value) or (key == "CAPACITY" and not float(value)):
                 raise stream.error(f"{key} must be a number above 0, not {excerpt(value)}", line)
             amounts[key] = float(value)
-        elif not _REMARK.fullmatch(key):
+        elif not REMARK.fullmatch(key):
             raise _unsupported(stream, key[:40] if key else excerpt(value), line)
     return amounts, found
 

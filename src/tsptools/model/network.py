@@ -159,7 +159,9 @@ def reachable(
     return reached
 
 
-def edge_matrix(n: int, pairs: Cities, costs: Floats | float, *, directed: bool) -> Floats:
+def edge_matrix(
+    n: int, pairs: NDArray[np.integer[Any]], costs: Floats | float, *, directed: bool
+) -> Floats:
     """Only these edges are allowed. Of parallel edges the cheapest counts; loops are ignored."""
     matrix = np.full((n, n), np.inf)
     for a, b in [pairs.T] if directed else [pairs.T, pairs.T[::-1]]:

@@ -7,6 +7,7 @@ from datetime import time, timedelta
 import numpy as np
 import pytest
 import xlsxwriter
+from formats.samples import RECT_JSON, RECT_ML4CO, RECT_TSPLIB, written
 
 from tsptools.formats.reader import read
 from tsptools.model.errors import DataError, DataWarning
@@ -147,3 +148,17 @@ def test_properties_of_a_map():
     assert got.routing.demands.tolist() == [2.5, 0]
     assert got.routing.windows[:, 1].tolist() == [540, 840]
     assert got.instance.labels is None
+
+
+def test_a_sheet_and_its_json_record_are_each_read_once():
+    text = "x;y;Kg\n0;0;1.234\n1;2;5\n3;1;6\n"
+    for data in (text, written(record(text, None), "json")):
+        with pytest.warns(DataWarning, match="'1.234' is read as") as caught:
+            assert record(data, "demand=Kg").routing.demands.tolist() == [1.234, 5, 6]
+        assert len(caught) == 1
+
+
+@pytest.mark.parametrize("text", [RECT_TSPLIB, RECT_JSON, RECT_ML4CO])
+def test_an_input_without_a_table_has_no_columns_of_constraints(text):
+    with pytest.raises(DataError, match=r"^<input>.*demand= needs a sheet or a map"):
+        record(text, "demand=Kg")

@@ -1,10 +1,9 @@
 """What the map writers share: where the cities are, and what else is known about them."""
 
-from typing import Any
-
 import numpy as np
 
 from tsptools.formats.maps.places import free_heading, number
+from tsptools.formats.table import header_and_rows
 from tsptools.formats.timetable import timetable_columns
 from tsptools.model import validation
 from tsptools.model.arrays import Floats
@@ -64,15 +63,8 @@ def users_columns(record: Record) -> dict[str, list[str]]:
 
 def _columns(record: Record) -> dict[str, list[str]]:
     """The cells under each heading, if the table still has a row for each city."""
-    table = record.extra.get("table")
-    if not isinstance(table, dict) or not isinstance(table.get("rows"), list | tuple):
-        return {}
-    rows: list[Any] = [table.get("header"), *table["rows"]]
-    if len(rows) != 1 + record.instance.n:
-        return {}
-    if not all(isinstance(row, list | tuple) and len(row) == len(rows[0]) for row in rows):
-        return {}
+    header, rows = header_and_rows(record) or ((), ())
     columns: dict[str, list[str]] = {}
-    for heading, *cells in zip(*rows, strict=True):
+    for heading, *cells in zip(header, *rows, strict=True):
         columns[free_heading(str(heading), columns)] = ["" if c is None else str(c) for c in cells]
     return columns

@@ -10,6 +10,7 @@ from tsptools.formats.sheets import columns, times
 from tsptools.formats.sheets.cells import Notation, number, plain_cell
 from tsptools.formats.sheets.delimited import SAMPLE_ROWS
 from tsptools.formats.stream import Stream
+from tsptools.formats.table import header_and_rows
 from tsptools.formats.text import excerpt
 from tsptools.model.arrays import MAX_MAGNITUDE, Floats
 from tsptools.model.errors import DataError, DataWarning
@@ -78,13 +79,10 @@ class _Table:
 
     def __init__(self, record: Record, named: Mapping[str, str]) -> None:
         self.record = record
-        match table := record.extra.get("table", {}):
-            case {"header": [*header], "rows": [*rows]} if len(rows) == record.instance.n and all(
-                isinstance(row, list | tuple) and len(row) == len(header) for row in rows
-            ):
-                self.header = list(map(_text, header))
-            case _:
-                raise columns.no_rows_error(named)
+        if not (table := header_and_rows(record)):
+            raise columns.no_rows_error(named)
+        header, rows = table
+        self.header = list(map(_text, header))
         self.column = columns.positions(named, self.header, len(header))
         self.cells = {role: [_text(row[c]) for row in rows] for role, c in self.column.items()}
         self.minutes = self._clock_cells()
@@ -92,7 +90,8 @@ class _Table:
         others = (_text(cell) for row in rows[:SAMPLE_ROWS] for cell in row)
         sample = [cell for cell in others if number(cell, ".") == number(cell, ",")]
         sample += [cell for cells in self.cells.values() for cell in dict.fromkeys(cells)]
-        self.mark = Notation(sample, table.get("separator", ","), self._warn).mark
+        separator = record.extra["table"].get("separator", ",")
+        self.mark = Notation(sample, separator, self._warn).mark
 
     def values(self, role: str, empty: float, *, only_clock: bool = False) -> Floats:
         """A number for each city. With ``only_clock``, a plain number other than 0 is an error."""

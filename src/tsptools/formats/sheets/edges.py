@@ -19,6 +19,7 @@ from tsptools.model import validation
 from tsptools.model.arrays import MAX_MAGNITUDE, Floats
 from tsptools.model.errors import Source
 from tsptools.model.instance import Instance
+from tsptools.model.network import edge_matrix
 from tsptools.model.record import Record
 
 Pairs = NDArray[np.int64]
@@ -132,14 +133,12 @@ def _matrix(stream: Stream, n: int, ends: Pairs, costs: Floats, back: Floats) ->
     """Loops are left out. Of parallel edges, the cheapest counts."""
     proper = ends[:, 0] != ends[:, 1]
     (a, b), costs, back = ends[proper].T, costs[proper], back[proper]
-    matrix = np.full((n, n), np.inf)
-    np.minimum.at(matrix, (a, b), costs)
+    matrix = edge_matrix(n, ends[proper], costs, directed=True)
     if (matrix[a, b] != costs).any():
         stream.warn("some edges are listed again with another cost: the lowest is used")
     if np.isnan(back).any() and _is_two_way(stream, matrix, a, b):
         back = costs
     np.fmin.at(matrix, (b, a), back)
-    np.fill_diagonal(matrix, 0)
     return matrix
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple, TypeGuard
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from tsptools.formats.itinerary import Trip, trips
 from tsptools.formats.numbers import number_lines
 from tsptools.formats.sheets.cells import plain_cell
 from tsptools.formats.sheets.columns import LEG_COLUMNS
+from tsptools.formats.table import header_and_rows
 from tsptools.formats.timetable import CLOCK_NAMES, headings, timetable_columns
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.instance import Instance
@@ -146,17 +147,11 @@ def _matrix_table(instance: Instance) -> Table:
 
 def _users_table(record: Record, solved: bool) -> Table | None:
     """The rows from which the record was read, if it still has one for each city."""
-    table = record.extra.get("table")
-    if not isinstance(table, dict):
+    if not (found := header_and_rows(record)):
         return None
-    header, rows = table.get("header"), table.get("rows")
-    if not (_is_list(rows) and len(rows) == record.instance.n and all(map(_is_list, rows))):
-        return None
-    if not _is_list(header):
-        return None
-    header = _plain_cells(header)
+    table, header, rows = record.extra["table"], _plain_cells(found[0]), found[1]
     kept = _own_columns(header, from_map="trips" in table) if solved else range(len(header))
-    if not kept or set(map(len, rows)) != {len(header)}:
+    if not kept:
         return None
     separator, decimal = table.get("separator"), table.get("decimal")
     return Table(
@@ -179,10 +174,6 @@ def _own_columns(header: list[str], *, from_map: bool) -> Sequence[int]:
     if names[:end][-2:] != LEG_COLUMNS:
         return kept
     return kept[: end - 2 - (names[:end][-3:-2] == ("route",))]
-
-
-def _is_list(value: Any) -> TypeGuard[Sequence[Any]]:
-    return isinstance(value, list | tuple)
 
 
 def _plain_cells(cells: Iterable[Any]) -> list[str]:
