@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
+from typing import Any
 
 from tsptools.formats.options import Options
 from tsptools.formats.rounding import rounding_distorts
@@ -10,7 +11,7 @@ from tsptools.formats.stream import File, Stream, open_stream
 from tsptools.formats.text import codec_name
 from tsptools.model.errors import DataError, Source
 from tsptools.model.metrics import metric_name
-from tsptools.model.record import Record, with_routing
+from tsptools.model.record import Record
 
 # Each module has `scan(stream, options)`, and is imported only when its format is needed.
 _PARSERS = {
@@ -23,12 +24,13 @@ _PARSERS = {
     "gpx": "maps.gpx_in",
     "kml": "maps.kml_in",
 }
+_WITHOUT_TABLES = ("tsplib", "solomon", "tsptw", "ml4co")
 
 INPUT_FORMATS = tuple(_PARSERS)
 
 
 def read(
-    source: File,
+    source: File | Any,
     *,
     format: str | None = None,
     metric: str | None = None,
@@ -40,36 +42,45 @@ def read(
 
     Args:
         source: A path, ``-`` for standard input, or an open binary file; gzipped or not.
+            Or a pandas DataFrame, which is read like a sheet, or a networkx graph.
         format: Of text: ``json``, ``tsplib``, ``solomon``, ``tsptw``, ``csv``, ``ml4co``, ``gpx``
             or ``kml``. By default it is detected. Workbooks, KMZ and NumPy files always are.
         metric: Measures distances this way, whatever the file says.
         columns: A spreadsheet's coordinate columns, by name or by number from 1:
             ``"east,north"``, ``"2,3"``, or with roles, ``"lat=3,lon=2,label=Town"``.
+            For a graph, the edges' attribute, if it is not ``weight``: ``"cost=length"``.
         encoding: Of text, such as ``"cp932"``. By default it is detected.
         sheet: A workbook's sheet, or an array of a .npz: by name, or by number from 1.
 
     Raises:
         DataError: At the first bad record, with the file, the line and the cause.
     """
-    for item in scan(
-        source, format=format, metric=metric, columns=columns, encoding=encoding, sheet=sheet
-    ):
+    from tsptools.formats.objects import is_frame, is_graph
+
+    options = _options(metric, columns, encoding, sheet)
+    if is_frame(source) or is_graph(source):
+        if format or encoding or sheet is not None:
+            raise ValueError("format, encoding and sheet are for files, not for a frame or a graph")
+        yield _read_object(source, options)
+        return
+    for item in _scan(source, format, options):
         if isinstance(item, DataError):
             raise item
-        yield _with_constraints(item, columns) if columns else item
+        yield item
 
 
-def _with_constraints(record: Record, columns: str | Sequence[str]) -> Record:
-    """Reads the columns of constraints, which the parser of a JSON record does not."""
-    from tsptools.formats.sheets.columns import split_constraints
-    from tsptools.formats.sheets.constraints import table_routing
+def _read_object(source: Any, options: Options) -> Record:
+    from tsptools.formats.graph_in import GraphStream
+    from tsptools.formats.objects import is_frame
+    from tsptools.formats.sheets.frame_in import FrameStream
 
-    named, _ = split_constraints(_entries(columns))
-    return with_routing(record, table_routing(record, named)) if named else record
-
-
-def _entries(columns: str | Sequence[str] | None) -> list[str]:
-    return columns.split(",") if isinstance(columns, str) else list(map(str, columns or ()))
+    stream = FrameStream(source) if is_frame(source) else GraphStream(source)
+    try:
+        record = stream.record(options)
+    except DataError as error:
+        raise DataError(error.cause, error.source or Source(stream.name)) from None
+    _warn_of_rounding(stream, record, options)
+    return record
 
 
 def scan(
@@ -82,19 +93,41 @@ def scan(
     sheet: str | int | None = None,
     scan_sheet: Callable[[Stream, Options], Iterator[Record | DataError]] | None = None,
 ) -> Iterator[Record | DataError]:
-    """As `read`, but yields an error in place of each bad record and goes on where it can."""
-    if format is not None and format not in _PARSERS:
-        raise ValueError(f"unknown format {format!r}; use one of {', '.join(_PARSERS)}")
-    options = Options(
+    """As `read`, but yields an error in place of each bad record and goes on where it can.
+
+    The caller reads the columns of constraints in a JSON record, since its flags bear on them.
+    """
+    options = _options(metric, columns, encoding, sheet)
+    yield from _scan(
+        source, format, options._replace(scan_sheet=scan_sheet, json_constraints=False)
+    )
+
+
+def _options(
+    metric: str | None,
+    columns: str | Sequence[str] | None,
+    encoding: str | None,
+    sheet: str | int | None,
+) -> Options:
+    return Options(
         metric and metric_name(metric),
-        _entries(columns),
+        columns.split(",") if isinstance(columns, str) else list(map(str, columns or ())),
         encoding=encoding and codec_name(encoding),
         sheet=None if sheet is None else str(sheet),
-        scan_sheet=scan_sheet,
     )
+
+
+def _scan(source: File, format: str | None, options: Options) -> Iterator[Record | DataError]:
+    if format is not None and format not in _PARSERS:
+        raise ValueError(f"unknown format {format!r}; use one of {', '.join(_PARSERS)}")
     with open_stream(source, options.encoding) as stream:
         try:
-            yield from _scan(stream, format, options)
+            for item in _parsed(stream, format, options):
+                if isinstance(item, Record):
+                    _warn_of_rounding(stream, item, options)
+                yield item
+                if stream.failed:
+                    return
         except DataError as error:
             yield error if error.source else DataError(error.cause, Source(stream.name))
 
@@ -110,25 +143,22 @@ def _parsed(stream: Stream, format: str | None, options: Options) -> Iterator[Re
         stream.warn("--sheet is ignored, because this is not a workbook")
     if format is None:
         raise DataError("the input is empty: there are no cities")
+    if options.columns and format in _WITHOUT_TABLES:
+        from tsptools.formats.sheets.columns import no_rows_error, split_constraints
+
+        if named := split_constraints(options.columns)[0]:
+            raise no_rows_error(named)
     if format == "csv" and options.scan_sheet:
         yield from options.scan_sheet(stream, options)
         return
     yield from import_module(f"tsptools.formats.{_PARSERS[format]}").scan(stream, options)
 
 
-def _scan(stream: Stream, format: str | None, options: Options) -> Iterator[Record | DataError]:
-    for item in _parsed(stream, format, options):
-        # If the record has passed a solver, that stage of the pipeline already gave this warning.
-        if (
-            isinstance(item, Record)
-            and (options.metric or not item.steps)
-            and rounding_distorts(item.instance)
-        ):
-            stream.warn(
-                f"{item.instance.metric} rounds to whole numbers, which swamps the distances "
-                "between these points: use --metric euclidean",
-                item.source.line if item.source else None,
-            )
-        yield item
-        if stream.failed:
-            return
+def _warn_of_rounding(stream: Stream, record: Record, options: Options) -> None:
+    # If the record has passed a solver, that stage of the pipeline already gave this warning.
+    if (options.metric or not record.steps) and rounding_distorts(record.instance):
+        stream.warn(
+            f"{record.instance.metric} rounds to whole numbers, which swamps the distances "
+            "between these points: use --metric euclidean",
+            record.source.line if record.source else None,
+        )
