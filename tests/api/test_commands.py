@@ -8,7 +8,9 @@ from datetime import timedelta
 from itertools import count, islice
 
 import matplotlib.image
+import networkx as nx
 import numpy as np
+import pandas as pd
 import psutil
 import pytest
 from matplotlib.figure import Figure
@@ -92,6 +94,16 @@ def test_a_wrong_method_or_option_is_refused_at_once(arguments, words):
     for function in (solve, tsptools.solve_many):
         with pytest.raises(ValueError, match=words):
             function([], **arguments)
+
+
+def test_a_frame_is_a_sheet_and_a_graph_is_an_edge_list():
+    frame = pd.DataFrame({"stop": list("abcdefgh"), "lon": POINTS[:8, 0], "lat": POINTS[:8, 1]})
+    assert solve(frame).length == run("tsp-solve", frame.to_csv(index=False)).record["length"]
+    assert solve(pd.DataFrame(POINTS, columns=["a", "b"])).length == solve(POINTS).length
+    plan = solve_routes(frame, 2, depot="c", effort=0.1)
+    assert [route[0] for route in plan.routes] == [2, 2]
+    star = nx.Graph([(0, leaf, {"weight": leaf}) for leaf in (1, 2, 3)])
+    assert solve(star, metric="shortest-path").length == 12
 
 
 def test_solve_many_labels_an_array_in_order():

@@ -10,6 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tsptools.formats.objects import is_frame, is_graph, is_plain_array
 from tsptools.model.errors import DataError
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import SHORTEST_PATH, metric_name
@@ -46,6 +47,10 @@ def _record(problem: Any, metric: str | None) -> Record:
     if isinstance(problem, Solution):
         raise DataError("a solution holds no cities: give the problem, and tour=solution.tour")
     metric = None if metric is None else metric_name(metric)
+    if is_graph(problem) or (is_frame(problem) and not is_plain_array(problem, metric)):
+        from tsptools.formats.reader import read
+
+        return next(read(problem, metric=metric))
     if isinstance(problem, Instance):
         problem = Record(problem)
     if isinstance(problem, Record):

@@ -15,7 +15,7 @@ from tsptools.model.errors import DataError, Source
 from tsptools.model.instance import Instance
 from tsptools.model.record import ROUTING_SCHEMA, SCHEMA, Record, ScoredEdges
 from tsptools.model.routes import Routes
-from tsptools.model.routing import RoutingConstraints, Salesmen
+from tsptools.model.routing import RoutingConstraints, Salesmen, open_windows
 from tsptools.model.validation import city_numbers
 
 _REPORT_FIELDS = ({"name", "n", "length", "seconds", "method"}, {"method", "count", "invalid"})
@@ -78,7 +78,7 @@ def from_fields(fields: dict[str, Any], name: str = "", source: Source | None = 
         depot=_depot(fields, None if routing and routing.depots else routes, instance.n),
         routing=routing,
         front=_objects(fields, "front"),
-        edges=_scored_edges(fields, instance.n),
+        edges=_scored_edges(fields),
         optimum=_number(fields, "optimum"),
         lower_bound=_number(fields, "lower_bound"),
         optimal=_flag(fields, "optimal"),
@@ -269,26 +269,18 @@ def _amounts(fields: dict[str, Any], key: str, none: float | None = None) -> Flo
 
 
 def _windows(fields: dict[str, Any]) -> Floats | None:
-    """null is no limit: in place of a time, or of a whole window."""
     rows = _typed(fields, "windows", (list,), "a list of [earliest, latest]")
-    if rows is None:
-        return None
-    rows = [[None, None] if row is None else row for row in rows]
-    windows = validation.numbers(rows, "windows", none=np.nan)
-    return (
-        np.where(np.isnan(windows), [0, np.inf], windows) if windows.shape[1:] == (2,) else windows
-    )
+    return None if rows is None else open_windows(rows)
 
 
-def _scored_edges(fields: dict[str, Any], n: int) -> ScoredEdges | None:
+def _scored_edges(fields: dict[str, Any]) -> ScoredEdges | None:
     values = _typed(fields, "edges", (list,), "a list of [from, to, score]")
     if values is None:
         return None
     rows = validation.numbers(values, "edges") if values else np.empty((0, 3))
     if rows.shape[1:] != (3,) or not np.isfinite(rows).all():
         raise DataError("edges must be a list of [from, to, score], with finite scores")
-    pairs = validation.cities(city_numbers(rows[:, :2], "edges"), n, "a scored edge")
-    return ScoredEdges(pairs, rows[:, 2].copy())
+    return ScoredEdges(city_numbers(rows[:, :2], "edges"), rows[:, 2])
 
 
 def _objects(fields: dict[str, Any], key: str) -> tuple[Mapping[str, Any], ...] | None:
