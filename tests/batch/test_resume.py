@@ -9,6 +9,7 @@ import pytest
 from shell import PATIENCE, lines, listing, run, started, wait_for, wait_until_busy
 
 from tsptools.batch.journal import Entry, Journal
+from tsptools.version import VERSION
 
 DATA = Path(__file__).parent / "data"
 SOLVE = "tsp-solve in --effort 0.05 --resume -o out"
@@ -102,6 +103,60 @@ def test_version_1_of_the_state_still_resumes(tmp_path):
     records = read(tmp_path / "out")
     assert [record["length"] for record in records] == [14, 4, 12, 19]
     assert [record["steps"][-1]["seconds"] == 123 for record in records] == [1, 1, 0, 1]
+
+
+def stored_results(name):
+    """The records of a frozen state or output, in the order of their jobs."""
+    if name.endswith(".jsonl"):
+        return read(DATA / name)
+    entries = (line.split(" ", 3) for line in (DATA / name).read_text().splitlines()[1:])
+    return [json.loads(entry[3]) for entry in sorted(entries, key=lambda entry: int(entry[1]))]
+
+
+def resumed(name, line, folder, code=0):
+    """Runs a pipeline where version 0.1.0 left that frozen state or output."""
+    shutil.copy(DATA / name, folder / ("out.resume" if name.endswith(".resume") else "out"))
+    return run(f"tsp-gen -n 8 --count 3 | {line} --resume -o out", cwd=folder, code=code)
+
+
+@pytest.mark.parametrize(
+    ("name", "line"),
+    [
+        ("cnn.resume", "tsp-cnn"),
+        ("cnn-solve.resume", "tsp-cnn | tsp-solve"),
+        ("cnn-solve.jsonl", "tsp-cnn | tsp-solve"),
+        ("solve-mtsp.resume", "tsp-solve | tsp-mtsp -k 2 --depot center --effort 0.05"),
+    ],
+)
+def test_a_run_of_an_earlier_release_goes_on_though_its_model_is_replaced(name, line, tmp_path):
+    assert resumed(name, line, tmp_path).stderr.count("results of tsptools 0.1.0 are kept") == 1
+    *kept, new = read(tmp_path / "out")
+    assert kept == stored_results(name)
+    assert {step["version"] for step in new["steps"]} == {VERSION}
+
+
+@pytest.mark.parametrize(
+    ("name", "line"),
+    [
+        ("cnn.resume", "tsp-cnn --model distance"),
+        ("cnn-solve.resume", "tsp-cnn --model distance | tsp-solve"),
+        ("cnn-solve.resume", "tsp-cnn --symmetries | tsp-solve"),
+        ("cnn-solve.resume", "tsp-cnn --open | tsp-solve"),
+    ],
+)
+def test_another_run_of_an_earlier_release_is_refused(name, line, tmp_path):
+    assert "these results are from" in resumed(name, line, tmp_path, code=1).stderr
+
+
+def test_a_state_with_routing_constraints_still_resumes(tmp_path):
+    shutil.copy(DATA / "routing.resume", tmp_path / "out.resume")
+    run(
+        f"tsp-mtsp {DATA.parents[1]}/released/data/stops.csv -k 2 --depot Yard --capacity 8 "
+        "--columns demand=Kg,earliest=From,latest=To --speed 40 --service 0:10 --effort 0.05 "
+        "--resume -o out",
+        cwd=tmp_path,
+    )
+    assert read(tmp_path / "out") == stored_results("routing.resume")
 
 
 def test_a_journal_cut_off_at_any_byte_keeps_its_whole_lines(tmp_path):

@@ -1,7 +1,11 @@
-"""--resume: reuses the results of an earlier run of the same command, and refuses any others."""
+"""--resume: reuses the results of an earlier run of the same command, and refuses any others.
+
+The earlier run may be of another release, whose solvers and shipped models give other results.
+"""
 
 import json
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import MISSING, asdict, fields, replace
 from pathlib import Path
@@ -11,9 +15,10 @@ from tsptools.batch.digests import input_digest, problem_digest, step_options
 from tsptools.batch.jobs import Job, was_interrupted
 from tsptools.batch.journal import Entry, Journal
 from tsptools.batch.shards import Shard
+from tsptools.cnn.design import DESIGNS
 from tsptools.formats import jsonl
 from tsptools.formats.reader import scan
-from tsptools.model.errors import DataError, Source
+from tsptools.model.errors import DataError, DataWarning, Source
 from tsptools.model.network import without_legs
 from tsptools.model.record import Record
 from tsptools.model.references import undercuts
@@ -36,11 +41,16 @@ class ResumeState:
         if self._next_result is not None and _is_result_of(self._next_result, job, self._solver):
             result, self._next_result = self._next_result, next(self._finished, None)
         if entry := self._journal.find(job.number):
-            if entry.digest != input_digest(job.record):
+            result = jsonl.decode(entry.result, Source(str(self._journal.path)))
+            if entry.digest != input_digest(job.record) and not (
+                _stages_changed_release(result, job) and _is_result_of(result, job, self._solver)
+            ):
                 _refuse(self._journal, f"other input than {job.record.source}")
             self._unused -= 1
-            result = jsonl.decode(entry.result, Source(str(self._journal.path)))
-        return result and replace(result, source=job.record.source)
+        if result is None:
+            return None
+        _warn_of_other_release(result)
+        return replace(result, source=job.record.source)
 
     def save(self, job: Job, result: Record) -> None:
         # An interrupted job starts afresh, so that it ends as if nothing had happened.
@@ -88,10 +98,26 @@ def _check_options(journal: Journal, run: dict[str, Any], solver: Solver) -> Non
     known = (*fields(Settings), *fields(solver))
     defaults = _as_json({f.name: f.default for f in known if f.default is not MISSING})
     before = defaults | journal.run
-    for name, value in run.items():
+    for name, value in _chosen(run).items():
         if before.get(name) != value:
             then, now = (json.dumps(side) for side in (before.get(name), value))
             _refuse(journal, f"a run with {name.replace('_', '-')} {then}, not {now}")
+
+
+def _chosen(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options without the digest of a shipped model, which comes with the release."""
+    shipped = options.get("model") in tuple(DESIGNS)
+    return {name: value for name, value in options.items() if not (shipped and name == "digest")}
+
+
+def _warn_of_other_release(result: Record) -> None:
+    if result.source and (version := result.steps[-1].get("version", VERSION)) != VERSION:
+        warnings.warn(
+            f"{result.source.file}: results of tsptools {version} are kept, though {VERSION} may "
+            "find others: run without --resume to solve all anew",
+            DataWarning,
+            stacklevel=2,
+        )
 
 
 def _refuse(journal: Journal, origin: str) -> NoReturn:
@@ -118,15 +144,27 @@ def _is_result_of(result: Record, job: Job, solver: Solver) -> bool:
     shared = {name: getattr(settings, name) for name in ("time_limit", "threads", "restart")}
     step = {"tool": solver.tool, "method": solver.method, "seed": settings.seed}
     wanted = (*given.steps, step | {"parameters": _as_json(parameters_of(solver) | shared)})
-    if list(map(step_options, result.steps)) != list(map(step_options, wanted)):
+    if list(map(_chosen_in, result.steps)) != list(map(_chosen_in, wanted)):
         return False
-    last = result.steps[-1]
+    *earlier, last = result.steps
+    same_lengths = [s.get("length") for s in earlier] == [s.get("length") for s in given.steps]
     return (
         last.get("stopped", "interrupted") != "interrupted"
-        and (last.get("version"), "trace" in last) == (VERSION, settings.trace)
-        and [s.get("length") for s in result.steps[:-1]] == [s.get("length") for s in given.steps]
+        and ("trace" in last) == settings.trace
+        and (same_lengths or _stages_changed_release(result, job))
         and _posed_digest(result, result) == _posed_digest(given, result)
     )
+
+
+def _chosen_in(step: Mapping[str, Any]) -> dict[str, Any]:
+    options = step_options(step)
+    return options | {"parameters": _chosen(options["parameters"])}
+
+
+def _stages_changed_release(result: Record, job: Job) -> bool:
+    """Whether another release ran the earlier stages then. If so, only their options must match."""
+    pairs = zip(result.steps, job.record.steps, strict=False)
+    return any(then.get("version") != now.get("version") for then, now in pairs)
 
 
 def _as_json(values: dict[str, Any]) -> dict[str, Any]:
