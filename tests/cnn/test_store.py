@@ -50,8 +50,7 @@ def test_a_stored_model_gives_the_scores_that_it_always_gave(name):
 
 
 @pytest.mark.parametrize(
-    "name",
-    ["graph-1.model", "unet-1.model", "stable-1.checkpoint", "graph-2.model", "graph-2.checkpoint"],
+    "name", sorted(path.name for path in [*DATA.glob("*.model"), *DATA.glob("*.checkpoint")])
 )
 def test_a_file_is_read_whole(name):
     write_model(read_model(DATA / name), again := io.BytesIO())

@@ -3,12 +3,13 @@
 from collections import Counter
 from dataclasses import replace
 from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 import pytest
 from trials import uniform
 
-from tsptools import DataError, Instance, Record, solve
+from tsptools import DataError, Instance, Record, read, solve
 from tsptools.cnn.design import GraphDesign, UNetDesign
 from tsptools.cnn.lite import LiteNetwork
 from tsptools.cnn.store import read_model, write_model
@@ -17,6 +18,7 @@ from tsptools.cnn.training.dataset import Dataset
 from tsptools.cnn.training.plan import PRESETS, Plan
 from tsptools.cnn.views import view_of
 
+DATA = Path(__file__).with_name("data")
 GRAPH = GraphDesign(8, 2, 6, 2)
 UNET = UNetDesign((4, 4, 4, 4, 4), 4, True, True)
 SQUARED = replace(UNET, normalised=False, logits=False)
@@ -111,6 +113,17 @@ def test_a_resumed_training_ends_with_the_same_weights(rule, learning, records, 
     assert all(losses)
     for name, weights in learner.weights().items():
         np.testing.assert_array_equal(its_learner.weights()[name], weights, name)
+
+
+@pytest.mark.parametrize("name", ["paper-1", "graph-2"])
+def test_a_stored_checkpoint_is_taken_up_whole(name, learning):
+    saved = read_model(DATA / f"{name}.checkpoint")
+    labelled = list(read(DATA / "labelled.jsonl"))
+    trainer, _ = learning.started(saved.design, labelled, **saved.provenance["plan"])
+    trainer.resume(saved)
+    again = trainer.checkpoint()
+    np.testing.assert_equal((again.weights, again.state), (saved.weights, saved.state))
+    assert trainer.done == saved.provenance["batches"]
 
 
 def test_the_stable_rule_learns_without_labels(learning, records):
