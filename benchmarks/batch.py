@@ -1,6 +1,6 @@
 """What the batch layer costs and gains, on records of 100 cities.
 
-    python benchmarks/batch.py [overhead] [jobs] [signal] [dask]
+    python benchmarks/batch.py [overhead] [jobs] [labelling] [signal] [dask]
 
 It needs two idle cores. A time per record comes from the difference between a long run and a short
 one, so that start-up cancels out.
@@ -79,6 +79,27 @@ def jobs() -> None:
     print(f"records per second: {one:.0f} with one job, {two:.0f} with two: {two / one:.2f} x")
 
 
+def labelling() -> None:
+    """solve_many against the pipeline: whole processes that make, solve and write 2,000 records."""
+    program = (
+        "import numpy, tsptools; points = numpy.random.default_rng(0).random((2000, 100, 2)); "
+        "tsptools.write(tsptools.solve_many(points), 'labels.jsonl')"
+    )
+    pipeline = "tsp-gen -n 100 --count 2000 | tsp-solve -o labels.jsonl"
+
+    def seconds(*command: str) -> float:
+        started = time.perf_counter()
+        subprocess.run(command, check=True)
+        return time.perf_counter() - started
+
+    rounds = [
+        [seconds("sh", "-c", pipeline), seconds(sys.executable, "-c", program)]
+        for _ in range(3 * ROUNDS)
+    ]
+    piped, many = (2000 / statistics.median(times) for times in zip(*rounds, strict=True))
+    print(f"records per second: {piped:.0f} piped, {many:.0f} by solve_many: {many / piped:.2f} x")
+
+
 def signal() -> None:
     for n in (1000, 100_000, 1_000_000):
         command = ["tsp-solve", instances(1, n), "--time-limit=100"]
@@ -136,7 +157,7 @@ def _on_cluster(scheduler: psutil.Process, title: str, count: int, *options: str
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (overhead, jobs, signal, dask)}
+    parts = {part.__name__: part for part in (overhead, jobs, labelling, signal, dask)}
     if set(sys.argv[1:]) - set(parts):
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as folder:

@@ -33,6 +33,8 @@ def main() -> int:
         seconds(["tsp-gen", "-n", "14", "-o", file])
         commands = {
             "import numpy": [sys.executable, "-c", "import numpy"],
+            "import nothing": [sys.executable, "-c", "pass"],
+            "import tsptools": [sys.executable, "-c", "import tsptools"],
             "tsp-gen": ["tsp-gen", "-n", "14"],
             "tsp-convert": ["tsp-convert", file],
             "tsp-solve": ["tsp-solve", file],
@@ -40,7 +42,7 @@ def main() -> int:
         rounds = [[seconds(command) for command in commands.values()] for _ in range(ROUNDS)]
     medians = dict(zip(commands, map(statistics.median, zip(*rounds, strict=True)), strict=True))
     for name, median in medians.items():
-        print(f"{name:14}{1000 * median:6.1f} ms{median / medians['import numpy']:7.2f} x")
+        print(f"{name:16}{1000 * median:6.1f} ms{median / medians['import numpy']:7.2f} x")
     return int(medians["tsp-solve"] > TARGET * medians["import numpy"])
 
 

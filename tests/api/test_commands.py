@@ -4,6 +4,7 @@ import dataclasses
 import io
 import json
 import os
+from contextlib import closing
 from datetime import timedelta
 from itertools import count, islice
 
@@ -117,7 +118,8 @@ def test_solve_many_takes_an_endless_stream_and_leaves_nothing_behind():
     me = psutil.Process()
     children, files = me.children(), me.num_fds()
     stream = (np.random.default_rng(seed).random((100, 2)) for seed in count())
-    assert len(list(islice(tsptools.solve_many(stream, jobs=2), 60))) == 60
+    with closing(tsptools.solve_many(stream, jobs=2)) as results:
+        assert len(list(islice(results, 60))) == 60
     wait_for(lambda: set(me.children()) <= set(children) and me.num_fds() <= files)
 
 

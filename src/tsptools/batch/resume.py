@@ -4,7 +4,6 @@ The earlier run may be of another release, whose solvers and shipped models give
 """
 
 import json
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import MISSING, asdict, fields, replace
@@ -18,7 +17,7 @@ from tsptools.batch.shards import Shard
 from tsptools.cnn.design import DESIGNS
 from tsptools.formats import jsonl
 from tsptools.formats.reader import scan
-from tsptools.model.errors import DataError, DataWarning, Source
+from tsptools.model.errors import DataError, Source, warn
 from tsptools.model.network import without_legs
 from tsptools.model.record import Record
 from tsptools.model.references import undercuts
@@ -112,11 +111,10 @@ def _chosen(options: Mapping[str, Any]) -> dict[str, Any]:
 
 def _warn_of_other_release(result: Record) -> None:
     if result.source and (version := result.steps[-1].get("version", VERSION)) != VERSION:
-        warnings.warn(
-            f"{result.source.file}: results of tsptools {version} are kept, though {VERSION} may "
-            "find others: run without --resume to solve all anew",
-            DataWarning,
-            stacklevel=2,
+        warn(
+            f"results of tsptools {version} are kept, though {VERSION} may find others: "
+            "run without --resume to solve all anew",
+            Source(result.source.file),
         )
 
 

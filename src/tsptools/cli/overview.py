@@ -67,7 +67,7 @@ def command(context: click.Context) -> None:
     """Unix-style tools for the travelling salesman problem.
 
     Each tool is a filter over a stream of records. A record is one line of JSON: an instance and
-    whatever is known about it so far. The tools read TSPLIB, JSON, CSV and ml4co, also gzipped.
+    whatever is known about it so far. The tools also read TSPLIB, spreadsheets, maps and arrays.
 
     Every command is a program too: 'tsptools solve' is 'tsp-solve'.
     """

@@ -3,14 +3,13 @@
 import csv
 import re
 import unicodedata
-import warnings
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from tsptools.evaluation.fingerprint import fingerprint
-from tsptools.model.errors import DataWarning
+from tsptools.model.errors import warn
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
 
@@ -68,7 +67,7 @@ def _chosen(name: str, key: str, listed: float | None, entry: Entry | None) -> f
 
 
 def _warn_unused(name: str, reason: str) -> None:
-    warnings.warn(f"{name}: the listed optimum is not used: {reason}", DataWarning, stacklevel=4)
+    warn(f"{name}: the listed optimum is not used: {reason}")
 
 
 def _stem(path: str) -> str:

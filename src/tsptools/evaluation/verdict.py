@@ -12,7 +12,7 @@ from tsptools.formats.timetable import schedules_of, tidy
 from tsptools.model.arrays import Cities
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
-from tsptools.model.references import not_optimal, stated_optimum, undercuts
+from tsptools.model.references import PRINT_TOLERANCE, not_optimal, stated_optimum, undercuts
 from tsptools.model.routes import Balance, Routes, lengths_of, routed_tour_fault, routes_fault
 
 FIELDS = (
@@ -29,7 +29,6 @@ FIELDS = (
 )
 
 _SUM_TOLERANCE = 1e-12  # Relative. Adding the edges in another order can change this much.
-_PRINT_TOLERANCE = 1e-5  # Relative. A stated length may have been printed with six digits.
 
 
 @dataclass(frozen=True)
@@ -226,7 +225,7 @@ def misstates_length(record: Record, length: float) -> bool:
         return False
     whole = is_whole(record.length) and is_whole(length)
     return not math.isclose(
-        record.length, length, rel_tol=_SUM_TOLERANCE if whole else _PRINT_TOLERANCE
+        record.length, length, rel_tol=_SUM_TOLERANCE if whole else PRINT_TOLERANCE
     )
 
 

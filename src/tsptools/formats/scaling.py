@@ -4,7 +4,6 @@ LKH multiplies every weight by 100 and adds penalties, so weights must stay near
 """
 
 import math
-import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ import numpy as np
 from tsptools.formats.numbers import all_whole, blocks, format_number
 from tsptools.formats.rounding import rounding_distorts
 from tsptools.model.arrays import Floats
-from tsptools.model.errors import DataWarning
+from tsptools.model.errors import warn
 from tsptools.model.instance import Instance
 
 _SCALED_SIZE = 1e6
@@ -108,4 +107,4 @@ def _scaled(values: Floats, power: int) -> Floats:
 
 def _warn_of_coarseness() -> None:
     cause = "the distances differ too widely for TSPLIB's integers: the short ones lose accuracy"
-    warnings.warn(cause, DataWarning, stacklevel=2)
+    warn(cause)

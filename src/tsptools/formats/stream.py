@@ -6,7 +6,6 @@ To fetch is to read from the file into the buffer. To take is to remove text fro
 import io
 import re
 import sys
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -28,7 +27,7 @@ from tsptools.formats.text import (
     unpacked,
 )
 from tsptools.model.arrays import Floats
-from tsptools.model.errors import DataError, DataWarning, Source
+from tsptools.model.errors import DataError, Source, warn
 
 File = str | PathLike[str] | IO[bytes]
 """A path, ``-`` for standard input or output, or an open binary file."""
@@ -119,7 +118,7 @@ class Stream:
         """Warns once for each cause, however long the stream."""
         if cause not in self._warned:
             self._warned.add(cause)
-            warnings.warn(f"{self.source(line)}: {cause}", DataWarning, stacklevel=2)
+            warn(cause, self.source(line))
 
     def decode(self, text: bytes, line: int) -> str:
         """Decodes text that begins at ``line`` and may hold names. Warns if it is not UTF-8."""

@@ -1,7 +1,6 @@
 """Writes a stream of records in any format."""
 
 import sys
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
@@ -11,7 +10,7 @@ from typing import IO, Any
 
 from tsptools.formats.atomic import atomic_file
 from tsptools.formats.stream import File
-from tsptools.model.errors import DataError, DataWarning
+from tsptools.model.errors import DataError, warn
 from tsptools.model.instance import Instance
 from tsptools.model.record import Record
 from tsptools.model.references import several_vehicles
@@ -76,7 +75,7 @@ class Writer:
         if (lost := _lost_constraints(record, self._format)) and lost not in self._warned:
             self._warned.add(lost)
             cause = f"{self._format} does not keep these constraints: {lost}; JSON keeps them"
-            warnings.warn(cause, DataWarning, stacklevel=2)
+            warn(cause)
         if self._book:
             return
         self._put(self._frame("BETWEEN" if self._begun else "OPENING") + first)

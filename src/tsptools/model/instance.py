@@ -57,7 +57,7 @@ class Instance:
             raise DataError(
                 f"metric {SHORTEST_PATH} needs a matrix or an edge list, not points"
                 if matrix is None
-                else f"give metric {SHORTEST_PATH} to --metric, read or solve, not to an instance"
+                else f"give metric {SHORTEST_PATH} to --metric or a function, not to an instance"
             )
         self.coords = None if coords is None else validation.points(coords, self.metric)
         self.matrix = None if matrix is None else validation.square_matrix(matrix)

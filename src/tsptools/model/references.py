@@ -5,7 +5,8 @@ import math
 from tsptools.model.record import Record
 from tsptools.model.routes import routed_tour_fault
 
-_PRINT_TOLERANCE = 1e-5  # Relative. An optimum may have six digits, or come from rounded costs.
+PRINT_TOLERANCE = 1e-5
+"""Relative. A stated length may have only six digits, or come from rounded costs."""
 
 
 def several_vehicles(record: Record) -> int | None:
@@ -27,7 +28,7 @@ def undercuts(length: float | None, optimum: float | None) -> bool:
     if length is None or optimum is None or length >= optimum:
         return False
     whole = length % 1 == optimum % 1 == 0
-    return whole or not math.isclose(length, optimum, rel_tol=_PRINT_TOLERANCE)
+    return whole or not math.isclose(length, optimum, rel_tol=PRINT_TOLERANCE)
 
 
 def not_optimal(length: float | None, optimum: float | None) -> str:

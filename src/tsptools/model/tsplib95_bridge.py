@@ -3,7 +3,6 @@
 `Instance` calls this module, so this module must not import it.
 """
 
-import warnings
 from collections.abc import Callable
 from typing import Any, Protocol
 
@@ -12,7 +11,7 @@ import tsplib95
 
 from tsptools.model import validation
 from tsptools.model.arrays import Cities, Floats
-from tsptools.model.errors import DataError, DataWarning
+from tsptools.model.errors import DataError, warn
 
 _SHARED_METRICS = {
     "EUC_2D",
@@ -47,7 +46,7 @@ def instance_arguments(problem: Any) -> dict[str, Any]:
         raise DataError(f"TYPE {kind} is another kind of problem: only TSP, ATSP and HCP are read")
     for key in ("capacity", "demands", "depots"):
         if getattr(problem, key):
-            warnings.warn(f"the problem is read without its {key}", DataWarning, stacklevel=3)
+            warn(f"the problem is read without its {key}")
     edges = _listed_edges(problem)
     joined = {node for edge in edges for node in edge}
     if edges and problem.dimension > len(joined):

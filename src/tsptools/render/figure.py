@@ -89,7 +89,10 @@ def draw_into(axes: Axes, panel: Panel) -> Figure:
         {"text.parse_math": False, "font.size": font, "font.family": families}
     ):
         axes.tick_params(labelsize=font)
-        axes.set_box_aspect(height / width)  # A layout engine must not stretch the drawing.
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.label.set_fontsize(font)
+        if panel.equal_aspect:  # A layout engine must not stretch a map.
+            axes.set_aspect("equal")
         _draw(axes, panel, cell, vector=True)
     return figure
 

@@ -1,14 +1,13 @@
 """Which fonts a figure needs, and how much room text takes in them."""
 
 import unicodedata
-import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from matplotlib import font_manager
 from matplotlib.textpath import text_to_path
 
-from tsptools.model.errors import DataWarning
+from tsptools.model.errors import warn
 from tsptools.render.panel import Panel, plain
 
 _DEFAULT_FONT = "DejaVu Sans"  # It comes with matplotlib.
@@ -37,7 +36,7 @@ def families_for(panels: Sequence[Panel], *, embedded: bool) -> list[str]:
     if missing and embedded:
         example = chr(min(missing))
         advice = f"install {_font_for(example)}, or draw an SVG, for which the viewer has the fonts"
-        warnings.warn(f"no font here has {example!r}: {advice}", DataWarning, stacklevel=2)
+        warn(f"no font here has {example!r}: {advice}")
     return [_DEFAULT_FONT, *families, "sans-serif"]
 
 

@@ -1,6 +1,5 @@
 """Reads demands, service times and time windows from the columns of a record's `table`."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -13,7 +12,7 @@ from tsptools.formats.stream import Stream
 from tsptools.formats.table import header_and_rows
 from tsptools.formats.text import excerpt
 from tsptools.model.arrays import MAX_MAGNITUDE, Floats
-from tsptools.model.errors import DataError, DataWarning
+from tsptools.model.errors import DataError, Source, warn
 from tsptools.model.record import Record, with_routing
 from tsptools.model.routing import RoutingConstraints
 from tsptools.model.schedule import time_text
@@ -138,8 +137,7 @@ class _Table:
         return DataError(f"{place} {columns.describe(self.header, [column])}, {fault}", city=city)
 
     def _warn(self, cause: str) -> None:
-        file = f"{self.record.source.file}: " if self.record.source else ""
-        warnings.warn(file + cause, DataWarning, stacklevel=2)
+        warn(cause, self.record.source and Source(self.record.source.file))
 
 
 def _text(cell: object) -> str:
