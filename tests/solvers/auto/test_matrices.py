@@ -6,9 +6,12 @@ import numpy as np
 import pytest
 from problems import random_problem
 
-from tsptools import solve
+from tsptools import Instance, solve
+from tsptools.kernels.core.stop import StopRule
 from tsptools.model.errors import NoTourError
 from tsptools.model.tours import tour_fault
+from tsptools.solvers.auto import shortened
+from tsptools.solvers.common.budget import Budget
 
 
 def planted_cycle(n, extra, seed, symmetric):
@@ -40,6 +43,13 @@ def test_a_cost_for_entering_or_leaving_a_city_does_not_mislead():
 def test_a_hidden_cycle_is_found_and_ends_the_search(symmetric, extra, seed):
     solution = solve(planted_cycle(500, extra, seed, symmetric), effort=1e6)
     assert (solution.length, solution.stopped) == (500, "converged")
+
+
+def test_a_tour_that_meets_the_bound_leaves_the_rest_of_the_budget_to_the_caller():
+    instance = Instance(matrix=planted_cycle(100, 0.7, 0, symmetric=True))
+    budget = Budget(StopRule(), 1000, timed=False)
+    assert instance.length(shortened(instance, np.arange(100, dtype=np.int32), budget, 0)) == 100
+    assert 999 < budget.left() < 1000
 
 
 def test_a_tour_near_the_bound_does_not_end_the_search_too_soon():

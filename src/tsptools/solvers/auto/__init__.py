@@ -4,7 +4,7 @@ Other packages use only this module. plan.py divides the budget, and docs/solver
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -100,11 +100,10 @@ def shortened(
     if instance.n <= tiny.INSTANT:
         return tiny.solve_tiny(instance).tour
     reduction = Reduction(instance, budget.stop, merge_duplicates=True)
-    search = _search(reduction, replace(budget), seed)  # It may end its own budget early.
+    search = _search(reduction, budget, seed)
     search.offer(reduction.cycle(tour))
     with thread_pool(threads) as search.threads:
         plan.solve(search, None)
-    budget.work = search.budget.work
     return reduction.tour(search.cycle)
 
 

@@ -73,7 +73,7 @@ def _of_matrix(search: Search, nearest: int) -> Nodes:
     start = budget.spent()
     tables = [nearby(graph, nearest, stop)]
     budget.charge(_WORK_TO_SCAN * graph.n**2)
-    while len(tables) <= _LEVELS and budget.left() > _LEVELS * (budget.spent() - start):
+    while len(tables) <= _LEVELS and search.left() > _LEVELS * (budget.spent() - start):
         linked = np.hstack([tables[0][:, :_CLUSTERING], *tables[1:]])
         if (table := bridges(graph, linked, _BRIDGES, stop)) is None:
             break

@@ -23,7 +23,7 @@ def chained_lk(
         budget.charge(descent.work - charged)
         charged = descent.work
         search.offer(descent.tour.cycle(), descent.tour.cost)
-        left = min(budget.left(), end - budget.spent())
+        left = min(search.left(), end - budget.spent())
         if left <= 0:
             return
         # Slices grow with the time spent, as a trace is drawn on a logarithmic axis.

@@ -66,7 +66,7 @@ def _initial_population(search: Search, neighbours: Neighbours, seconds: float) 
     members += [search.cycle.copy()] if ordinary else optima.take(1)
 
     most = min(max(300, n), _MOST_MEMBERS, _MOST_ENTRIES // n) // 2 * 2
-    while len(members) < most and budget.left():
+    while len(members) < most and search.left():
         # Half of those that seem to fit at a time, so that threads seldom wait for one another.
         more = len(members) * ((end - start) / max(budget.spent() - start, 1e-9) - 1)
         if more < 1:
@@ -91,7 +91,7 @@ def _cool(search: Search, generations: Generations, end: float) -> None:
     most_generations = min(4 * n**0.5, 400)
     converging_generations = 0.07 * n**0.45 + _COMBINING  # What converging costs, in generations.
     count, progress = 0, 0.0
-    while progress < 1 and budget.left():
+    while progress < 1 and search.left():
         temperature = hot * (cold / hot) ** progress
         generations.generation(temperature)
         if search.watch:
@@ -109,7 +109,7 @@ def _converge(search: Search, generations: Generations, end: float) -> None:
     budget, idle = search.budget, 0
     while (
         idle < _PATIENCE
-        and budget.left()
+        and search.left()
         and budget.spent() + _COMBINING * generations.seconds < end
     ):
         best, spread = generations.best, generations.spread

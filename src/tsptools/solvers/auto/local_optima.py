@@ -88,7 +88,7 @@ def descended(neighbours: Neighbours, cycle: Nodes, search: Search) -> tuple[Nod
         shallow = LinKernighan(neighbours, cycle, 1, 0)
         shallow.descend(stop)
         return shallow.tour.cycle(), shallow.work
-    most_work = max(_LONG_DESCENT * graph.n, search.budget.left() * WORK_A_SECOND / _FEWEST_MEMBERS)
+    most_work = max(_LONG_DESCENT * graph.n, search.left() * WORK_A_SECOND / _FEWEST_MEMBERS)
 
     def result_of(descent: LocalSearch) -> Nodes:
         nonlocal work

@@ -46,9 +46,9 @@ def in_passes(search: Search, nearest: Nodes) -> None:
 
     A pass leaves some regions as they were until it ends, so short passes go before the long one.
     """
-    budget, longest = search.budget, 0.0
+    longest = 0.0
     serial = overhead(search.graph.n) if search.most_workers else 0.0
-    while search.per_node(seconds := budget.left() - _RESERVE * serial) > LEAST_FOR_PASS:
+    while search.per_node(seconds := search.left() - _RESERVE * serial) > LEAST_FOR_PASS:
         if seconds < serial:
             break
         seconds = min(seconds, max(_MOST_A_NODE / search.per_node(1), _SHORTEST_FULL_PASS * serial))
@@ -70,7 +70,7 @@ def _one_pass(search: Search, nearest: Nodes, seconds: float) -> None:
     ample = search.per_node(seconds) > _LEAST_FOR_SEAMS
     seams = _SEAM_AREA * _SEAM / math.sqrt(size) if ample else 0
     borders = improve_regions(search, _one_round, size, seconds / (1 + seams))
-    if seams and budget.left():
+    if seams and search.left():
         subset = _around(borders, nearest, _SEAM)
         if np.count_nonzero(subset) >= _FEWEST_NODES and budget.spent() < end:
             improve_subset(search, _without_seams, subset, end - budget.spent())
@@ -86,7 +86,7 @@ def _around(nodes: Nodes, nearest: Nodes, steps: int) -> NDArray[np.bool_]:
 
 
 def _without_seams(search: Search) -> None:
-    seconds = search.budget.left()
+    seconds = search.left()
     if needs_regions(search, seconds):
         improve_regions(search, _one_round, _region_size(search, seconds), seconds)
     else:
@@ -94,9 +94,8 @@ def _without_seams(search: Search) -> None:
 
 
 def _one_round(search: Search) -> None:
-    budget = search.budget
-    neighbours = candidates(search, budget.left())
-    if (per_node := search.per_node(budget.left())) > _LEAST_FOR_POPULATION:
-        evolve(search, neighbours, budget.left())
+    neighbours = candidates(search, search.left())
+    if (per_node := search.per_node(search.left())) > _LEAST_FOR_POPULATION:
+        evolve(search, neighbours, search.left())
     else:
-        chained_lk(search, neighbours, budget.left(), 2 + int(per_node / _A_STEP))
+        chained_lk(search, neighbours, search.left(), 2 + int(per_node / _A_STEP))

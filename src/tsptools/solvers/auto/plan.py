@@ -19,13 +19,12 @@ _AGREEING_ROUNDS = 10  # The search has converged when this many in a row find t
 
 def solve(search: Search, top_scored: Nodes | None) -> bool:
     """Spends the budget, from nothing or from a cycle offered before. True if it converged."""
-    budget = search.budget
     if search.graph.formula == Formula.LOOKUP:
         return _in_rounds(search, _start_on_matrix(search, top_scored)) or search.optimal
-    if not needs_regions(search, budget.left()):
-        return _in_rounds(search, _start_on_points(search, budget.left(), top_scored))
+    if not needs_regions(search, search.left()):
+        return _in_rounds(search, _start_on_points(search, search.left(), top_scored))
     neighbours = _start_on_points(search, 0, top_scored)
-    if search.per_node(budget.left()) <= LEAST_FOR_PASS:
+    if search.per_node(search.left()) <= LEAST_FOR_PASS:
         return _in_rounds(search, neighbours)
     nearest = neighbours.table()
     del neighbours  # Each region has its own.
@@ -44,13 +43,12 @@ def _start_on_points(search: Search, seconds: float, top_scored: Nodes | None) -
 
 
 def _start_on_matrix(search: Search, top_scored: Nodes | None) -> Neighbours:
-    budget = search.budget
-    neighbours = candidates(search, budget.left(), top_scored)
-    search.offer(greedy_cycle(neighbours, budget.stop))
+    neighbours = candidates(search, search.left(), top_scored)
+    search.offer(greedy_cycle(neighbours, search.budget.stop))
     chained_lk(search, neighbours, depth=1)
     if search.relaxation:
         _from_relaxation(search, search.relaxation, neighbours)
-    if search.backbone is None and budget.left():
+    if search.backbone is None and search.left():
         return with_sample_tours(search, neighbours)
     return neighbours
 
@@ -72,7 +70,7 @@ def _in_rounds(search: Search, neighbours: Neighbours) -> bool:
     """A round has no good tour until it ends, so short rounds go before the long one."""
     budget = search.budget
     agreeing, longest, last = 0, 0.0, 0.0
-    while search.per_node(seconds := budget.left()) > LEAST_TO_EVOLVE and seconds > last / 8:
+    while search.per_node(seconds := search.left()) > LEAST_TO_EVOLVE and seconds > last / 8:
         least = max(_SHORTEST_TRIAL, 2 * longest, _LEAST_FOR_TRIAL / search.per_node(1))
         seconds = search.next_round(seconds, least)
         longest = max(longest, seconds)
@@ -82,6 +80,6 @@ def _in_rounds(search: Search, neighbours: Neighbours) -> bool:
         agreeing = agreeing + 1 if found == search.cost == best else 0
         if agreeing == _AGREEING_ROUNDS:
             return True
-    if budget.left() or not longest:
-        chained_lk(search, neighbours, budget.left())
+    if search.left() or not longest:
+        chained_lk(search, neighbours, search.left())
     return False

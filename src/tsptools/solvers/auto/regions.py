@@ -76,7 +76,7 @@ def improve_regions(
     borders = pieces.borders()
     offered = budget.spent()
     waiting = list(range(count))
-    while waiting and budget.left():
+    while waiting and search.left():
         workers = search.workers()
         waves = math.ceil(len(waiting) / (workers or search.threads.count))
         share = max(0.0, end - budget.spent()) / waves
@@ -107,7 +107,7 @@ def _on_workers(search: Search, regions: list[Region], seconds: float) -> Sequen
     assert search.cluster
     calls = [partial(region.on_worker, search.threads.count) for region in regions]
     solving = max(seconds / 2, seconds - overhead(sum(region.graph.n for region in regions)))
-    return search.cluster.map(calls, solving, min(seconds + _PATIENCE, search.budget.left()))
+    return search.cluster.map(calls, solving, min(seconds + _PATIENCE, search.left()))
 
 
 def improve_subset(

@@ -42,11 +42,9 @@ class Search(Incumbent):
     def optimal(self) -> bool:
         return self.relaxation is not None and self.relaxation.proves(self.cost)
 
-    def offer(self, cycle: Nodes, cost: int | None = None) -> None:
-        """A cycle that meets the bound ends the budget."""
-        super().offer(cycle, cost)
-        if self.optimal:
-            self.budget.seconds = 0
+    def left(self) -> float:
+        """The seconds still to spend: the rest of the budget, or 0 once the cycle is optimal."""
+        return 0.0 if self.optimal else self.budget.left()
 
     def seed(self) -> int:
         return self.random.getrandbits(64)
