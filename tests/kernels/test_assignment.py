@@ -1,4 +1,4 @@
-"""The auction and its duals, against linear programming and brute force."""
+"""The auction and its duals, against linear programming."""
 
 import highspy
 import numpy as np

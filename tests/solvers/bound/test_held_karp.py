@@ -1,10 +1,11 @@
-import csv
 import math
 
 import numpy as np
 import pytest
 from problems import random_problem
+from trials import uniform
 
+from tsptools.evaluation.optima_file import read_optima
 from tsptools.formats.reader import read
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.errors import NoTourError
@@ -13,10 +14,6 @@ from tsptools.solvers.base import Task
 from tsptools.solvers.bound.bounded import Bounded
 from tsptools.solvers.bound.held_karp import lower_bound
 from tsptools.solvers.common.tiny import solve_tiny
-
-
-def uniform(n, seed=0):
-    return np.random.default_rng(seed).random((n, 2))
 
 
 def test_the_bound_is_valid_and_close_under_every_constraint():
@@ -37,7 +34,7 @@ def test_the_bound_is_valid_and_close_under_every_constraint():
 @pytest.mark.parametrize("scale", [1e-320, 1e-200, 1e-9, 1e9, 1e18, 1e280])
 @pytest.mark.parametrize("metric", ["euclidean", "EUC_2D", "matrix"])
 def test_on_a_circle_the_bound_is_the_optimum_but_never_above(scale, metric):
-    angles = np.sort(uniform(40)[:, 0]) * 2 * math.pi
+    angles = np.sort(uniform(40).coords[:, 0]) * 2 * math.pi
     instance = Instance(scale * np.column_stack([np.cos(angles), np.sin(angles)]))
     if metric == "matrix":
         instance = Instance(matrix=instance.distances(np.arange(40)[:, None], np.arange(40)))
@@ -56,7 +53,7 @@ def test_entries_that_mean_avoid_do_not_flatten_the_others(huge):
 
 def test_far_clusters_are_each_entered_and_left():
     """Ten tight clusters on a line: a tree goes along it once, a tour twice."""
-    points = uniform(500) * 1e-3 + np.repeat(np.arange(10), 50)[:, None] * [1, 0]
+    points = uniform(500).coords * 1e-3 + np.repeat(np.arange(10), 50)[:, None] * [1, 0]
     assert 17.9 < lower_bound(Instance(points), StopRule()) < 18.1
 
 
@@ -65,20 +62,19 @@ def test_equal_points():
 
 
 def test_without_time_there_is_no_bound():
-    assert lower_bound(Instance(uniform(100)), StopRule(0)) is None
+    assert lower_bound(uniform(100), StopRule(0)) is None
 
 
 @pytest.mark.parametrize("file", ["gr96.tsp", "pr144.tsp", "si175.tsp", "p654.tsp", "p43.atsp"])
 def test_tsplib(tsplib, file):
-    with (tsplib / "optima.csv").open() as table:
-        optima = {row["name"]: float(row["optimum"]) for row in csv.DictReader(table)}
+    optima = read_optima(tsplib / "optima.csv")
     (record,) = read(tsplib / file)
     optimum = optima[file.partition(".")[0]]
     assert 0.985 * optimum < lower_bound(record.instance, StopRule()) <= optimum
 
 
 def test_the_search_stops_at_the_gap_long_before_its_time_limit():
-    solution = Bounded(stop_gap=5)(Task(Instance(uniform(300)), StopRule(100)))
+    solution = Bounded(stop_gap=5)(Task(uniform(300), StopRule(100)))
     assert solution.stopped == "gap"
     assert solution.lower_bound < solution.length <= 1.05 * solution.lower_bound
     assert not solution.optimal

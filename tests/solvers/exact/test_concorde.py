@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 from problems import random_problem
 from shell import lines, run
+from trials import uniform
 
+from tsptools import solve
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.errors import DataError, NoTourError
 from tsptools.model.instance import Instance
@@ -29,10 +31,6 @@ def fake_concorde(folder, body):
         "def _CCutil_gettsplib(name): return 40, None\n"
         f"def _CCtsp_solve_dat(*arguments): {body}\n"
     )
-
-
-def forty_cities():
-    return Instance(np.random.default_rng(0).random((40, 2)))
 
 
 @needs_concorde
@@ -101,12 +99,17 @@ def test_a_failure_is_one_message(body, message, tmp_path, monkeypatch):
     fake_concorde(tmp_path, body)
     monkeypatch.syspath_prepend(tmp_path)
     with pytest.raises(DataError, match=message):
-        Exact(backend="concorde")(Task(forty_cities(), StopRule()))
+        Exact(backend="concorde")(Task(uniform(40), StopRule()))
 
 
 def test_a_child_that_hangs_is_ended_at_the_time_limit(tmp_path, monkeypatch):
     fake_concorde(tmp_path, "time.sleep(1000)")
     monkeypatch.syspath_prepend(tmp_path)
-    solution = Exact(backend="concorde")(Task(forty_cities(), StopRule(1)))
+    solution = Exact(backend="concorde")(Task(uniform(40), StopRule(1)))
     assert (solution.stopped, solution.optimal) == ("time_limit", False)
     assert solution.lower_bound < solution.length
+
+
+def test_an_unknown_back_end_is_refused():
+    with pytest.raises(ValueError, match="'gurobi' is not one of highs, concorde"):
+        solve(uniform(40), exact=True, options={"backend": "gurobi"})

@@ -1,11 +1,12 @@
-import csv
 import math
 from itertools import count
 
 import numpy as np
 import pytest
 from problems import brute_force, random_problem
+from trials import uniform
 
+from tsptools.evaluation.optima_file import read_optima
 from tsptools.formats.reader import read
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.errors import DataError, NoTourError
@@ -17,10 +18,6 @@ from tsptools.solvers.exact import Exact, cutting_planes
 from tsptools.solvers.exact.branch_and_cut import BranchAndCut
 from tsptools.solvers.exact.lp import LP, LPSolution
 from tsptools.solvers.exact.proof_state import ProofState
-
-
-def uniform(n, seed=0):
-    return Instance(np.random.default_rng(seed).random((n, 2)))
 
 
 def bare_state(instance, tour=None, threads=1):
@@ -227,7 +224,7 @@ def test_an_lp_solver_that_wrongly_finds_no_solution_proves_nothing(monkeypatch)
 def test_an_interrupted_proof_has_a_tour_and_a_valid_bound(rounds, monkeypatch):
     instance, stop, solve = uniform(120, 2), StopRule(), LP.solve
     optimum = Exact()(Task(instance, StopRule())).length
-    calls = iter(range(10**6))
+    calls = count()
 
     def counted(lp):
         if next(calls) == rounds:
@@ -266,8 +263,7 @@ def test_too_many_cities_are_refused_at_once():
 
 @pytest.mark.parametrize("file", ["pr76.tsp", "gr96.tsp", "brg180.tsp", "br17.atsp", "ftv70.atsp"])
 def test_tsplib(tsplib, file):
-    with (tsplib / "optima.csv").open() as table:
-        optima = {row["name"]: float(row["optimum"]) for row in csv.DictReader(table)}
+    optima = read_optima(tsplib / "optima.csv")
     (record,) = read(tsplib / file)
     solution = Exact()(Task(record.instance, StopRule()))
     assert solution.optimal

@@ -8,7 +8,8 @@ has the wrong degree. So every cluster of the single-linkage hierarchy also move
 subgradient is the sum over its nodes, and its rate is in proportion to its moat: the width of the
 empty space around it.
 
-This kernel only looks for good penalties, in floating point. It proves nothing.
+This kernel only looks for good penalties, in floating point. It proves nothing. It cannot use
+core/boruvka.pxd, whose weights have only single precision.
 """
 
 cimport cython

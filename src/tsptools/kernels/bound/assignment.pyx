@@ -21,7 +21,7 @@ from ..core.stop cimport StopRule
 import numpy as np
 
 cdef enum:
-    REMEMBERED = 24
+    REMEMBERED = 24  # Nodes for each bidder. More make scans rarer, and each bid slower.
     WORK_AN_ENTRY = 5
     WORK_A_BID = 80
 
@@ -40,6 +40,8 @@ cdef struct Lot:
 
 @cython.final
 cdef class Auction:
+    """For the graph of a matrix. `reopen` must be called before the first `run`."""
+
     cdef Graph graph
     cdef readonly int64_t work
     cdef readonly int[::1] wanted  # By node: how many of its edges are not fixed.

@@ -46,7 +46,7 @@ cdef class Offspring:
     cdef void find_subtours(self) noexcept nogil
     cdef int smallest_subtour(self) noexcept nogil
     cdef void merge(self, int small, int large) noexcept nogil
-    cdef void undo(self, int changes) noexcept nogil
+    cdef void undo(self, int kept) noexcept nogil
     cdef void adopt(self) noexcept nogil
 
     cdef inline bint has(self, int a, int b) noexcept nogil:

@@ -15,7 +15,7 @@ cdef enum:
     WIDTH = 8  # A node's first candidates are tried as chords.
     LONGEST = 60  # Edges in a path. Longer paths make too many subtours.
     MOST = 1000  # Shortcuts of one cycle.
-    BATCH = 128
+    BATCH = 128  # Chords that are collected before they are evaluated.
     AHEAD = 6  # Lists are prefetched this many nodes early.
 
 

@@ -9,7 +9,7 @@ from ..core.neighbours cimport Neighbour
 
 cdef enum:
     USUAL = 4  # Few nodes need more candidates than this.
-    BATCH = 8
+    BATCH = 8  # Candidates that are collected before their joins are tried.
     WORK_A_JOIN = 60
     WORK_A_NODE = 30
 
@@ -22,7 +22,7 @@ cdef struct Joint:
 
 
 # A node of the subtour, and a candidate outside its segment.
-cdef struct Opening:
+cdef struct Candidate:
     int a
     const Neighbour* near
 
@@ -74,13 +74,13 @@ cdef Join cheapest_join(
 cdef void scan(
     Offspring child, Neighbours neighbours, int s, int low, int high, Join* best
 ) noexcept nogil:
-    """Tries as a the nodes of segment s from one offset up to another."""
+    """Tries the joins whose node a lies in segment s, at an offset from `low` up to `high`."""
     cdef const int* position = child.parent.position
     cdef int first = position[child.segments[s].ends[0]]
     cdef int size = child.bounds[s + 1] - child.bounds[s]
     cdef int usual = min(USUAL, neighbours.width)
     cdef const Neighbour* near
-    cdef Opening[BATCH] openings  # Collected without a branch, which could not be predicted.
+    cdef Candidate[BATCH] candidates  # Collected without a branch, which could not be predicted.
     cdef int offset, a, k, ahead, count = 0, after = child.node_at(low)
     cdef cost_t limit, entering, leaving = neighbours.graph.cost(along(child, s, low - 1), after)
     child.work += WORK_A_NODE * (high - low)
@@ -95,13 +95,13 @@ cdef void scan(
         k = 0
         while k < usual or near[k].cost < limit:
             ahead = position[max(0, near[k].node)] - first
-            openings[count] = Opening(a, &near[k])
+            candidates[count] = Candidate(a, &near[k])
             count += (near[k].cost < limit) & (ahead + (child.n if ahead < 0 else 0) >= size)
             k += 1
             if count == BATCH:
-                try_openings(child, neighbours.graph, s, openings, count, best)
+                try_candidates(child, neighbours.graph, s, candidates, count, best)
                 count = 0
-    try_openings(child, neighbours.graph, s, openings, count, best)
+    try_candidates(child, neighbours.graph, s, candidates, count, best)
 
 
 cdef inline int along(Offspring child, int s, int offset) noexcept nogil:
@@ -111,14 +111,14 @@ cdef inline int along(Offspring child, int s, int offset) noexcept nogil:
     return child.segments[s].beyond[offset >= child.bounds[s]]
 
 
-cdef void try_openings(
-    Offspring child, Graph graph, int s, const Opening* openings, int count, Join* best
+cdef void try_candidates(
+    Offspring child, Graph graph, int s, const Candidate* candidates, int count, Join* best
 ) noexcept nogil:
     cdef int i
     for i in range(count):
-        if child.subtour_of(openings[i].near.node) != child.segments[s].subtour:
+        if child.subtour_of(candidates[i].near.node) != child.segments[s].subtour:
             child.work += WORK_A_JOIN
-            try_joins(child, graph, openings[i].a, openings[i].near, best)
+            try_joins(child, graph, candidates[i].a, candidates[i].near, best)
 
 
 cdef inline void try_joins(

@@ -109,8 +109,10 @@ def shortened(
 
 def _restricts_the_order(routing: RoutingConstraints) -> bool:
     """Whether there are windows, or durations that forbid an edge."""
-    if routing.windows is not None or routing.durations is None:
-        return routing.windows is not None
+    if routing.windows is not None:
+        return True
+    if routing.durations is None:
+        return False
     forbidden = np.isinf(routing.durations)
     return bool(forbidden.sum() > forbidden.trace())
 
@@ -141,5 +143,5 @@ def _reduced(task: Task, budget: Budget) -> tuple[Reduction, list[Cities]]:
 
 
 def _default_seconds(n: int) -> float:
-    """Nearly always enough for the optimum up to 1,000 cities. Larger instances get less a city."""
+    """Nearly always enough for the optimum up to 1,000 cities. Beyond that, each city gets less."""
     return max(0.002, math.pow(n / 1000, 2.39 if n < 1000 else 0.66))

@@ -23,10 +23,10 @@ class _Lists(NamedTuple):
 _LONG, _USUAL = _Lists(10, 24), _Lists(6, 18)
 _QUICK, _QUICKEST = _Lists(6, 12, rough=True), _Lists(6, 8, sectors=False, rough=True)
 _LEAST_FOR_LONG = 300e-6  # Seconds a node.
-_MOST_FOR_USUAL = 2000  # Nodes.
+_MOST_FOR_USUAL = 2000  # Nodes. Larger graphs get the quick lists.
 _LEAST_NEAREST = 8  # In a matrix.
-_CLUSTERING = 3  # A cluster is a set of nodes that their this many nearest connect.
-_BRIDGES, _LEVELS = 4, 3  # Edges from each node to other clusters, then to clusters of these.
+_CLUSTERING = 3  # Clusters are the components when each node is linked to this many nearest.
+_BRIDGES, _LEVELS = 4, 3  # Edges from each node to other clusters; levels of clusters of clusters.
 _SAMPLE_TOURS = 8  # Local optima whose edges join the lists of a matrix.
 _WORK_TO_LIST, _WORK_TO_LIST_ROUGHLY = 1500, 700  # For each node.
 _WORK_TO_SCAN = 2  # For each pair of nodes in a matrix.

@@ -28,14 +28,14 @@ _COMBINING = 2  # What it costs to combine the members at the end, in generation
 _MOST_MEMBERS = 1000  # More would help less than another round does.
 _MOST_ENTRIES = 100_000_000  # Members times nodes, at 4 bytes each.
 _POLISH = 0.03  # Of one thread's time: for chained LK, which repairs faults that all members share.
-_AMPLE = 40e-6  # Seconds a node. With less, the polish does not pay.
+_LEAST_FOR_POLISH = 40e-6  # Seconds a node.
 
 
 def evolve(search: Search, neighbours: Neighbours, seconds: float) -> int | None:
     """Spends about that much of the budget. Returns the least cost that its members reached."""
     budget = search.budget
     start = budget.spent()
-    polish = _POLISH / search.threads.count if search.per_node(seconds) > _AMPLE else 0
+    polish = _POLISH / search.threads.count if search.per_node(seconds) > _LEAST_FOR_POLISH else 0
     seconds *= 1 - polish
     members = _initial_population(search, neighbours, seconds)
     if budget.stop.reason():
@@ -61,13 +61,13 @@ def _initial_population(search: Search, neighbours: Neighbours, seconds: float) 
     generations = _wanted_generations(n, search.per_node(seconds))
     share = min(_MOST_BUILDING, building / (building + generations * crossing * n))
     end = start + share * (last - start)
-    # The best cycle so far saves one start. A better one would pull the population towards itself.
+    # The incumbent saves one start. But if it beats every member, it would dominate the population.
     ordinary = search.cost > min(map(search.graph.cycle_cost, members))
     members += [search.cycle.copy()] if ordinary else optima.take(1)
 
     most = min(max(300, n), _MOST_MEMBERS, _MOST_ENTRIES // n) // 2 * 2
     while len(members) < most and search.left():
-        # Half of those that seem to fit at a time, so that threads seldom wait for one another.
+        # A batch is half of the members that still seem to fit, so threads seldom wait.
         more = len(members) * ((end - start) / max(budget.spent() - start, 1e-9) - 1)
         if more < 1:
             break
@@ -95,7 +95,7 @@ def _cool(search: Search, generations: Generations, end: float) -> None:
         temperature = hot * (cold / hot) ** progress
         generations.generation(temperature)
         if search.watch:
-            generations.keep_up()
+            generations.improve_incumbent()
         count += 1
         cooling = max(
             end - start - converging_generations * generations.seconds,

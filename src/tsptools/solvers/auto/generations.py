@@ -10,9 +10,9 @@ from tsptools.model.arrays import Nodes
 from tsptools.solvers.auto.search import Search
 
 _MARGIN_A_WEIGHT = 4  # Then the entropy of a matrix weighs about as much as that of points.
-_MEMBERS_A_GIVER = 30  # For each thread. So keeping up takes about 4% of the time.
-_NODES_A_THREAD = 5000  # In its pairs. With fewer, sharing out costs more than it saves.
-_PORTIONS = 8  # For each thread.
+_MEMBERS_A_GIVER = 30  # For each thread. So `improve_incumbent` takes about 4% of the time.
+_NODES_A_THREAD = 5000  # Pairs times nodes. With less, a thread costs more than it saves.
+_PORTIONS = 8  # Of a generation's pairs, for each thread. More balance the threads better.
 
 
 class Generations:
@@ -57,13 +57,13 @@ class Generations:
         self.seconds = budget.spent() - start
         self._update_best()
 
-    def keep_up(self) -> None:
-        """The copy of the best cycle takes from a few members, for a search that is interrupted."""
+    def improve_incumbent(self) -> None:
+        """Crosses the copy of the best cycle with a few members, in case of an interrupt."""
         if count := self.size // (_MEMBERS_A_GIVER * len(self._crossovers)):
             self._take_from(self.size, self._search.random.sample(range(self.size), count))
 
     def combine(self) -> None:
-        """The best cycle takes from each of the others whatever makes it shorter."""
+        """The best cycle takes from each other member the E-sets that make it shorter."""
         costs = self._population.costs()
         best = costs.index(min(costs))
         self._take_from(best, [m for m in reversed(range(len(costs))) if m != best])

@@ -18,7 +18,7 @@ _FEW_PATHS = 10  # This many need no level of their own.
 _MOST_PATHS = 0.45  # For each node. With more, the next level would hardly be smaller.
 # On the levels above the first:
 _NEAREST, _WIDTH, _DEPTH = 8, 12, 4  # Candidates, and steps in a move.
-_ITERATIONS = 5
+_ITERATIONS = 5  # Of the ascent that ranks the edges.
 _VARIED = 1.5  # From this noise on, moves have one step. Deep ones make the long edges too alike.
 _WORK_TO_START, _WORK_TO_CALL = 100, 20_000  # For each node, and for each level.
 _WORK_TO_LIST = 800  # For each node.

@@ -15,16 +15,16 @@ from tsptools.solvers.auto.evolution import evolve
 from tsptools.solvers.auto.regions import improve_regions, improve_subset, overhead
 from tsptools.solvers.auto.search import Search
 
-# Larger regions lose less at their borders, but run slower. The first matters more with more time.
+# Larger regions lose less at their borders, but run slower. With more time, borders matter more.
 _LEAST_REGION, _MOST_REGION = 15_000, 200_000
 _REGION_A_SECOND = 1e9  # More nodes in a region, for each second that a node gets.
 _LEAST_FOR_TRIAL = 8e-6  # Seconds a node, in a pass that is not the last.
 _MOST_A_NODE = 3e-3  # Seconds in one pass. Beyond it, new borders help more than time does.
-_LEAST_FOR_POPULATION = 3e-6  # Seconds a node. With less, a region gets only Lin-Kernighan moves,
-_A_STEP = 0.3e-6  # which have one more step for each time this much.
+_LEAST_FOR_POPULATION = 3e-6  # Seconds a node. With less, a region gets only Lin-Kernighan moves.
+_SECONDS_A_STEP = 0.3e-6  # For each node. Every such amount makes those moves one step deeper.
 _LEAST_FOR_SEAMS = 10e-6  # Seconds a node. With less, seams are not much worse than the rest.
 _SEAM = 3  # A seam reaches this many candidate edges from the border.
-_SEAM_AREA = 5  # Nodes in a seam, for each such edge and for the square root of a region's size.
+_SEAM_AREA = 5  # A region of n nodes adds about _SEAM_AREA * _SEAM * sqrt(n) nodes to the seams.
 _FEWEST_NODES = 100  # Smaller seams are not worth a search.
 # On a cluster, in multiples of the overhead of a pass:
 _SHORTEST_TRIAL, _SHORTEST_FULL_PASS = 3, 10
@@ -98,4 +98,4 @@ def _one_round(search: Search) -> None:
     if (per_node := search.per_node(search.left())) > _LEAST_FOR_POPULATION:
         evolve(search, neighbours, search.left())
     else:
-        chained_lk(search, neighbours, search.left(), 2 + int(per_node / _A_STEP))
+        chained_lk(search, neighbours, search.left(), 2 + int(per_node / _SECONDS_A_STEP))

@@ -90,7 +90,7 @@ def relax(graph: Graph, unit: int, budget: Budget) -> Relaxation | None:
 
 
 def _margins(graph: Graph, values: NDArray[np.int64]) -> NDArray[np.int64]:
-    """Of each row of rising values, without those of forbidden edges."""
+    """For each row of rising values, the last minus the first. Forbidden edges do not count."""
     above = values - values[:, :1]
     return np.asarray(above.max(axis=1, where=above <= graph.scale["largest"], initial=0))
 

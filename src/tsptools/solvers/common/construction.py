@@ -8,7 +8,7 @@ from tsptools.kernels.core.neighbours import Neighbours, nearby
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Nodes
 
-_NEAREST_ENDS = 5  # Each end is offered this many others in a round. More make rounds fewer.
+_NEAREST_ENDS = 5  # Each end is offered this many others in a round. More of them save rounds.
 _FEW_PATHS = 10  # This many are joined in any order, which local search soon repairs.
 
 

@@ -7,7 +7,6 @@ less on large graphs, where a cycle's sum has to fit 64 bits.
 from __future__ import annotations
 
 import math
-import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -18,7 +17,7 @@ from tsptools.kernels.core.graph import ARRIVAL, DEPARTURE, DUMMY, Graph
 from tsptools.kernels.core.point_sets import bounds
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities, Floats
-from tsptools.model.errors import DataWarning
+from tsptools.model.errors import warn
 from tsptools.model.metrics import Metric
 
 if TYPE_CHECKING:
@@ -126,7 +125,7 @@ def graph_of_matrix(
         swamped = (usual - lowest) * scale["fine_factor"] > scale["fine_limit"]
         if swamped and lowest < 0 and known is None and (potentials == lowest / 2).all():
             cause = f"the cost {lowest:g} is so far below the others that it swamps them"
-            warnings.warn(f"{cause}: to force an edge, fix it", DataWarning, stacklevel=2)
+            warn(f"{cause}: to force an edge, fix it")
     return Graph.of_matrix(matrix, cities, sides, potentials, scale)
 
 

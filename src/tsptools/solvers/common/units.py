@@ -9,7 +9,7 @@ from tsptools.solvers.common.reduction import Reduction
 
 
 def cost_or(length: float | None, reduction: Reduction, default: float) -> float:
-    """A given length as a cost, finite and above zero; else the default, which is a cost."""
+    """The length as a cost that is finite and above 0. Without a length, the default cost."""
     return default if length is None else min(max(length * _cost_of_one(reduction), 1e-300), 1e300)
 
 
@@ -22,9 +22,9 @@ def cost_of_a_degree(reduction: Reduction, degrees_an_edge: float, stop: StopRul
     graph, stats = reduction.graph, reduction.stats
     if METRICS[reduction.instance.metric].rounded or (stats and stats.whole):
         return _cost_of_one(reduction)
-    seconds = Neighbours(graph, nearby(graph, 2, stop), 2, stop).table()[:, 1]
-    nodes = np.flatnonzero(seconds >= 0).astype(np.int32)
-    costs = graph.costs(nodes, seconds[nodes])
+    second_nearest = Neighbours(graph, nearby(graph, 2, stop), 2, stop).table()[:, 1]
+    nodes = np.flatnonzero(second_nearest >= 0).astype(np.int32)
+    costs = graph.costs(nodes, second_nearest[nodes])
     costs = costs[(costs > 0) & (costs < graph.scale["forbidden"])]
     return float(np.median(costs)) / degrees_an_edge if len(costs) else 1.0
 

@@ -14,9 +14,7 @@ from tsptools.solvers.common.reduction import Reduction
 from tsptools.solvers.exact.duplicates import spare_cities
 from tsptools.solvers.exact.proof_state import ProofState
 
-MOST_NODES = {"highs": 20_000, "concorde": 6_000}
-"""For each back end. A city of an asymmetric problem counts twice."""
-
+_MOST_NODES = {"highs": 20_000, "concorde": 6_000}  # A city of an asymmetric problem is two nodes.
 _QUICK_PROOF = 200  # Cities. Up to here the LP gives a bound so soon that no early one is needed.
 _FULL_BOUND = 5000  # Cities. From here on the early bound gets full effort: it may stay the best.
 _SEARCH_SECONDS = 1e-3  # For each city: about what a search takes without a time limit.
@@ -36,15 +34,11 @@ class Exact:
     """The proof ends once its tour is within this many percent of the bound."""
     backend: str = "highs"
 
-    def __post_init__(self) -> None:
-        if self.backend not in MOST_NODES:
-            raise ValueError(f"unknown back end {self.backend!r}; use {' or '.join(MOST_NODES)}")
-
     def __call__(self, task: Task) -> Solution:
         instance = task.instance
         if instance.n <= tiny.INSTANT:
             return tiny.solve_tiny(instance)
-        most = MOST_NODES[self.backend] // (1 if instance.symmetric else 2)
+        most = _MOST_NODES[self.backend] // (1 if instance.symmetric else 2)
         if instance.n > most:
             raise DataError(
                 f"{instance.n:,} cities are too many for a proof with {self.backend}, which takes "

@@ -2,7 +2,6 @@
 
 import heapq
 import math
-import warnings
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,7 +15,7 @@ from tsptools.kernels.core.graph import NONE
 from tsptools.kernels.core.neighbours import Neighbours, nearby
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Nodes
-from tsptools.model.errors import DataWarning
+from tsptools.model.errors import warn
 from tsptools.solvers.bound.edges import distinct, edge_keys, ends
 from tsptools.solvers.bound.integer_costs import IntegerCosts
 from tsptools.solvers.common.reduction import Reduction
@@ -62,15 +61,14 @@ class BranchAndCut:
             tree.explore(stop)
             self._given_up = not (state.finished or tree.needs_restart or stop.reason())
             if self._given_up and tree.failure:
-                cause = f"{tree.failure}, so the proof is incomplete: try another seed"
-                warnings.warn(cause, DataWarning, stacklevel=2)
+                warn(f"{tree.failure}, so the proof is incomplete: try another seed")
 
 
 class _Tree:
     """Nodes are numbered along the best tour that there was at the start."""
 
     def __init__(self, state: ProofState, reduction: Reduction) -> None:
-        self._state, self._reduction, self._stop = state, reduction, state.task.stop
+        self._state, self._reduction = state, reduction
         if state.tour is None:
             self._order = np.arange(reduction.graph.n, dtype=np.int32)
             self._int_costs = IntegerCosts(reduction)
@@ -188,7 +186,7 @@ class _Tree:
         return scale, min(_MOST_PERTURBATION, _PERTURBED_SHARE * step * scale / n)
 
     def _first_model(self) -> Model:
-        graph, stop = self._graph, self._stop
+        graph, stop = self._graph, self._state.task.stop
         table = nearby(graph, _NEAREST, stop, sectors=True)
         table = Neighbours(graph, table, _CANDIDATES, stop).table()
         nodes = np.arange(graph.n, dtype=np.int32)

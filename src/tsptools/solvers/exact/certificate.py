@@ -72,7 +72,10 @@ class Certificate:
             return self._allowed
         room = cutoff - self.bound
         scan = self._reduced_costs.scan(self._allowed, room, _REMAINING_PER_NODE, self._stop)
-        return scan[1] if scan is not None and scan[2] else self._allowed
+        if scan is None:
+            return self._allowed
+        _, remaining, complete = scan
+        return remaining if complete else self._allowed
 
 
 def _integer_duals(duals: Floats, model: Model) -> list[NDArray[np.int64]]:

@@ -47,7 +47,7 @@ def installed() -> bool:
 
 def ask_concorde(state: ProofState, reduction: Reduction) -> None:
     """Improves the state. A much better tour allows finer costs, so it may ask again."""
-    if not installed():
+    if not installed():  # The options checked only the caller's machine, and this may be a worker.
         raise DataError(HOW_TO_GET_IT)
     stop = state.task.stop
     while not state.finished and not stop.reason():

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import NamedTuple
 
 import highspy
@@ -66,12 +67,9 @@ class Model:
         return Model(edges, (), np.empty(0), np.empty(0))
 
     def restricted(self, row_bounds: RowBounds) -> Model:
-        model = replace(self, lower=self.lower.copy(), upper=self.upper.copy())
-        model.lower[row_bounds.row], model.upper[row_bounds.row] = (
-            row_bounds.lower,
-            row_bounds.upper,
-        )
-        return model
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[row_bounds.row], upper[row_bounds.row] = row_bounds.lower, row_bounds.upper
+        return replace(self, lower=lower, upper=upper)
 
 
 class LPSolution(NamedTuple):
@@ -153,7 +151,7 @@ class LP:
             rows = np.flatnonzero(cuts).astype(np.int32) + self._graph.n
             _check(self._highs.deleteRows(len(rows), rows), "delete rows")
         model = self.model
-        kept = tuple(cut for cut, gone in zip(model.cuts, cuts.tolist(), strict=True) if not gone)
+        kept = tuple(compress(model.cuts, ~cuts))
         self.model = Model(model.edges[~edges], kept, model.lower[~cuts], model.upper[~cuts])
 
     def slack_cuts(self) -> Mask:
