@@ -4,7 +4,7 @@ Other packages use only this module. plan.py divides the budget, and docs/solver
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -100,18 +100,19 @@ def shortened(
     if instance.n <= tiny.INSTANT:
         return tiny.solve_tiny(instance).tour
     reduction = Reduction(instance, budget.stop, merge_duplicates=True)
-    search = _search(reduction, replace(budget), seed)  # It may end its own budget early.
+    search = _search(reduction, budget, seed)
     search.offer(reduction.cycle(tour))
     with thread_pool(threads) as search.threads:
         plan.solve(search, None)
-    budget.work = search.budget.work
     return reduction.tour(search.cycle)
 
 
 def _restricts_the_order(routing: RoutingConstraints) -> bool:
     """Whether there are windows, or durations that forbid an edge."""
-    if routing.windows is not None or routing.durations is None:
-        return routing.windows is not None
+    if routing.windows is not None:
+        return True
+    if routing.durations is None:
+        return False
     forbidden = np.isinf(routing.durations)
     return bool(forbidden.sum() > forbidden.trace())
 
@@ -142,5 +143,5 @@ def _reduced(task: Task, budget: Budget) -> tuple[Reduction, list[Cities]]:
 
 
 def _default_seconds(n: int) -> float:
-    """Nearly always enough for the optimum up to 1,000 cities. Larger instances get less a city."""
+    """Nearly always enough for the optimum up to 1,000 cities. Beyond that, each city gets less."""
     return max(0.002, math.pow(n / 1000, 2.39 if n < 1000 else 0.66))

@@ -15,16 +15,16 @@ from tsptools.solvers.auto.evolution import evolve
 from tsptools.solvers.auto.regions import improve_regions, improve_subset, overhead
 from tsptools.solvers.auto.search import Search
 
-# Larger regions lose less at their borders, but run slower. The first matters more with more time.
+# Larger regions lose less at their borders, but run slower. With more time, borders matter more.
 _LEAST_REGION, _MOST_REGION = 15_000, 200_000
 _REGION_A_SECOND = 1e9  # More nodes in a region, for each second that a node gets.
 _LEAST_FOR_TRIAL = 8e-6  # Seconds a node, in a pass that is not the last.
 _MOST_A_NODE = 3e-3  # Seconds in one pass. Beyond it, new borders help more than time does.
-_LEAST_FOR_POPULATION = 3e-6  # Seconds a node. With less, a region gets only Lin-Kernighan moves,
-_A_STEP = 0.3e-6  # which have one more step for each time this much.
+_LEAST_FOR_POPULATION = 3e-6  # Seconds a node. With less, a region gets only Lin-Kernighan moves.
+_SECONDS_A_STEP = 0.3e-6  # For each node. Every such amount makes those moves one step deeper.
 _LEAST_FOR_SEAMS = 10e-6  # Seconds a node. With less, seams are not much worse than the rest.
 _SEAM = 3  # A seam reaches this many candidate edges from the border.
-_SEAM_AREA = 5  # Nodes in a seam, for each such edge and for the square root of a region's size.
+_SEAM_AREA = 5  # A region of n nodes adds about _SEAM_AREA * _SEAM * sqrt(n) nodes to the seams.
 _FEWEST_NODES = 100  # Smaller seams are not worth a search.
 # On a cluster, in multiples of the overhead of a pass:
 _SHORTEST_TRIAL, _SHORTEST_FULL_PASS = 3, 10
@@ -46,9 +46,9 @@ def in_passes(search: Search, nearest: Nodes) -> None:
 
     A pass leaves some regions as they were until it ends, so short passes go before the long one.
     """
-    budget, longest = search.budget, 0.0
+    longest = 0.0
     serial = overhead(search.graph.n) if search.most_workers else 0.0
-    while search.per_node(seconds := budget.left() - _RESERVE * serial) > LEAST_FOR_PASS:
+    while search.per_node(seconds := search.left() - _RESERVE * serial) > LEAST_FOR_PASS:
         if seconds < serial:
             break
         seconds = min(seconds, max(_MOST_A_NODE / search.per_node(1), _SHORTEST_FULL_PASS * serial))
@@ -70,7 +70,7 @@ def _one_pass(search: Search, nearest: Nodes, seconds: float) -> None:
     ample = search.per_node(seconds) > _LEAST_FOR_SEAMS
     seams = _SEAM_AREA * _SEAM / math.sqrt(size) if ample else 0
     borders = improve_regions(search, _one_round, size, seconds / (1 + seams))
-    if seams and budget.left():
+    if seams and search.left():
         subset = _around(borders, nearest, _SEAM)
         if np.count_nonzero(subset) >= _FEWEST_NODES and budget.spent() < end:
             improve_subset(search, _without_seams, subset, end - budget.spent())
@@ -86,7 +86,7 @@ def _around(nodes: Nodes, nearest: Nodes, steps: int) -> NDArray[np.bool_]:
 
 
 def _without_seams(search: Search) -> None:
-    seconds = search.budget.left()
+    seconds = search.left()
     if needs_regions(search, seconds):
         improve_regions(search, _one_round, _region_size(search, seconds), seconds)
     else:
@@ -94,9 +94,8 @@ def _without_seams(search: Search) -> None:
 
 
 def _one_round(search: Search) -> None:
-    budget = search.budget
-    neighbours = candidates(search, budget.left())
-    if (per_node := search.per_node(budget.left())) > _LEAST_FOR_POPULATION:
-        evolve(search, neighbours, budget.left())
+    neighbours = candidates(search, search.left())
+    if (per_node := search.per_node(search.left())) > _LEAST_FOR_POPULATION:
+        evolve(search, neighbours, search.left())
     else:
-        chained_lk(search, neighbours, budget.left(), 2 + int(per_node / _A_STEP))
+        chained_lk(search, neighbours, search.left(), 2 + int(per_node / _SECONDS_A_STEP))
