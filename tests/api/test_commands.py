@@ -82,11 +82,11 @@ def test_solve_with_the_method_that_tsp_eval_prints(line, arguments):
         ({"method": "cnn:none"}, "use score_edges"),
         ({"method": "mcts", "options": {"depth": 0}}, "depth: 0 is less than 1"),
         ({"method": "mcts", "options": {"depth": 2.5}}, "not a whole number"),
-        ({"method": "mcts", "options": {"tree_size": 9}}, "method kopt has no tree_size"),
-        ({"method": "mcts", "options": {"dept": 3}}, "no dept: it has simulations, depth"),
-        ({"method": "mcts", "bound": True}, "tsp-mcts has no bound"),
+        ({"method": "mcts", "options": {"tree_size": 9}}, "kopt has no tree_size: it is for uct"),
+        ({"method": "mcts", "options": {"dept": 3}}, "are simulations, depth, .*, not dept"),
+        ({"method": "mcts", "bound": True}, "tsp-mcts are .*, not bound"),
         ({"method": "mcts:anneal", "options": {"stretch": True}}, "stretch needs time_limit"),
-        ({"method": "cnn", "options": {"digest": "0"}}, "has no digest"),
+        ({"method": "cnn", "options": {"digest": "0"}}, "not digest"),
         ({"options": {"effort": 2}, "effort": 3}, "given twice"),
         ({"options": ["effort"]}, "must be a dict"),
     ],
@@ -105,6 +105,35 @@ def test_a_frame_is_a_sheet_and_a_graph_is_an_edge_list():
     assert [route[0] for route in plan.routes] == [2, 2]
     star = nx.Graph([(0, leaf, {"weight": leaf}) for leaf in (1, 2, 3)])
     assert solve(star, metric="shortest-path").length == 12
+
+
+def test_a_frame_of_numbers_keeps_its_index_and_warns_of_a_third_axis():
+    frame = pd.DataFrame(POINTS, columns=["x", "y"]).iloc[10:]
+    with pytest.warns(DataWarning, match="taken as a label"):
+        assert solve_routes(frame, 2, depot="12", effort=0.1).depot == 2
+    with pytest.warns(DataWarning, match="'cluster' is taken as a third coordinate"):
+        solve(frame.assign(cluster=1))
+
+
+def test_solve_routes_reads_columns_with_clock_times():
+    frame = pd.DataFrame(POINTS, columns=["x", "y"]).assign(Kg=LOADS, By="11:00")
+    columns, service = "demand=Kg,latest=By", np.timedelta64(5, "m")
+    line = f"tsp-mtsp --columns {columns} --capacity 20 --speed 2 --service 0:05 --effort 0.1"
+    (expected,) = parsed(run(line, frame.to_csv(index=False)).data)
+    plan = solve_routes(frame, columns=columns, capacity=20, speed=2, service=service, effort=0.1)
+    assert plan.route_lengths == expected.route_lengths
+    assert evaluate(plan).longest_duration == evaluate(expected).longest_duration
+
+
+def test_solve_many_is_not_misled_by_a_generator_that_fills_one_array():
+    batch, buffer = np.random.default_rng(1).random((6, 20, 2)), np.empty((20, 2))
+    records = list(tsptools.solve_many(np.positive(points, out=buffer) for points in batch))
+    assert np.array_equal([record.instance.coords for record in records], batch)
+
+
+def test_a_traced_record_can_be_drawn():
+    (record,) = tsptools.solve_many([POINTS], options={"trace": True})
+    assert plot(record, "convergence").axes[0].get_xlabel() == "time"
 
 
 def test_solve_many_labels_an_array_in_order():
@@ -181,11 +210,12 @@ def test_a_network_may_come_from_a_record_or_a_file(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ({}, "say how many salesmen"),
+        ({}, "there are: salesmen=K"),
         ({"salesmen": 2, "depot": (3, 4)}, "a list for several cities, or floats for a place"),
-        ({"salesmen": 2, "depot": 24}, "the depot is city 25"),
+        ({"salesmen": 2, "depot": 24}, "depot 24 is no city: in Python they are 0 to 23"),
         ({"salesmen": 2, "depot": 1.5}, "not a city's number"),
         ({"salesmen": 2, "min_stops": 3, "max_stops": 2}, "min_stops is more than max_stops"),
+        ({"windows": [("8:00", "9:00")] * 24}, "give columns="),
         ({"capacity": 5, "demands": [1, 2]}, "one demand for each of the 24"),
     ],
 )

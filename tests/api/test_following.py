@@ -86,7 +86,7 @@ try:
         best = function(points, *map(int, sys.argv[3:]), effort=1e12)
         print("returned", best.stopped, flush=True)
 except KeyboardInterrupt as interrupt:
-    print("raised", hasattr(interrupt, "solution") and interrupt.solution.stopped)
+    print("raised", interrupt.solution.stopped)
 """
 
 
@@ -107,4 +107,4 @@ def test_ctrl_c_in_a_notebook_returns_the_best_tour_and_a_second_one_ends_a_loop
         assert process.stdout.readline() == b"returned interrupted\n"
         wait_until_busy(process)
         process.send_signal(signal.SIGINT)
-        assert process.stdout.read() == b"raised False\n"
+        assert process.stdout.read() == b"raised interrupted\n"

@@ -15,7 +15,8 @@ import pytest
 from formats.samples import ASYM, M5, RECT, read_one, written
 
 from tsptools import DataError, DataWarning, read
-from tsptools.formats.objects import is_frame, is_graph, is_plain_array
+from tsptools.formats.objects import is_frame, is_graph
+from tsptools.formats.sheets.frame_in import is_plain_array
 
 INF = np.inf
 NAMES = list("ABCDE")

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import Any
 
 from tsptools.model.errors import OptionError
-from tsptools.options.ranges import SEED, Amount, Whole, checked
+from tsptools.options.ranges import SEED, Amount, Whole, checked, switch
 from tsptools.solvers.base import Settings, Solver
 
 _TOOLS = ("solve", "mcts", "ratsp", "hopfield", "cnn")
@@ -19,23 +19,28 @@ def python_names() -> Iterator[None]:
     try:
         yield
     except OptionError as error:
-        text = re.sub(r"--(\w[\w-]*)", lambda flag: flag[1].replace("-", "_"), str(error))
+        text = re.sub(r"(--[\w-]+) (?=[A-Z]+\b)", r"\1=", str(error))
+        text = re.sub(r"--(\w[\w-]*)", lambda flag: flag[1].replace("-", "_"), text)
         raise ValueError(text) from None
 
 
-def settings_of(time_limit: float | None, seed: int, threads: int) -> Settings:
+def settings_of(
+    time_limit: float | None, seed: int, threads: int, options: Mapping[str, Any] | None
+) -> Settings:
+    if not isinstance(options, Mapping | None):
+        raise OptionError(f"options must be a dict, not {options!r}")
     return Settings(
         None if time_limit is None else checked("time_limit", Amount(), time_limit),
         checked("seed", SEED, seed),
         checked("threads", Whole(1), threads),
+        trace=checked("trace", switch, (options or {}).get("trace", False)),
     )
 
 
 def merged(options: Mapping[str, Any] | None, **arguments: Any) -> dict[str, Any]:
-    """The options, and those arguments that are not None."""
-    if not isinstance(options, Mapping | None):
-        raise OptionError(f"options must be a dict, not {options!r}")
+    """The method's own options, and those arguments that are not None."""
     named = {str(name).replace("-", "_"): value for name, value in (options or {}).items()}
+    named.pop("trace", None)
     given = {name: value for name, value in arguments.items() if value is not None}
     if twice := named.keys() & given.keys():
         raise OptionError(f"{min(twice)} is given twice: leave it out of options")

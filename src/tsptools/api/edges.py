@@ -29,7 +29,7 @@ def score_edges(
         threads: Cores to use.
     """
     with python_names():
-        settings = settings_of(None, 0, threads)
+        settings = settings_of(None, 0, threads, None)
         solver = cnn.solver("none", {"model": model, "symmetries": symmetries}, settings)
     run = Run()
     edges = run.result(solver, record_of(problem, metric), settings).edges

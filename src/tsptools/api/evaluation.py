@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from tsptools.api.problems import Problem, record_of
+from tsptools.api.problems import Problem, record_of, with_solution
 from tsptools.evaluation.optima import record_optimum
 from tsptools.evaluation.verdict import doubts, judge
 from tsptools.model.errors import warn
@@ -53,7 +53,7 @@ def evaluate(
         metric: As for `solve`.
         bound: Computes the Held-Karp lower bound.
     """
-    judged = record_of(record, metric, tour)
+    judged = with_solution(record_of(record, metric), tour)
     if bound:
         from tsptools.solvers.bound.bounded import with_bound
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import closing
+from copy import deepcopy
 from dataclasses import replace
 from os import PathLike
 from typing import Any
@@ -35,7 +36,7 @@ def solve_many(
     exact: bool = False,
     bound: bool = False,
     stop_gap: float | None = None,
-) -> Iterator[Record]:
+) -> Generator[Record, None, None]:
     """Yields a solved record for each problem, in order, as the command would write it.
 
     The other arguments are those of `solve`, and apply to each problem.
@@ -49,14 +50,14 @@ def solve_many(
         DataError: In the place of the first problem that is malformed or has no tour.
     """
     with python_names():
-        settings = settings_of(time_limit, seed, threads)
+        settings = settings_of(time_limit, seed, threads, options)
         solver = tour_solver(
             method, options, settings, effort=effort, exact=exact, bound=bound, stop_gap=stop_gap
         )
         jobs = None if jobs is None else checked("jobs", Whole(1), jobs)
     if isinstance(problems, str | PathLike):
         raise DataError("solve_many takes problems: for those of a file, give read(path)")
-    if not isinstance(problems, Iterable) or getattr(problems, "ndim", None) == 2:
+    if not isinstance(problems, Iterable) or len(getattr(problems, "shape", ())) == 2:
         raise DataError("solve_many takes many problems: for a single one, use solve")
     return _solved(_records(problems, metric), solver, settings, jobs)
 
@@ -64,8 +65,9 @@ def solve_many(
 def _records(problems: Iterable[Problem], metric: str | None) -> Iterator[Record | DataError]:
     for index, problem in enumerate(problems):
         place = Source(f"problems[{index}]")
+        is_array = hasattr(problem, "__array__")  # A generator may fill the same one again.
         try:
-            record = record_of(problem, metric)
+            record = record_of(deepcopy(problem) if is_array else problem, metric)
         except DataError as error:
             yield DataError(error.cause, place)
         else:
@@ -74,7 +76,7 @@ def _records(problems: Iterable[Problem], metric: str | None) -> Iterator[Record
 
 def _solved(
     records: Iterator[Record | DataError], solver: Solver, settings: Settings, jobs: int | None
-) -> Iterator[Record]:
+) -> Generator[Record, None, None]:
     cores = granted_cores()
     with closing(LocalPool(solver, jobs or max(1, cores // settings.threads), cores)) as pool:
         for result in Runner(pool).results(plan(records, settings, Shard(), 1)):

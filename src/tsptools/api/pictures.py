@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from tsptools.api.arguments import python_names
-from tsptools.api.problems import Problem, record_of
+from tsptools.api.problems import Problem, record_of, with_solution
 from tsptools.evaluation.verdict import invalid_solution
 from tsptools.model.errors import warn
 from tsptools.options.ranges import Choice, checked
@@ -36,9 +36,13 @@ def plot(
         metric: As for `solve`.
         labels: Whether to show the cities' names and numbers.
     """
+    if not isinstance(style, str):
+        raise TypeError("style must be a name: to draw a tour, give tour=")
+    if not isinstance(ax, Axes | None):
+        raise TypeError("ax must be one Axes of matplotlib")
     with python_names():
         style = checked("style", Choice(STYLES), style)
-    shown = record_of(record, metric, tour)
+    shown = with_solution(record_of(record, metric), tour)
     if fault := invalid_solution(shown):
         warn(fault, shown.source)
     (panel,) = style_named(style)([shown])

@@ -14,7 +14,8 @@ from tsptools.api.arguments import merged, python_names, settings_of
 from tsptools.api.problems import Problem, record_of
 from tsptools.api.running import Run
 from tsptools.model import validation
-from tsptools.model.errors import OptionError
+from tsptools.model.arrays import Floats
+from tsptools.model.errors import DataError, OptionError
 from tsptools.model.record import Record, with_routing
 from tsptools.model.routing import RoutingConstraints, open_windows
 from tsptools.options import mtsp
@@ -22,14 +23,12 @@ from tsptools.options.depots import Depot
 from tsptools.options.problem import ProblemOptions
 from tsptools.options.ranges import POSITIVE, checked, duration
 
-Place = int | str | Sequence[float]
-
 
 def solve_routes(
     problem: Problem,
     salesmen: int | Sequence[int] | None = None,
     *,
-    depot: Place | Sequence[Place] | None = None,
+    depot: ArrayLike | Sequence[Any] | None = None,
     objective: str | None = None,
     max_length: float | str | timedelta | None = None,
     min_stops: int | None = None,
@@ -37,9 +36,10 @@ def solve_routes(
     capacity: float | None = None,
     demands: ArrayLike | None = None,
     service: ArrayLike | timedelta | None = None,
-    windows: ArrayLike | None = None,
+    windows: ArrayLike | Sequence[Any] | None = None,
     speed: float | None = None,
     durations: ArrayLike | None = None,
+    columns: str | None = None,
     method: str | None = None,
     options: Mapping[str, Any] | None = None,
     metric: str | None = None,
@@ -66,11 +66,13 @@ def solve_routes(
         windows: For each city, the earliest and the latest start of service. None is no limit.
         speed: The distance in a unit of time: in an hour with clock times, km/h on the globe.
         durations: A matrix of travel times, in place of a speed.
+        columns: A DataFrame's columns, or those of the sheet that a record was read from:
+            ``demand=Kg,earliest=From,latest=Until``. They may hold clock times.
         method: ``mtsp:search`` (the default), ``mtsp:moead``, ``mtsp:kmeans`` or ``mtsp:assign``.
         options: The flags of moead and assign, such as ``{"evaluations": 5000}``.
     """
     with python_names():
-        settings = settings_of(time_limit, seed, threads)
+        settings = settings_of(time_limit, seed, threads, options)
         given = merged(
             options,
             salesmen=salesmen,
@@ -86,12 +88,13 @@ def solve_routes(
         if np.iterable(service) and not isinstance(service, str):
             arrays["service"], service = service, None
         flags = ProblemOptions(
+            columns=columns,
             capacity=None if capacity is None else checked("capacity", POSITIVE, capacity),
             service=None if service is None else checked("service", duration, service),
             speed=None if speed is None else checked("speed", POSITIVE, speed),
             clock=setup.clock,
         )
-        record = _with_arrays(record_of(problem, metric), arrays)
+        record = _with_arrays(record_of(problem, metric, columns), arrays)
         record = setup.depots.applied_to(flags.applied_to(record))
     run = Run()
     return run.handed_over(run.result(setup.solver, record, settings))
@@ -100,15 +103,21 @@ def solve_routes(
 def _with_arrays(record: Record, arrays: Mapping[str, ArrayLike | None]) -> Record:
     """The record with these fields in its routing."""
     fields: dict[str, Any] = {
-        name: open_windows(values)
-        if name == "windows"
-        else validation.numbers(values, name, none=np.inf if name == "durations" else None)
-        for name, values in arrays.items()
-        if values is not None
+        name: _numbers(name, values) for name, values in arrays.items() if values is not None
     }
     if not fields:
         return record
     return with_routing(record, replace(record.routing or RoutingConstraints(), **fields))
+
+
+def _numbers(name: str, values: ArrayLike) -> Floats:
+    try:
+        if name == "windows":
+            return open_windows(values)
+        return validation.numbers(values, name, none=np.inf if name == "durations" else None)
+    except DataError:
+        advice = "for a sheet's columns, also with clock times, give columns="
+        raise DataError(f"{name} must be an array of numbers: {advice}") from None
 
 
 def _depots(depot: Any) -> tuple[Depot, ...]:

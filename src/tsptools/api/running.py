@@ -27,13 +27,14 @@ _AGAIN = 2.0  # One that follows within this many stops the program, even in a n
 
 
 class Run:
-    """One search. Its `result` can be taken once."""
+    """One search. Call `result` once, and pass what the caller gets through `handed_over`."""
 
     _last_ctrl_c = -math.inf  # It is shared, since the second Ctrl-C may reach a loop's next run.
 
     def __init__(self, watch: Callable[[Cities], bool] | None = None) -> None:
         """`watch` gets tours on the caller's thread, while the search waits. True ends it."""
         self.ctrl_c = False
+        self._returns = hasattr(sys, "ps1")  # After Ctrl-C. Only interactive Pythons have a prompt.
         self._watch = watch
         self._stop = StopRule()
         self._events: SimpleQueue[Cities | Record | BaseException] = SimpleQueue()
@@ -56,21 +57,18 @@ class Run:
         if isinstance(outcome, Record):
             return outcome
         if self.ctrl_c and isinstance(outcome, DataError):  # There was no time to find anything.
-            raise KeyboardInterrupt
+            raise _interrupt(None)
         raise outcome
 
     def handed_over(self, best: Result) -> Result:
         """After Ctrl-C, a notebook gets the best result so far. A script stops, as is usual."""
         if not self.ctrl_c:
             return best
-        if hasattr(sys, "ps1"):  # Only interactive interpreters have a prompt.
+        if self._returns:
             advice = "this is the best result so far; to stop a loop, interrupt twice"
             warnings.warn(f"interrupted: {advice}", RuntimeWarning, stacklevel=3)
             return best
-        interrupt = KeyboardInterrupt()
-        vars(interrupt)["solution"] = best
-        interrupt.add_note("The best result so far is this exception's `solution`.")
-        raise interrupt
+        raise _interrupt(best)
 
     def _outcome(self) -> Record | BaseException:
         while True:
@@ -105,7 +103,16 @@ class Run:
     def _on_ctrl_c(self, number: int, frame: FrameType | None) -> None:
         now = time.monotonic()
         since, Run._last_ctrl_c = now - Run._last_ctrl_c, now
-        if since > _ECHO and (self.ctrl_c or (since < _AGAIN and hasattr(sys, "ps1"))):
-            raise KeyboardInterrupt
+        if self.ctrl_c and since > _ECHO:  # The user will not wait for the search to end.
+            raise _interrupt(None)
+        self._returns &= not _ECHO < since < _AGAIN
         self.ctrl_c = True
         self._stop.interrupt()
+
+
+def _interrupt(best: object) -> KeyboardInterrupt:
+    interrupt = KeyboardInterrupt()
+    vars(interrupt)["solution"] = best
+    if best is not None:
+        interrupt.add_note("The best result so far is this exception's `solution`.")
+    return interrupt

@@ -44,7 +44,7 @@ def solve(
             `Instance` can also ask for a path or for fixed edges. A `Record` may include a tour to
             improve, and scored edges.
         method: As tsp-eval prints it, such as ``mcts:kopt``. The default is ``solve:auto``.
-        options: The method's flags, such as ``{"tree_size": 1000}`` for ``--tree-size 1000``.
+        options: The method's flags, such as ``{"depth": 5}`` for ``--depth 5``.
         metric: Such as ``haversine`` or ``matrix``. It overrides the problem's own metric.
             With ``shortest-path``, a leg costs its shortest path through the matrix.
         time_limit: Seconds. Without it, the search does a set amount of work and is repeatable.
@@ -62,7 +62,7 @@ def solve(
         NoTourError: If no tour meets the constraints, or none was found.
     """
     with python_names():
-        settings = settings_of(time_limit, seed, threads)
+        settings = settings_of(time_limit, seed, threads, options)
         solver = tour_solver(
             method, options, settings, effort=effort, exact=exact, bound=bound, stop_gap=stop_gap
         )

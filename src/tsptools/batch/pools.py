@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from queue import SimpleQueue
 from threading import Lock, Thread
@@ -115,10 +115,12 @@ class LocalPool:
         """None if that fails, as at a process limit. The thread then solves its jobs itself."""
         from tsptools.batch.worker import WorkerProcess
 
-        with suppress(Exception):
+        with suppress(Exception), ExitStack() as on_failure:
             with self._starting:
                 self._workers.append(worker := WorkerProcess(self._stop_reader.fileno()))
+            on_failure.callback(worker.close)
             worker.prepare(self._solver)
+            on_failure.pop_all()
             return worker
         return None
 

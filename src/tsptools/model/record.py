@@ -33,9 +33,10 @@ class ScoredEdges(NamedTuple):
     scores: Floats
 
 
-def scored_edges(pairs: ArrayLike, scores: ArrayLike, n: int) -> ScoredEdges:
-    """Checks and converts a heat map of n cities."""
-    ends, values = np.asarray(pairs), numbers(scores, "the scores of edges")
+def _checked_edges(edges: Sequence[ArrayLike], n: int) -> ScoredEdges:
+    if len(edges) != 2:
+        raise DataError("edges must be (pairs, scores): rows of two cities, and a score for each")
+    ends, values = np.asarray(edges[0]), numbers(edges[1], "the scores of edges")
     if values.ndim != 1 or ends.shape != (len(values), 2) or not np.isfinite(values).all():
         raise DataError("edges must be pairs of cities, and a finite score for each pair")
     return ScoredEdges(cities(ends, n, "a scored edge"), values)
@@ -84,7 +85,7 @@ class Record:
             if tour.ndim != 1:
                 raise DataError(f"{name} must be a flat list of city numbers")
         if self.edges is not None:
-            object.__setattr__(self, "edges", scored_edges(*self.edges, self.instance.n))
+            object.__setattr__(self, "edges", _checked_edges(self.edges, self.instance.n))
         if self.routing is None:
             return
         self.routing.check(self.instance.n)
@@ -146,7 +147,7 @@ def with_routes(record: Record, routes: Routes, lengths: Sequence[float]) -> Rec
         record,
         tour=None,
         routes=routes,
-        route_lengths=lengths,
+        route_lengths=list(lengths),
         length=length,
         front=None,
         optimal=False,

@@ -6,7 +6,7 @@ from typing import Any
 
 from tsptools.cnn import solver as cnn
 from tsptools.model.errors import OptionError
-from tsptools.options.methods import Methods, configured
+from tsptools.options.methods import Methods
 from tsptools.options.ranges import MOST_WORK, Whole, switch
 from tsptools.solvers.base import Settings, Solver
 
@@ -40,4 +40,4 @@ def solver(method: str | None, options: Mapping[str, Any], settings: Settings) -
         raise OptionError("--model distance scores no edges, so it needs another --method")
     elif given.get("symmetries"):
         raise OptionError("--symmetries needs a network, and --model distance has none")
-    return configured(chosen, given)
+    return METHODS.configured(chosen, given)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tsptools.model import validation
 from tsptools.model.errors import DataError, OptionError, warn
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
@@ -133,7 +132,9 @@ def _warn_of_depots(before: Record, record: Record, depots: list[int]) -> None:
 def _find_depot(record: Record, stops: Instance, name: Depot) -> tuple[Record, int]:
     """``stops`` is the instance as it was read: the record may have gained depots since."""
     if isinstance(name, int):
-        return record, validation.city(name, stops.n, "the depot")
+        if not 0 <= name < stops.n:
+            raise DataError(f"depot {name} is no city: in Python they are 0 to {stops.n - 1}")
+        return record, name
     if name in ("center", "centre"):
         return with_city_at(record, centre(stops))
     try:

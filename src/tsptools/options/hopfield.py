@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tsptools.model.errors import OptionError
-from tsptools.options.methods import Methods, configured
+from tsptools.options.methods import Methods
 from tsptools.options.ranges import COUNT, POSITIVE
 from tsptools.solvers.base import Settings, Solver
 from tsptools.solvers.hopfield.auto import AutoHopfield
@@ -28,4 +28,4 @@ def solver(method: str | None, options: Mapping[str, Any], settings: Settings) -
         raise OptionError(f"--method boltzmann takes up to {MOST_MACHINES} --starts")
     if "observe" in given and "updates" in given:
         raise OptionError("--observe sets the length of the run: leave out --updates")
-    return configured(METHODS.named(method), given)
+    return METHODS.configured(METHODS.named(method), given)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tsptools.model.errors import OptionError
-from tsptools.options.methods import Methods, configured
+from tsptools.options.methods import Methods
 from tsptools.options.ranges import COUNT, POSITIVE, Amount, Choice, Whole, switch
 from tsptools.solvers.base import Settings, Solver
 from tsptools.solvers.mcts.anneal import Anneal
@@ -38,4 +38,4 @@ def solver(method: str | None, options: Mapping[str, Any], settings: Settings) -
         raise OptionError("--power is for --rollout roulette")
     if given.get("stretch") and (settings.time_limit is None or "steps" in given):
         raise OptionError("--stretch needs --time-limit, and takes the place of --steps")
-    return configured(METHODS.named(method), given)
+    return METHODS.configured(METHODS.named(method), given)

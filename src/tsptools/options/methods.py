@@ -32,13 +32,20 @@ class Methods:
         values = {name: value for name, value in options.items() if value is not None}
         for name in values.keys() - self.ranges.keys():
             known = ", ".join(map(flag, self.ranges))
-            raise OptionError(f"{self.solvers[0].tool} has no {flag(name)}: it has {known}")
+            raise OptionError(
+                f"the options of {self.solvers[0].tool} are {known}, not {flag(name)}"
+            )
         return {name: checked(name, self.ranges[name], value) for name, value in values.items()}
 
+    def configured(self, method: type[Solver], given: Mapping[str, Any]) -> Solver:
+        for name in given:
+            if not _takes(method, name):
+                others = ", ".join(other.method for other in self.solvers if _takes(other, name))
+                raise OptionError(
+                    f"--method {method.method} has no {flag(name)}: it is for {others}"
+                )
+        return method(**{_FIELDS.get(name, name): value for name, value in given.items()})
 
-def configured(method: type[Solver], given: Mapping[str, Any]) -> Solver:
-    own = {field.name for field in fields(method)}
-    for name in given:
-        if _FIELDS.get(name, name) not in own:
-            raise OptionError(f"--method {method.method} has no {flag(name)}")
-    return method(**{_FIELDS.get(name, name): value for name, value in given.items()})
+
+def _takes(method: type[Solver], name: str) -> bool:
+    return any(field.name == _FIELDS.get(name, name) for field in fields(method))

@@ -10,7 +10,7 @@ from tsptools.model.errors import DataError, OptionError, Source
 from tsptools.model.record import Record
 from tsptools.model.routing import OBJECTIVES, Salesmen
 from tsptools.options.depots import Depot, DepotOptions
-from tsptools.options.methods import Methods, configured
+from tsptools.options.methods import Methods
 from tsptools.options.ranges import COUNT, Amount, Choice, Whole, duration
 from tsptools.solvers.base import Solver
 from tsptools.solvers.mtsp.clusters import Assign, KMeans
@@ -92,7 +92,7 @@ def setup(
         objective=given.get("objective"),
         min_stops=given.get("min_stops"),
     )
-    return Setup(configured(chosen, given), for_records, clock)
+    return Setup(METHODS.configured(chosen, given), for_records, clock)
 
 
 def _network_in(source: Record | str) -> dict[str, Any]:

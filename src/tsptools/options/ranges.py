@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
 from tsptools.model.errors import OptionError
 
 Value = TypeVar("Value")
@@ -69,9 +71,9 @@ class Choice:
     names: Sequence[str]
 
     def __call__(self, value: Any) -> str:
-        if value not in self.names:
+        if not isinstance(value, str) or value not in self.names:
             raise OptionError(f"{value!r} is not one of {', '.join(self.names)}")
-        return str(value)
+        return value
 
 
 class Duration(NamedTuple):
@@ -87,8 +89,8 @@ def duration(value: Any) -> Duration:
     if isinstance(value, Duration):
         return value
     minutes = minutes_in(value) if isinstance(value, str) else None
-    if isinstance(value, timedelta):
-        minutes = value / timedelta(minutes=1)
+    if isinstance(value, timedelta | np.timedelta64):
+        minutes = np.timedelta64(value) / np.timedelta64(1, "m")
     try:
         return Duration(Amount()(value if minutes is None else minutes), minutes is not None)
     except OptionError:

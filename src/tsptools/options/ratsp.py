@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tsptools.options.methods import Methods, configured
+from tsptools.options.methods import Methods
 from tsptools.options.ranges import COUNT, MOST_WORK, POSITIVE, Amount, Whole
 from tsptools.solvers.base import Settings, Solver
 from tsptools.solvers.ratsp.fast import FastRatsp
@@ -27,4 +27,4 @@ METHODS = Methods(
 
 
 def solver(method: str | None, options: Mapping[str, Any], settings: Settings) -> Solver:
-    return configured(METHODS.named(method), METHODS.given(options))
+    return METHODS.configured(METHODS.named(method), METHODS.given(options))

@@ -19,8 +19,9 @@ from tsptools.formats.sheets.delimited import SAMPLE_ROWS, Row, Sheet
 from tsptools.formats.sheets.edge_layout import EdgeLayout
 from tsptools.formats.sheets.headings import AXES, Cells, named, words
 from tsptools.formats.stream import Stream
+from tsptools.formats.text import excerpt
 from tsptools.model import validation
-from tsptools.model.errors import DataError, Source
+from tsptools.model.errors import DataError, Source, warn
 from tsptools.model.metrics import METRICS, metric_name
 from tsptools.model.record import Record
 
@@ -153,8 +154,12 @@ def _text(value: object, commas: bool = False) -> str:
     return unicodedata.normalize("NFC", re.sub("\r\n?", "\n", text).replace("\0", "")).strip()
 
 
-def is_plain_array(frame: Any, metric: str | None) -> bool:
-    """See `objects.is_plain_array`."""
+def is_plain_array(frame: Any, metric: str | None = None) -> bool:
+    """Whether a problem is an array of points or costs, and not a sheet.
+
+    It is if the numbers form such an array, unless the headings show that they mean something
+    else: lat,lon or id,x,y or from,to,cost. ``metric`` is the user's, if any.
+    """
     try:
         array = validation.numbers(np.asarray(frame), "the frame", none=np.inf)
     except DataError:
@@ -177,6 +182,16 @@ def is_plain_array(frame: Any, metric: str | None) -> bool:
     if width > 3:
         return not headings.names_coordinates(header)
     return width < 3 or sum(map(_is_no_axis, header)) != 1
+
+
+def with_headings(record: Record, frame: Any) -> Record:
+    """For the record of a plain array: adds the labels, and warns of a doubtful third axis."""
+    header = list(map(_text, frame.columns))
+    others = [name for name in header if not any(named([name], AXES[axis]) for axis in "xyz")]
+    if record.instance.coords is not None and len(header) == 3 and len(others) == 1:
+        cause = f"the column {excerpt(others[0])} is taken as a third coordinate"
+        warn(f"{cause}: leave it out, or call it z", Source("DataFrame"))
+    return _with_index(record, frame.index, in_table=False)
 
 
 def _names_edges(header: Cells) -> bool:

@@ -14,6 +14,7 @@ from tsptools.solvers.base import Task
 from tsptools.solvers.bound.held_karp import lower_bound
 
 _SHARE_OF_TIME = 1 / 3  # The most that the bound takes of a time limit.
+_GRACE = 0.05  # Seconds for a first tour, if a signal came during the bound.
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,12 @@ class Bounded:
 
     def __call__(self, task: Task) -> Solution:
         bound = early_bound(task)
-        limit = task.stop.time_limit
-        search = StopRule(None if limit is None else task.stop.remaining(), task.stop)
-        solution = search_until(self.effort, replace(task, stop=search), bound, self.stop_gap)
+        if task.stop.reason() == "interrupted":  # There is no tour yet.
+            solution = replace(Auto()(replace(task, stop=StopRule(_GRACE))), stopped="interrupted")
+        else:
+            limit = task.stop.time_limit
+            search = StopRule(None if limit is None else task.stop.remaining(), task.stop)
+            solution = search_until(self.effort, replace(task, stop=search), bound, self.stop_gap)
         if solution.optimal or bound is None:
             return solution
         return replace(solution, optimal=solution.length <= bound, lower_bound=bound)
