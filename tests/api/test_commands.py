@@ -193,7 +193,9 @@ def test_solve_routes_takes_constraints_as_arrays():
     arrays = {"demands": LOADS.tolist(), "service": (LOADS / 10).tolist(), "windows": windows}
     fields = {"schema": 2, "name": "day", "coords": POINTS.tolist(), "routing": arrays}
     data = run("tsp-mtsp --capacity 15 --effort 0.1", json.dumps(fields)).data
-    record = solve_routes(named(), capacity=15, effort=0.1, **arrays | {"demands": LOADS})
+    record = solve_routes(
+        named(), capacity=15, effort=0.1, **arrays | {"demands": [np.nan, *LOADS[1:]]}
+    )
     assert timeless(written(record)) == timeless(data)
     assert evaluate(record).max_load <= 15
 
@@ -232,10 +234,16 @@ def test_score_edges(model):
     assert np.array_equal(edges.scores, record.edges.scores)
 
 
+def test_steps_name_ones_own_method():
+    assert evaluate(Record(named(), tour=range(24), steps=[{"tool": "mine"}])).method == "mine"
+    with pytest.raises(DataError, match="list of dicts"):
+        Record(named(), steps={"tool": "mine"})
+
+
 def test_a_record_takes_a_heat_map_of_ones_own():
     record = Record(named(), edges=([[0, 1], [1, 2]], [1, 0.5]))
     assert json.loads(written(record))["edges"] == [[1, 2, 1], [2, 3, 0.5]]
-    for edges in (([[0, 24]], [1]), ([[0, 1]], [1, 2]), ([[0, 1]], [np.nan])):
+    for edges in (([[0, 24]], [1]), ([[0, 1]], [1, 2]), ([[0, 1]], [np.nan]), np.eye(24)):
         with pytest.raises(DataError, match="edge"):
             Record(named(), edges=edges)
 

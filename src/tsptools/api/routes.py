@@ -114,7 +114,10 @@ def _numbers(name: str, values: ArrayLike) -> Floats:
     try:
         if name == "windows":
             return open_windows(values)
-        return validation.numbers(values, name, none=np.inf if name == "durations" else None)
+        if name == "durations":
+            return validation.numbers(values, name, none=np.inf)
+        amounts = validation.numbers(values, name, none=np.nan)
+        return np.where(np.isnan(amounts), 0, amounts)  # As an empty cell of a sheet.
     except DataError:
         advice = "for a sheet's columns, also with clock times, give columns="
         raise DataError(f"{name} must be an array of numbers: {advice}") from None

@@ -84,6 +84,8 @@ class Record:
                 object.__setattr__(self, name, tour := city_numbers(tour, name, first=0))
             if tour.ndim != 1:
                 raise DataError(f"{name} must be a flat list of city numbers")
+        if not all(isinstance(step, Mapping) for step in self.steps):
+            raise DataError('steps must be a list of dicts, such as [{"tool": "mine"}]')
         if self.edges is not None:
             object.__setattr__(self, "edges", _checked_edges(self.edges, self.instance.n))
         if self.routing is None:
