@@ -3,8 +3,8 @@
     python contestant.py SOLVER FILE SECONDS SEED
 
 Prints a line when its clock starts, and then the tour and the seconds as JSON. Every clock starts
-after the imports, and includes reading the problem. Only fast-tsp, which reads no TSPLIB, is given
-its matrix for nothing.
+after the imports, and includes reading the problem. Only fast-tsp, which reads no TSPLIB, gets its
+matrix before its clock starts.
 """
 
 import json
@@ -19,6 +19,8 @@ Run = Callable[[float, int], Sequence[int]]
 
 def ours(path: Path) -> Run:
     from tsptools import read, solve
+
+    solve([(x, x * x) for x in range(20)])  # The first call imports the solver.
 
     def run(seconds: float, seed: int) -> Sequence[int]:
         started = time.perf_counter()

@@ -92,6 +92,10 @@ def concorde(instance: Instance) -> tuple[float, float]:
     return instance.length(tour), seconds
 
 
+def within(length: float, least: float) -> str:
+    return f"within {gap(length, least):.2f}%" if least else "no bound"
+
+
 def bound(options: argparse.Namespace) -> bool:
     gaps, times = [], []
     for name, instance, optimum in chosen(options):
@@ -102,10 +106,9 @@ def bound(options: argparse.Namespace) -> bool:
         times.append(stop.elapsed())
         print(f"{name:10} {gaps[-1]:6.2f}% below the optimum {times[-1]:7.2f} s", flush=True)
     print(
-        f"{len(gaps)} instances: mean {statistics.mean(gaps):.2f}%, worst {max(gaps):.2f}%, ",
-        end="",
+        f"{len(gaps)} instances: mean {statistics.mean(gaps):.2f}%, worst {max(gaps):.2f}%, "
+        f"slowest {max(times):.2f} s, {sum(each < 0 for each in gaps)} above the optimum"
     )
-    print(f"slowest {max(times):.2f} s, {sum(gap < 0 for gap in gaps)} above the optimum")
     return min(gaps) >= 0
 
 
@@ -120,7 +123,7 @@ def exact(options: argparse.Namespace) -> bool:
             times.append(seconds)
         else:
             unproven.append(name)
-            line += f"  unproven: within {100 * (solution.length / least - 1):.2f}%"
+            line += f"  unproven: {within(solution.length, least)}"
         if least > optimum or (solution.optimal and abs(solution.length - optimum) > 0):
             right = False
             line += f"  WRONG: {solution.length:.0f}, not {optimum:.0f}"
@@ -174,8 +177,8 @@ def stopping(options: argparse.Namespace) -> bool:
                 threading.Timer(options.limit, stop.interrupt).start()
             solution = Exact(options.effort)(Task(instance, stop))
             late, least = stop.elapsed() - options.limit, solution.lower_bound or 0
-            within = f"within {100 * (solution.length / least - 1):.2f}%" if least else "no bound"
-            print(f"{name:10} {how:10} {1000 * late:7.0f} ms late, {within}", flush=True)
+            line = f"{name:10} {how:10} {1000 * late:7.0f} ms late"
+            print(f"{line}, {within(solution.length, least)}", flush=True)
             right &= not least > optimum
     return right
 

@@ -20,8 +20,8 @@ from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
-from heats import Finish, program_digest, run_program, run_solver, solver_digest
 from instances import BEST_KNOWN, gap, large, load
+from timed_runs import Finish, program_digest, run_program, run_solver, solver_digest
 
 INSTANCES = ["lu980", "xit1083", "dca1389", "C10k.0"]
 PEERS = {"LKH tuned": "elkai", "fast-tsp": "fast_tsp"}

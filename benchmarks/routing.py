@@ -21,6 +21,7 @@ from statistics import mean
 from typing import Any, NamedTuple
 
 import numpy as np
+from instances import gap
 
 SCALE = 10_000  # Turns Solomon's real distances into PyVRP's integers.
 IMPROVEMENT = 1e-5  # The least share that counts, since the best known values are rounded.
@@ -144,7 +145,7 @@ def main() -> None:
         futures = {(f, s): pool.submit(solvers[s], run) for f, run in runs.items() for s in solvers}
         for file, best in known.items():
             for name, found in gaps.items():
-                found.append(100 * (futures[file, name].result().value / best - 1))
+                found.append(gap(futures[file, name].result().value, best))
             cells = (f"{found[-1]:.3f}" for found in gaps.values())
             print("", Path(file).name, *cells, "", sep=" | ", flush=True)
             value, record = futures[file, "tsptools"].result()
@@ -153,7 +154,7 @@ def main() -> None:
                 with options.keep.open("a") as output:
                     print(json.dumps(solution, separators=(",", ":")), file=output)
     means = {name: mean(found) for name, found in gaps.items()}
-    print("", "Mean", *(f"{gap:.3f}" for gap in means.values()), "", sep=" | ")
+    print("", "Mean", *(f"{each:.3f}" for each in means.values()), "", sep=" | ")
     sys.exit(not options.alone and bool(means["tsptools"] > target.most_gap(means)))
 
 

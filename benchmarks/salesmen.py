@@ -21,6 +21,8 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
+from instances import gap, tsplib
+
 DEPOTS = {"out": "5500,5500", "inc": "center", "each": "none"}
 
 # f1 and f2 of the solutions that Katada, Watanabe and Ohkura prefer, on fnl4461.
@@ -43,7 +45,7 @@ IMPROVEMENT = 0.01  # The least that counts, since the best known lengths have t
 
 def solve(instance: str, salesmen: int, *options: str) -> tuple[bytes, Any]:
     """The record, and tsp-eval's verdict on it. Distances are unrounded, except ATT's."""
-    path = Path(os.environ.get("TSPLIB_DIR", "."), f"{instance}.tsp")
+    path = tsplib() / f"{instance}.tsp"
     metric = [] if instance.startswith("att") else ["--metric=euclidean"]
     command = ["tsp-mtsp", str(path), f"--salesmen={salesmen}", "--threads=1", *metric, *options]
     record = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
@@ -67,7 +69,7 @@ def best_known(options: argparse.Namespace) -> bool:
         limit = options.time_limit or SECONDS[small]
         record, verdict = solve(name, salesmen, f"--time-limit={limit}", f"--seed={options.seed}")
         longest = verdict["longest"]
-        gaps[small].append(100 * (longest / best - 1))
+        gaps[small].append(gap(longest, best))
         figures = f"{longest:.2f}, gap {gaps[small][-1]:.3f}% in {verdict['seconds']:.1f} s"
         print(f"{name}-{salesmen}: {figures}", flush=True)
         if options.keep and longest < best - IMPROVEMENT:

@@ -13,6 +13,7 @@ writes its runs to results/SUITE.jsonl. A tour that beats the best known one is 
 import argparse
 import json
 import os
+import shutil
 import subprocess
 import tempfile
 from collections import defaultdict
@@ -23,11 +24,11 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from heats import ONE_THREAD
 from instances import BEST_KNOWN, gap, large, optimum_of, tsplib
+from timed_runs import ONE_THREAD
 
 RESULTS = Path(__file__).with_name("results")
-LARGE = list(BEST_KNOWN)[3:]
+LARGE = list(BEST_KNOWN)[3:]  # Those of 10,000 cities or more.
 SMALL = [
     *("pcb442", "rat783", "lu980", "pr1002", "xit1083", "d1291"),
     *("dca1389", "fl1577", "pr2392", "pcb3038", "fnl4461", "rl5915"),
@@ -89,7 +90,7 @@ def measured(run: Run, earlier: Path | None) -> dict[str, Any]:
         megabytes = os.wait4(child.pid, 0)[2].ru_maxrss * 1024 / 1e6
         record = json.loads(out.read_text())
         if record["length"] < BEST_KNOWN.get(run.name, 0):
-            out.rename(RESULTS / f"{run.name}-{record['length']}.jsonl")
+            shutil.move(out, RESULTS / f"{run.name}-{record['length']}.jsonl")
     return run._asdict() | {
         "length": record["length"],
         "gap": round(gap(record["length"], reference), 5),

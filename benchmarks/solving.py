@@ -15,8 +15,8 @@ from pathlib import Path
 from statistics import fmean
 
 import numpy as np
-from heats import run_solver
 from instances import gap, load, optimum_of, tsplib
+from timed_runs import run_solver
 
 from tsptools import Instance, read, solve, write
 

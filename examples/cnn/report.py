@@ -1,4 +1,8 @@
-"""report.py table FILE.gaps..., or report.py curves FILE.log... PICTURE."""
+"""The paper's table from the rows of tsp-eval, or the curves of reinforcement from training logs.
+
+python report.py table FILE.gaps...
+python report.py curves FILE.log... PICTURE
+"""
 
 import json
 import sys
