@@ -58,7 +58,13 @@ def test_the_examples_of_a_page(page, tmp_path):
     try_out(examples, tmp_path)
 
 
-def test_the_readme_s_line_of_python():
-    (line,) = re.findall(r"`(tsptools\.solve.*?)`", (ROOT / "README.md").read_text())
-    names = {"tsptools": tsptools, "points_or_matrix": [[0, 0], [3, 4], [3, 0], [0, 4]]}
-    assert eval(line, names).tolist() in ([0, 2, 1, 3], [0, 3, 1, 2])
+def test_the_readme_s_python(tmp_path, monkeypatch):
+    (block,) = re.findall(
+        r"^```python\n(.*?)^```", (ROOT / "README.md").read_text(), re.MULTILINE | re.DOTALL
+    )
+    batch = np.random.default_rng(0).random((2, 6, 2))
+    names = {"tsptools": tsptools, "points": batch[0], "batch": batch}
+    monkeypatch.chdir(tmp_path)
+    exec(block, names)
+    labelled = [record.length for record in tsptools.read("labelled.jsonl")]
+    assert (len(labelled), labelled[0]) == (2, names["solution"].length)
