@@ -46,6 +46,30 @@ def test_the_saved_network_assigns_old_cities_as_before_and_new_ones_too(evolved
         assert set(old) == set(new) - {60, 61}
 
 
+def test_the_date_line_does_not_split_the_cities():
+    here, across = (
+        Instance(
+            np.column_stack([CITIES.coords[:, 0], (CITIES.coords[:, 1] + east) % 360 - 180]),
+            metric="haversine",
+        )
+        for east in (10, -0.5)
+    )
+    expected, evolved = (solved(Moead(3, evaluations=20), each) for each in (here, across))
+    assert evolved.route_lengths == pytest.approx(expected.route_lengths)
+    later = solved(Assign(evolved.steps[0]["network"]), across)
+    assert [*map(set, later.routes)] == [*map(set, evolved.routes)]
+
+
+def test_a_network_with_longitudes_on_both_sides_of_zero_takes_them_as_they_are():
+    network = {"low": [0, -179], "high": [1, 180], "hidden": [[0, 4, -2]]}
+    network["output"] = [[-2, 1], [2, -1]]  # The first salesman has the west.
+    instance = Instance([(0, 0), (0, -179.5), (0, 179.5)], metric="haversine")
+    assert [route.tolist() for route in solved(Assign(network), instance).routes] == [
+        [0, 1],
+        [0, 2],
+    ]
+
+
 def test_the_ends_of_the_front_can_be_picked_and_runs_repeat():
     first, last = (solved(Moead(3, evaluations=300, pick=pick)) for pick in ("f1", "f2"))
     assert first.front == last.front

@@ -14,7 +14,7 @@ from tsptools.model.routes import routes_fault
 from tsptools.model.solution import Routing
 from tsptools.solvers.base import Task
 from tsptools.solvers.common.budget import Budget
-from tsptools.solvers.mtsp.network import Network, scaled
+from tsptools.solvers.mtsp.network import Network, eastward, scaled
 from tsptools.solvers.mtsp.ordering import budget_of, reordered
 from tsptools.solvers.mtsp.problem import Problem
 
@@ -66,6 +66,12 @@ class Assign:
         customers, coords = _customers(problem, self.method)
         if coords.shape[1] != len(network.low):
             raise DataError(f"the network takes {len(network.low)} coordinates a city")
+        if (
+            METRICS[task.instance.metric].spherical
+            and network.low[1] > 0
+            and network.high[1] >= 180
+        ):
+            coords = eastward(coords)  # As moead saw the cities of this network.
         salesmen = network.salesmen(scaled(coords, network.low, network.high))
         return _routed(problem, task, budget, customers, salesmen)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from tsptools.model.arrays import Cities, Floats
 from tsptools.model.errors import DataError
+from tsptools.model.metrics import METRICS
 from tsptools.model.routes import Balance, Routes, lengths_of
 from tsptools.model.solution import Routing
 from tsptools.solvers.base import Task, added
@@ -18,7 +19,13 @@ from tsptools.solvers.common.budget import Budget
 from tsptools.solvers.common.threads import thread_pool
 from tsptools.solvers.mtsp.initial_networks import InitialNetworks, random_networks
 from tsptools.solvers.mtsp.moead_de import Archive, Evolution, Objectives
-from tsptools.solvers.mtsp.network import LARGEST_WEIGHT, Network, scaled
+from tsptools.solvers.mtsp.network import (
+    LARGEST_WEIGHT,
+    Network,
+    crosses_date_line,
+    eastward,
+    scaled,
+)
 from tsptools.solvers.mtsp.ordering import budget_of, giant_tour, reordered
 from tsptools.solvers.mtsp.problem import Problem
 from tsptools.solvers.mtsp.quick_routes import QuickRoutes
@@ -136,14 +143,13 @@ class _Evaluator:
     def __init__(self, problem: Problem, giant: Cities, budget: Budget, seed: int) -> None:
         self._problem, self._seed = problem, seed
         self._quick_routes = QuickRoutes(problem, giant, budget.stop)
-        instance = problem.instance
-        assert instance.coords is not None
-        coords = instance.coords[giant]
-        self._box = coords.min(axis=0), coords.max(axis=0)
-        self._inputs = scaled(coords, *self._box)
-        depot = (
-            None if problem.depot is None else scaled(instance.coords[problem.depot], *self._box)
-        )
+        instance, coords = problem.instance, problem.instance.coords
+        assert coords is not None
+        if METRICS[instance.metric].spherical and crosses_date_line(coords):
+            coords = eastward(coords)
+        self._box = coords[giant].min(axis=0), coords[giant].max(axis=0)
+        self._inputs = scaled(coords[giant], *self._box)
+        depot = None if problem.depot is None else scaled(coords[problem.depot], *self._box)
         legs = instance.distances(giant, np.roll(giant, 1))
         self.initial_networks = InitialNetworks(
             self._inputs, legs, depot, problem.salesmen, self._lengths

@@ -49,6 +49,16 @@ class Network(NamedTuple):
         return np.asarray(scores.argmax(axis=0), np.int32)
 
 
+def crosses_date_line(coords: Floats) -> bool:
+    """For latitudes and longitudes: whether all lie in half of the globe, across the date line."""
+    return bool(np.ptp(eastward(coords)[:, 1]) < 180 < np.ptp(coords[:, 1]))
+
+
+def eastward(coords: Floats) -> Floats:
+    """With longitudes from 0 to 360, which have no jump at the date line."""
+    return np.column_stack([coords[:, 0], coords[:, 1] % 360])
+
+
 def scaled(coords: Floats, low: Floats, high: Floats) -> Floats:
     """The inputs of a network: a row for each coordinate."""
     with np.errstate(over="ignore"):
