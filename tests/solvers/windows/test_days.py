@@ -147,8 +147,16 @@ def test_a_search_is_repeatable_silent_and_never_worse(objective, capfd):
     assert capfd.readouterr() == ("", "")
 
 
+def test_every_report_of_a_single_tour_has_that_tour():
+    record, reports = timed(CROSS, [ANY] * 4), []
+    apply(Auto(), record, Settings(), watch=lambda *report: reports.append(report))
+    lengths, tours = zip(*reports, strict=True)
+    assert lengths == pytest.approx([*map(CROSS.length, tours)])
+
+
 def test_an_interrupted_search_returns_the_best_so_far():
     stop, record = StopRule(), town()
-    solved = apply(RouteSearch(3, effort=1e9), record, Settings(), stop, lambda _: stop.interrupt())
+    solver = RouteSearch(3, effort=1e9)
+    solved = apply(solver, record, Settings(), stop, lambda *_: stop.interrupt())
     assert solved.steps[-1]["stopped"] == "interrupted"
     assert routes_fault(record.instance, solved.routes, 0, record.routing) is None

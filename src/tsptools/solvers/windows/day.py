@@ -53,7 +53,7 @@ class Day:
 
         self.loads = []
         """Each limit on a sum over a route: the amount of each city, and the capacity."""
-        if is_over(problem.demands.sum(), problem.capacity):
+        if problem.has_loads:
             self.loads.append((problem.demands, problem.capacity))
         if problem.max_customers < problem.customers:
             self.loads.append((np.ones(n), problem.max_customers))

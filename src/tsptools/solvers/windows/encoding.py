@@ -84,24 +84,24 @@ class Encoding:
         ends = day.homes if day.sink is None else (*day.homes, day.sink)
         depots = [pyvrp.Depot(node, earliest[node], latest[node]) for node in ends]
         locations = [pyvrp.Location(0, 0)] * len(times)
-        self._terms = {day.homes[0]: 1}, limit
+        self._fleet, self._limit = {day.homes[0]: 1}, limit
         self.data = pyvrp.ProblemData(
             locations,
             clients,
             depots,
-            self._vehicles(*self._terms),
+            self._vehicles(),
             [costs],  # type: ignore[list-item]
             [times],  # type: ignore[list-item]
         )
 
     def restrict(self, fleet: Fleet, limit: float) -> None:
         """Changes the salesmen in `data`, and their limit, which may only be tighter."""
-        if (fleet, limit) != self._terms:
-            self._terms = dict(fleet), limit
-            self.data = self.data.replace(vehicle_types=self._vehicles(fleet, limit))
+        if (fleet, limit) != (self._fleet, self._limit):
+            self._fleet, self._limit = dict(fleet), limit
+            self.data = self.data.replace(vehicle_types=self._vehicles())
 
     def solution(self, routes: Routes) -> pyvrp.Solution:
-        homes, stops = list(self._terms[0]), self._day.stops
+        homes, stops = list(self._fleet), self._day.stops
         encoded = [
             pyvrp.Route(self.data, np.searchsorted(stops, visits).tolist(), homes.index(home))
             for home, visits in self._day.trips(routes)
@@ -142,7 +142,7 @@ class Encoding:
         costs[forbidden] = 2 * self._most_distance
         return np.asarray(costs)
 
-    def _vehicles(self, fleet: Fleet, limit: float) -> list[pyvrp.VehicleType]:
+    def _vehicles(self) -> list[pyvrp.VehicleType]:
         homes = self._day.homes
         return [
             pyvrp.VehicleType(
@@ -150,10 +150,10 @@ class Encoding:
                 self._capacity,
                 start_depot=homes.index(home),
                 end_depot=homes.index(home) if self._day.sink is None else len(homes),
-                shift_duration=self._time.limit(limit),
+                shift_duration=self._time.limit(self._limit),
                 max_distance=self._most_distance,
             )
-            for home, count in fleet.items()
+            for home, count in self._fleet.items()
         ]
 
 

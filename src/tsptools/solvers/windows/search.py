@@ -30,6 +30,9 @@ _STEPS = (0.1, 0.03, 0.01, 1e-3, 1e-6)  # By how much minmax tightens. A failure
 _STEP_SHARE = 0.08  # Of the budget, for one limit.
 _TOTAL_SHARE = 0.2  # Of the budget, to lower the total after minmax.
 _MOVE_SHARE = 0.01  # Of the budget, to try a salesman at another depot.
+_MOVE_CHANCE = (
+    0.6  # That a run moves one more salesman. More moves go further, but fail more often.
+)
 _SETTLED_SHARE = 0.4  # The last part of the search for the total moves no salesman.
 
 
@@ -70,7 +73,7 @@ class Search:
         if self._best.violation:
             proofs.check(day, budget.stop)
         elif not self._minmax:
-            self._task.report(self._best.total)
+            self._task.report(self._best.total, self._best.routes[0] if day.is_tour else None)
         has_choice = len(day.stops) > (len(day.homes) == 1)
         if has_choice and self._minmax:
             self._lower_the_total(None)
@@ -126,7 +129,7 @@ class Search:
     def _try(self, limit: float, share: float, report: Report | None, moving: bool) -> _Attempt:
         """One run, with at most this share of the budget."""
         budget, engine, trips = self._budget, self._engine, self._day.trips(self._best.routes)
-        while moving and self._random.random() < 0.6:
+        while moving and self._random.random() < _MOVE_CHANCE:
             self._move(trips)
         fleet = self._fleet([home for home, _ in trips])
         part = budget.part(min(budget.left(), share * budget.seconds))
