@@ -42,7 +42,7 @@ def test_the_full_unet_has_the_papers_layers_and_settings(learning):
     assert kinds == {"Conv2D": 14, "Conv2DTranspose": 4}
 
 
-def test_the_papers_two_losses_are_as_it_defines_them(learning, records):
+def test_the_papers_two_losses_are_as_it_defines_them(learning):
     network, rng = learning.new_network(SQUARED), np.random.default_rng(0)
     view, output = view_of(SQUARED, rng.random((20, 2))), rng.random((1, 192, 192, 1), np.float32)
     targets = view.targets(0, np.arange(20, dtype=np.int32), 0.5)

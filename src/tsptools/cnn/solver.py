@@ -1,7 +1,6 @@
 """tsp-cnn's methods: a network scores the edges, and a rule makes a tour of them."""
 
 import threading
-import warnings
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -20,7 +19,7 @@ from tsptools.cnn.tours import Builder
 from tsptools.cnn.views import check_size, view_of
 from tsptools.kernels.core.stop import StopRule
 from tsptools.model.arrays import Cities, Floats
-from tsptools.model.errors import DataError, DataWarning
+from tsptools.model.errors import DataError, warn
 from tsptools.model.record import ScoredEdges
 from tsptools.model.solution import HeatMap, Solution
 from tsptools.solvers.base import Task, added
@@ -67,7 +66,7 @@ class Scoring:
         edges = self._scored(task, sites.points)
         if self.model != DISTANCE and task.stop.reason():
             outcome = "the record gets no new edges" if edges is None else "edges may be missing"
-            warnings.warn(f"the scoring was stopped, so {outcome}", DataWarning, stacklevel=2)
+            warn(f"the scoring was stopped, so {outcome}")
         return edges
 
     @staticmethod

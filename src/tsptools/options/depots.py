@@ -11,14 +11,14 @@ from tsptools.model.errors import DataError, OptionError, warn
 from tsptools.model.instance import Instance
 from tsptools.model.metrics import METRICS
 from tsptools.model.record import Record
-from tsptools.model.routing import RoutingConstraints, Salesmen
+from tsptools.model.routing import Salesmen
 from tsptools.model.tours import name_of
 from tsptools.model.words import counted
 from tsptools.options.cities import find_city
 from tsptools.solvers.mtsp.depot import centre, with_city_at, with_depots
+from tsptools.solvers.mtsp.problem import HOW_MANY, implied_objective
 
 _FAR = 5  # A new depot is suspect if its distance from the stops is so many times their extent.
-_HOW_MANY = "say how many salesmen there are: --salesmen K"
 _REPEAT = "for several depots, repeat --depot"
 
 
@@ -51,9 +51,9 @@ class DepotOptions:
             unlimited = record.salesmen is None
             minmax = (self.objective or routing.objective) == "minmax"
             if unlimited and (minmax or self.depots == ("none",)):
-                raise OptionError(_HOW_MANY)
+                raise OptionError(HOW_MANY)
             if self.min_stops:
-                raise OptionError(f"--min-stops needs a fixed number: {_HOW_MANY}")
+                raise OptionError(f"--min-stops needs a fixed number: {HOW_MANY}")
         if routing.objective and self.objective:
             return replace(record, routing=replace(routing, objective=self.objective))
         return record
@@ -89,7 +89,7 @@ class DepotOptions:
             salesmen = tuple(counts.values())
         elif salesmen is None:
             salesmen = self._own_salesmen(record, depots)
-        if len(depots) < 2:  # Then the number is kept only where there is a routing anyway.
+        if len(depots) < 2:  # The record keeps the number only if it needs a `routing` anyway.
             stated = record.routing.stated() if record.routing else {}
             if self.salesmen is None:
                 salesmen = record.salesmen if stated else None
@@ -107,14 +107,13 @@ class DepotOptions:
             if len(depots) > 1:
                 warn("each depot gets one salesman: --salesmen gives other numbers")
                 return (1,) * len(depots)
-            raise OptionError(_HOW_MANY)
+            raise OptionError(HOW_MANY)
         return tuple(counts[depot] for depot in depots) if counts else record.salesmen
 
 
 def _is_on_call(record: Record) -> bool:
     """Whether the search chooses the number of salesmen, unless --salesmen is given."""
-    routing = record.routing or RoutingConstraints()
-    return bool(routing.objective or (routing.limits_the_fleet and record.salesmen is None))
+    return bool(record.routing and implied_objective(record.routing, record.salesmen))
 
 
 def _warn_of_depots(before: Record, record: Record, depots: list[int]) -> None:

@@ -1,6 +1,5 @@
 """What a training runs on."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,7 +9,7 @@ import tensorflow as tf
 
 from tsptools.cnn.stderr_suppression import suppress_stderr
 from tsptools.cnn.training import cuda
-from tsptools.model.errors import DataError, DataWarning
+from tsptools.model.errors import DataError, warn
 
 _BFLOAT16_FROM = (8, 0)  # The compute capability of the first GPUs that have it.
 _CPU_INFO = Path("/proc/cpuinfo")
@@ -55,7 +54,7 @@ def _report_fault(*, found: bool, required: bool) -> None:
             raise DataError(f"--device gpu found no usable GPU: {fault}")
         fault = f"this machine has a GPU, but the training uses the CPU: {fault}"
     if fault:
-        warnings.warn(fault, DataWarning, stacklevel=1)
+        warn(fault)
 
 
 @contextmanager

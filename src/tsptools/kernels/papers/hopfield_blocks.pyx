@@ -70,6 +70,7 @@ cdef class BlockNetwork:
 
 
 cdef inline void update(BlockNetwork network, double T) noexcept nogil:
+    """Tries a single switch one time in 16, and else a block update that puts b next to a."""
     cdef unsigned bits = random_bits(&network.rng)
     cdef int a = random_below(&network.rng, network.n)
     cdef int b = network.candidates[a, random_below(&network.rng, network.candidates.shape[1])]

@@ -119,7 +119,7 @@ cdef bint augment_from(TwoMatching matching, int source, double limit) noexcept 
     cdef Step step
     cdef double cost
     cdef Py_ssize_t i
-    cdef int b, at, last = NONE, count = 1, left = 1
+    cdef int b, at, added, last = NONE, count = 1, left = 1
     steps[0], waiting[0] = Step(0, source, NONE, False), 0
     while left and last == NONE:
         at = take_cheapest(steps, waiting, left)
@@ -139,10 +139,10 @@ cdef bint augment_from(TwoMatching matching, int source, double limit) noexcept 
                     count, left = count + 1, left + 1
     for at in range(count):
         matching.settled[steps[at].node, steps[at].added] = False
-    for b in range(2):  # First the removals, which make room for the additions.
+    for added in range(2):  # First the removals, which make room for the additions.
         at = last
         while at > 0:
-            if steps[at].added == b:
+            if steps[at].added == added:
                 toggle(matching, steps[at].node, steps[steps[at].parent].node)
             at = steps[at].parent
     return last != NONE

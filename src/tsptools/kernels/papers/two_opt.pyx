@@ -17,6 +17,9 @@ from ..core.tour cimport Tour
 
 import numpy as np
 
+cdef enum:
+    NODES_A_POLL = 256  # Between two checks of the stop rule.
+
 cdef int WINDOW = 1000  # A wider window finds better moves for long edges, but each takes longer.
 
 
@@ -58,7 +61,7 @@ cdef class TwoOpt:
         cdef int a
         with nogil:
             for a in range(self.graph.n):
-                if a % 256 == 255 and stop.reached():
+                if (a + 1) % NODES_A_POLL == 0 and stop.reached():
                     break
                 gains[a] = find_move(self, a, False).gain
         return result
@@ -69,7 +72,7 @@ cdef class TwoOpt:
         cdef int i, count = 0
         with nogil:
             for i in range(nodes.shape[0]):
-                if i % 256 == 255 and stop.reached():
+                if (i + 1) % NODES_A_POLL == 0 and stop.reached():
                     break
                 move = find_move(self, nodes[i], first)
                 if move.gain > 0:

@@ -49,10 +49,6 @@ cdef inline Resources combined(Resources a, double times, Resources b) noexcept 
     return Resources(a.service + times * b.service, a.load + times * b.load)
 
 
-cdef inline double duration(const Route* route) noexcept nogil:
-    return route.length + route.uses.service
-
-
 @cython.final
 cdef class Fleet:
     # The routes. Nodes below `customers` are customers. Node `customers + r` is route r's depot.
@@ -108,6 +104,13 @@ cdef class Fleet:
         cdef double dx = self.nodes[a].at.x - self.nodes[b].at.x
         cdef double dy = self.nodes[a].at.y - self.nodes[b].at.y
         return sqrt(dx * dx + dy * dy) + self.rounder - self.rounder
+
+    cdef inline double duration(self, int route) noexcept nogil:
+        return self.routes[route].length + self.routes[route].uses.service
+
+    cdef inline double shifted_duration(self, int route) noexcept nogil:
+        # What the energy compares with the threshold.
+        return self.duration(route) + self.multipliers[route]
 
     cdef inline double energy(self, int route, double length, Resources uses) noexcept nogil:
         # The energy that the route would have with these totals. Moves lower the sum of all routes.

@@ -48,6 +48,7 @@ cdef double MAX_LOAD_PENALTY = 1e12  # In typical edges.
 cdef int NEWTON_STEPS = 4  # To find the threshold for a new softness.
 cdef int SAVE_INTERVAL = 4  # The least work between two saves of the incumbent, for each node.
 cdef int WORK_A_NODE = 6  # In `set_route`.
+cdef int WORK_A_ROUTE = 3  # In `after_change`.
 
 
 @cython.final
@@ -138,7 +139,7 @@ cdef class Fleet:
         cdef int _, route
         if self.minmax:
             for route in range(self.salesmen):
-                excess = max(0.0, shifted_length(self, route) - self.threshold)
+                excess = max(0.0, self.shifted_duration(route) - self.threshold)
                 self.multipliers[route] += learning_rate * (excess - self.multipliers[route])
                 # Rescale by new softness / old softness.
                 self.multipliers[route] *= 2 * self.quadratic_penalty * softness
@@ -244,7 +245,7 @@ cdef class Fleet:
         """
         cdef double value = longest(self)
         cdef int k
-        self.work += 3 * self.salesmen
+        self.work += WORK_A_ROUTE * self.salesmen
         if self.minmax:
             update_threshold(self)
         elif value > self.max_length:
@@ -286,12 +287,8 @@ cdef double longest(Fleet fleet) noexcept nogil:
     cdef double length = 0
     cdef int route
     for route in range(fleet.salesmen):
-        length = max(length, duration(&fleet.routes[route]))
+        length = max(length, fleet.duration(route))
     return length
-
-
-cdef inline double shifted_length(Fleet fleet, int route) noexcept nogil:
-    return duration(&fleet.routes[route]) + fleet.multipliers[route]
 
 
 cdef void update_threshold(Fleet fleet) noexcept nogil:
@@ -301,9 +298,9 @@ cdef void update_threshold(Fleet fleet) noexcept nogil:
     if fleet.quadratic_penalty == 0:
         return
     for route in range(fleet.salesmen):
-        highest = max(highest, shifted_length(fleet, route))
-        if shifted_length(fleet, route) > fleet.threshold:
-            above += shifted_length(fleet, route)
+        highest = max(highest, fleet.shifted_duration(route))
+        if fleet.shifted_duration(route) > fleet.threshold:
+            above += fleet.shifted_duration(route)
             count += 1
     if count == 0:
         above, count = highest, 1

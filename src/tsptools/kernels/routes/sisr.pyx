@@ -21,7 +21,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 
 from ..core.arena cimport Arena
-from .fleet cimport NEXT, PREVIOUS, Fleet, Node, Resources, Route, combined, duration
+from .fleet cimport NEXT, PREVIOUS, Fleet, Node, Resources, Route, combined
 from ..core.graph cimport NONE
 from ..core.rng cimport Rng, random_below, random_bits, shuffle
 from ..core.stop cimport StopRule
@@ -123,8 +123,7 @@ cdef void ruin_and_recreate(Sisr search, double max_delta) noexcept nogil:
     cdef int k
     cdef bint needed
     cdef int route = search.fleet.nodes[seed].route
-    cdef double shifted = duration(&search.fleet.routes[route]) + search.fleet.multipliers[route]
-    if shifted < search.fleet.threshold < INFINITY:
+    if search.fleet.shifted_duration(route) < search.fleet.threshold < INFINITY:
         # A second draw favours the long routes, which matter more.
         seed = random_below(&search.fleet.rng, search.fleet.customers)
     search.edits = search.removed_count = search.gap_count = search.shortfall = 0

@@ -25,11 +25,22 @@ from tsptools.model.schedule import (
 )
 from tsptools.model.solution import Routing
 from tsptools.model.tours import name_of
+from tsptools.model.words import counted
 from tsptools.solvers.base import Task
 
 MOST_SALESMEN = 10_000
+HOW_MANY = "say how many salesmen there are: --salesmen K"
 SLACK = TOLERANCE / 10
 """The search lets a load or a duration be over its limit by this share, for rounding errors."""
+
+
+def implied_objective(routing: RoutingConstraints, salesmen: int | None) -> str | None:
+    """The problem's own objective. With one, the salesmen are on call unless --salesmen is given.
+
+    ``salesmen`` is the number that is asked for, if any.
+    """
+    chooses_the_fleet = salesmen is None and routing.limits_the_fleet
+    return routing.objective or ("minsum" if chooses_the_fleet else None)
 
 
 class Problem:
@@ -56,12 +67,9 @@ class Problem:
         self.depot = self.depots[0] if self.depots else None
         """The first depot, which is the only one for most methods."""
         self.customers = self.instance.n - len(self.depots)
-        self.objective = self.routing.objective
-        """The objective that the problem itself implies, if any."""
-        if salesmen is None and task.salesmen is None and self.routing.limits_the_fleet:
-            self.objective = self.objective or "minsum"
+        self.objective = implied_objective(self.routing, salesmen or task.salesmen)
         self.on_call = constrained and bool(self.depots and self.objective and not salesmen)
-        """It uses only the salesmen that it needs."""
+        """The search uses only the salesmen that it needs."""
         self.unlimited = self.on_call and task.salesmen is None
         self.salesmen = max(1, self.customers) if self.unlimited else _salesmen(task, salesmen)
         self.counts = self.routing.counts
@@ -188,10 +196,10 @@ class Problem:
             )
 
     def _check_counts(self) -> None:
-        cities = f"{self.customers:,} {'city' if self.customers == 1 else 'cities'}"
+        cities = counted(self.customers, "city", "cities")
         if self.depots:
             cities += " besides the depots" if self.depots[1:] else " besides the depot"
-        who = "1 salesman" if self.salesmen == 1 else f"{self.salesmen:,} salesmen"
+        who = counted(self.salesmen, "salesman", "salesmen")
         if self.min_customers == 1 and self.salesmen > self.customers:
             advice = (
                 "" if self.depot is None else "; search with --min-stops 0 lets some stay there"
@@ -232,7 +240,7 @@ def _salesmen(task: Task, own: int | None) -> int:
     """The solver's own number, or else the record's."""
     salesmen = task.salesmen if own is None else own
     if salesmen is None:
-        raise DataError("say how many salesmen there are: --salesmen K")
+        raise DataError(HOW_MANY)
     if own is None and salesmen > MOST_SALESMEN:
         raise DataError(
             f"the record asks for more than {MOST_SALESMEN:,} salesmen: give --salesmen"

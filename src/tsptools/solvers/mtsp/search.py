@@ -28,7 +28,7 @@ from tsptools.solvers.mtsp.successive_halving import Result, SuccessiveHalving
 _GIANT_TOUR_SHARE, _GIANT_TOUR_A_CITY = 0.4, 100e-6
 _POLISH_SHARE, _POLISH_A_CITY = 0.04, 1e-3
 _POLISH_TEMPERATURE = 0.3  # In typical edges. Low, so that the routes keep their shapes.
-_SLACK = 0.01  # If routes differ by more than this share, polishing lowers their total.
+_UNEVEN = 0.01  # If routes differ by more than this share, polishing lowers their total.
 _FEASIBILITY_SHARE = 0.5  # The most that minsum spends on getting within --max-length.
 
 
@@ -94,15 +94,12 @@ class _Search:
     def __init__(
         self, problem: Problem, task: Task, budget: Budget, max_length: float, threads: Threads
     ) -> None:
-        self._problem, self._task, self._budget, self._threads = problem, task, budget, threads
+        self._task, self._budget, self._threads = task, budget, threads
         self._max_length, self._random = max_length, Random(task.seed)
         seconds = min(_GIANT_TOUR_SHARE * budget.seconds, _GIANT_TOUR_A_CITY * task.instance.n)
         giant = giant_tour(problem, task, budget, seconds)
-        self._data = SearchData(problem, giant, budget.stop)
-        if problem.unlimited:
-            ample = Splitter(problem, giant, self._data.forbidden).ample_salesmen(max_length)
-            self._problem = problem = problem.with_salesmen(ample)
-            self._data = SearchData(problem, giant, budget.stop)
+        self._data = SearchData(problem, giant, budget.stop, max_length)
+        self._problem = problem = self._data.problem
         self._splitter = Splitter(problem, giant, self._data.forbidden)
         self.round_trip = round_trip(problem, max_length, budget.stop)
         self._given = [] if problem.given is None else [problem.given]
@@ -143,7 +140,7 @@ class _Search:
         """Whether the routes are uneven, or the longest is too near its bound to get shorter."""
         lengths = lengths_of(self._problem.instance, plan.routes)
         balance = Balance.of(objective.durations(plan.routes, lengths).tolist())
-        return balance.f2 > _SLACK or plan.value < (1 + _SLACK) * self.round_trip
+        return balance.f2 > _UNEVEN or plan.value < (1 + _UNEVEN) * self.round_trip
 
     def _optimise(
         self, objective: Objective, seconds: float, known: list[Routes], *, report: bool = True

@@ -17,6 +17,7 @@ from tsptools.model.metrics import METRICS
 from tsptools.model.routes import Routes
 from tsptools.solvers.common.cost_scaling import graph_of_points, matrix_stats
 from tsptools.solvers.mtsp.problem import SLACK, Problem
+from tsptools.solvers.mtsp.splitting import Splitter
 
 _NEAREST = 8
 _WIDTH = 12  # The nearest, and some in other directions. Every insertion looks beside them all.
@@ -31,8 +32,9 @@ class SearchData:
     if there are several depots, comes a site for each that may have salesmen.
     """
 
-    def __init__(self, problem: Problem, giant: Cities, stop: StopRule) -> None:
-        self.problem = problem
+    def __init__(
+        self, problem: Problem, giant: Cities, stop: StopRule, max_length: float = math.inf
+    ) -> None:
         instance = problem.instance
         self._metric = METRICS[instance.metric]
         if instance.matrix is not None and instance.metric == "matrix":
@@ -52,6 +54,11 @@ class SearchData:
         longest = float(legs.max(initial=max(longest, self.typical_edge)))
         self.forbidden = 2 * (instance.n * longest + problem.speed * float(problem.service.sum()))
         """The length that stands for a forbidden edge. Routes without one total less."""
+        if problem.unlimited:
+            ample = Splitter(problem, giant, self.forbidden).ample_salesmen(max_length)
+            problem = problem.with_salesmen(ample)
+        self.problem = problem
+        """An unlimited fleet is cut down to a size that is ample for routes of ``max_length``."""
 
         self._has_depots = problem.depot is not None or instance.open
         depot = NONE if problem.depot is None else problem.depot
