@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
@@ -64,6 +64,8 @@ class Session:
                 checkpoint.refuse_if_present()
             dataset = Dataset(source, design, plan.validation, labelled=plan.rule is None)
             model = checkpoint.read(design, plan, dataset) if self.resume else None
+            if model:  # It may have begun with a shipped model that has since been replaced.
+                design, plan = model.design, replace(plan, init=model.provenance["plan"]["init"])
             if model and model.network:
                 _Log(None).write(*model.provenance["log"])
             else:

@@ -6,6 +6,8 @@ An edge points from its left end to its right. A city sums the messages of the e
 and of those that reach it. An edge's next message comes from its own vector and those of its ends.
 """
 
+from collections.abc import Callable
+
 import keras
 import tensorflow as tf
 
@@ -80,8 +82,7 @@ class GraphNetwork(Network):
             sums = [_SUM_SHARE * self._summed(messages, ends, shape) for ends in (left, right)]
             hidden = tf.nn.relu(_affine(tf.concat([normal, *sums], 1), city_in, city_bias))
             cities += tf.matmul(hidden, city_out)
-            square = tf.reduce_mean(cities * cities, 1, keepdims=True)
-            normal = cities * tf.math.rsqrt(square + _EPSILON)
+            normal = _normalised(cities if self.exporting else _own_gradient_sum(cities))
             parts = [
                 tf.matmul(edges, own),
                 tf.gather(_affine(normal, from_left, edge_bias), left),
@@ -103,6 +104,20 @@ class GraphNetwork(Network):
 
     def paper_rule_loss(self, output: tf.Tensor, batch: Tensors) -> tf.Tensor:
         return tf.reduce_sum(batch["loss_weights"] * batch["labels"] * output)
+
+
+def _normalised(rows: tf.Tensor) -> tf.Tensor:
+    return rows * tf.math.rsqrt(tf.reduce_mean(rows * rows, 1, keepdims=True) + _EPSILON)
+
+
+@tf.custom_gradient  # type: ignore[untyped-decorator]
+def _own_gradient_sum(rows: tf.Tensor) -> tuple[tf.Tensor, Callable[[tf.Tensor], tf.Tensor]]:
+    """The identity. Its gradient is summed before the residual connection's is added.
+
+    TensorFlow would merge the two sums, and begin with whichever term's buffer is free. That
+    changes the rounding from one run to the next.
+    """
+    return rows, lambda gradient: tf.ensure_shape(gradient, rows.shape)
 
 
 def _affine(rows: tf.Tensor, kernel: tf.Tensor, bias: tf.Tensor) -> tf.Tensor:

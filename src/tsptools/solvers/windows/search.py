@@ -30,9 +30,7 @@ _STEPS = (0.1, 0.03, 0.01, 1e-3, 1e-6)  # By how much minmax tightens. A failure
 _STEP_SHARE = 0.08  # Of the budget, for one limit.
 _TOTAL_SHARE = 0.2  # Of the budget, to lower the total after minmax.
 _MOVE_SHARE = 0.01  # Of the budget, to try a salesman at another depot.
-_MOVE_CHANCE = (
-    0.6  # That a run moves one more salesman. More moves go further, but fail more often.
-)
+_MOVE_CHANCE = 0.6  # That a run moves one more salesman. More go further, but fail more often.
 _SETTLED_SHARE = 0.4  # The last part of the search for the total moves no salesman.
 
 
