@@ -27,7 +27,7 @@ def solved(instance, solver, depot=0, within=None, **settings):
     record = instance if isinstance(instance, Record) else Record(instance, depot=depot)
     result = apply(solver, record, Settings(**settings), within)
     assert routes_fault(result.instance, result.routes, result.depot) is None
-    assert result.route_lengths == tuple(map(result.instance.length, result.routes))
+    assert result.route_lengths == list(map(result.instance.length, result.routes))
     assert len(result.routes) == solver.salesmen
     for route in result.routes:
         stops = len(route) - (result.depot is not None)
