@@ -6,7 +6,7 @@ KERNELS := src/tsptools/kernels
 UV := build/uv/bin/uv
 FUZZ_CORPUS ?= build/fuzz
 FUZZ_SECONDS ?= 600
-DEBUG_TESTS ?= tests/kernels tests/solvers/test_gains.py
+DEBUG_TESTS ?= tests/kernels tests/solvers/test_gains.py tests/solvers/mcts
 
 .PHONY: install commands kernels demo test test-debug test-install test-lowest test-slurm lint sanitize fuzz race clean
 

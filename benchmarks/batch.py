@@ -94,7 +94,7 @@ def labelling() -> None:
 
     rounds = [
         [seconds("sh", "-c", pipeline), seconds(sys.executable, "-c", program)]
-        for _ in range(3 * ROUNDS)
+        for _ in range(2 * ROUNDS)
     ]
     piped, many = (2000 / statistics.median(times) for times in zip(*rounds, strict=True))
     print(f"records per second: {piped:.0f} piped, {many:.0f} by solve_many: {many / piped:.2f} x")

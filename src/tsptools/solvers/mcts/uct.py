@@ -7,6 +7,7 @@ import numpy as np
 
 from tsptools.kernels.core.fixed_paths import entries, expanded
 from tsptools.kernels.core.fragments import Fragments
+from tsptools.kernels.core.graph import NONE
 from tsptools.kernels.core.neighbours import Neighbours, nearby
 from tsptools.kernels.core.stop import StopRule
 from tsptools.kernels.papers.rollout import Rollout
@@ -70,10 +71,10 @@ class Uct:
     def _rollout(self, pieces: Fragments, task: Task) -> Rollout:
         graph, stop = pieces.graph, task.stop
         power = self.power if self.rollout == "roulette" else 0
-        table = np.empty((graph.n, 0), np.int32)
+        table = np.full((graph.n, 1), NONE, np.int32)
         if power and task.instance.metric != "matrix" and not stop.reason():
             table = nearby(graph, _NEIGHBOURS, stop)[:, :_NEIGHBOURS].copy()  # Without the dummy.
-        neighbours = Neighbours(graph, table, max(1, table.shape[1]), stop)
+        neighbours = Neighbours(graph, table, table.shape[1], stop)
         # The last node is the dummy of a path, so that the root's children are the first cities.
         cycle = pieces.cycle()
         order = entries(pieces, np.roll(cycle, -1 - int(cycle.argmax())))
