@@ -64,7 +64,7 @@ def labelled(matrix, labels):
         (pd.DataFrame(M5, columns=NAMES), {"index": False}, {}),
         (labelled(M5, NAMES), {}, {}),
         (labelled(M5, [10, 30, 20, 50, 40]), {}, {}),
-        (labelled(M5, NAMES)[NAMES[::-1]].replace({4: np.nan, 8: INF}), {}, {}),
+        (labelled(M5, NAMES)[NAMES[::-1]].map(lambda x: {4: np.nan, 8: INF}.get(x, x)), {}, {}),
         (ROADS, {"index": False}, {"metric": "shortest-path"}),
         (ROADS.iloc[::-1], {"index": False}, {"columns": "from=1,to=2,cost=3"}),
         (ROADS.set_index(["from", "to"]), {}, {}),
