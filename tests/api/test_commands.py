@@ -103,7 +103,7 @@ def test_a_frame_is_a_sheet_and_a_graph_is_an_edge_list():
     assert solve(pd.DataFrame(POINTS, columns=["a", "b"])).length == solve(POINTS).length
     plan = solve_routes(frame, 2, depot="c", effort=0.1)
     assert [route[0] for route in plan.routes] == [2, 2]
-    star = nx.Graph([(0, leaf, {"weight": leaf}) for leaf in (1, 2, 3)])
+    star = nx.from_edgelist([(0, leaf, {"weight": leaf}) for leaf in (1, 2, 3)])
     assert solve(star, metric="shortest-path").length == 12
 
 

@@ -247,7 +247,7 @@ def test_an_edge_without_a_weight_costs_1_with_a_warning_if_that_is_doubtful():
 @pytest.mark.parametrize("weight", ["5", None, np.nan, -INF, 10**400])
 def test_a_bad_weight_names_its_edge(weight):
     with pytest.raises(DataError, match=r"^graph: the edge from 'a' to 'b' has the weight"):
-        one(nx.Graph([("a", "b", {"weight": weight})]))
+        one(nx.from_edgelist([("a", "b", {"weight": weight})]))
 
 
 @pytest.mark.parametrize(
