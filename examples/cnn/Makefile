@@ -16,8 +16,11 @@ SIZES := 20:30
 count.uniform := 30
 count.clustered := 5
 count.grid := 5
+count.more := 20
 batches.graph := 8
-batches.unet := 2
+batches.first := 2
+batches.second := 1
+batches.unet := 1
 batches.brief := 2
 batches.reinforce := 2
 UNLABELLED := 10
@@ -29,8 +32,11 @@ SIZES := 50:200
 count.uniform := 35000
 count.clustered := 13000
 count.grid := 2000
+count.more := 25000
 batches.graph := 24000
-batches.unet := 35000
+batches.first := 35000
+batches.second := 14000
+batches.unet := 8000
 batches.brief := 600
 batches.reinforce := 5000
 UNLABELLED := 1000
@@ -62,8 +68,22 @@ $(OUT):
 $(LABELLED): $(OUT)/%.jsonl: | $(OUT)
 	tsp-gen -n $(SIZES) --kind $* --count $(count.$*) --seed 1 | tsp-solve -o $@
 
-$(OUT)/graph.model $(OUT)/unet.model: $(OUT)/%.model: $(LABELLED)
-	$(TRAIN) $^ --arch $* --batches $(batches.$*) --validate-every 1000
+$(OUT)/more.jsonl: | $(OUT)
+	tsp-gen -n $(SIZES) --count $(count.more) --seed 2 | tsp-solve -o $@
+
+$(OUT)/graph.model: $(LABELLED)
+	$(TRAIN) $^ --arch graph --batches $(batches.graph) --validate-every 1000
+
+# The U-Net learns in three stages, each with its own rise and fall of the learning rate.
+$(OUT)/first.model: $(LABELLED)
+	$(TRAIN) $^ --arch unet --batches $(batches.first) --validate-every 1000
+
+$(OUT)/second.model: $(OUT)/first.model $(LABELLED)
+	$(TRAIN) --init $^ --seed 1 --learning-rate 0.0015 --batches $(batches.second) --validate-every 1000
+
+$(OUT)/unet.model: $(OUT)/second.model $(OUT)/more.jsonl $(OUT)/clustered.jsonl $(OUT)/grid.jsonl
+	$(TRAIN) --init $^ --seed 2 --learning-rate 0.001 --batch-size 16 --batches $(batches.unet) \
+		--validate-every 1000
 
 # The quick mode uses these instead of TSPLIB: instances with their optima, but without tours.
 $(OUT)/tests.jsonl: | $(OUT)

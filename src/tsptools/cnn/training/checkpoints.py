@@ -12,7 +12,7 @@ from tsptools.formats.atomic import atomic_file
 from tsptools.model.errors import DataError, Source, warn
 from tsptools.version import VERSION
 
-_FORMER_MODELS = {"d8953be8d0803280": "graph"}
+_FORMER_MODELS = {"d8953be8d0803280": "graph", "a870d3b0e166fffa": "unet"}
 """The digests of models that were shipped once. `--init NAME` goes on with their trainings."""
 
 
