@@ -55,6 +55,7 @@ def test_another_problem_drops_the_optimum():
         (("2", "1"), "2", 0),
     ],
 )
+@pytest.mark.filterwarnings("ignore:--start 2 is taken as a label")
 def test_a_city_is_found_by_label_and_else_by_number(labels, name, city):
     assert find_city(labelled(*labels), name, "--start") == city
 
